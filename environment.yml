@@ -1,0 +1,20 @@
+# conda env create -f environment.yml, from the checkout. The versions are those of pyproject.toml.
+name: bdc-capacity
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - pip
+  - pip:
+      - jsonschema==4.26.0
+      - matplotlib==3.11.2
+      - numba==0.68.1
+      - numpy==2.4.6
+      - pandas==3.1.2
+      - pyarrow==26.0.1
+      - pyyaml==6.0.5
+      - scipy==1.17.1
+      - snakemake==9.27.1
+      - snakemake-executor-plugin-slurm==2.8.0
+      - -e .

@@ -1,0 +1,7 @@
+"""`python -m bdc_capacity` is `bdc`."""
+
+import sys
+
+from bdc_capacity.cli import main
+
+sys.exit(main())

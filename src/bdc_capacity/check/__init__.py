@@ -1,0 +1,1 @@
+"""Checks bounds from their witnesses. Nothing here imports an optimiser."""

@@ -1,0 +1,35 @@
+"""The `bdc` command. It parses, calls one function, and prints."""
+
+import os
+import sys
+
+from bdc_capacity.cli.commands import make_parser
+from bdc_capacity.cli.progress import progress_on_stderr
+from bdc_capacity.errors import BdcError
+
+BLAS_THREADS = (
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "OMP_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+
+
+def main(argv: list[str] | None = None) -> int:
+    """Exit 0 on success, 1 if a check or a workflow fails, and 2 on bad input."""
+    # Threads come from --threads alone, which also keeps the order of every sum fixed.
+    os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
+    try:
+        with progress_on_stderr():
+            arguments = make_parser().parse_args(argv)
+            text, status = arguments.run(arguments)
+        print(text, end="\n" if text else "", file=sys.stderr if status else sys.stdout)
+        return status
+    except (BdcError, OSError) as error:
+        message = " ".join(str(error).splitlines())
+    except MemoryError:
+        message = "out of memory"
+    except KeyboardInterrupt:
+        return 130
+    print(f"bdc: error: {message}", file=sys.stderr)
+    return 2

@@ -1,0 +1,1 @@
+"""Figures, tables and the published values that they are compared with."""

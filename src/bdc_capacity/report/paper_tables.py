@@ -1,0 +1,90 @@
+"""Tables 1 and 2 as CSV, LaTeX and Markdown. A difference is ours less the paper's."""
+
+from decimal import Decimal
+from pathlib import Path
+
+from bdc_capacity.report import literature
+from bdc_capacity.rounding import show_lower, show_upper
+from bdc_capacity.store.files import write_text
+from bdc_capacity.store.tables import Row, read_table, write_csv
+
+HEADINGS_1 = {
+    "d": "$d$",
+    "ours": "Upper bound",
+    "n": "$n$",
+    "paper": "Paper",
+    "paper_n": "Paper's $n$",
+    "difference": "Difference",
+    "previous": "Earlier",
+}
+HEADINGS_2 = {
+    "d": "$d$",
+    "previous": "Earlier",
+    "geometric": "Geometric",
+    "direct": "Direct",
+    "paper_direct": "Paper",
+    "direct_difference": "Difference",
+    "prc": "PRC-based",
+    "paper_prc": "Paper",
+    "prc_difference": "Difference",
+}
+
+
+def geometric_rates(laws: Path) -> dict[float, float]:
+    rows = read_table(laws)
+    return {
+        r["parameter"]: r["rate"]
+        for r in rows
+        if (r["method"], r["channel"]) == ("geometric", "deletion")
+    }
+
+
+def _quoted(values: dict[float, float], d: float, digits: int) -> str:
+    return f"{values[d]:.{digits}f}" if d in values else ""
+
+
+def _difference(ours: str, theirs: str) -> str:
+    return f"{Decimal(ours) - Decimal(theirs):+f}" if theirs else ""
+
+
+def _paper_rows(path: Path, printed: dict[float, float]) -> list[tuple[float, str, Row]]:
+    """The rows whose d the paper prints, or all of them if the run has none of those."""
+    rows = read_table(path)
+    rows = [row for row in rows if row["d"] in printed] or rows
+    return [
+        (r["d"], f"{r['d']:.2f}" if round(r["d"], 2) == r["d"] else str(r["d"]), r) for r in rows
+    ]
+
+
+def _write(folder: Path, name: str, headings: dict[str, str], rows: list[list[str]]) -> None:
+    write_csv(folder / f"{name}.csv", [dict(zip(headings, row, strict=True)) for row in rows])
+    lines = [[text.replace("$", "") for text in headings.values()], ["---:"] * len(headings), *rows]
+    write_text(folder / f"{name}.md", "".join(f"| {' | '.join(line)} |\n" for line in lines))
+    body = [" & ".join(f"${cell}$" if cell else "--" for cell in row) + r" \\" for row in rows]
+    head = " & ".join(headings.values()) + r" \\"
+    begin = r"\begin{tabular}{" + "r" * len(headings) + "}"
+    tex = [begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}"]
+    write_text(folder / f"{name}.tex", "\n".join(tex) + "\n")
+
+
+def table1(folder: Path, upper: Path) -> None:
+    rows = []
+    for d, label, row in _paper_rows(upper, literature.PAPER_UPPER):
+        ours, paper = show_upper(row["bound"], 4), _quoted(literature.PAPER_UPPER, d, 4)
+        paper_n, earlier = (
+            str(literature.PAPER_UPPER_N.get(d, "")),
+            _quoted(literature.EARLIER_UPPER, d, 3),
+        )
+        rows.append([label, ours, str(row["n"]), paper, paper_n, _difference(ours, paper), earlier])
+    _write(folder, "table1", HEADINGS_1, rows)
+
+
+def table2(folder: Path, lower: Path, laws: Path) -> None:
+    rows, geometric = [], geometric_rates(laws)
+    for d, label, row in _paper_rows(lower, literature.PAPER_DIRECT):
+        cells = [label, _quoted(literature.EARLIER_LOWER, d, 6), show_lower(geometric[d], 6)]
+        for column, printed in (("direct", literature.PAPER_DIRECT), ("prc", literature.PAPER_PRC)):
+            ours, paper = show_lower(row[column], 6), _quoted(printed, d, 6)
+            cells += [ours, paper, _difference(ours, paper)]
+        rows.append(cells)
+    _write(folder, "table2", HEADINGS_2, rows)

@@ -1,0 +1,71 @@
+"""The look of every figure, and how it is saved."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bdc_capacity.store.files import atomic
+
+# Okabe and Ito's palette, which stays distinct for colour-blind readers.
+RED, BLUE, GREEN, ORANGE, PURPLE, GREY = (
+    "#D55E00",
+    "#0072B2",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#666666",
+)
+D_LABEL = "Deletion probability $d$"
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """A figure of this size in inches; 7 is the width of a journal page."""
+    mpl.rcParams.update(
+        {
+            "font.family": "STIXGeneral",
+            "mathtext.fontset": "stix",
+            "font.size": 10,
+            "legend.fontsize": 8.5,
+            "legend.frameon": False,
+            "lines.linewidth": 1.2,
+            "lines.markersize": 3.5,
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "grid.color": "0.9",
+            "grid.linewidth": 0.5,
+            "pdf.fonttype": 42,
+        }
+    )
+    return Figure((width, height), layout="constrained")
+
+
+def plot_both(panels: tuple[Axes, Axes], bounds: Mapping[float, float], **style: Any) -> None:
+    """Draw bounds on C(d) in the first panel, and on C(d)/(1-d) in the second."""
+    ds = sorted(bounds)
+    panels[0].plot(ds, [bounds[d] for d in ds], **style)
+    panels[1].plot(ds, [bounds[d] / (1 - d) for d in ds], **style)[0].set_label("")
+
+
+def capacity_panels(figure: Figure) -> tuple[Axes, Axes]:
+    """Two panels over d: the capacity, and the capacity per surviving bit."""
+    left, right = figure.subplots(1, 2)
+    for axes, label in ((left, "$C(d)$, bits per input bit"), (right, "$C(d)\\,/\\,(1-d)$")):
+        axes.set(xlim=(0, 1), ylim=(0, 1), xlabel=D_LABEL, ylabel=label)
+        axes.grid(True)
+        axes.set_axisbelow(True)
+    right.set(yscale="log", ylim=(0.1, 1))
+    ticks = [0.1, 0.15, 0.2, 0.3, 0.4, 0.6, 0.8, 1]
+    right.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
+    right.minorticks_off()
+    return left, right
+
+
+def save(figure: Figure, folder: Path, name: str) -> None:
+    """As PDF and PNG. Without a date in them, equal figures are equal files."""
+    for kind, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
+        with atomic(folder / f"{name}.{kind}") as file:
+            figure.savefig(file, format=kind, dpi=250, metadata=metadata)

@@ -1,0 +1,64 @@
+"""What the public functions return."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class CellBound:
+    """lower <= C_{n,k} <= upper, in bits per block."""
+
+    n: int
+    k: int
+    lower: float
+    upper: float
+    solver: str
+    iterations: int
+
+
+@dataclass(frozen=True)
+class RateBound:
+    """The channel's capacity is at least `rate` bits per input bit.
+
+    `ratio` is the rate over 1 - d, or over lambda: then C(d) >= ratio (1-d) for every d.
+    """
+
+    channel: str
+    parameter: float
+    rate: float
+    ratio: float
+
+
+@dataclass(frozen=True)
+class SearchResult(RateBound):
+    """A rate, its law, the Delta and L0 that gave the law, and the law's Delta_I."""
+
+    penalty: float
+    information_loss: float
+    mean_length: float
+    law: Mapping[int, float]
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """lower <= C(d) <= upper, and where each comes from."""
+
+    d: float
+    lower: float
+    upper: float
+    lower_method: str
+    upper_method: str
+
+
+@dataclass(frozen=True)
+class Verification:
+    """`unchecked` lists the cells whose witness a published folder declares that it leaves out."""
+
+    certificates: int
+    tables: int
+    failures: tuple[str, ...]
+    unchecked: tuple[tuple[int, int], ...]
+
+    @property
+    def ok(self) -> bool:
+        return not self.failures

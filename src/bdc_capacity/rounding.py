@@ -1,0 +1,53 @@
+"""Directed decimal rounding.
+
+A stored bound is a float whose shortest decimal spelling is the bound: 0.1 means 1/10.
+"""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+DIGITS = 9
+UNIT_ROUNDOFF = 2.0**-53
+
+
+def exact(value: float | Fraction) -> Fraction:
+    """The decimal number that a float prints as."""
+    return value if isinstance(value, Fraction) else Fraction(repr(float(value)))
+
+
+def round_up(value: float | Fraction, digits: int = DIGITS) -> float:
+    """The least number with this many decimals that is at least the value."""
+    return math.ceil(exact(value) * 10**digits) / 10**digits
+
+
+def round_down(value: float | Fraction, digits: int = DIGITS) -> float:
+    """The greatest number with this many decimals that is at most the value."""
+    return math.floor(exact(value) * 10**digits) / 10**digits
+
+
+def show_upper(value: float | Fraction, digits: int = DIGITS) -> str:
+    """An upper bound as text."""
+    return f"{round_up(value, digits):.{digits}f}"
+
+
+def show_lower(value: float | Fraction, digits: int = DIGITS) -> str:
+    """A lower bound as text."""
+    return f"{round_down(value, digits):.{digits}f}"
+
+
+class Estimate(NamedTuple):
+    """A computed value, and a bound on its distance from the value in exact arithmetic.
+
+    A claim gives away three errors. Then any other computation of the same quantity, charged with
+    its own error, still proves the claim.
+    """
+
+    value: float
+    error: float
+
+    def claim_lower(self, digits: int = DIGITS) -> float:
+        return round_down(self.value - 3 * self.error, digits)
+
+    def claim_upper(self, digits: int = DIGITS) -> float:
+        return round_up(self.value + 3 * self.error, digits)

@@ -1,0 +1,1 @@
+"""Bounds without blocks; docs/proofs.md derives them."""

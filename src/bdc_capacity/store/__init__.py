@@ -1,0 +1,1 @@
+"""Everything that reaches the disk; docs/formats.md describes the files."""

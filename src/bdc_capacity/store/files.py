@@ -1,0 +1,71 @@
+"""Atomic writes, and reading text as people save it."""
+
+import codecs
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from bdc_capacity.errors import BdcError, require
+
+MAX_TEXT_BYTES = 8 * 10**6
+_MARKS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+)
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[BinaryIO]:
+    """A file that replaces `path` once it is whole and on disk, or else leaves no trace."""
+    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with partial.open("wb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise BdcError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic(path) as file:
+        file.write(text.encode())
+
+
+def require_writable(path: Path) -> None:
+    """Fail now rather than after the work."""
+    require(not path.is_dir(), f"cannot write {path}: it is a folder")
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    require(
+        folder.is_dir() and os.access(folder, os.W_OK),
+        f"cannot write {path}: {folder} is not a folder that can be written to",
+    )
+
+
+def read_text(path: Path) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or a Western code page, with plain newlines."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_TEXT_BYTES + 1)
+    except OSError as error:
+        raise BdcError(f"cannot read {path}: {error.strerror}") from None
+    require(
+        len(data) <= MAX_TEXT_BYTES, f"{path} is over the limit of {MAX_TEXT_BYTES // 10**6} MB"
+    )
+    encoding = next((name for marks, name in _MARKS if data.startswith(marks)), "utf-8-sig")
+    if encoding == "utf-8-sig" and 0 in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode("latin-1")  # only titles and comments can hold such bytes
+    require("\0" not in text, f"{path} is not a text file; save it as plain text or CSV")
+    return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -1,0 +1,71 @@
+"""Run-length laws as tables with the columns `length` and `probability`."""
+
+import csv
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from bdc_capacity.arrays import Floats
+from bdc_capacity.errors import BdcError, require
+from bdc_capacity.lower.law import law_array
+from bdc_capacity.store.files import read_text, write_text
+from bdc_capacity.store.numbers import typed_number
+
+COLUMNS = ("length", "probability")
+DELIMITERS = ",;\t| "
+
+
+def _fields(line: str, delimiter: str) -> list[str]:
+    line = " ".join(line.split()) if delimiter == " " else line
+    row = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    return [field.strip().strip("\ufeff\u200b'").strip() for field in row]
+
+
+def _find_header(lines: list[str]) -> tuple[int, str, list[str]]:
+    for number, line in enumerate(lines):
+        for delimiter in DELIMITERS:
+            names = [field.lower() for field in _fields(line, delimiter)]
+            if all(column in names for column in COLUMNS):
+                require(all(names.count(column) == 1 for column in COLUMNS), "a column is repeated")
+                return number, delimiter, names
+    raise BdcError("no line names the columns `length` and `probability`")
+
+
+def _parse(lines: list[str]) -> dict[int, float]:
+    header, delimiter, names = _find_header(lines)
+    law: dict[int, float] = {}
+    for number, line in enumerate(lines[header + 1 :], header + 2):
+        fields = _fields(line, delimiter)
+        if not any(fields) or fields[0].startswith("#") or [*map(str.lower, fields)] == names:
+            continue
+        require(
+            not any(fields[len(names) :]),
+            f"line {number} has more fields than the header; with decimal commas, separate by `;`",
+        )
+        row = dict(zip(names, fields, strict=False))
+        typed = [row.get(column, "") for column in COLUMNS]
+        length, chance = map(typed_number, typed)
+        if length is None or chance is None:
+            bad = 0 if length is None else 1
+            raise BdcError(f"line {number}: {COLUMNS[bad]} {typed[bad][:40]!r} is not a number")
+        require(
+            length.is_integer() and not re.fullmatch(r"\d{1,3}[.,]\d{3}", typed[0]),
+            f"line {number}: write the length {typed[0][:40]!r} as a plain whole number",
+        )
+        require(int(length) not in law, f"line {number}: length {int(length)} is repeated")
+        law[int(length)] = chance
+    return law
+
+
+def read_law(path: Path) -> Floats:
+    """The law in a file, checked."""
+    lines = read_text(path).split("\n")
+    try:
+        return law_array(_parse(lines))
+    except (BdcError, csv.Error) as error:
+        raise BdcError(f"{path}: {error}") from None
+
+
+def write_law(path: Path, law: Mapping[int, float]) -> None:
+    rows = [",".join(COLUMNS), *(f"{length},{chance!r}" for length, chance in law.items())]
+    write_text(path, "\n".join(rows) + "\n")

@@ -1,0 +1,102 @@
+"""Result tables. CSV is what the workflow reads; Parquet holds the same rows for exploring."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from bdc_capacity.errors import BdcError, require
+from bdc_capacity.store.files import atomic, read_text, write_text
+from bdc_capacity.version import __version__
+
+FORMAT = 1
+Row = dict[str, Any]
+
+
+def optional(text: str) -> float | None:
+    """A number that may be left blank."""
+    return None if text == "" else float(text)
+
+
+_ENCLOSURE = {"n": int, "k": int, "lower": float, "upper": float}
+_CELL = _ENCLOSURE | {"solver": str, "iterations": int, "tolerance": float, "seconds": float}
+_PROVENANCE = {"version": str, "code": str, "format": int}
+_SEARCH = {"penalty": optional, "information_loss": optional, "mean_length": float}
+_CHANNEL = {"method": str, "channel": str, "parameter": float}
+
+COLUMNS: dict[str, Mapping[str, Any]] = {
+    "cell_summary": _CELL | _PROVENANCE,
+    "omitted": _ENCLOSURE,
+    "capacity_table": _ENCLOSURE | {"source": str},
+    "upper_bound": {"d": float, "bound": float, "n": int},
+    "upper_constant": {"d": float, "constant": float, "n": int},
+    "lower_bound": {"d": float, "direct": float, "prc": float},
+    "search": _CHANNEL | _SEARCH,
+    "law_summary": _CHANNEL | {"rate": float, "ratio": float} | _SEARCH,
+    "frontier": {
+        "d": float,
+        "lower": float,
+        "upper": float,
+        "lower_method": str,
+        "upper_method": str,
+    },
+    "frontier_constants": {"side": str, "d": float, "constant": float, "method": str},
+    "table1": {"d": float, "ours": float},
+    "table2": {"d": float, "geometric": float, "direct": float, "prc": float},
+}
+
+
+def write_csv(path: Path, rows: list[Row]) -> None:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    write_text(path, text.getvalue())
+
+
+def write_table(folder: Path, name: str, rows: Iterable[Iterable[Any]]) -> None:
+    """Write name.csv and name.parquet from rows in the order of COLUMNS[name]."""
+    import pandas as pd
+
+    records = [dict(zip(COLUMNS[name], row, strict=True)) for row in rows]
+    write_csv(folder / f"{name}.csv", records)
+    frame = pd.DataFrame(records)
+    frame.attrs = {"format": FORMAT, "version": __version__}
+    with atomic(folder / f"{name}.parquet") as file:
+        frame.to_parquet(file, index=False)
+
+
+def _parquet_text(path: Path) -> str:
+    import pandas as pd
+
+    try:
+        frame = pd.read_parquet(path)
+    except (OSError, ValueError, KeyError, NotImplementedError):
+        raise BdcError(f"{path} is damaged or cut off") from None
+    require(frame.attrs.get("format", FORMAT) == FORMAT, f"{path} is from a later release")
+    return frame.to_csv(index=False, lineterminator="\n")
+
+
+def read_table(path: Path, name: str | None = None) -> list[Row]:
+    """The typed rows of a table of the kind that `name`, or else the file's own name, says."""
+    text = _parquet_text(path) if path.suffix == ".parquet" else read_text(path)
+    damaged, columns = f"{path} is damaged or cut off", COLUMNS[name or path.stem]
+    require(text.endswith("\n"), f"{damaged}: it does not end in a newline")
+    rows = []
+    try:
+        for fields in csv.DictReader(io.StringIO(text)):
+            require(None not in fields and None not in fields.values(), "wrong number of fields")
+            rows.append({column: kind(fields[column]) for column, kind in columns.items()})
+            numbers = [value for value in rows[-1].values() if isinstance(value, float)]
+            require(all(map(math.isfinite, numbers)), "a number is not finite")
+    except KeyError as error:
+        raise BdcError(f"{damaged}: it has no column {error}") from None
+    except (ValueError, csv.Error) as error:
+        raise BdcError(f"{damaged}: row {len(rows) + 1}: {error}") from None
+    require(rows, f"{damaged}: it has no rows")
+    require(
+        all(row.get("format", FORMAT) == FORMAT for row in rows), f"{path} is from a later release"
+    )
+    return rows

@@ -1,0 +1,1 @@
+"""From cells to the completed table, and from the table to the upper-bound curve."""
