@@ -1,0 +1,36 @@
+# Each target builds .venv first if need be. `make paper CORES=8` sets the number of cores.
+PYTHON ?= python3
+CORES ?= all
+SNAKEMAKE = .venv/bin/python -m snakemake --cores $(CORES)
+
+.PHONY: paper quick frontier verify publish test lint benchmark venv
+
+paper: venv
+	$(SNAKEMAKE)
+
+quick: venv
+	$(SNAKEMAKE) --configfile workflow/presets/quick.yaml
+
+frontier verify publish: venv
+	$(SNAKEMAKE) $@
+
+test: venv
+	.venv/bin/python -m pytest
+
+lint: venv
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	.venv/bin/snakefmt --check Snakefile workflow
+	.venv/bin/python -m snakemake --lint
+
+benchmark: venv
+	.venv/bin/python benchmarks/run.py
+
+venv: .venv/installed
+
+.venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed; try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	touch $@

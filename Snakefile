@@ -1,0 +1,21 @@
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/cells.smk"
+include: "workflow/rules/upper.smk"
+include: "workflow/rules/lower.smk"
+include: "workflow/rules/frontier.smk"
+include: "workflow/rules/figures.smk"
+include: "workflow/rules/record.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        [getattr(rules, target).input for target in config["default_targets"]],

@@ -1,0 +1,26 @@
+# Every stage and both solvers, in miniature. It writes only under results/quick/.
+results_dir: results/quick
+figures_dir: results/quick/figures
+default_targets: [paper, frontier, verify]
+
+n_max: 17
+sum_max: 14
+band_n_min: 12
+band_n_max: 13
+band_depth: 2
+extra_cells: [[15, 7], [16, 8], [17, 8], [17, 16]]
+
+lower_d: [0.1, 0.3, 0.5, 0.7]
+search_hops: 0
+search_iterations: 100
+
+frontier_d: [0.1, 0.3, 0.5, 0.7]
+frontier_lambdas: [0.19]
+ascent_iterations: 200
+frontier_upper:
+  - {d: 0.1, m: 7, flip: 0.35, fit_window: 11, window: 13, iterations: 40}
+  - {d: 0.3, m: 6, flip: 0.2, fit_window: 13, window: 16, iterations: 40}
+  - {d: 0.5, m: 5, flip: 0.2, fit_window: 15, window: 18, iterations: 30}
+frontier_lower:
+  - {d: 0.1, block: 13, contexts: 16, effort: 0}
+  - {d: 0.5, block: 15, contexts: 40, effort: 1e6}

@@ -1,0 +1,112 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The settings of the workflow. config.yaml holds the defaults.
+type: object
+additionalProperties: false
+required: [results_dir, figures_dir, default_targets, max_threads, n_max, sum_max, band_n_min,
+  band_n_max, band_depth, extra_cells, tolerance, solver, checkpoint_seconds, local_seconds,
+  upper_points, constant_d, lower_d, poisson_lambda, geometric_lambda, seed, search_span,
+  search_hops, search_iterations, frontier_d, frontier_lambdas, ascent_iterations, frontier_upper,
+  frontier_lower]
+properties:
+  results_dir: &folder
+    description: A folder, without braces or line breaks and not starting with a dash.
+    type: string
+    pattern: '^[^-{}\n][^{}\n]*$'
+  figures_dir: *folder
+  default_targets:
+    description: What a run without a named target builds.
+    type: array
+    minItems: 1
+    items: {type: string, enum: [cells, table, upper, laws, lower, figures, paper, frontier, verify]}
+  max_threads: {description: The most threads of one job., type: integer, minimum: 1, maximum: 1024}
+
+  n_max: {description: The longest block of the table., type: integer, minimum: 1, maximum: 40}
+  sum_max: {description: Cells with n + k up to this are computed., type: integer, minimum: 2}
+  band_n_min: {description: The first n of the band of cells near k = n., type: integer, minimum: 1}
+  band_n_max: {description: The last n of that band., type: integer, minimum: 0}
+  band_depth: {description: The band holds k = n - band_depth .. n - 1., type: integer, minimum: 0}
+  extra_cells:
+    description: More cells to compute, as pairs [n, k].
+    type: array
+    items: {type: array, minItems: 2, maxItems: 2, items: {type: integer, minimum: 0}}
+  tolerance: {description: The largest gap of a cell., type: number, exclusiveMinimum: 0}
+  solver:
+    description: The solver of every cell; auto chooses by cost and memory.
+    type: string
+    enum: [auto, lno, sparse, algorithm1, algorithm4]
+  checkpoint_seconds: {description: The time between checkpoints., type: number, minimum: 0}
+  local_seconds:
+    description: Cells expected to take less than this are not sent to a cluster.
+    type: number
+    minimum: 0
+
+  upper_points:
+    description: The upper-bound curve has a point at each multiple of 1 / upper_points.
+    type: integer
+    minimum: 2
+    maximum: 2000
+  constant_d:
+    description: The d from which the bound c (1-d) is to hold.
+    type: number
+    exclusiveMinimum: 0
+    exclusiveMaximum: 1
+
+  lower_d: &grid
+    description: Deletion probabilities, each with its own jobs.
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items: &d {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+  poisson_lambda:
+    description: The Poisson channel whose heuristic law gives the bound for every d.
+    type: number
+    exclusiveMinimum: 0
+  geometric_lambda:
+    description: The Poisson channel of the geometric baseline.
+    type: number
+    exclusiveMinimum: 0
+  seed: {description: The seed of the basin hopping., type: integer, minimum: 0}
+  search_span:
+    description: Laws use runs that leave up to this many bits on average.
+    type: number
+    minimum: 20
+    maximum: 500
+  search_hops: {description: Hops after the first local search., type: integer, minimum: 0}
+  search_iterations:
+    description: Blahut-Arimoto iterations for each (Delta, L0); the best gets ten times as many.
+    type: integer
+    minimum: 1
+
+  frontier_d: *grid
+  frontier_lambdas:
+    description: The Poisson channels on which Theorem 4 is ascended.
+    type: array
+    uniqueItems: true
+    items: {type: number, exclusiveMinimum: 0}
+  ascent_iterations: {description: L-BFGS iterations on Theorem 4., type: integer, minimum: 1}
+  frontier_upper:
+    description: One stationary upper bound for each entry.
+    type: array
+    items:
+      type: object
+      additionalProperties: false
+      required: [d, m, flip, fit_window, window, iterations]
+      properties:
+        d: *d
+        m: {description: Output bits that the code looks at., type: integer}
+        flip: {description: The flip chance of the nominal continuation., type: number}
+        fit_window: {description: The window on which the code is fitted., type: integer}
+        window: {description: The window L of the bound., type: integer}
+        iterations: {description: The most iterations of the fit., type: integer, minimum: 1}
+  frontier_lower:
+    description: One finite-state lower bound for each entry.
+    type: array
+    items:
+      type: object
+      additionalProperties: false
+      required: [d, block, contexts, effort]
+      properties:
+        d: *d
+        block: {description: The block n on which every input is listed., type: integer}
+        contexts: {description: The most strings of flips that the source knows., type: integer}
+        effort: {description: How far likely inputs are followed past the block., type: number}
