@@ -50,7 +50,7 @@ def _require_affordable(law: Floats, w: Floats, runs: _Runs, channel: RepeatChan
     require(
         len(w) <= MAX_REACH,
         f"at {channel} this law loses {runs.deleted:.2%} of its runs, so merged runs pass the"
-        f" limit of {MAX_REACH:,} bits; use longer runs",
+        f" limit of {MAX_REACH:,} bits; make its short runs rarer",
     )
     width = channel.longest_output(len(law) + len(w))
     entries, logs = (len(law) + len(w)) * width, np.count_nonzero(law) * np.count_nonzero(w) * width

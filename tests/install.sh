@@ -1,0 +1,21 @@
+#!/usr/bin/env bash
+# Installs the committed state from a wheel and from git, and runs the quick preset in empty folders.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+"${PYTHON:-python3}" -m venv "$work/venv"
+pip=("$work/venv/bin/pip" --quiet)
+"${pip[@]}" wheel --no-deps --wheel-dir "$work" "git+file://$root"
+for source in "$work"/*.whl "git+file://$root"; do
+    "${pip[@]}" install --constraint "$root/constraints.txt" "$source"
+    cd "$(mktemp -d "$work/an empty folder.XXXX")"
+    "$work/venv/bin/bdc" reproduce --preset quick --cores 2 >"$work/run.log" 2>&1 ||
+        { tail -n 30 "$work/run.log"; exit 1; }
+    "$work/venv/bin/bdc" reproduce --preset quick --report report.html >"$work/run.log" 2>&1
+    test -s report.html
+    cat results/quick/verified/*
+    "$work/venv/bin/bdc" bounds 0.5
+    "${pip[@]}" uninstall --yes bdc-capacity
+done

@@ -1,0 +1,96 @@
+import errno
+import json
+import os
+import shutil
+
+import pytest
+from conftest import ROOT
+
+import bdc_capacity
+from bdc_capacity.finite.solve import solve_cell
+from bdc_capacity.store.checkpoint import Checkpoint
+
+
+@pytest.fixture
+def cell(bdc, tmp_path):
+    def run(*options, n=15, k=6):
+        result = bdc("cell", n, k, "--solver", "lno", "--json", "--checkpoints", tmp_path, *options)
+        assert result.status == 0
+        return bdc_capacity.CellBound(**json.loads(result.out)), result.err
+
+    return run
+
+
+def interrupt(folder, hook, after):
+    class Interrupted(Checkpoint):
+        calls = 0
+
+    def dying(self, *arguments):
+        getattr(Checkpoint, hook)(self, *arguments)
+        self.calls += 1
+        if self.calls == after:
+            raise KeyboardInterrupt
+
+    setattr(Interrupted, hook, dying)
+    with pytest.raises(KeyboardInterrupt):
+        solve_cell(15, 6, 0.002, "lno", 1, Interrupted(folder, 15, 6, 0))
+
+
+@pytest.mark.parametrize(
+    ("hook", "after", "words"),
+    [("entropies_done", 1, "with 1 of 2 parts"), ("stepped", 20, "from iteration 21")],
+)
+def test_an_interrupted_cell_resumes_to_the_same_bounds(cell, tmp_path, hook, after, words):
+    interrupt(tmp_path, hook, after)
+    bound, log = cell()
+    assert words in log and bound == bdc_capacity.cell(15, 6, solver="lno")
+    assert [path.name for path in tmp_path.glob("*/*")] == ["state.npz"]
+
+
+def test_a_tighter_tolerance_starts_from_what_is_there(cell):
+    loose = cell()[0]
+    tight, log = cell("--tolerance", "1e-4")
+    assert f"from iteration {loose.iterations}" in log
+    assert tight == bdc_capacity.cell(15, 6, 1e-4, "lno")
+
+
+@pytest.mark.parametrize("name", ["state.npz", "entropies_0.npz"])
+@pytest.mark.parametrize("damage", ["cut", "flip", "empty"])
+def test_a_damaged_checkpoint_is_reported_and_ignored(cell, tmp_path, name, damage):
+    interrupt(tmp_path, "stepped", 5)
+    path = tmp_path / "n15_k6" / name
+    data = bytearray(path.read_bytes())
+    data[data.rindex(b"NUMPY") + 200] ^= 1
+    path.write_bytes({"cut": data[:700], "flip": data, "empty": b""}[damage])
+    bound, log = cell()
+    assert f"ignoring checkpoint {path}" in log and bound == bdc_capacity.cell(15, 6, solver="lno")
+
+
+def test_the_checkpoint_of_another_cell_is_ignored(cell, tmp_path):
+    cell(n=14)
+    (tmp_path / "n14_k6").rename(tmp_path / "n15_k6")
+    bound, log = cell()
+    assert "another cell" in log and bound == bdc_capacity.cell(15, 6, solver="lno")
+
+
+def test_a_full_disk_loses_nothing(bdc, cell, tmp_path, monkeypatch):
+    interrupt(tmp_path, "stepped", 20)
+    (output := tmp_path / "cell.csv").write_text("earlier")
+
+    def full(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", full)
+        result = bdc(
+            "cell", 15, 6, "--solver", "lno", "--checkpoints", tmp_path, "--output", output
+        )
+    assert result.status == 2 and "No space left" in result.err.splitlines()[-1]
+    assert output.read_text() == "earlier" and not list(tmp_path.rglob("*.partial"))
+    assert "with 2 of 2 parts" in (log := cell()[1]) and "from iteration 21" in log
+
+
+def test_a_checkpoint_of_format_1_still_resumes(cell, tmp_path):
+    shutil.copytree(ROOT / "tests" / "formats" / "1" / "checkpoints", tmp_path, dirs_exist_ok=True)
+    bound, log = cell("--tolerance", "1e-5", n=10, k=5)
+    assert "resuming from iteration" in log and bound.lower <= 2.460956 and bound.upper >= 2.460954
