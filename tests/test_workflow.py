@@ -37,7 +37,7 @@ def test_quick_preset_writes_every_output_and_nothing_elsewhere(checkout, quick)
     }
     assert set(pd.read_csv(quick / "cell_summary.csv").solver) == {"lno", "sparse", "closed form"}
     assert "all hold" in (quick / "verified" / "frontier.txt").read_text()
-    assert os.listdir(quick.parent) == ["quick"] and not (checkout.path / "paper_figures").exists()
+    assert list(quick.parent.iterdir()) == [quick] and not (checkout.path / "paper_figures").exists()
 
 
 def test_a_second_run_has_nothing_to_do(checkout, quick):

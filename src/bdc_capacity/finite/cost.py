@@ -50,7 +50,7 @@ def mean_row_size(n: int, k: int) -> float:
 
 def _iterations(n: int, k: int, tolerance: float) -> float:
     """Counting a pricing pass as part of an iteration."""
-    return (15 if k == n - 1 else 85) * math.sqrt(0.002 / tolerance)
+    return (7 if k == n - 1 else 85) * math.sqrt(0.002 / tolerance)
 
 
 def _lno(n: int, k: int, tolerance: float, threads: int) -> Cost:
@@ -71,8 +71,8 @@ def _lno(n: int, k: int, tolerance: float, threads: int) -> Cost:
 def _sparse(n: int, k: int, tolerance: float, threads: int) -> Cost:
     entries = 2 ** (n - 2) * mean_row_size(n, k)
     sweep = 2e-9 * entries + 5e-9 * 2**n + 2e-4
-    seconds = 0.3 + 6e-8 * entries + sweep * _iterations(n, k, tolerance)
-    return Cost("sparse", min(threads, 8), seconds, 150 + (90 * entries + 60 * 2**n) / 1e6)
+    seconds = 0.3 + 9e-8 * entries + sweep * _iterations(n, k, tolerance)
+    return Cost("sparse", min(threads, 8), seconds, 150 + (50 * entries + 60 * 2**n) / 1e6)
 
 
 def _reference(solver: str, n: int, k: int, tolerance: float) -> Cost:

@@ -1,0 +1,94 @@
+"""The committed results against the literature, and `bdc bounds` against them."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from conftest import ROOT
+
+import bdc_capacity
+from bdc_capacity.check.tables import TableChecker
+from bdc_capacity.config import complete_config
+from bdc_capacity.jobs import grid_cells
+from bdc_capacity.report import literature as lit
+from bdc_capacity.report import paper_tables
+from bdc_capacity.store.claims import read_claims
+from bdc_capacity.store.tables import read_table
+
+PUBLISHED = ROOT / "results" / "published"
+
+
+def published(name):
+    return pd.read_csv(PUBLISHED / f"{name}.csv", float_precision="round_trip")
+
+
+def test_every_cell_of_the_grid_is_there_within_tolerance():
+    cells = published("cell_summary")
+    assert list(zip(cells.n, cells.k, strict=True)) == grid_cells(complete_config([]))
+    assert (cells.upper - cells.lower).between(0, 0.002).all()
+    # From a separate float64 implementation.
+    for n, k, lower, upper in [(22, 10, 3.871665, 3.873602), (24, 8, 3.049710, 3.051707)]:
+        cell = cells.set_index(["n", "k"]).loc[n, k]
+        assert cell.lower <= upper and lower <= cell.upper
+
+
+def test_the_papers_bounds_are_met():
+    upper, lower = published("upper_bound").set_index("d"), published("lower_bound").set_index("d")
+    assert all(upper.bound[d] <= bound for d, bound in lit.PAPER_UPPER.items())
+    assert all(lower.direct[d] >= bound for d, bound in lit.PAPER_DIRECT.items())
+    assert all(lower.prc[d] > 0.1221 * (1 - d) for d in lower.index)
+    assert published("upper_constant").query("d == 0.68").constant.item() <= 0.3745
+
+
+def test_the_tables_follow_from_what_the_certificates_claim():
+    claims = read_claims(PUBLISHED.glob("certificates/*/*"))
+    for row in read_table(PUBLISHED / "omitted.csv"):
+        claims.add_cell((row["n"], row["k"]), row["lower"], row["upper"])
+    checker = TableChecker(claims, set())
+    for path in {*PUBLISHED.glob("*.csv")} - {PUBLISHED / "omitted.csv"}:
+        assert checker.failures(path.stem, read_table(path)) == []
+    assert sum(path.stat().st_size for path in PUBLISHED.rglob("*")) < 20e6
+
+
+def test_quick_certificates_of_each_kind_hold():
+    names = ["cells/n20_k8.npz", "laws/ascent_poisson_0.19.json", "stationary/upper_0.01.json"]
+    names.append("stationary/lower_0.05.json")
+    assert bdc_capacity.verify(*(PUBLISHED / "certificates" / name for name in names)).ok
+
+
+def test_the_committed_tables_are_those_of_the_published_run(tmp_path):
+    paper_tables.table1(tmp_path, PUBLISHED / "upper_bound.csv")
+    paper_tables.table2(tmp_path, PUBLISHED / "lower_bound.csv", PUBLISHED / "law_summary.csv")
+    for path in tmp_path.iterdir():
+        assert path.read_text() == (ROOT / "paper_figures" / path.name).read_text()
+
+
+def test_no_bound_of_ours_crosses_a_published_one():
+    ours = published("frontier").set_index("d")
+    uppers = [*lit.PAPER_UPPER.items(), *lit.EARLIER_UPPER.items(), *lit.PINTO_RIBEIRO_UPPER.items()]
+    uppers += [(0.5, lit.PAPAILIOPOULOS_AT_HALF[1]), (0.65, 0.35 * lit.SOYSAL_UPPER_CONSTANT[1])]
+    uppers += ours.upper.items()
+    lowers = [*lit.EARLIER_LOWER.items(), *lit.PAPER_DIRECT.items(), *ours.lower.items()]
+    lowers += [(0.5, lit.PAPAILIOPOULOS_AT_HALF[0]), (0.999, 0.001 * lit.SOYSAL_LOWER_CONSTANT)]
+    for d, upper in uppers:
+        assert all(lower / (1 - at) < upper / (1 - d) for at, lower in lowers if at >= d)
+
+
+def test_bounds_at_every_d_are_ordered_and_carried_the_proven_way():
+    found = [bdc_capacity.bounds(d) for d in np.linspace(0, 0.999, 38)]
+    for side in ("lower", "upper"):
+        ratios = [getattr(each, side) / (1 - each.d) for each in found]
+        assert (np.diff(ratios) < 1e-5).all()
+    assert all(0.1222 * (1 - each.d) <= each.lower <= each.upper for each in found)
+    ends = [bdc_capacity.bounds(d) for d in (0, 1)]
+    assert [(each.lower, each.upper) for each in ends] == [(1, 1), (0, 0)]
+
+
+def test_bounds_between_grid_points_come_from_the_right_neighbours(bdc):
+    ours, found = published("frontier").set_index("d"), json.loads(bdc("bounds", 0.52, "--json").out)
+    assert found["lower"] == pytest.approx(ours.lower[0.55] * 0.48 / 0.45, abs=1e-9)
+    assert found["upper"] == pytest.approx(ours.upper[0.5] * 0.48 / 0.5, abs=1e-9)
+    assert found["upper_method"] == "stationary at d = 0.5"
+    half = bdc_capacity.bounds(0.5)
+    assert (half.lower, half.upper) == (ours.lower[0.5], ours.upper[0.5])
