@@ -10,7 +10,8 @@ sum_max: 39
 band_n_min: 18
 band_n_max: 24
 band_depth: 3
-extra_cells: []
+# The paper does not list this cell, but its Table 1 cannot be reached without it.
+extra_cells: [[22, 18]]
 tolerance: 0.002
 solver: auto
 checkpoint_seconds: 30
