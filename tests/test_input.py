@@ -130,6 +130,7 @@ def test_configs_as_people_save_them(tmp_path, data):
         ("given twice", "n_max: 3\nn_max: 4"),
         ("not valid YAML", "n_max 3\nseed: 1"),
         ("key: value", "- 1"),
+        ("key: value", ""),
         ("did you mean 'window'", "frontier_upper: [{windw: 3}]"),
         ("not of type 'integer'", "n_max: 2.5"),
     ],
@@ -155,7 +156,9 @@ def test_impossible_runs_are_refused_before_any_job(words, settings):
 
 def test_the_default_is_the_papers_grid_and_every_key_is_described():
     cells = set(grid_cells(complete_config([])))
-    assert {(28, 11), (22, 18), (20, 19), (24, 15), (24, 21), (21, 20)} <= cells and len(cells) == 336 + 1
+    assert {(28, 11), (22, 18), (20, 19), (24, 15), (24, 21), (21, 20)} <= cells and len(
+        cells
+    ) == 336 + 1
     assert not {(28, 12), (24, 20), (25, 24), (29, 2)} & cells
     assert all("description" in rule for rule in schema()["properties"].values())
 

@@ -20,7 +20,7 @@ PUBLISHED = ROOT / "results" / "published"
 
 
 def published(name):
-    return pd.read_csv(PUBLISHED / f"{name}.csv", float_precision="round_trip")
+    return pd.read_csv(PUBLISHED / f"{name}.csv")
 
 
 def test_every_cell_of_the_grid_is_there_within_tolerance():
@@ -45,7 +45,7 @@ def test_the_tables_follow_from_what_the_certificates_claim():
     claims = read_claims(PUBLISHED.glob("certificates/*/*"))
     for row in read_table(PUBLISHED / "omitted.csv"):
         claims.add_cell((row["n"], row["k"]), row["lower"], row["upper"])
-    checker = TableChecker(claims, set())
+    checker = TableChecker(claims, [])
     for path in {*PUBLISHED.glob("*.csv")} - {PUBLISHED / "omitted.csv"}:
         assert checker.failures(path.stem, read_table(path)) == []
     assert sum(path.stat().st_size for path in PUBLISHED.rglob("*")) < 20e6
@@ -66,7 +66,11 @@ def test_the_committed_tables_are_those_of_the_published_run(tmp_path):
 
 def test_no_bound_of_ours_crosses_a_published_one():
     ours = published("frontier").set_index("d")
-    uppers = [*lit.PAPER_UPPER.items(), *lit.EARLIER_UPPER.items(), *lit.PINTO_RIBEIRO_UPPER.items()]
+    uppers = [
+        *lit.PAPER_UPPER.items(),
+        *lit.EARLIER_UPPER.items(),
+        *lit.PINTO_RIBEIRO_UPPER.items(),
+    ]
     uppers += [(0.5, lit.PAPAILIOPOULOS_AT_HALF[1]), (0.65, 0.35 * lit.SOYSAL_UPPER_CONSTANT[1])]
     uppers += ours.upper.items()
     lowers = [*lit.EARLIER_LOWER.items(), *lit.PAPER_DIRECT.items(), *ours.lower.items()]
@@ -86,7 +90,10 @@ def test_bounds_at_every_d_are_ordered_and_carried_the_proven_way():
 
 
 def test_bounds_between_grid_points_come_from_the_right_neighbours(bdc):
-    ours, found = published("frontier").set_index("d"), json.loads(bdc("bounds", 0.52, "--json").out)
+    ours, found = (
+        published("frontier").set_index("d"),
+        json.loads(bdc("bounds", 0.52, "--json").out),
+    )
     assert found["lower"] == pytest.approx(ours.lower[0.55] * 0.48 / 0.45, abs=1e-9)
     assert found["upper"] == pytest.approx(ours.upper[0.5] * 0.48 / 0.5, abs=1e-9)
     assert found["upper_method"] == "stationary at d = 0.5"

@@ -8,6 +8,7 @@ import pytest
 from conftest import ROOT
 
 import bdc_capacity
+from bdc_capacity import machine
 from bdc_capacity.fingerprint import closure
 from bdc_capacity.stages import record
 from bdc_capacity.store.archive import write_record
@@ -48,7 +49,7 @@ def test_a_whole_run_holds(bdc, quick):
         (
             CELL,
             "output",
-            lambda x: x * np.random.default_rng(0).uniform(1 - 1e-6, 1 + 1e-6, len(x)),
+            lambda x: 0.99 * x + 0.01 / 2**7,
             "claims upper",
         ),
         (CELL, "output", lambda x: 2 * x, "not a law"),
@@ -56,7 +57,7 @@ def test_a_whole_run_holds(bdc, quick):
         (CELL, "output", lambda x: x * np.nan, "not finite"),
         (CELL, "point", lambda x: x / 20, "claims lower"),
         (CELL, "point", lambda x: x * 1e9, "cannot be normalised"),
-        (CELL, "n", lambda x: x - 1, "claims upper"),
+        (CELL, "k", lambda x: x - 1, "wrong length"),
         (CELL, "format", lambda x: x + 1, "format 2"),
         ("certificates/cells/n5_k5.npz", "upper", lambda x: x - 1e-9, "claims upper"),
         (LAW, "lower", lambda x: x + 1e-7, "claims lower"),
@@ -74,7 +75,8 @@ def test_a_whole_run_holds(bdc, quick):
         (SOURCE, "successor", lambda x: [[s, s] for s in range(len(x))], "mixes too slowly"),
     ],
 )
-def test_an_altered_certificate_fails(refused, run, name, field, change, words):
+def test_an_altered_certificate_fails(refused, run, name, field, change, words, monkeypatch):
+    monkeypatch.setattr(machine, "memory_mb", lambda: 16000)
     alter(run / name, field, change)
     refused(words, "verify", run / name)
 
@@ -112,7 +114,7 @@ def test_a_table_that_claims_too_much_fails(refused, run, name, column, by):
         shutil.rmtree(run / "certificates" / "stationary")
         for path in [*run.glob("frontier*"), *run.glob("certificates/laws/ascent*")]:
             path.unlink()
-    frame = pd.read_csv(run / name, float_precision="round_trip")
+    frame = pd.read_csv(run / name)
     frame.loc[len(frame) - 1 - 8 * (name == "capacity_table.csv"), column] += by
     frame.to_csv(run / name, index=False)
     (run / name).with_suffix(".parquet").unlink(missing_ok=True)

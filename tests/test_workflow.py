@@ -27,7 +27,7 @@ def test_quick_preset_writes_every_output_and_nothing_elsewhere(checkout, quick)
         "frontier": ["d", "lower", "upper", "lower_method", "upper_method"],
     }
     for name, expected in columns.items():
-        frame = pd.read_csv(quick / f"{name}.csv", float_precision="round_trip")
+        frame = pd.read_csv(quick / f"{name}.csv")
         assert list(frame) == expected
         pd.testing.assert_frame_equal(frame, pd.read_parquet(quick / f"{name}.parquet"))
     made = {path.name for path in (quick / "figures").iterdir()}
@@ -37,7 +37,9 @@ def test_quick_preset_writes_every_output_and_nothing_elsewhere(checkout, quick)
     }
     assert set(pd.read_csv(quick / "cell_summary.csv").solver) == {"lno", "sparse", "closed form"}
     assert "all hold" in (quick / "verified" / "frontier.txt").read_text()
-    assert list(quick.parent.iterdir()) == [quick] and not (checkout.path / "paper_figures").exists()
+    assert (
+        list(quick.parent.iterdir()) == [quick] and not (checkout.path / "paper_figures").exists()
+    )
 
 
 def test_a_second_run_has_nothing_to_do(checkout, quick):

@@ -65,7 +65,7 @@ def read_config(path: Path) -> Config:
     first = next((i for i, line in enumerate(lines) if line.strip()), 0)
     if _is_title(lines[first]) and any(line.strip() for line in lines[first + 1 :]):
         lines[first] = ""
-    settings = parse_yaml("\n".join(lines), path) or {}
+    settings = parse_yaml("\n".join(lines), path)
     require(isinstance(settings, dict), f"{path} must hold lines of the form `key: value`")
     return _typed(settings, schema(), "config")
 

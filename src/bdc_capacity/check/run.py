@@ -93,15 +93,9 @@ def verify_paths(paths: Iterable[Path], threads: int) -> Verification:
     omitted = [row for row in omitted if (row["n"], row["k"]) not in proved.cells]
     for row in omitted:
         proved.add_cell((row["n"], row["k"]), row["lower"], row["upper"])
-    checker = TableChecker(
-        proved, {row["d"] for rows in tables.values() for row in rows if "d" in row}
-    )
+    checker = TableChecker(proved, [row for rows in tables.values() for row in rows])
     for path, rows in ({} if failures else tables).items():
-        try:
-            wrong = [] if files[path] == "omitted" else checker.failures(files[path], rows)
-        except BdcError as error:
-            wrong = [str(error)]
-        if wrong:
+        if wrong := checker.failures(files[path], rows):
             more = f" (and {len(wrong) - 1} more rows)" if len(wrong) > 1 else ""
             failures.append(f"{path}: {wrong[0]}{more}")
     unchecked = tuple(sorted({(row["n"], row["k"]) for row in omitted}))

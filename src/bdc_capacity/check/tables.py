@@ -1,8 +1,7 @@
 """Follows proved claims through the lemmas to every number of a table, in exact arithmetic."""
 
-from collections.abc import Callable
 from fractions import Fraction
-from functools import partial
+from functools import cached_property
 
 from bdc_capacity.envelope import Anchor, best_lower, best_upper
 from bdc_capacity.errors import BdcError, require
@@ -29,29 +28,28 @@ def _at_least(row: Row, column: str, proved: Fraction | float) -> None:
 class TableChecker:
     """Checks tables against claims that are already proved."""
 
-    def __init__(self, proved: Claims, grid: set[float]):
-        """A block bound may have been carried from any d of `grid`, or of the default grid."""
+    def __init__(self, proved: Claims, rows: list[Row]):
+        """A row may rest on any n or d that `rows` mention, or on a d of the default grid."""
         self.proved = proved
-        self._grid = {d for d in grid if 0 <= d < 1} | {i / 100 for i in range(100)}
-        self._tables: dict[int, dict[Cell, Entry]] = {}
+        self._grid = {row["d"] for row in rows if 0 <= row.get("d", 1) < 1}
+        self._grid |= {i / 100 for i in range(100)}
+        sizes = [*(n for n, _ in proved.cells), *(row.get("n", 1) for row in rows)]
+        self._n_max = min(max([1, *sizes]), MAX_N)
 
-    def _entries(self, n_max: int) -> dict[Cell, Entry]:
-        n_max = max([n_max, *(n for n, _ in self.proved.cells)])
-        require(1 <= n_max <= MAX_N, f"n must be from 1 to {MAX_N}")
-        if n_max not in self._tables:
-            self._tables[n_max] = complete_table(self.proved.cells, n_max)
-        return self._tables[n_max]
+    @cached_property
+    def _entries(self) -> dict[Cell, Entry]:
+        return complete_table(self.proved.cells, self._n_max)
 
-    def _block_anchors(self, rows: list[Row]) -> list[Anchor]:
-        entries = self._entries(max(row.get("n", 1) for row in rows))
-        curve = upper_curve({cell: each.upper for cell, each in entries.items()}, self._grid)
+    @cached_property
+    def _block_anchors(self) -> list[Anchor]:
+        curve = upper_curve({cell: each.upper for cell, each in self._entries.items()}, self._grid)
         return [each for each, _ in curve.values()]
 
-    def _enclosure(self, row: Row, n_max: int) -> None:
-        entries, cell = self._entries(n_max), (row["n"], row["k"])
-        require(cell in entries, "there is no such cell")
-        _at_most(row, "lower", entries[cell].lower)
-        _at_least(row, "upper", entries[cell].upper)
+    def _enclosure(self, row: Row) -> None:
+        cell = row["n"], row["k"]
+        require(cell in self._entries, "there is no such cell")
+        _at_most(row, "lower", self._entries[cell].lower)
+        _at_least(row, "upper", self._entries[cell].upper)
 
     def _law(self, row: Row) -> None:
         key = row["method"], row["channel"], row["parameter"]
@@ -73,20 +71,18 @@ class TableChecker:
             elif column == "constant":
                 _at_least(row, column, above.ratio)
 
-    def _row_check(self, name: str, rows: list[Row]) -> Callable[[Row], None]:
-        if name in ("cell_summary", "capacity_table"):
-            return partial(self._enclosure, n_max=max(row["n"] for row in rows))
-        if name == "law_summary":
-            return self._law
-        blocks = name in ("upper_bound", "upper_constant", "table1")
-        return partial(self._at_d, upper=self._block_anchors(rows) if blocks else self.proved.upper)
-
     def failures(self, name: str, rows: list[Row]) -> list[str]:
         """One line for each row that does not follow."""
-        check, failures = self._row_check(name, rows), []
+        failures = []
         for number, row in enumerate(rows, 1):
             try:
-                check(row)
+                if "k" in row:
+                    self._enclosure(row)
+                elif name == "law_summary":
+                    self._law(row)
+                else:
+                    blocks = name in ("upper_bound", "upper_constant", "table1")
+                    self._at_d(row, self._block_anchors if blocks else self.proved.upper)
             except BdcError as error:
                 failures.append(f"row {number}: {error}")
         return failures
