@@ -25,6 +25,8 @@ def refuse(message):
 
 def memory_limit():
     """What `--resources mem_mb=...` allows, or else most of this machine."""
+    if not workflow.is_main_process:
+        return sys.maxsize  # a submitted job sees only its own share, and was planned already
     given = workflow.global_resources.get("mem_mb").value
     if given is None:
         given = int(0.9 * memory_mb())

@@ -117,7 +117,12 @@ rule frontier_plot:
 
 
 rule figures:
+    """The figures are committed, so this asks for their data too: a fresh clone must compute."""
     input:
+        rules.cells.input,
+        rules.table.input,
+        rules.upper.input,
+        rules.lower.input,
         rules.figure1.output,
         rules.table1.output,
         rules.table2.output,

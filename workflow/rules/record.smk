@@ -16,9 +16,6 @@ rule provenance:
 
 rule paper:
     input:
-        rules.table.input,
-        rules.upper.input,
-        rules.lower.input,
         rules.figures.input,
         rules.provenance.output,
 

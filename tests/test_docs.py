@@ -1,0 +1,81 @@
+"""The manual's figures, examples and pointers are those of the product."""
+
+import csv
+import re
+import tomllib
+
+import pytest
+import yaml
+from conftest import ROOT
+
+import bdc_capacity
+from bdc_capacity.report import literature as lit
+from bdc_capacity.rounding import show_lower, show_upper
+from bdc_capacity.store.tables import read_table
+
+PUBLISHED = ROOT / "results" / "published"
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def column(page, index):
+    return re.findall(rf"(?m)^(?:\|[^|\n]*){{{index}}}\| (0\.\d{{6,}}) \|", page.read_text())
+
+
+def test_headline_figures_are_the_published_ones():
+    half, paper = bdc_capacity.bounds(0.5), read_table(PUBLISHED / "upper_constant.csv")[0]
+    lower, upper = read_table(PUBLISHED / "frontier_constants.csv")
+    laws = read_table(PUBLISHED / "law_summary.csv")
+    poisson = {row["method"]: row["ratio"] for row in laws if row["channel"] == "poisson"}
+    assert (upper["d"], paper["d"]) == (0.65, 0.68)
+    assert column(ROOT / "README.md", 1) == [
+        *(show_lower(half.lower, 6), show_upper(half.upper, 6)),
+        *(show_upper(upper["constant"], 6), show_lower(lower["constant"], 6)),
+        *(show_upper(paper["constant"], 6), show_lower(poisson["heuristic"], 6)),
+    ]
+    page = (ROOT / "docs" / "results.md").read_text()
+    for constant in (paper["constant"], lower["constant"], upper["constant"], *poisson.values()):
+        assert f"| {constant} |" in page
+    for row in list(csv.reader((PUBLISHED / "frontier.csv").read_text().splitlines()))[1:]:
+        assert f"| {' | '.join(row)} |" in page
+
+
+def test_the_readmes_comparisons_hold():
+    for bounds in (lit.PAPER_UPPER, lit.PINTO_RIBEIRO_UPPER):
+        assert all(bdc_capacity.bounds(d).upper < bound for d, bound in bounds.items())
+    for bounds in (lit.EARLIER_LOWER, lit.PAPER_DIRECT, lit.PAPER_PRC):
+        assert all(bdc_capacity.bounds(d).lower > bound for d, bound in bounds.items())
+    ratios = [bdc_capacity.bounds(d).lower / (1 - d) for d in (0.951, 0.95)]
+    assert ratios[0] < lit.SOYSAL_LOWER_CONSTANT < ratios[1]
+
+
+def test_pandas_examples_run(checkout, quick, monkeypatch):
+    monkeypatch.chdir(checkout.path)
+    names = {}
+    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs/exploring.md").read_text(), re.S):
+        exec(code, names)
+    assert names["triangle"].loc[10, 1] == 1 and (names["both"].bound > names["both"].direct).all()
+
+
+def test_the_paper_map_points_at_code_that_exists():
+    page = (ROOT / "docs" / "paper-map.md").read_text()
+    pointers = re.findall(r"`([\w/]+\.py)`: `(\w+)`", page)
+    assert len(pointers) > 20
+    for path, name in pointers:
+        assert re.search(rf"(def|class) {name}\b", (ROOT / "src/bdc_capacity" / path).read_text())
+    tests = "".join(path.read_text() for path in (ROOT / "tests").glob("test_*.py"))
+    assert all(f"def {name}(" in tests for name in re.findall(r"`(test_\w+)`", page))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_resolve(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_lists_of_versions_agree():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][-1]["pip"]
+    assert conda == [*project["dependencies"], "-e ."]
+    pinned = set((ROOT / "constraints.txt").read_text().lower().splitlines())
+    assert {*project["dependencies"], *project["optional-dependencies"]["dev"]} <= pinned
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == bdc_capacity.__version__
