@@ -13,6 +13,7 @@ dependencies:
       - numpy==2.4.6
       - pandas==3.1.2
       - pyarrow==26.0.1
+      - pygments==2.21.0
       - pyyaml==6.0.5
       - scipy==1.17.1
       - snakemake==9.27.1

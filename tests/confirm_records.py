@@ -32,11 +32,11 @@ def rewards_of(d, m, window, flip, repeat):
         prefix, nominal = np.zeros((window + 1, 2 * size)), np.ones((window + 1, 2 * size))
         prefix[:, 1] = 1.0
         for i in range(2, 2 * size):
-            before = far & 1 if i < 4 else i >> 1 & 1
+            before = np.int64(far) & 1 if i < 4 else i >> 1 & 1
             nominal[0, i] = nominal[0, i >> 1] * (flip if i & 1 != before else 1 - flip)
         c, total = np.empty(size), np.empty(2 * size)
         for near in range(1 << (window - 8)):
-            w = far
+            w = np.int64(far)
             for j in range(window - 8):
                 w |= (near >> (window - 9 - j) & 1) << (8 + j)
             start = window - 1
