@@ -78,4 +78,6 @@ def test_the_lists_of_versions_agree():
     assert conda == [*project["dependencies"], "-e ."]
     pinned = set((ROOT / "constraints.txt").read_text().lower().splitlines())
     assert {*project["dependencies"], *project["optional-dependencies"]["dev"]} <= pinned
-    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == bdc_capacity.__version__
+    assert (
+        yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == bdc_capacity.__version__
+    )
