@@ -78,11 +78,11 @@ def confirm_upper(window):
         code["d"], code["m"], window, code["nominal_flip"], np.array(code["repeat"])
     )
     f, upper = np.zeros(len(rewards) // 2), np.inf  # on the windows that start with 0
-    for _ in range(300):
+    for _ in range(1500):
         reach = rewards + np.concatenate((f, f[::-1]))
         best = np.maximum(reach[::2], reach[1::2])
-        upper, f = min(upper, (best - f).max()), f + 0.7 * (best - f)
-    print(f"upper {upper:.6f} at window {window}; certified {code['upper']} at {code['window']}")
+        upper, f = min(upper, (best - f).max()), f + 0.5 * (best - f)
+    print(f"upper {upper:.7f} at window {window}; certified {code['upper']} at {code['window']}")
 
 
 @numba.njit

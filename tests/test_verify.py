@@ -134,7 +134,9 @@ def test_nothing_to_check_is_no_pass(refused, tmp_path):
 def test_a_published_copy_names_the_witnesses_that_it_leaves_out(bdc, run, tmp_path, monkeypatch):
     monkeypatch.setattr(record, "MAX_PUBLISHED_BYTES", 100_000)
     files = [*run.glob("certificates/cells/*"), run / "capacity_table.csv"]
+    record.publish(run, tmp_path / "published", [run / CODE])
     record.publish(run, tmp_path / "published", files)
+    assert (tmp_path / "published" / CODE).exists()
     assert bdc_capacity.verify(tmp_path / "published").unchecked == ((17, 16),)
     assert "NOT CHECKED" in bdc("verify", tmp_path / "published").out
 

@@ -27,7 +27,8 @@ def publish(results: Path, folder: Path, files: list[Path]) -> None:
         copies.add(copy := folder / path.relative_to(results))
         with atomic(copy) as file:
             file.write(path.read_bytes())
-    for stale in {*folder.glob("certificates/*/*"), folder / "omitted.csv"} - copies:
+    # Other certificates stay: a run without the frontier must not remove the published one.
+    for stale in {*folder.glob("certificates/cells/*"), folder / "omitted.csv"} - copies:
         stale.unlink(missing_ok=True)
     if omitted:
         tables.write_csv(folder / "omitted.csv", omitted)
