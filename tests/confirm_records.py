@@ -82,6 +82,7 @@ def confirm_upper(window):
         reach = rewards + np.concatenate((f, f[::-1]))
         best = np.maximum(reach[::2], reach[1::2])
         upper, f = min(upper, (best - f).max()), f + 0.5 * (best - f)
+    upper = np.ceil(upper * 1e7) / 1e7
     print(f"upper {upper:.7f} at window {window}; certified {code['upper']} at {code['window']}")
 
 

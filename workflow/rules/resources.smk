@@ -62,7 +62,8 @@ def frontier_seconds(wildcards):
 
 
 def frontier_memory(wildcards):
-    return 1500 + max(0, 0, *for_all(upper_memory, UPPER_JOBS), *for_all(lower_memory, LOWER_JOBS))
+    needs = for_all(upper_memory, UPPER_JOBS) + for_all(lower_memory, LOWER_JOBS)
+    return 1500 + max(needs, default=0)
 
 
 def cells_seconds(wildcards):
