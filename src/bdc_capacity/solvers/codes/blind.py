@@ -76,6 +76,7 @@ class Blind:
     """An `Opponent` of `fit`. Its potential is the logarithm of the Perron vector."""
 
     precision: type = np.float64
+    blends = True
 
     def __init__(self, code: OutputCode, window: int, r: int, threads: int):
         self.threads, self.steps = threads, round(2 * window / (1 - code.d))

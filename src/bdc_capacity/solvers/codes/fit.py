@@ -16,6 +16,7 @@ from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.proof.code.progress import FORGETFUL, Progress
 from bdc_capacity.proof.code.search.values import Singles
 from bdc_capacity.proof.code.window import OutputCode
+from bdc_capacity.solvers.codes.blend import blend
 from bdc_capacity.solvers.codes.blind import Blind
 from bdc_capacity.solvers.codes.lengths import CodeLengths, with_lengths
 from bdc_capacity.solvers.codes.watching import Watching
@@ -27,12 +28,15 @@ log = logging.getLogger(__name__)
 # Short momentum delays that, and the fit stops when it happens.
 LONGEST_STREAK = 10
 DRIFT = 1e-3
+# Late codes circle the optimum, so a part of the way from the best to the last is often better.
+BLEND_SHARE = 0.3
 
 
 class Opponent(Protocol):
     """The input that a code is fitted against. It is built from the code last judged."""
 
     precision: type  # of its potential
+    blends: bool  # whether `judge` is cheap, and leaves the opponent as it was
     linear: CodeLengths
     guess: Singles
 
@@ -100,8 +104,13 @@ def _judge(opponent: Opponent, state: State, code: OutputCode, lengths: Floats) 
     value = opponent.judge(candidate, state.potential.point / beta)
     log.info("iteration %d: U is about %.6f on the fit's window", state.iteration + 1, value)
     state.last = candidate.repeat
-    if value < state.best_value:
-        state.best, state.best_value = candidate.repeat, np.array(value)
+    tried = [(value, candidate)]
+    if opponent.blends:
+        between = blend(replace(code, repeat=state.best), candidate, BLEND_SHARE, code.d)
+        tried.append((opponent.judge(between, state.potential.point / beta), between))
+    for each_value, each in tried:
+        if each_value < state.best_value:
+            state.best, state.best_value = each.repeat, np.array(each_value)
     return value
 
 

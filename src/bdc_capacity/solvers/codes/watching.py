@@ -101,6 +101,7 @@ class Watching:
     """An `Opponent` of `fit`."""
 
     precision: type = np.float32
+    blends = False
 
     def __init__(self, code: OutputCode, window: int, r: int, threads: int):
         self.d, self.window, self.r, self.threads = code.d, window, r, threads
