@@ -15,6 +15,8 @@ from bdc_capacity.store.archive import read_record, write_record
 
 log = logging.getLogger(__name__)
 KIND = "saved_arrays"
+# After a slow save, the job works this many times as long before the next, within a limit.
+WORK_PER_SAVE, LONGEST_WAIT = 20, 240
 
 
 class SavedArrays(Progress):
@@ -26,7 +28,7 @@ class SavedArrays(Progress):
     def __init__(self, folder: Path, settings: dict[str, Any], seconds: float):
         self.folder, self.seconds = folder, seconds
         self._stamp = json.dumps(settings, sort_keys=True)
-        self._saved_at = time.monotonic()
+        self._due = time.monotonic() + seconds
         self._unsaved: dict[str, dict[str, np.ndarray]] = {}
         self._remove(".*.partial")
 
@@ -36,6 +38,7 @@ class SavedArrays(Progress):
                 path.unlink()
 
     def _save(self) -> bool:
+        began = time.monotonic()
         try:
             for name, arrays in list(self._unsaved.items()):
                 path = self.folder / f"{name}.npz"
@@ -43,7 +46,9 @@ class SavedArrays(Progress):
                 del self._unsaved[name]
         except BdcError as error:
             log.warning("going on without a new checkpoint: %s", error)
-        self._saved_at = time.monotonic()
+        now = time.monotonic()
+        wait = min(WORK_PER_SAVE * (now - began), LONGEST_WAIT) if self.seconds else 0
+        self._due = now + max(self.seconds, wait)
         return not self._unsaved
 
     def restore(self, name: str, **arrays: np.ndarray) -> bool:
@@ -69,7 +74,7 @@ class SavedArrays(Progress):
 
     def offer(self, name: str, **arrays: np.ndarray) -> None:
         self._unsaved[name] = arrays
-        if time.monotonic() - self._saved_at >= self.seconds:
+        if time.monotonic() >= self._due:
             self._save()
 
     def replace(self, old: str, name: str, **arrays: np.ndarray) -> None:
