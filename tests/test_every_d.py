@@ -147,14 +147,14 @@ def test_a_grid_of_ones_own_is_not_filled_and_entries_win():
 @pytest.mark.parametrize(
     ("stage", "sizes", "hub", "side", "d"),
     [
-        (nearby.upper, [10], "1/output_code.json", "upper", 0.5),
+        (nearby.upper, [10, 0], "1/output_code.json", "upper", 0.5),
         (nearby.bits, [10, 1e4], "1/source.json", "lower", 0.5),
         (nearby.runs, [1e-5, 8], "2/runs.json", "lower", 0.8),
     ],
 )
 def test_a_witness_serves_nearby_d(tmp_path, stage, sizes, hub, side, d):
     ds, paths = [d - 0.01, d, d + 0.01], [tmp_path / f"{i}.json" for i in range(3)]
-    stage(ds, *sizes, SAMPLES.parent / hub, 1, paths)
+    stage(ds, *sizes, [SAMPLES.parent / hub], 1, paths)
     bounds = [json.loads(path.read_text())[side] for path in paths]
     assert bdc_capacity.verify(tmp_path).ok and bounds[0] > bounds[1] > bounds[2] > 0
     if d == 0.5:

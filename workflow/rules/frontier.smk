@@ -56,12 +56,12 @@ for batch in PLAN.batches:
     step = Step(batch.job.name)
 
     rule:
-        """Evaluate the witness of one hub at the points around it."""
+        """Evaluate the witnesses of hubs at the points next to them."""
         name:
             re.sub(r"\W", "_", batch.job.name)
         input:
             step.check,
-            hub=f"{RESULTS}/{batch.hub}",
+            hubs=[f"{RESULTS}/{name}" for name in batch.hubs],
         output:
             certificates=[f"{RESULTS}/{name}" for name in batch.certificates],
             stamp=step.stamp,
@@ -75,7 +75,7 @@ for batch in PLAN.batches:
         params:
             stage=step.command,
         shell:
-            "{params.stage:q} --threads {threads} --hub {input.hub:q}"
+            "{params.stage:q} --threads {threads} --hubs {input.hubs:q}"
             " --certificates {output.certificates:q} 2> {log:q}"
 
 

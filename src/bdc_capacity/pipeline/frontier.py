@@ -4,6 +4,7 @@ Its stage takes d, the sizes, `threads` and `certificate`. A kind that `resumes`
 `checkpoints`, a folder, and `checkpoint_seconds`.
 """
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
@@ -25,13 +26,20 @@ class Nearby(NamedTuple):
     stage: str
     sizes: Callable[[Config], Config]  # from the hub's
     cost: Callable[[Config, Config], Cost]  # of one point, from the hub's sizes and its own
+    blends: bool = False  # whether it takes the hubs on both sides, and not the nearest
+
+    def hubs_of(self, d: float, hubs: list[float]) -> tuple[float, ...]:
+        if not self.blends:
+            return (min(hubs, key=lambda hub: abs(hub - d)),)
+        place = bisect(hubs, d)
+        return tuple(hubs[max(place - 1, 0) : place + 1])
 
 
 class Batch(NamedTuple):
-    """A nearby job, with the certificate that it reads and those that it writes."""
+    """A nearby job, with the certificates that it reads and those that it writes."""
 
     job: Job
-    hub: str
+    hubs: list[str]
     certificates: list[str]
 
 
@@ -82,26 +90,32 @@ class Kind(NamedTuple):
         )
 
     def batches(self, config: Config, have_mb: float) -> list[Batch]:
-        """Each point that has no job of its own goes to the nearest hub."""
+        """Each point that has no job of its own goes to the hubs next to it."""
         hubs, groups = [d for d in self.ds(config) if d < 1], defaultdict(list)
         taken = {1.0, *hubs, *(entry["d"] for entry in config[self.key])}
         for d in sorted(self.served(frontier_points(config)) - taken) if hubs else ():
-            groups[min(hubs, key=lambda hub: abs(hub - d))].append(d)
-        return [self._batch(self.job(config, hub, have_mb), ds) for hub, ds in groups.items()]
+            groups[self.nearby.hubs_of(d, hubs)].append(d)
+        return [
+            self._batch([self.job(config, hub, have_mb) for hub in around], ds)
+            for around, ds in groups.items()
+        ]
 
-    def _batch(self, hub: Job, ds: list[float]) -> Batch:
-        own, name = self.nearby.sizes(dict(hub.settings)), f"nearby/{self.prefix.split('/')[1]}"
-        seconds, memory_mb = self.nearby.cost(dict(hub.settings), own)
+    def _batch(self, hubs: list[Job], ds: list[float]) -> Batch:
+        """It is sized by its first hub, with the largest m and r of them, and named by its first d."""
+        hub = dict(hubs[0].settings)
+        hub |= {x: max(each.settings[x] for each in hubs) for x in hub.keys() & {"m", "r"}}
+        own, name = self.nearby.sizes(hub), f"nearby/{self.prefix.split('/')[1]}"
+        seconds, memory_mb = self.nearby.cost(hub, own)
         certificates = [f"certificates/{name}_{d}.json" for d in ds]
         job = Job(
-            f"{name}_{hub.settings['d']}",
+            f"{name}_{ds[0]}",
             self.nearby.stage,
             own | {"ds": ds},
             seconds=START_SECONDS + len(ds) * seconds,
             memory_mb=memory_mb,
             result=certificates[-1],
         )
-        return Batch(job, str(hub.result), certificates)
+        return Batch(job, [str(each.result) for each in hubs], certificates)
 
 
 UPPER = Kind(
@@ -112,7 +126,9 @@ UPPER = Kind(
     serving=lambda d: min(d, sizes.LAST_UPPER_D),  # an upper bound carries to every larger d
     sizes=sizes.upper,
     cost=sizes.upper_cost,
-    nearby=Nearby("pipeline.stages.nearby.upper", sizes.upper_nearby, sizes.upper_nearby_cost),
+    nearby=Nearby(
+        "pipeline.stages.nearby.upper", sizes.upper_nearby, sizes.upper_nearby_cost, blends=True
+    ),
     resumes=True,
 )
 BITS = Kind(

@@ -22,14 +22,16 @@ LAST_UPPER_D, LAST_BITS_D = 0.72, 0.74
 
 def upper(d: float) -> Config:
     """The code sees as much output as its window leaves. The tail matters more as d grows."""
-    fit_window = min(19, round(15.3 + 5 * sqrt(d)))
+    fit_window = min(19, round(15.3 + 5 * sqrt(d))) + (d > 0.52)
     r = 0 if d < 0.08 else 2 if d < 0.13 else 3 if d < 0.28 else 4
     return {
-        "m": min(12, round(13 - 8 * d)),
-        "flip": round(max(0.5 - 1.5 * d, 0.37 - 0.45 * d, 0.25 - 0.08 * d, 0.06 + 0.3 * d), 2),
+        "m": max(min(round(13 - 8 * d), round(10 + 300 * d)), 8),
+        "flip": round(
+            max(0.5 - 1.5 * d, 0.37 - 0.45 * d, 0.25 - 0.08 * d, min(0.06 + 0.3 * d, 0.26)), 2
+        ),
         "fit_window": fit_window,
-        "window": fit_window + (3 if r else 2),
-        "iterations": round(45 + 105 * (1 - d) ** 4),
+        "window": fit_window + (4 if d > 0.52 else 3 if r else 2),
+        "iterations": round(45 + 105 * (1 - d) ** 4) if r else 200,
         "r": r,
     }
 
@@ -43,7 +45,7 @@ def upper_cost(entry: Config, threads: int) -> Cost:
 
 
 def upper_nearby(hub: Config) -> Config:
-    return {"window": min(hub["window"], round(14.3 + 8.5 * sqrt(hub["d"])))}
+    return {"window": min(hub["window"], round(14.3 + 8.5 * sqrt(hub["d"]))), "r": hub["r"]}
 
 
 def upper_nearby_cost(hub: Config, sizes: Config) -> Cost:
@@ -54,8 +56,8 @@ def upper_nearby_cost(hub: Config, sizes: Config) -> Cost:
 def bits(d: float) -> Config:
     return {
         "block": 18 if d < 0.1 else 20 if d < 0.65 else 22,
-        "contexts": 100 if d < 0.1 else 200,
-        "effort": 0.0 if d < 0.2 else 1e9,
+        "contexts": 150 if d < 0.1 else 200,
+        "effort": 0.0 if d < 0.1 else 3e7 if d < 0.2 else 1.5e9,
     }
 
 
@@ -66,7 +68,7 @@ def bits_cost(entry: Config, threads: int) -> Cost:
 
 
 def bits_nearby(hub: Config) -> Config:
-    effort = min(hub["effort"], 3e6 if hub["d"] < 0.35 else 1.5e7)
+    effort = min(hub["effort"], 0.0 if hub["d"] < 0.16 else 3e6 if hub["d"] < 0.35 else 4e7)
     return {"block": min(hub["block"], 18), "effort": effort}
 
 

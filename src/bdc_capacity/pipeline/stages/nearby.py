@@ -1,5 +1,6 @@
-"""The jobs that evaluate the witness of one certificate at nearby d, and write one for each."""
+"""The jobs that evaluate the witnesses of hubs at nearby d, and write a certificate for each."""
 
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from bdc_capacity.proof.code.window import OutputCode
 from bdc_capacity.proof.law.channel import RepeatChannel
 from bdc_capacity.proof.runs.witness import RunSource
 from bdc_capacity.proof.source.source import Source
+from bdc_capacity.solvers.codes.blend import code_between
 from bdc_capacity.solvers.runs.ascent import whole_lengths
 from bdc_capacity.store.archive import Record, read_record
 
@@ -28,30 +30,48 @@ def _read(hub: Path) -> Record:
         raise BdcError(f"{hub}: {error}") from None
 
 
-def upper(ds: list[float], window: int, hub: Path, threads: int, certificates: list[Path]) -> None:
-    record, least = _read(hub), 10.0**-CODE_DIGITS
-    repeat = record.array("repeat").clip(least, 1 - least).round(CODE_DIGITS)
-    r = record.whole("r") if "r" in record else 0
+def _code(hub: Path) -> OutputCode:
+    record = _read(hub)
+    sizes = record.number("d"), record.whole("m"), record.number("nominal_flip")
+    return OutputCode(*sizes, record.array("repeat"))
+
+
+def upper(
+    ds: list[float], window: int, r: int, hubs: list[Path], threads: int, certificates: list[Path]
+) -> None:
+    """With the codes of the hubs on both sides, or of the only hub."""
+    first, second, least = _code(hubs[0]), _code(hubs[-1]), 10.0**-CODE_DIGITS
     for d, path in zip(ds, certificates, strict=True):
-        code = OutputCode(d, record.whole("m"), record.number("nominal_flip"), repeat)
+        code = code_between(first, second, d)
+        code = replace(code, repeat=code.repeat.clip(least, 1 - least).round(CODE_DIGITS))
         certify_code(code, window, r, threads, path)
 
 
 def bits(
-    ds: list[float], block: int, effort: float, hub: Path, threads: int, certificates: list[Path]
+    ds: list[float],
+    block: int,
+    effort: float,
+    hubs: list[Path],
+    threads: int,
+    certificates: list[Path],
 ) -> None:
     """The row entropies do not depend on d, so they are computed once."""
-    record, rows = _read(hub), cache(row_entropies_by_flips)
+    record, rows = _read(hubs[0]), cache(row_entropies_by_flips)
     source = Source(record.array("successor", np.int64, 2), record.array("flip"))
     for d, path in zip(ds, certificates, strict=True):
         certify_source(source, d, block, effort, threads, path, rows)
 
 
 def runs(
-    ds: list[float], threshold: float, grid: int, hub: Path, threads: int, certificates: list[Path]
+    ds: list[float],
+    threshold: float,
+    grid: int,
+    hubs: list[Path],
+    threads: int,
+    certificates: list[Path],
 ) -> None:
     """Each run keeps its mean output."""
-    record = _read(hub)
+    record = _read(hubs[0])
     copies = RepeatChannel(record.text("channel"), record.number("parameter")).copies
     for d, path in zip(ds, certificates, strict=True):
         channel = RepeatChannel("deletion", d)
