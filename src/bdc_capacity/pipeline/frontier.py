@@ -101,7 +101,7 @@ class Kind(NamedTuple):
         ]
 
     def _batch(self, hubs: list[Job], ds: list[float]) -> Batch:
-        """It is sized by its first hub, with the largest m and r of them, and named by its first d."""
+        """Sized by its first hub and the largest m and r of them. Its first d names it."""
         hub = dict(hubs[0].settings)
         hub |= {x: max(each.settings[x] for each in hubs) for x in hub.keys() & {"m", "r"}}
         own, name = self.nearby.sizes(hub), f"nearby/{self.prefix.split('/')[1]}"
