@@ -1,8 +1,8 @@
-"""A vector of eight float64 lanes for numba kernels.
+"""Vectors for numba kernels. All that proves anything uses eight float64 lanes.
 
 The operations are LLVM's portable vector instructions: one AVX-512 instruction each where the
 CPU has it, and several narrower ones elsewhere. No fast-math flag is set. `load` and `store`
-count in whole vectors of a flat float64 array.
+count in whole vectors of a flat array, and only `cast` changes the precision.
 """
 
 import math
@@ -21,33 +21,39 @@ from bdc_capacity.numerics.arrays import Floats
 LANES = 8
 Vec = Any
 
-_FLOATS = ir.VectorType(ir.DoubleType(), LANES)
 _SQRT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 
 
-class _VecType(types.Type):
-    pass
+class VecType(types.Type):
+    def __init__(self, dtype: Any, lanes: int):
+        self.dtype, self.lanes = dtype, lanes
+        super().__init__(f"bdc_vec({dtype}, {lanes})")
+
+    def machine_type(self) -> Any:
+        element = ir.DoubleType() if self.dtype == types.float64 else ir.FloatType()
+        return ir.VectorType(element, self.lanes)
 
 
-_vec = _VecType("bdc_vec")
+_vec = VecType(types.float64, LANES)
 
 
-@register_model(_VecType)
+@register_model(VecType)
 class _VecModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _FLOATS)
+    def __init__(self, manager: Any, kind: VecType) -> None:
+        super().__init__(manager, kind, kind.machine_type())
 
 
-def zeros(vectors: int) -> Floats:
+def zeros(vectors: int, dtype: type = np.float64) -> Floats:
     """A flat array of that many vectors, aligned to a cache line."""
-    raw = np.zeros((vectors + 1) * LANES)
-    start = -raw.ctypes.data % 64 // 8
+    raw: Floats = np.zeros((vectors + 2) * LANES, dtype)
+    start = -raw.ctypes.data % 64 // raw.itemsize
     return raw[start : start + vectors * LANES]
 
 
 def _define_operator(symbol: Any, instruction: str) -> None:
-    type_callable(symbol)(lambda _: lambda a, b: _vec if a == b == _vec else None)
-    lower_builtin(symbol, _vec, _vec)(lambda _, code, __, args: getattr(code, instruction)(*args))
+    type_callable(symbol)(lambda _: lambda a, b: a if isinstance(a, VecType) and a == b else None)
+    lower = lower_builtin(symbol, VecType, VecType)
+    lower(lambda _, code, __, args: getattr(code, instruction)(*args))
 
 
 for _name in ("add", "sub", "mul", "truediv"):
@@ -59,15 +65,20 @@ def _lowered(signature: Any, emit: Callable[..., Any]) -> tuple[Any, Any]:
     return signature, lambda context, code, _, args: emit(code, *args)
 
 
-def _address(context: Any, code: Any, signature: Any, args: Any) -> Any:
+def _address(kind: VecType, context: Any, code: Any, signature: Any, args: Any) -> Any:
     data = context.make_array(signature.args[0])(context, code, args[0]).data
-    return code.gep(code.bitcast(data, _FLOATS.as_pointer()), [args[1]])
+    return code.gep(code.bitcast(data, kind.machine_type().as_pointer()), [args[1]])
+
+
+def loading(array: Any, lanes: int) -> Any:
+    kind = VecType(array.dtype, lanes)
+    return kind(array, types.int64), lambda *call: call[1].load(_address(kind, *call), align=4)
 
 
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
     """Vector number `index` of the array."""
-    return _vec(array, types.int64), lambda *call: call[1].load(_address(*call), align=8)
+    return loading(array, LANES)
 
 
 @intrinsic
@@ -75,9 +86,9 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     """Overwrite vector number `index` of the array."""
 
     def emit(context: Any, code: Any, signature: Any, args: Any) -> None:
-        code.store(args[2], _address(context, code, signature, args), align=8)
+        code.store(args[2], _address(value, context, code, signature, args), align=4)
 
-    return types.void(array, types.int64, _vec), emit
+    return types.void(array, types.int64, VecType(array.dtype, value.lanes)), emit
 
 
 @intrinsic
@@ -85,15 +96,32 @@ def splat(_: Any, value: Any) -> Any:
     """The value in every lane."""
 
     def emit(code: Any, scalar: Any) -> Any:
-        first = code.insert_element(_FLOATS(None), scalar, ir.IntType(32)(0))
+        first = code.insert_element(_vec.machine_type()(None), scalar, ir.IntType(32)(0))
         return code.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
 
     return _lowered(_vec(types.float64), emit)
 
 
+@intrinsic
+def cast(_: Any, x: Any, array: Any) -> Any:
+    """The vector in the precision of the array."""
+    kind = VecType(array.dtype, x.lanes)
+    change = "fpext" if kind.dtype == types.float64 else "fptrunc"
+    return _lowered(
+        kind(x, array),
+        lambda code, value, _: (
+            value if kind == x else getattr(code, change)(value, kind.machine_type())
+        ),
+    )
+
+
+def _width(x: Any) -> int:
+    return 64 if x.type.element == ir.DoubleType() else 32
+
+
 def _fma(code: Any, *args: Any) -> Any:
     kind = ir.FunctionType(args[0].type, [args[0].type] * 3)
-    name = f"llvm.fmuladd.v{args[0].type.count}f64"
+    name = f"llvm.fmuladd.v{args[0].type.count}f{_width(args[0])}"
     return code.call(cgutils.get_or_insert_function(code.module, kind, name), args)
 
 
@@ -108,68 +136,79 @@ def _min(code: Any, x: Any, y: Any) -> Any:
 @intrinsic
 def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
     """a b + c, fused where the CPU can."""
-    return _lowered(_vec(_vec, _vec, _vec), _fma)
+    return _lowered(a(a, a, a), _fma)
 
 
 @intrinsic
 def maximum(_: Any, a: Any, b: Any) -> Any:
     """The larger of each pair of lanes."""
-    return _lowered(_vec(_vec, _vec), _max)
+    return _lowered(a(a, a), _max)
+
+
+def _folded(x: Any, join: Callable[[Any, Any, Any], Any]) -> Any:
+    def emit(code: Any, lanes: Any) -> Any:
+        for step in (x.lanes >> i for i in range(1, x.lanes.bit_length())):
+            partners = ir.VectorType(ir.IntType(32), x.lanes)([i ^ step for i in range(x.lanes)])
+            lanes = join(code, lanes, code.shuffle_vector(lanes, lanes, partners))
+        return code.extract_element(lanes, ir.IntType(32)(0))
+
+    return _lowered(x.dtype(x), emit)
 
 
 @intrinsic
 def total(_: Any, x: Any) -> Any:
     """The sum of the lanes, taken in pairs."""
-
-    def emit(code: Any, lanes: Any) -> Any:
-        for step in (4, 2, 1):
-            partners = ir.VectorType(ir.IntType(32), LANES)([i ^ step for i in range(LANES)])
-            lanes = code.fadd(lanes, code.shuffle_vector(lanes, lanes, partners))
-        return code.extract_element(lanes, ir.IntType(32)(0))
-
-    return _lowered(types.float64(_vec), emit)
+    return _folded(x, lambda code, a, b: code.fadd(a, b))
 
 
-def _constant(like: Any, value: float) -> Any:
+@intrinsic
+def largest(_: Any, x: Any) -> Any:
+    """The largest of the lanes."""
+    return _folded(x, _max)
+
+
+def constant(like: Any, value: float) -> Any:
     return ir.Constant(like.type, [value] * like.type.count)
 
 
-def _bits(code: Any, x: Any) -> Any:
-    return code.bitcast(x, ir.VectorType(ir.IntType(64), x.type.count))
+def bits_of(code: Any, x: Any) -> Any:
+    return code.bitcast(x, ir.VectorType(ir.IntType(_width(x)), x.type.count))
 
 
-def _horner(code: Any, x: Any, coefficients: list[float]) -> Any:
-    total = _constant(x, coefficients[-1])
-    for coefficient in coefficients[-2::-1]:
-        total = _fma(code, total, x, _constant(x, coefficient))
+def horner(code: Any, x: Any, coefficients: list[Any]) -> Any:
+    """A coefficient is a number or a vector."""
+    *rest, total = (constant(x, c) if isinstance(c, float) else c for c in coefficients)
+    for coefficient in reversed(rest):
+        total = _fma(code, total, x, coefficient)
     return total
 
 
 def _log2(code: Any, x: Any) -> Any:
-    bits = _bits(code, x)
-    exponent = code.ashr(code.sub(bits, _constant(bits, _SQRT_HALF)), _constant(bits, 52))
-    m = code.bitcast(code.sub(bits, code.shl(exponent, _constant(bits, 52))), x.type)
-    s = code.fdiv(code.fsub(m, _constant(x, 1.0)), code.fadd(m, _constant(x, 1.0)))
-    series = _horner(code, code.fmul(s, s), [2 / math.log(2) / (2 * i + 1) for i in range(6)])
+    bits = bits_of(code, x)
+    exponent = code.ashr(code.sub(bits, constant(bits, _SQRT_HALF)), constant(bits, 52))
+    m = code.bitcast(code.sub(bits, code.shl(exponent, constant(bits, 52))), x.type)
+    s = code.fdiv(code.fsub(m, constant(x, 1.0)), code.fadd(m, constant(x, 1.0)))
+    series = horner(code, code.fmul(s, s), [2 / math.log(2) / (2 * i + 1) for i in range(6)])
     return _fma(code, series, s, code.sitofp(exponent, x.type))
 
 
 def _exp2(code: Any, x: Any) -> Any:
-    x = _min(code, _max(code, x, _constant(x, -500.0)), _constant(x, 500.0))
+    reach, places, terms = (500.0, 52, 10) if _width(x) == 64 else (70.0, 23, 5)
+    x = _min(code, _max(code, x, constant(x, -reach)), constant(x, reach))
     # Adding this constant rounds x to an integer, which lands in the low bits.
-    rounder = _constant(x, 1.5 * 2.0**52)
+    rounder = constant(x, 1.5 * 2.0**places)
     rounded = code.fadd(x, rounder)
     fraction = code.fsub(x, code.fsub(rounded, rounder))
-    series = _horner(code, fraction, [math.log(2) ** i / math.factorial(i) for i in range(10)])
-    power = _bits(code, rounded)
-    power = code.shl(power, _constant(power, 52))
-    return code.bitcast(code.add(_bits(code, series), power), x.type)
+    series = horner(code, fraction, [math.log(2) ** i / math.factorial(i) for i in range(terms)])
+    power = bits_of(code, rounded)
+    power = code.shl(power, constant(power, places))
+    return code.bitcast(code.add(bits_of(code, series), power), x.type)
 
 
-def _elementwise(kind: Any, function: Callable[[Any, Any], Any]) -> tuple[Any, Any]:
+def elementwise(kind: Any, function: Callable[[Any, Any], Any]) -> tuple[Any, Any]:
     """Apply to a vector, or to a tuple of 2 or 4 as one wide vector, whose steps then overlap."""
-    if kind == _vec:
-        return _lowered(_vec(_vec), function)
+    if isinstance(kind, VecType):
+        return _lowered(kind(kind), function)
 
     def lanes(start: int, count: int) -> Any:
         return ir.VectorType(ir.IntType(32), count)(list(range(start, start + count)))
@@ -180,7 +219,8 @@ def _elementwise(kind: Any, function: Callable[[Any, Any], Any]) -> tuple[Any, A
             both = lanes(0, 2 * parts[0].type.count)
             parts = [code.shuffle_vector(*parts[i : i + 2], both) for i in range(0, len(parts), 2)]
         wide = function(code, parts[0])
-        parts = [code.shuffle_vector(wide, wide, lanes(i * LANES, LANES)) for i in range(len(kind))]
+        each = kind.dtype.lanes
+        parts = [code.shuffle_vector(wide, wide, lanes(i * each, each)) for i in range(len(kind))]
         return context.make_tuple(code, kind, parts)
 
     return kind(kind), emit
@@ -194,10 +234,13 @@ def log2(_: Any, x: Any) -> Any:
     s = (m - 1) / (m + 1) and |s| < 0.1716. The series stops after s^11, which drops less than
     2.6e-11; rounding adds less than 2e-13.
     """
-    return _elementwise(x, _log2)
+    return elementwise(x, _log2) if _vec in (x, x.dtype) else None
 
 
 @intrinsic
 def exp2(_: Any, x: Any) -> Any:
-    """2^x to about 11 digits, with x clipped to [-500, 500] so that no sum leaves the range."""
-    return _elementwise(x, _exp2)
+    """2^x to about 11 digits, with x clipped to [-500, 500] so that no sum leaves the range.
+
+    In float32 it has 4 digits, and clips to [-70, 70].
+    """
+    return elementwise(x, _exp2)
