@@ -38,7 +38,7 @@ def interrupt(folder, hook, after):
 
 @pytest.mark.parametrize(
     ("hook", "after", "words"),
-    [("entropies_done", 1, "with 1 of 2 parts"), ("stepped", 20, "from iteration 21")],
+    [("entropies_done", 1, "with 1 of 2 parts"), ("stepped", 20, "from iteration 20")],
 )
 def test_an_interrupted_cell_resumes_to_the_same_bounds(cell, tmp_path, hook, after, words):
     interrupt(tmp_path, hook, after)
@@ -87,7 +87,7 @@ def test_a_full_disk_loses_nothing(bdc, cell, tmp_path, monkeypatch):
         )
     assert result.status == 2 and "No space left" in result.err.splitlines()[-1]
     assert output.read_text() == "earlier" and not list(tmp_path.rglob("*.partial"))
-    assert "with 2 of 2 parts" in (log := cell()[1]) and "from iteration 21" in log
+    assert "with 2 of 2 parts" in (log := cell()[1]) and "from iteration 20" in log
 
 
 def test_a_checkpoint_of_format_1_still_resumes(cell, tmp_path):

@@ -22,6 +22,8 @@ from bdc_capacity.store.archive import Record, read_record, write_record
 
 log = logging.getLogger(__name__)
 Saved = TypeVar("Saved")
+# The code hash in the row entropies of release 1.0, whose layout and accuracy are those of today.
+RELEASED_CODE = "1bc3513516c0a936"
 
 
 class Checkpoint(Watcher):
@@ -61,6 +63,7 @@ class Checkpoint(Watcher):
     def _save_entropies(self) -> None:
         for task, row in list(self._unsaved.items()):
             fields = {"task": task, "code": code_hash("solvers.cells.lno"), "entropies": row}
+            fields |= {"coarse": True} if row.itemsize < 8 else {}
             if not self._write(f"entropies_{task}.npz", "row_entropies", **fields):
                 break
             del self._unsaved[task]
@@ -81,12 +84,10 @@ class Checkpoint(Watcher):
 
     def saved_entropies(self, entropies: Floats) -> set[int]:
         def fill(record: Record, task: int) -> bool:
-            row = record.array("entropies")
+            row, codes = record.array("entropies"), (code_hash("solvers.cells.lno"), RELEASED_CODE)
             fits = record.whole("task") == task and row.shape == entropies[task].shape
-            require(
-                fits and record.text("code") == code_hash("solvers.cells.lno"),
-                "other code wrote it",
-            )
+            require(fits and record.text("code") in codes, "other code wrote it")
+            require("coarse" not in record or entropies.itemsize < 8, "it is too coarse")
             entropies[task] = row
             return True
 

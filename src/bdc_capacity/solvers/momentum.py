@@ -18,9 +18,11 @@ class Momentum:
     streak: int = 0
     score: float = -math.inf
 
-    def advance(self, direction: Floats, score: float, step: float = STEP) -> None:
+    def advance(
+        self, direction: Floats, score: float, step: float = STEP, slack: float = 1e-12
+    ) -> None:
         """Step from `point`, which scored `score`. A falling score drops the momentum."""
-        if score < self.score - 1e-12:
+        if score < self.score - slack:
             self.streak = 0
         landed = self.point + step * direction
         self.point = landed + self.streak / (self.streak + 2) * (landed - self.previous)

@@ -3,6 +3,8 @@
 from bdc_capacity.numerics.rounding import UNIT_ROUNDOFF
 
 MIN_PROBABILITY = 2.0**-120
+# A coarse row entropy is summed in float32 over the outputs that differ in so many last bits.
+COARSE_SUFFIX = 7
 
 
 def cell_error(n: int, k: int) -> float:
@@ -14,6 +16,12 @@ def cell_error(n: int, k: int) -> float:
 def cell_margin(n: int, k: int) -> float:
     """Given away at each end: three errors as in `rounding.Estimate`, and one for rebuilding p."""
     return 4 * cell_error(n, k)
+
+
+def coarse_error(n: int, k: int) -> float:
+    """A bound on the error of a coarse row entropy. A solver that uses them gives it away too."""
+    roundings = n + 2 ** (COARSE_SUFFIX - 2) + 8
+    return roundings * 2.0**-24 * (k / 2 + 4) + 3e-6
 
 
 def least_tolerance(n: int, k: int) -> float:

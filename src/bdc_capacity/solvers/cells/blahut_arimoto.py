@@ -5,10 +5,14 @@ For any input law p and any output law q:  I(p) <= C <= max_x D(P_x || q).
 A plain step adds D(P_x || q) = backward(-log q) - H to log p. So log p always has the form
 backward(phi) - beta H, and the iteration runs on the point (beta, phi), which is only as long as
 the output alphabet.
+
+The iteration is only a search, so it runs on the channel's drafts, which are cheap and inexact.
+The bounds that it ends with are those of its two best laws on the channel itself.
 """
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from copy import deepcopy
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,11 +29,19 @@ log = logging.getLogger(__name__)
 PRICE_LATEST = (0, 5, 10, 20, 30)
 PRICE_EVERY = 4
 MAX_ITERATIONS = 1_000_000
+# The shares of the last cost, of the late costs and of all costs in a candidate for the upper end.
+BLENDS = ((0.2, 0.5, 0.3), (0.3, 0.5, 0.2))
+# A draft serves until beta has doubled, or for so many iterations.
+LONGEST_ROUND = 30
+# From this beta on, it may leave out inputs that are lighter than the heaviest by `depth` bits.
+FIRST_PRUNED_BETA, DEPTHS = 30, (17.0, 24.0, 36.0, np.inf)
+# It has misled the search if the rate on the next one is lower by this much, over beta.
+MISLEADING_FALL = 2.0
 
 
 @dataclass
 class State:
-    """All that a run needs to go on. Its path does not depend on the tolerance."""
+    """All that a run needs to go on."""
 
     iterations: int
     search: Momentum
@@ -70,18 +82,53 @@ def _certify(channel: Channel, state: State, cost: Floats) -> None:
 
 def step(channel: Channel, state: State) -> None:
     """One iteration. Every few of them also price all inputs for the upper end."""
-    point = state.search.point
+    point, before, count = state.search.point, state.search.previous, state.iterations
     rate, cost, log_total = information_rate(channel, point)
     point[1:] -= log_total
     if rate > state.rate:
         state.rate, state.best_point = rate, point
-    if state.iterations in PRICE_LATEST or state.iterations % 50 == 49:
+    state.search.advance(np.concatenate(([1.0], cost - rate)), rate, slack=channel.noise)
+    if count in PRICE_LATEST or count % 50 == 49:
         _certify(channel, state, cost)
-    elif state.iterations % PRICE_EVERY == 0 and state.iterations > max(PRICE_LATEST):
-        # phi / beta averages the past costs, and remembers inputs that p has dropped too soon.
-        _certify(channel, state, (cost + point[1:] / point[0]) / 2)
-    state.search.advance(np.concatenate(([1.0], cost - rate)), rate)
+    elif count % PRICE_EVERY == 0 and count > max(PRICE_LATEST):
+        # Averages of past costs damp their swings, and remember inputs that p dropped too soon.
+        last, late, every = BLENDS[count // PRICE_EVERY % len(BLENDS)]
+        move = state.search.previous - before
+        averages = late / move[0] * move[1:] + every / point[0] * point[1:]
+        _certify(channel, state, last * cost + averages)
     state.iterations += 1
+
+
+def _assess(channel: Channel, state: State) -> None:
+    """Replace the bounds with those that the two best laws have on this channel."""
+    state.rate = information_rate(channel, state.best_point)[0]
+    state.divergence = divergence_bound(channel, state.best_output)
+
+
+def _search(channel: Channel, state: State) -> Iterator[bool]:
+    """Step for ever, and yield whether each step was on a draft.
+
+    A round that its draft misled is taken back, and the drafts from then on are deeper.
+    """
+    depths, before = list(DEPTHS), deepcopy(state)
+    while True:
+        beta, score, start = state.search.point[0], state.search.score, deepcopy(state)
+        draft = channel.draft(state.search.point, depths[0] if beta > FIRST_PRUNED_BETA else np.inf)
+        if draft is not channel:
+            state.search.score = -np.inf  # a small fall between drafts says nothing of the momentum
+        step(draft, state)
+        held = state.search.score >= score - MISLEADING_FALL / beta
+        if not held and draft is not channel and len(depths) > 1 and before.iterations:
+            vars(state).update(vars(deepcopy(before)))
+            depths.pop(0)
+            continue
+        before = start
+        yield draft is not channel
+        for _ in range(LONGEST_ROUND):
+            if state.search.point[0] > max(2 * beta, FIRST_PRUNED_BETA):
+                break
+            step(draft, state)
+            yield draft is not channel
 
 
 def enclose(
@@ -93,20 +140,27 @@ def enclose(
     enough: Callable[[State], bool] = lambda state: False,
 ) -> State:
     """Iterate until upper - lower <= tolerance or it is `enough`, from a state or from p ~ 2^-H."""
+
+    def done(state: State) -> bool:
+        return state.gap(margin) <= tolerance or enough(state)
+
     if state is None:
         start = np.concatenate(([1.0], np.zeros(len(channel.output_sizes))))
         state = State(0, Momentum(start, start), start, np.ones(len(channel.output_sizes)))
-        step(channel, state)
     else:
-        # A saved state lends its laws, never its bounds.
-        state.rate = information_rate(channel, state.best_point)[0]
-        state.divergence = divergence_bound(channel, state.best_output)
-    while (gap := state.gap(margin)) > tolerance and not enough(state):
+        _assess(channel, state)  # a saved state lends its laws, never its bounds
+        if done(state):
+            return state
+    for drafted in _search(channel, state):
+        log.debug("iteration %d, gap %.2e", state.iterations, state.gap(margin))
+        after_step(state)
+        if done(state):
+            if drafted:
+                _assess(channel, state)
+            if done(state):
+                break
         require(
             state.iterations < MAX_ITERATIONS,
-            f"tolerance {tolerance:g} was not reached: the gap stalled at {gap:.3g}",
+            f"tolerance {tolerance:g} was not reached: the gap stalled at {state.gap(margin):.3g}",
         )
-        log.debug("iteration %d, gap %.2e", state.iterations, gap)
-        step(channel, state)
-        after_step(state)
     return state

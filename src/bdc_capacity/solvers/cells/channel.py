@@ -26,6 +26,7 @@ class Channel(ABC):
 
     multiplicity: Floats | float = 1.0
     output_sizes: Floats
+    noise = 1e-12  # about how far rounding moves a rate
 
     @abstractmethod
     def forward(self, p: Floats) -> Floats:
@@ -51,3 +52,10 @@ class Channel(ABC):
     def max_divergence(self, cost: Floats) -> float:
         """max_x D(P_x || q), where cost = -log q."""
         return float((self.backward(cost) - self.row_entropy()).max())
+
+    def draft(self, point: Floats, depth: float) -> "Channel":
+        """A cheaper channel to search on near the point (beta, phi). Its values bound nothing.
+
+        It may leave out the inputs whose score is `depth` below the greatest.
+        """
+        return self

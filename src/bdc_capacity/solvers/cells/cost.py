@@ -10,11 +10,11 @@ from bdc_capacity.errors import require
 from bdc_capacity.numerics.machine import memory_mb, require_memory
 from bdc_capacity.proof.cell.closed_form import closed_form
 from bdc_capacity.proof.cell.limits import require_shape
-from bdc_capacity.proof.cell.precision import least_tolerance
+from bdc_capacity.proof.cell.precision import coarse_error, least_tolerance
 
 SOLVERS = ("auto", "lno", "sparse", "algorithm1", "algorithm4")
 CLOSED_FORM = "closed form"
-SMALLEST_TUNED_N = 13
+SMALLEST_TUNED_N, SMALLEST_DRAFTED_N = 13, 19
 MAX_SPARSE_N = 26
 MAX_AUTO_SPARSE_MB = 2000
 MAX_REFERENCE_BITS = {"algorithm1": 26, "algorithm4": 30}
@@ -40,6 +40,24 @@ def lno_shape(n: int, k: int) -> tuple[int, int]:
     if (n - bits) % 2:
         bits += 1 if bits < tail - 4 else -1
     return bits, tail
+
+
+def sweep_task_bits(n: int, k: int) -> int:
+    """A sweep costs far less than the row entropies, so it has fewer tasks."""
+    bits = lno_shape(n, k)[0]
+    while bits > max(2, n - 22):
+        bits -= 2
+    return bits
+
+
+def is_pruned(n: int, k: int) -> bool:
+    """Whether enough inputs end with no weight to be worth leaving out."""
+    return k < 0.7 * n
+
+
+def is_coarse(n: int, k: int, tolerance: float) -> bool:
+    """Whether coarse row entropies are the faster, and cost little of the tolerance."""
+    return n >= SMALLEST_DRAFTED_N and 4 <= k <= 0.68 * n and tolerance >= 16 * coarse_error(n, k)
 
 
 def mean_row_size(n: int, k: int) -> float:

@@ -1,121 +1,104 @@
 """The LNO solver (Section 3.1): no matrix is stored, only the row entropies."""
 
 import logging
-from collections.abc import Iterator
+from copy import copy
 from math import comb
-from queue import SimpleQueue
 
 import numpy as np
 
 from bdc_capacity.numerics import simd
-from bdc_capacity.numerics.arrays import Floats, reverse_bits
+from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.machine import in_order
 from bdc_capacity.proof.cell.orbits import orbits
-from bdc_capacity.solvers.cells import products
+from bdc_capacity.solvers.cells import coarse_entropy, cost, entropy, products
 from bdc_capacity.solvers.cells.channel import Channel, Response
-from bdc_capacity.solvers.cells.cost import lno_shape
-from bdc_capacity.solvers.cells.counts import count_matrix
-from bdc_capacity.solvers.cells.entropy import task_entropies
+from bdc_capacity.solvers.cells.sweeper import Sweeper, Swept
 from bdc_capacity.solvers.cells.symmetry import Layout, orbit_masses
 from bdc_capacity.solvers.cells.watcher import Watcher
 
 log = logging.getLogger(__name__)
+# Scores are about 20 beta in size, so past this float32 blurs them by a hundredth of a bit.
+LAST_SINGLE_BETA, SINGLE_NOISE = 5000, 2e-5
+# Scores that peak further from 0 are shifted and swept again, so that float32 holds the weights.
+PEAK_RANGE = 30
 
 
 class LnoChannel(Channel):
-    """W_{n,k} on the inputs of a Layout and the orbits of outputs, for n >= 13 and k >= 2."""
+    """W_{n,k} on the inputs of a Layout and the orbits of outputs, for n >= 13 and k >= 2.
 
-    def __init__(self, n: int, k: int, threads: int = 1, watcher: Watcher | None = None):
-        self.n, self.k, self.watcher = n, k, watcher or Watcher()
-        self.layout = layout = Layout(n, *lno_shape(n, k))
-        self.threads = min(threads, layout.tasks)
+    If it is `coarse`, its row entropies err by up to `precision.coarse_error`.
+    """
+
+    def __init__(
+        self, n: int, k: int, threads: int = 1, watcher: Watcher | None = None, coarse: bool = False
+    ):
+        self.n, self.k, self.watcher, self.coarse = n, k, watcher or Watcher(), coarse
+        self.layout = Layout(n, *cost.lno_shape(n, k))
+        self.threads = min(threads, self.layout.tasks)
         self._label, self.output_sizes = orbits(k)
         self._entropies: Floats | None = None
-        self._trees: SimpleQueue[products.Tree] = SimpleQueue()
-        for _ in range(self.threads):
-            self._trees.put(products.make_tree(n, k, n - layout.top))
-        # _heads[j][task][u, lane] = N(first bits of the input, u), for u of j bits, first lowest.
-        self._heads = {}
-        for j in range(max(0, k - (n - layout.top)), min(k, layout.top) + 1):
-            counts = count_matrix(layout.top, j)[: 8 * layout.tasks]
-            counts = counts[:, reverse_bits(np.arange(1 << j), j)].reshape(8, layout.tasks, -1)
-            self._heads[j] = np.ascontiguousarray(counts.transpose(1, 2, 0))
+        # Fewer and longer tasks, which list the inputs in the same order.
+        layout = Layout(n, cost.sweep_task_bits(n, k), self.layout.tail)
+        self._sweeper, self._single = (Sweeper(layout, k, threads, x) for x in (float, np.float32))
+        self._blocks = self._sweeper.all_blocks
 
-    def _per_input(self) -> Floats:
-        return simd.zeros(self.layout.tasks * self.layout.task_size).reshape(self.layout.tasks, -1)
+    def _per_input(self, dtype: type = float) -> Floats:
+        return simd.zeros(self.layout.tasks * self.layout.task_size, dtype)
 
-    def _root_blocks(self, tree: products.Tree, task: int) -> Iterator[tuple[Floats, Floats]]:
-        """For each length of string in a root table: its [string, lane] block and its head."""
-        vectors = tree.tables.reshape(-1, simd.LANES)[tree.start[-1] :]
-        for j, head in self._heads.items():
-            yield vectors[1 << (self.k - j) : 2 << (self.k - j)], head[task]
+    def _sweep(self, mode: products.Pass, values: Floats, f: Floats, beta: float = 1.0) -> Swept:
+        spread = self._sweeper.spread(f, self._label)
+        return self._sweeper.sweep(mode, self._blocks, values, spread, beta)
 
-    def _sweep(
-        self, mode: products.Pass, values: Floats, f: Floats | None = None, beta: float = 1.0
-    ) -> tuple[Floats, float, float]:
-        """All tasks: the output masses, the peak score and the weighted sum of row entropies."""
-        layout, paths = self.layout, comb(self.n, self.k)
-        spread = None if f is None else (f / paths)[self._label]
-        values = values.reshape(layout.tasks, -1)
-
-        def run(task: int) -> tuple[Floats | float, Floats]:
-            tree = self._trees.get()
-            if spread is not None:
-                for block, head in self._root_blocks(tree, task):
-                    np.matmul(spread.reshape(len(block), -1), head, out=block)
-            totals = np.zeros(2 * simd.LANES)
-            inputs = products.Inputs(layout.stem_multiplicity, layout.tail, values[task])
-            products.sweep(mode, tree, inputs, beta, totals)
-            masses: Floats | float = 0.0
-            if mode.up:
-                for block, head in self._root_blocks(tree, task):
-                    masses += (block @ head.T).ravel()
-            self._trees.put(tree)
-            return masses, totals
-
-        output: Floats | float = 0.0
-        peak, weighted = -np.inf, 0.0
-        for masses, totals in in_order(run, range(layout.tasks), self.threads):
-            output += masses
-            peak = max(peak, totals[: simd.LANES].max())
-            weighted += totals[simd.LANES :].sum()
-        if not mode.up:
-            return np.empty(0), peak, weighted
-        return orbit_masses(self._label, np.asarray(output)) / paths, peak, weighted
+    def _output(self, swept: Swept) -> Floats:
+        return orbit_masses(self._label, swept.masses) / comb(self.n, self.k)
 
     def forward(self, p: Floats) -> Floats:
-        return self._sweep(products.FORWARD, np.ascontiguousarray(p, np.float64))[0]
+        values = np.ascontiguousarray(p, np.float64)
+        return self._output(self._sweeper.sweep(products.FORWARD, self._blocks, values))
 
     def backward(self, f: Floats) -> Floats:
         values = self._per_input()
         self._sweep(products.BACKWARD, values, f)
-        return values.ravel()
+        return values
 
     def row_entropy(self) -> Floats:
         if self._entropies is None:
-            entropies = self._per_input()
-            kept = self.watcher.saved_entropies(entropies)
+            entropies = self._per_input(np.float32 if self.coarse else float)
+            by_task = entropies.reshape(self.layout.tasks, -1)
+            kept = self.watcher.saved_entropies(by_task)
+            compute = (coarse_entropy if self.coarse else entropy).task_entropies
 
             def run(task: int) -> int:
-                task_entropies(self.layout, self.k, task, entropies[task])
+                compute(self.layout, self.k, task, by_task[task])
                 return task
 
-            for task in in_order(run, sorted(set(range(len(entropies))) - kept), self.threads):
-                self.watcher.entropies_done(entropies, task)
-                log.debug("row entropies, part %d of %d", task + 1, len(entropies))
-            self._entropies = entropies.ravel()
+            for task in in_order(run, sorted(set(range(len(by_task))) - kept), self.threads):
+                self.watcher.entropies_done(by_task, task)
+                log.debug("row entropies, part %d of %d", task + 1, len(by_task))
+            self._entropies = entropies
         return self._entropies
 
     def respond(self, beta: float, phi: Floats) -> Response:
-        shift = 0.0
-        output, peak, weighted = self._sweep(products.RESPOND, self.row_entropy(), phi, beta)
-        if abs(peak) > 200:
-            shift = peak
-            output, _, weighted = self._sweep(
-                products.RESPOND, self.row_entropy(), phi - shift, beta
-            )
+        shift, swept = 0.0, self._sweep(products.RESPOND, self.row_entropy(), phi, beta)
+        if abs(swept.peak) > PEAK_RANGE:
+            shift = swept.peak
+            swept = self._sweep(products.RESPOND, self.row_entropy(), phi - shift, beta)
+        output = self._output(swept)
         total = output.sum()
-        return Response(output / total, weighted / total, shift + np.log2(total))
+        return Response(output / total, swept.weighted / total, shift + np.log2(total))
 
     def max_divergence(self, cost: Floats) -> float:
-        return float(self._sweep(products.PEAK, self.row_entropy(), cost)[1])
+        return self._sweep(products.PEAK, self.row_entropy(), cost).peak
+
+    def draft(self, point: Floats, depth: float) -> Channel:
+        """In float32, and on the blocks that have an input within `depth` bits of the heaviest."""
+        if self.n < cost.SMALLEST_DRAFTED_N:
+            return self
+        entropies, draft = self.row_entropy(), copy(self)
+        if point[0] < LAST_SINGLE_BETA:
+            draft._sweeper, draft.noise = self._single, SINGLE_NOISE
+        if depth < np.inf and cost.is_pruned(self.n, self.k):
+            swept = draft._sweep(products.PEAK, entropies, point[1:], point[0])
+            least = swept.peak - depth
+            draft._blocks = [np.flatnonzero(peaks > least) for peaks in swept.peaks]
+        return draft

@@ -11,6 +11,9 @@ Layout: the string s is at index 2^|s| + s, first bit lowest, so c s is at 2 ind
 entry is a vector over the lane bits (see symmetry.Layout). Level l has 2 l input bits to go.
 Its four sibling tables are placed by the `Tree`. A table is dead once its children exist, so the
 way up writes over the way down, into memory that is still in cache.
+
+A block is the 16 vectors of inputs under one table of level 2. A sweep visits the blocks that it
+is given and no others, in the precision of its tables.
 """
 
 from typing import NamedTuple
@@ -20,9 +23,10 @@ import numpy as np
 from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.jit import inline, kernel
-from bdc_capacity.numerics.simd import Vec, fma, load, splat, store
+from bdc_capacity.numerics.simd import Vec, cast, fma, load, splat, store
 
 Four = tuple[Vec, Vec, Vec, Vec]
+BLOCK_LEVEL, BLOCK_BITS = 2, 4
 
 
 class Pass(NamedTuple):
@@ -47,30 +51,28 @@ class Tree(NamedTuple):
     stride: Ints
     low: Ints  # the indices from low up to high can be nonzero
     high: Ints
+    visited: Ints  # a bit for each child of the present node that the walk has entered
 
 
 class Inputs(NamedTuple):
     """The inputs of one task, in the order of `symmetry.Layout`."""
 
-    multiplicity: Floats  # for each stem
+    stems: Ints
+    multiplicity: Floats  # for each of those
     tail: int
     values: Floats  # the product (BACKWARD), the input law (FORWARD), or else the row entropies
+    blocks: Ints  # those to visit, in rising order
+    peaks: Floats  # receives the greatest score in each of those
 
 
-class Tally(NamedTuple):
-    """Lane by lane: the greatest score, and the sum of weight H."""
-
-    peak: Vec
-    weighted: Vec
-
-
-def make_tree(n: int, k: int, bits: int) -> Tree:
-    """For subtrees of `bits` input bits."""
+def make_tree(n: int, k: int, bits: int, dtype: type) -> Tree:
+    """For subtrees of `bits` input bits. A block's table is whole, whatever k is."""
     to_go = np.arange(0, bits + 1, 2)
-    low, high = 1 << np.maximum(0, to_go - (n - k)), 2 << np.minimum(k, to_go)
-    stride = high + 5  # the padding keeps siblings out of each other's cache sets
+    low, high = 1 << np.maximum(0, to_go - (n - k)), 2 << np.minimum(max(k, BLOCK_BITS), to_go)
+    stride = high + 6  # the padding keeps siblings out of each other's cache sets
     start = np.cumsum([0, 0, *(4 * stride[1:-1])])
-    return Tree(simd.zeros(start[-1] + stride[-1]), start, stride, low, high)
+    tables = simd.zeros(start[-1] + stride[-1], dtype)
+    return Tree(tables, start, stride, low, high, np.zeros_like(low))
 
 
 @inline
@@ -123,10 +125,9 @@ def _span(tree: Tree, level: int, room: int) -> tuple[int, int]:
 
 
 @inline
-def _clear(tree: Tree, level: int, table: int) -> None:
-    """Strings too short to occur are read as zeros, and the way up leaves sums there."""
-    for i in range(max(1, tree.low[level] >> 2), tree.low[level]):
-        store(tree.tables, table + i, splat(0.0))
+def _zero(tables: Floats, start: int, stop: int) -> None:
+    for i in range(start, stop):
+        store(tables, i, cast(splat(0.0), tables))
 
 
 @inline
@@ -134,7 +135,8 @@ def _descend(tree: Tree, level: int, path: int) -> None:
     """From one table at `level` to its four children."""
     tables, table = tree.tables, _table(tree, level, path)
     child, stride = tree.start[level - 1], tree.stride[level - 1]
-    _clear(tree, level, table)
+    # Strings too short to occur are read as zeros, and the way up leaves sums there.
+    _zero(tables, table + (tree.low[level] >> 2), table + tree.low[level])
     for room in range(2, -1, -1):
         start, stop = _span(tree, level, room)
         for i in range(start, stop):
@@ -144,109 +146,107 @@ def _descend(tree: Tree, level: int, path: int) -> None:
 
 
 @inline
+def _four(values: Floats, first: int, stride: int) -> Four:
+    return (
+        load(values, first),
+        load(values, first + stride),
+        load(values, first + 2 * stride),
+        load(values, first + 3 * stride),
+    )
+
+
+@inline
 def _ascend(tree: Tree, level: int, path: int) -> None:
-    """From four children to their table at `level`."""
+    """From four children to their table at `level`. A child that was passed by has no mass."""
     tables, table = tree.tables, _table(tree, level, path)
     child, stride = tree.start[level - 1], tree.stride[level - 1]
+    for c in range(4):
+        if not tree.visited[level] >> c & 1:
+            first = child + c * stride
+            _zero(tables, first + tree.low[level - 1], first + tree.high[level - 1])
+    tree.visited[level] = 0
     for room in range(2, -1, -1):
         start, stop = _span(tree, level, room)
         for i in range(start, stop):
-            at = child + i
-            four = (
-                load(tables, at),
-                load(tables, at + stride),
-                load(tables, at + 2 * stride),
-                load(tables, at + 3 * stride),
-            )
-            _parent(tables, table, i, room, four)
+            _parent(tables, table, i, room, _four(tables, child + i, stride))
 
 
 @inline
-def _enter(tree: Tree, path: int, floor: int, ceiling: int) -> None:
-    """Descend through the nodes above `floor`, up to `ceiling`, whose first path this is."""
-    level = floor
-    while level < ceiling and not path >> 2 * (level - floor) & 3:
-        level += 1
-    for each in range(level, floor, -1):
-        _descend(tree, each, path >> 2 * (each - floor))
+def _ancestor(path: int, level: int) -> int:
+    """The path of the node at this level above a block."""
+    return path >> 2 * (level - BLOCK_LEVEL)
 
 
 @inline
-def _leave(tree: Tree, path: int, floor: int, ceiling: int) -> None:
-    """Ascend through the nodes above `floor`, up to `ceiling`, whose last path this is."""
-    level = floor
-    while level < ceiling and path & 3 == 3:
-        level, path = level + 1, path >> 2
-        _ascend(tree, level, path)
+def _cast(four: Four, array: Floats) -> Four:
+    return cast(four[0], array), cast(four[1], array), cast(four[2], array), cast(four[3], array)
 
 
 @inline
-def _four(values: Floats, i: int) -> Four:
-    return load(values, i), load(values, i + 1), load(values, i + 2), load(values, i + 3)
-
-
-@inline
-def _largest(four: Four) -> Vec:
-    return simd.maximum(simd.maximum(four[0], four[1]), simd.maximum(four[2], four[3]))
-
-
-@inline
-def _score(
-    mode: Pass, f: Four, h: Four, beta: Vec, copies: Vec, tally: Tally
-) -> tuple[Four, Tally]:
-    """The weights of four vectors of inputs, if they are needed, and the tally with them in it."""
-    score = f[0] - beta * h[0], f[1] - beta * h[1], f[2] - beta * h[2], f[3] - beta * h[3]
-    peak = simd.maximum(tally.peak, _largest(score))
-    if not mode.up:
-        return score, Tally(peak, tally.weighted)
-    w = simd.exp2(score)
-    w = copies * w[0], copies * w[1], copies * w[2], copies * w[3]
-    weighted = fma(w[0], h[0], fma(w[1], h[1], fma(w[2], h[2], w[3] * h[3])))
-    return w, Tally(peak, tally.weighted + weighted)
-
-
-@inline
-def _tails(mode: Pass, tree: Tree, inputs: Inputs, stem: int, first: int, beta: Vec) -> Tally:
-    """Every tail after one stem, four at a time. Their values begin at vector `first`."""
-    stem_level, paths = inputs.tail // 2, 1 << (inputs.tail - 2)
-    copies, tally = splat(inputs.multiplicity[stem]), Tally(splat(-np.inf), splat(0.0))
-    for i in range(paths):
-        path, at = stem * paths + i, first + 4 * i
-        if mode.down:
-            _enter(tree, path, 1, stem_level)
-        table = _table(tree, 1, path)
-        _clear(tree, 1, table)
-        f, weights = _children(tree.tables, table, 1, 2), _four(inputs.values, at)
-        if mode.scored:
-            weights, tally = _score(mode, f, weights, beta, copies, tally)
-        elif mode.down:
+def _block(
+    mode: Pass, tree: Tree, table: int, values: Floats, first: int, beta: Vec, copies: Vec
+) -> tuple[float, float]:
+    """The last two levels, whose loops unroll. Returns the greatest score, and sum weight H."""
+    tables, peak, weighted = tree.tables, cast(splat(-np.inf), tree.tables), beta - beta
+    if mode.down:
+        _zero(tables, table + 1, table + tree.low[BLOCK_LEVEL])
+        for i in range(1, 8):
+            four = _children(tables, table, i, 2)
             for c in range(4):
-                store(inputs.values, at + c, f[c])
+                store(tables, 8 * c + i, four[c])
+    for c in range(4):
+        f, w = _children(tables, 8 * c, 1, 2), _cast(_four(values, first + 4 * c, 1), tables)
+        if mode.scored:
+            h = w
+            w = f[0] - beta * h[0], f[1] - beta * h[1], f[2] - beta * h[2], f[3] - beta * h[3]
+            larger = simd.maximum(simd.maximum(w[0], w[1]), simd.maximum(w[2], w[3]))
+            peak = simd.maximum(peak, larger)
+            if mode.up:
+                w = simd.exp2(w)
+                w = copies * w[0], copies * w[1], copies * w[2], copies * w[3]
+                weighted += fma(w[0], h[0], w[1] * h[1]) + fma(w[2], h[2], w[3] * h[3])
+        elif mode.down:
+            for i in range(4):
+                store(values, first + 4 * c + i, cast(f[i], values))
         if mode.up:
-            _parent(tree.tables, table, 1, 2, weights)
-            _leave(tree, path, 1, stem_level)
-    return tally
+            _parent(tables, 8 * c, 1, 2, w)
+    if mode.up:
+        for i in range(1, 8):
+            _parent(tables, table, i, 2, _four(tables, i, 8))
+    return simd.largest(peak), simd.total(weighted)
+
+
+@inline
+def _path(inputs: Inputs, block: int) -> int:
+    bits = inputs.tail - BLOCK_BITS
+    return inputs.stems[block >> bits] << bits | block & ((1 << bits) - 1)
 
 
 @kernel
-def sweep(mode: Pass, tree: Tree, inputs: Inputs, beta: float, totals: Floats) -> None:
+def sweep(mode: Pass, tree: Tree, inputs: Inputs, beta: float) -> float:
     """One task. The root table holds f on the way down, and the masses after the way up.
 
-    `totals` receives the two vectors of the `Tally`.
+    Returns the sum of weight H.
     """
-    root, stem_level, first = len(tree.start) - 1, inputs.tail // 2, 0
-    peak, weighted = splat(-np.inf), splat(0.0)
-    for stem, copies in enumerate(inputs.multiplicity):
-        if mode.down:
-            _enter(tree, stem, stem_level, root)
-        if copies:
-            tally = _tails(mode, tree, inputs, stem, first, splat(beta))
-            peak, weighted = simd.maximum(peak, tally.peak), weighted + tally.weighted
-            first += 1 << inputs.tail
-        elif mode.up:  # its mirror image stands for this stem, which so has no mass
-            for i in range(tree.low[stem_level], tree.high[stem_level]):
-                store(tree.tables, _table(tree, stem_level, stem) + i, splat(0.0))
-        if mode.up:
-            _leave(tree, stem, stem_level, root)
-    store(totals, 0, peak)
-    store(totals, 1, weighted)
+    root, tables, weighted = len(tree.start) - 1, tree.tables, 0.0
+    fresh = root  # the highest node above the next block that the walk has not yet entered
+    for i, block in enumerate(inputs.blocks):
+        path = _path(inputs, block)
+        for level in range(fresh if mode.down else 0, BLOCK_LEVEL, -1):
+            _descend(tree, level, _ancestor(path, level))
+        table, first = _table(tree, BLOCK_LEVEL, path), block << BLOCK_BITS
+        copies = cast(splat(inputs.multiplicity[block >> (inputs.tail - BLOCK_BITS)]), tables)
+        steepness = cast(splat(beta), tables)
+        inputs.peaks[i], part = _block(mode, tree, table, inputs.values, first, steepness, copies)
+        weighted += part
+        last = i + 1 == len(inputs.blocks)
+        following, fresh = -1 if last else _path(inputs, inputs.blocks[i + 1]), BLOCK_LEVEL
+        while fresh < root:
+            if mode.up:
+                tree.visited[fresh + 1] |= 1 << (_ancestor(path, fresh) & 3)
+            if _ancestor(path, fresh + 1) == _ancestor(following, fresh + 1):
+                break
+            fresh += 1
+            if mode.up:
+                _ascend(tree, fresh, _ancestor(path, fresh))
+    return weighted

@@ -6,7 +6,7 @@ import numpy as np
 
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.proof.cell.closed_form import closed_form
-from bdc_capacity.proof.cell.precision import cell_margin
+from bdc_capacity.proof.cell.precision import cell_margin, coarse_error
 from bdc_capacity.results import CellBound
 from bdc_capacity.solvers.cells import cost
 from bdc_capacity.solvers.cells.blahut_arimoto import enclose
@@ -21,7 +21,9 @@ class CellWitness(NamedTuple):
     point: Floats
 
 
-def make_channel(n: int, k: int, solver: str, threads: int, watcher: Watcher) -> Channel:
+def make_channel(
+    n: int, k: int, solver: str, threads: int, watcher: Watcher, coarse: bool = False
+) -> Channel:
     """Each solver is imported only when it is used: most cells are quicker than importing numba."""
     if solver == "sparse":
         from bdc_capacity.solvers.cells.sparse import SparseChannel
@@ -37,7 +39,7 @@ def make_channel(n: int, k: int, solver: str, threads: int, watcher: Watcher) ->
         return PlainChannel(n, k)
     from bdc_capacity.solvers.cells.lno import LnoChannel
 
-    return LnoChannel(n, k, threads, watcher)
+    return LnoChannel(n, k, threads, watcher, coarse)
 
 
 def solve_cell(
@@ -48,7 +50,9 @@ def solve_cell(
     if (value := closed_form(n, k)) is not None:
         bound = CellBound(n, k, float(value), float(value), plan.solver, 0)
         return bound, CellWitness(np.empty(0), np.empty(0))
-    channel, margin = make_channel(n, k, plan.solver, plan.threads, watcher), cell_margin(n, k)
+    coarse = plan.solver == "lno" and cost.is_coarse(n, k, tolerance)
+    channel = make_channel(n, k, plan.solver, plan.threads, watcher, coarse)
+    margin = cell_margin(n, k) + coarse * coarse_error(n, k)
     saved = watcher.saved_state(len(channel.output_sizes))
     state = enclose(channel, tolerance, margin, saved, watcher.stepped, watcher.enough)
     watcher.finished(state)
