@@ -8,35 +8,45 @@ from bdc_capacity.errors import require
 from bdc_capacity.numerics.arrays import Floats, Ints, entropy_terms
 from bdc_capacity.numerics.machine import require_memory
 from bdc_capacity.numerics.rounding import Estimate
+from bdc_capacity.numerics.simd import LANES
 from bdc_capacity.proof.cell.inputs import for_all_inputs
 from bdc_capacity.proof.cell.limits import check_memory_mb
 from bdc_capacity.proof.cell.orbits import orbits
 from bdc_capacity.proof.cell.precision import MIN_PROBABILITY, cell_error
-from bdc_capacity.proof.cell.rows import Sums, Witness
-
-
-def _totals(rests: Ints, sums: Sums) -> tuple[float, float, Floats]:
-    return sums.divergences.max(), (sums.weights * sums.entropies).sum(), sums.mass
+from bdc_capacity.proof.cell.products import head_masses, head_table, output_masses, row_sums
+from bdc_capacity.proof.cell.rows import row_entropies
 
 
 def cell_enclosure(
     n: int, k: int, output: Floats, point: Floats, threads: int
 ) -> tuple[Estimate, Estimate]:
     """(lower, upper) for q = `output` and p = 2^(E[phi | x] - beta H), point = (beta, phi)."""
-    require_memory(f"checking cell ({n},{k})", check_memory_mb(k, threads))
+    require_memory(f"checking cell ({n},{k})", check_memory_mb(n, k, threads))
     label, sizes = orbits(k)
     require(len(output) == len(point) - 1 == len(sizes), "the witness has the wrong length")
     total = (output * sizes).sum()
     require(
         output.min() >= MIN_PROBABILITY and abs(total - 1) < 1e-6, "the output law is not a law"
     )
-    witness = Witness(-np.log2(output / total)[label], point[1:][label], float(point[0]))
-    peaks, weighted, mass = [], 0.0, np.zeros(len(label))
-    for peak, entropy, part in for_all_inputs(n, k, witness, _totals, threads):
+    # Each is the same at a word and its mirror image, so either end may be read first.
+    cost, phi = (head_table(n, k, f[label]) for f in (-np.log2(output / total), point[1:]))
+    beta, paths = point[0], math.comb(n, k)
+
+    def part(rests: Ints, copies: Floats) -> tuple[float, float, Floats]:
+        entropies = row_entropies(n, k, rests)
+        divergences = row_sums(n, k, cost, rests) / paths - entropies
+        with np.errstate(all="ignore"):
+            scores = row_sums(n, k, phi, rests) / paths - beta * entropies
+            weights = copies.repeat(LANES) * np.exp2(scores.clip(-500, 500))
+        return divergences.max(), (weights * entropies).sum(), head_masses(n, k, weights, rests)
+
+    peaks, weighted, heads = [], 0.0, np.zeros_like(cost)
+    for peak, entropy, masses in for_all_inputs(n, k, part, threads):
         peaks.append(peak)
         weighted += entropy
-        mass += part / math.comb(n, k)
-    require(0 < mass.sum() < 2.0**100, "the input law cannot be normalised")
+        heads += masses
+    mass = output_masses(n, k, heads) / paths
+    require(2.0**-100 < mass.sum() < 2.0**100, "the input law cannot be normalised")
     q = (np.bincount(label, mass) / sizes)[label] / mass.sum()
     lower, upper = entropy_terms(q).sum() - weighted / mass.sum(), np.max(peaks)
     return Estimate(float(lower), cell_error(n, k)), Estimate(float(upper), cell_error(n, k))

@@ -13,28 +13,28 @@ from bdc_capacity.numerics.arrays import Floats, Ints, flips, reverse_bits
 from bdc_capacity.numerics.machine import in_order
 from bdc_capacity.numerics.simd import LANES
 from bdc_capacity.proof.cell.orbits import orbits
-from bdc_capacity.proof.cell.rows import Sums, Witness, head_bits, list_rows
+from bdc_capacity.proof.cell.rows import head_bits, row_entropies
 
 Result = TypeVar("Result")
-PART_BITS = 17
+PART_BITS = 15
 
 
 def for_all_inputs(
-    n: int, k: int, witness: Witness, use: Callable[[Ints, Sums], Result], threads: int
+    n: int, k: int, use: Callable[[Ints, Floats], Result], threads: int
 ) -> Iterator[Result]:
-    """use(rests, their sums) for each part of the listed inputs. A part costs 2^k to set up."""
+    """use(rests, the inputs that each stands for) for each part. A part costs 2^k to set up."""
     rest_bits, margin = n - head_bits(n), max(head_bits(n), (n - 11) // 2)
     label, sizes = orbits(max(0, n - 2 * margin))
     copies = np.zeros(len(label))
     copies[np.unique(label, return_index=True)[1]] = sizes
-    part_size = 1 << min(rest_bits, max(0, k - 4, min(rest_bits - 3, PART_BITS)))
+    part_size = 1 << min(rest_bits, max(0, k - 4, min(rest_bits - 3, max(k, PART_BITS))))
 
     def run(first: int) -> Result | None:
         rests = np.arange(first, first + part_size)
         stands_for = copies[(rests >> margin) % len(copies)]
         if not (listed := stands_for > 0).any():
             return None
-        return use(rests[listed], list_rows(n, k, rests[listed], stands_for[listed], witness))
+        return use(rests[listed], stands_for[listed])
 
     results = in_order(run, range(0, 1 << rest_bits, part_size), threads)
     return (result for result in results if result is not None)
@@ -43,11 +43,10 @@ def for_all_inputs(
 def row_entropies_by_flips(n: int, k: int, threads: int) -> Floats:
     """H(x) for every x, indexed by its flips."""
     table, heads = np.full(1 << (n - 1), np.nan), np.arange(LANES) % (1 << head_bits(n))
-    weightless = Witness(np.zeros(1 << k), np.full(1 << k, -400.0), 0.0)
 
-    def fill(rests: Ints, sums: Sums) -> None:
+    def fill(rests: Ints, copies: Floats) -> None:
         own = flips((heads << (n - head_bits(n)) | rests[:, None]).ravel(), n)
-        table[own] = table[reverse_bits(own, n - 1)] = sums.entropies
+        table[own] = table[reverse_bits(own, n - 1)] = row_entropies(n, k, rests)
 
-    list(for_all_inputs(n, k, weightless, fill, threads))
+    list(for_all_inputs(n, k, fill, threads))
     return table

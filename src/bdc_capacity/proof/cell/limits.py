@@ -13,5 +13,7 @@ def require_shape(n: int, k: int) -> None:
     require(solved or k <= MAX_K, f"k must be at most {MAX_K}, or equal to n, not {k}")
 
 
-def check_memory_mb(k: int, threads: int) -> float:
-    return 500 + 60 * threads + (100 + 200 * threads) * 2**k / 1e6
+def check_memory_mb(n: int, k: int, threads: int) -> float:
+    """Three tables for the heads; for each thread, one for each depth, its rows and its results."""
+    tables = 3 + threads * (max(0, n - 3 - k) + 6)
+    return 400 + 60 * threads + (80 * 2**k + tables * 128 * 2 ** min(k, n - 3)) / 1e6

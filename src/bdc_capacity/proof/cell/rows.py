@@ -1,4 +1,4 @@
-"""Lists every row of W_{n,k} and sums over it. Shares no kernel with the solvers.
+"""Lists every row of W_{n,k} for its entropy. Shares no kernel with the solvers.
 
 Identity: N(x c, y c) = N(x, y c) + N(x, y), and N(x c, y) = N(x, y) if y does not end in c. So a
 sum over the outputs that do not end in c is that of x. The walk over x is depth first, and undoes
@@ -16,12 +16,8 @@ import numpy as np
 
 from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats, Ints, entropy_terms
-from bdc_capacity.numerics.entropy import sum_x_log_x
 from bdc_capacity.numerics.jit import inline, kernel
 from bdc_capacity.numerics.simd import Vec, fma, load, splat, store
-
-# Inputs this light are left out of the input law, which is a valid law all the same.
-LEAST_WEIGHT = 2.0**-80
 
 
 class Counts(NamedTuple):
@@ -30,29 +26,10 @@ class Counts(NamedTuple):
     n: int
     k: int
     table: Floats  # a vector for each slot
-    strings: Ints  # [slot]: its y, as a number
     child: Ints  # [c, slot]: the slot of y c
     sizes: Ints  # [depth, j]: the slots in use for strings of j bits
     extended: Ints  # [depth, j, c]: how many of those, from the first on, have a child by c
-    halves: Floats  # three vectors at `_half(depth, c)`: sums over the outputs that end in c
-    scratch: Floats
-
-
-class Witness(NamedTuple):
-    """Input x has the divergence E[cost | x] - H(x), and the weight 2^(E[phi | x] - beta H(x))."""
-
-    cost: Floats
-    phi: Floats
-    beta: float
-
-
-class Sums(NamedTuple):
-    """For each rest, a vector of H(x), one of divergences and one of weights; and sum weight N."""
-
-    entropies: Floats
-    divergences: Floats
-    weights: Floats
-    mass: Floats
+    halves: Floats  # at 2 depth + c: sum N log N over the outputs that end in c
 
 
 @inline
@@ -62,21 +39,15 @@ def _lengths(counts: Counts, depth: int) -> tuple[int, int]:
 
 
 @inline
-def _half(depth: int, c: int) -> int:
-    return 3 * (2 * depth + c)
-
-
-@inline
 def _extend(counts: Counts, depth: int, c: int) -> None:
     """Give each string that has none a child by c, with the count 0."""
     sizes, extended = counts.sizes, counts.extended
     shortest, stop = _lengths(counts, depth)
     for j in range(shortest, stop):
-        free = (2 << j) + sizes[depth, j + 1]
-        for slot in range((1 << j) + extended[depth, j, c], (1 << j) + sizes[depth, j]):
-            counts.child[c, slot], counts.strings[free] = free, 2 * counts.strings[slot] + c
-            free += 1
-        sizes[depth + 1, j + 1] = free - (2 << j)
+        children = counts.child[c, 1 << j :][extended[depth, j, c] : sizes[depth, j]]
+        for i in range(len(children)):
+            children[i] = (2 << j) + sizes[depth, j + 1] + i
+        sizes[depth + 1, j + 1] = sizes[depth, j + 1] + len(children)
         extended[depth + 1, j, c] = sizes[depth, j]
         extended[depth + 1, j, 1 - c] = extended[depth, j, 1 - c]
 
@@ -104,48 +75,33 @@ def _undo(counts: Counts, depth: int, c: int) -> None:
 
 
 @inline
-def _sum_halves(counts: Counts, depth: int, c: int, witness: Witness) -> None:
-    """sum N log N, sum N cost and sum N phi, as they will be once c is appended."""
-    table, halves, j = counts.table, counts.halves, counts.k - 1
-    cost = phi = splat(0.0)
-    for i, child in enumerate(counts.child[c, 1 << j :][: counts.sizes[depth, j]]):
-        count, y = load(table, (1 << j) + i) + load(table, child), counts.strings[child]
-        store(counts.scratch, i, count)
-        cost = fma(count, splat(witness.cost[y]), cost)
-        phi = fma(count, splat(witness.phi[y]), phi)
-    for i, total in enumerate((sum_x_log_x(counts.scratch, counts.sizes[depth, j]), cost, phi)):
-        store(halves, _half(depth + 1, c) + i, total)
-        store(halves, _half(depth + 1, 1 - c) + i, load(halves, _half(depth, 1 - c) + i))
+def _next_count(counts: Counts, c: int, slot: int) -> Vec:
+    """N(x c, y c), for the string y in this slot."""
+    return load(counts.table, slot) + load(counts.table, counts.child[c, np.uint64(slot)])
 
 
 @inline
-def _row_mean(counts: Counts, i: int, paths: float) -> Vec:
-    """Sum number i over a whole row, divided by the row's sum of N."""
-    halves, n = counts.halves, counts.n
-    return (load(halves, _half(n, 0) + i) + load(halves, _half(n, 1) + i)) / splat(paths)
-
-
-@inline
-def _add_row(counts: Counts, last: int, weight: Vec, mass: Floats) -> None:
-    """mass += weight N, for the prefix of n - 1 bits followed by `last`."""
-    _append(counts, counts.n - 1, last)
-    for slot in range(1 << counts.k, (1 << counts.k) + counts.sizes[counts.n, counts.k]):
-        mass[counts.strings[slot]] += simd.total(weight * load(counts.table, slot))
-    _undo(counts, counts.n - 1, last)
+def _next_half(counts: Counts, depth: int, c: int) -> Vec:
+    """sum N log N over the outputs that end in c, once c is appended. Four at once overlap."""
+    first, size, total = 1 << (counts.k - 1), counts.sizes[depth, counts.k - 1], splat(0.0)
+    for slot in range(first, first + size - 3, 4):
+        x = (
+            _next_count(counts, c, slot),
+            _next_count(counts, c, slot + 1),
+            _next_count(counts, c, slot + 2),
+            _next_count(counts, c, slot + 3),
+        )
+        logs = simd.log2(x)
+        total += fma(x[0], logs[0], x[1] * logs[1]) + fma(x[2], logs[2], x[3] * logs[3])
+    for slot in range(first + size - size % 4, first + size):
+        total = fma(_next_count(counts, c, slot), simd.log2(_next_count(counts, c, slot)), total)
+    return total
 
 
 @kernel
-def _walk(
-    counts: Counts,
-    head: int,
-    paths: float,
-    rests: Ints,
-    copies: Floats,
-    witness: Witness,
-    out: Sums,
-) -> None:
-    """Visit each rest, which stands for copies[i] of them. A row has `paths` ways in all."""
-    n, depth, previous = counts.n, head, 0
+def _walk(counts: Counts, head: int, rests: Ints, out: Floats) -> None:
+    """out = sum_y N log N for each of the rests."""
+    n, halves, depth, previous = counts.n, counts.halves, head, 0
     for i, rest in enumerate(rests):
         while depth > head and (rest ^ previous) >> (n - depth):
             depth -= 1
@@ -153,18 +109,12 @@ def _walk(
         for level in range(depth, n):
             c = rest >> (n - 1 - level) & 1
             _extend(counts, level, c)
-            _sum_halves(counts, level, c, witness)
-            if level < n - 1:  # the sums are all that most rows need of their last bit
+            store(halves, 2 * level + 2 + c, _next_half(counts, level, c))
+            store(halves, 2 * level + 3 - c, load(halves, 2 * level + 1 - c))
+            if level < n - 1:  # the sum is all that a row needs of its last bit
                 _append(counts, level, c)
         depth, previous = n - 1, rest
-        entropy = splat(math.log2(paths)) - _row_mean(counts, 0, paths)
-        store(out.entropies, i, entropy)
-        store(out.divergences, i, _row_mean(counts, 1, paths) - entropy)
-        score = _row_mean(counts, 2, paths) - splat(witness.beta) * entropy
-        weight = splat(copies[i]) * simd.exp2(score)
-        if simd.total(weight) > LEAST_WEIGHT:
-            store(out.weights, i, weight)
-            _add_row(counts, rest & 1, weight, out.mass)
+        store(out, i, load(halves, 2 * n) + load(halves, 2 * n + 1))
 
 
 def head_bits(n: int) -> int:
@@ -172,14 +122,12 @@ def head_bits(n: int) -> int:
     return min(3, n - 1)
 
 
-def _head_counts(n: int, k: int, witness: Witness) -> Counts:
+def _head_counts(n: int, k: int) -> Counts:
     """The counts of the heads. Every string y that is no longer than a head has slot 2^|y| + y."""
-    head, table = head_bits(n), simd.zeros(2 << k)
-    strings, child = np.zeros(2 << k, np.uint32), np.zeros((2, 1 << k), np.uint32)
+    head, table, child = head_bits(n), simd.zeros(2 << k), np.zeros((2, 1 << k), np.uint32)
     sizes, extended = np.zeros((n + 1, k + 1), np.int64), np.zeros((n + 1, k, 2), np.int64)
     sizes[:, 0] = 1
     for j in range(min(head, k)):
-        strings[2 << j : 4 << j] = np.arange(2 << j)
         child[:, 1 << j : 2 << j] = np.arange(2 << j, 4 << j).reshape(-1, 2).T
         sizes[head, j + 1], extended[head, j] = 2 << j, 1 << j
     by_lane, parents = table.reshape(-1, simd.LANES), np.arange(1, 1 << min(head, k))
@@ -187,25 +135,14 @@ def _head_counts(n: int, k: int, witness: Witness) -> Counts:
     for lane in range(simd.LANES):
         for shift in reversed(range(head)):
             by_lane[child[lane >> shift & 1, parents], lane] += by_lane[parents, lane]
-    halves = simd.zeros(6 * (n + 1))
+    halves = simd.zeros(2 * (n + 1))
     for c in range(2) if k <= head else ():
-        rows = by_lane[(1 << k) + c :: 2]
-        sums = -entropy_terms(rows).sum(axis=0), witness.cost[c::2] @ rows, witness.phi[c::2] @ rows
-        halves.reshape(n + 1, 2, 3, -1)[head, c] = sums
-    return Counts(n, k, table, strings, child, sizes, extended, halves, simd.zeros(1 << (k - 1)))
+        halves.reshape(n + 1, 2, -1)[head, c] = -entropy_terms(by_lane[(1 << k) + c :: 2]).sum(0)
+    return Counts(n, k, table, child, sizes, extended, halves)
 
 
-def list_rows(n: int, k: int, rests: Ints, copies: Floats, witness: Witness) -> Sums:
-    """The sums for each head followed by each of these rests, for 0 < k < n."""
-    entropies, divergences, weights = simd.zeros(3 * len(rests)).reshape(3, -1)
-    out = Sums(entropies, divergences, weights, np.zeros(1 << k))
-    _walk(
-        _head_counts(n, k, witness),
-        head_bits(n),
-        float(math.comb(n, k)),
-        rests,
-        copies,
-        witness,
-        out,
-    )
-    return out
+def row_entropies(n: int, k: int, rests: Ints) -> Floats:
+    """H(x) at [rest, head], flat, for 0 < k < n."""
+    sums, paths = simd.zeros(len(rests)), math.comb(n, k)
+    _walk(_head_counts(n, k), head_bits(n), rests, sums)
+    return math.log2(paths) - sums / paths
