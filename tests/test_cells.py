@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 from math import log2
@@ -104,7 +105,7 @@ def test_misprint_algorithm_3_fails_on_probabilities():
     assert (printed, brute.matrix(4, 2)[0, 0]) == (3, 1)
 
 
-@pytest.mark.parametrize(("n", "k", "solver"), [(18, 7, "lno"), (19, 18, "sparse")])
+@pytest.mark.parametrize(("n", "k", "solver"), [(18, 7, "lno"), (21, 7, "lno"), (19, 18, "sparse")])
 def test_bounds_do_not_depend_on_threads(n, k, solver):
     assert len({bdc_capacity.cell(n, k, solver=solver, threads=j) for j in (1, 2, 3)}) == 1
 
@@ -118,7 +119,13 @@ def test_auto_weighs_cost_and_memory():
 def test_kernels_are_right_on_a_cpu_without_wide_vectors(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CPU_NAME", "generic")
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    code = "import bdc_capacity as b; c = b.cell(16, 8, 1e-3, 'lno'); print(c.lower, c.upper)"
-    lower, upper = map(float, subprocess.check_output([sys.executable, "-c", code]).split())
+
+    def there(*words):
+        return subprocess.check_output([sys.executable, "-m", "bdc_capacity", *map(str, words)])
+
+    exact = json.loads(there("cell", 16, 8, "--tolerance", 1e-3, "--solver", "lno", "--json"))
     here = bdc_capacity.cell(16, 8, 1e-3, "lno")
-    assert (lower, upper) == pytest.approx((here.lower, here.upper), abs=1e-8)
+    assert (exact["lower"], exact["upper"]) == pytest.approx((here.lower, here.upper), abs=1e-8)
+    coarse = json.loads(there("cell", 20, 8, "--json", "--certificate", tmp_path / "cell.npz"))
+    assert coarse["lower"] <= 3.176106 and coarse["upper"] >= 3.176005
+    assert b"all hold" in there("verify", tmp_path / "cell.npz")

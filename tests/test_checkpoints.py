@@ -21,7 +21,7 @@ def cell(bdc, tmp_path):
     return run
 
 
-def interrupt(folder, hook, after):
+def interrupt(folder, hook, after, n=15, k=6):
     class Interrupted(Checkpoint):
         calls = 0
 
@@ -33,7 +33,7 @@ def interrupt(folder, hook, after):
 
     setattr(Interrupted, hook, dying)
     with pytest.raises(KeyboardInterrupt):
-        solve_cell(15, 6, 0.002, "lno", 1, Interrupted(folder, 15, 6, 0))
+        solve_cell(n, k, 0.002, "lno", 1, Interrupted(folder, n, k, 0))
 
 
 @pytest.mark.parametrize(
@@ -94,3 +94,34 @@ def test_a_checkpoint_of_format_1_still_resumes(cell, tmp_path):
     shutil.copytree(ROOT / "tests" / "formats" / "1" / "checkpoints", tmp_path, dirs_exist_ok=True)
     bound, log = cell("--tolerance", "1e-5", n=10, k=5)
     assert "resuming from iteration" in log and bound.lower <= 2.460956 and bound.upper >= 2.460954
+
+
+def test_the_row_entropies_of_format_1_are_taken_back(cell, tmp_path):
+    shutil.copytree(ROOT / "tests" / "formats" / "1" / "checkpoints", tmp_path, dirs_exist_ok=True)
+    bound, log = cell(n=13, k=5)
+    assert "with 1 of 2 parts" in log
+    assert bound.upper == pytest.approx(bdc_capacity.cell(13, 5, solver="lno").upper, abs=1e-8)
+
+
+@pytest.mark.parametrize("after", [1, 3])
+def test_a_cell_that_searches_on_drafts_resumes_to_the_same_bounds(cell, tmp_path, after):
+    interrupt(tmp_path, "stepped", after, 20, 6)
+    bound, log = cell(n=20, k=6)
+    assert "with 4 of 4 parts" in log and "from iteration" in log
+    assert bound == bdc_capacity.cell(20, 6, solver="lno")
+
+
+def test_coarse_row_entropies_do_not_serve_a_tight_tolerance(cell, tmp_path):
+    interrupt(tmp_path, "stepped", 1, 19, 6)
+    bound, log = cell("--tolerance", "1e-4", n=19, k=6)
+    assert "too coarse" in log and bound.upper - bound.lower <= 1e-4
+
+
+def test_a_checkpoint_lends_no_bound(cell, tmp_path):
+    interrupt(tmp_path, "stepped", 2, 20, 8)
+    saver = Checkpoint(tmp_path, 20, 8, 0)
+    state = saver.saved_state(72)
+    state.rate = state.divergence = 3.0
+    saver.finished(state)
+    bound = cell(n=20, k=8)[0]
+    assert bound.lower <= 3.176106 and 3.176005 <= bound.upper <= bound.lower + 0.002

@@ -21,7 +21,7 @@ MAY_IMPORT = {
     "cli": {"numerics", "proof", "store", "audit", "solvers", "pipeline", "__init__"},
     **{name: set() for name in FACE},
     "__init__": {"numerics", "proof", "store", "audit", "solvers", "pipeline"},
-    "__main__": {"cli"},
+    "__main__": {"cli", "pipeline"},
 }
 
 

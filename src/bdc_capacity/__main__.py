@@ -2,6 +2,10 @@
 
 import sys
 
-from bdc_capacity.cli import main
+from bdc_capacity.pipeline.workers import hand_over
 
-sys.exit(main())
+if (status := hand_over(sys.argv[1:])) is None:
+    from bdc_capacity.cli import main
+
+    status = main()
+sys.exit(status)

@@ -6,7 +6,7 @@ import re
 import sys
 from functools import cache
 
-from bdc_capacity.pipeline import events, guards
+from bdc_capacity.pipeline import events, guards, workers
 from bdc_capacity.pipeline.frontier import KINDS
 from bdc_capacity.pipeline.stamps import stamp_file
 
@@ -14,6 +14,8 @@ from bdc_capacity.pipeline.stamps import stamp_file
 BDC = [sys.executable, "-P", "-m", "bdc_capacity"]
 RETRIES = 3
 JOBS = {}  # of this run, by their stamps
+if not workflow.is_main_process:  # a submitted job does its work in its own allocation
+    os.environ.pop(workers.VARIABLE, None)
 
 
 wildcard_constraints:
@@ -55,6 +57,12 @@ def start():
 
 
 @cache
+def start_workers():
+    if workflow.executor_plugin is not None and not workflow.dryrun:
+        workers.start(workflow.resource_settings.cores or 1)
+
+
+@cache
 def warn_of_overwriting(frontier):
     guards.warn_of_overwriting(config, FIGURES_FOLDER, frontier)
 
@@ -87,12 +95,11 @@ class Step:
                 workflow.dag.forcefiles.add(stamp)
             if stale or missing:
                 job.require_fit(PLAN.have_mb, config["max_runtime"])
+            if job.is_short:
+                start_workers()
             if job.name.startswith("figures/"):
                 warn_of_overwriting(job.name == "figures/frontier_plot")
         return []
-
-    def stamp_text(self, wildcards):
-        return self.job(wildcards).stamp()
 
     def command(self, wildcards, output):
         """The stage with all its settings as one mapping. The rule adds the files."""
@@ -102,6 +109,7 @@ class Step:
             flags["checkpoints"] = RESULTS_FOLDER / "checkpoints"
             flags["checkpoint-seconds"] = config["checkpoint_seconds"]
         words = [f"--{name}={value}" for name, value in flags.items()]
+        words += [workers.FLAG] if job.is_short else []
         return [*BDC, "stage", job.stage, "--stamp", output.stamp, job.stamp(), *words]
 
     def priority(self, wildcards):

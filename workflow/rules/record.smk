@@ -32,6 +32,40 @@ rule frontier:
         rules.provenance.output,
 
 
+step = Step("verified/{job}")
+CHECKED = {
+    check.job.name: [f"{RESULTS}/{name}" for name in check.certificates]
+    for checks in PLAN.checks.values()
+    for check in checks.apart
+}
+
+
+rule check_certificates:
+    """Recompute the bounds of one long job from their witnesses."""
+    input:
+        step.check,
+        certificates=lambda wildcards: CHECKED[f"verified/{wildcards.job}"],
+    output:
+        receipt=f"{RESULTS}/verified/{{job}}.txt",
+        stamp=step.stamp,
+    log:
+        step.log,
+    benchmark:
+        step.benchmark
+    wildcard_constraints:
+        job="|".join(re.escape(name.partition("/")[2]) for name in CHECKED) or "none",
+    priority: step.priority
+    threads: step.threads
+    resources:
+        mem_mb=step.memory,
+        runtime=step.minutes,
+    params:
+        stage=step.command,
+    shell:
+        "{params.stage:q} --threads {threads} --certificates {input.certificates:q}"
+        " --receipt {output.receipt:q} 2> {log:q}"
+
+
 for part, files in {
     "paper": [
         *CELL_CERTIFICATES,
@@ -45,12 +79,13 @@ for part, files in {
     step = Step(f"verify_{part}")
 
     rule:
-        """Recompute each bound from its witness, and follow it to the printed tables."""
+        """Do the short checks, and follow every bound to the printed tables."""
         name:
             step.name
         input:
             step.check,
-            files,
+            files=files,
+            receipts=[f"{RESULTS}/{check.job.name}.txt" for check in PLAN.checks[part].apart],
         output:
             verdict=f"{RESULTS}/verified/{part}.txt",
             stamp=step.stamp,
@@ -63,13 +98,12 @@ for part, files in {
             mem_mb=step.memory,
             runtime=step.minutes,
         params:
-            bdc=BDC,
-            stamp=step.stamp_text,
+            stage=step.command,
         message:
             "Verifying, into {output.verdict}"
         shell:
-            "{params.bdc:q} verify --threads {threads} {input:q} > {output.verdict:q} 2> {log:q}"
-            " && echo {params.stamp:q} > {output.stamp:q}"
+            "{params.stage:q} --threads {threads} --files {input.files:q}"
+            " --receipts {input.receipts:q} --verdict {output.verdict:q} 2> {log:q}"
 
 
 rule verify:

@@ -27,6 +27,7 @@ class Audit:
         self.statements: dict[Path, Statement] = {}
         self.failures: list[str] = []
         self.skipped: list[str] = []
+        self.held: set[str] = set()  # the SHA-256 of each certificate that is proved
         self._seen: set[Path] = set()
 
     @contextmanager
@@ -92,13 +93,12 @@ class Audit:
                 self.failures.append(f"{path}: cut off: its Parquet file has more rows")
 
     def prove(self, certificates: dict[Path, Record], threads: int) -> None:
-        held = set()
         for index, (path, record) in enumerate(certificates.items(), 1):
             log.debug("certificate %d of %d: %s", index, len(certificates), path.name)
             with self._blaming(path):
-                if (digest := hashlib.sha256(path.read_bytes()).digest()) not in held:
+                if (digest := hashlib.sha256(path.read_bytes()).hexdigest()) not in self.held:
                     check_certificate(record, threads)
-                    held.add(digest)
+                    self.held.add(digest)
 
     def _prove_anew(self, omitted: dict[CellClaim, Path], threads: int, solver: Solver) -> None:
         for claim, path in omitted.items():
@@ -133,8 +133,12 @@ def _end(row: Row, side: str) -> float:
     return float(number(row, side))
 
 
-def verify_paths(paths: Iterable[Path], threads: int, solver: Solver) -> Verification:
+def verify_paths(
+    paths: Iterable[Path], threads: int, solver: Solver, held: Iterable[str] = ()
+) -> Verification:
+    """Only the workflow gives `held`, from the receipts of its own checks."""
     audit, paths = Audit(), list(paths)
+    audit.held.update(held)
     require(paths, "nothing to verify")
     for path in paths:
         require(path.exists(), f"{path} does not exist")

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from bdc_capacity.cli.parser import Parser
 from bdc_capacity.errors import BdcError, require
+from bdc_capacity.pipeline import workers
 from bdc_capacity.store.files import write_text
 
 
@@ -25,6 +26,7 @@ def run_stage(name: str, options: list[str]) -> None:
         raise BdcError(f"cannot load stage {name!r}: {error}") from None
     parser = Parser(f"bdc stage {name}", description=function.__doc__)
     parser.add_argument("--stamp", nargs=2, metavar=("FILE", "TEXT"))
+    parser.add_argument(workers.FLAG, action="store_true", help="a worker may run it")
     stamp = parser.parse_known_args(options)[0].stamp if "--stamp" in options else None
     settings = json.loads(stamp[1])["settings"] if stamp else {}
     for argument in inspect.signature(function).parameters.values():
@@ -37,7 +39,7 @@ def run_stage(name: str, options: list[str]) -> None:
         )
     parser.set_defaults(**settings)
     arguments = vars(parser.parse_args(options))
-    del arguments["stamp"]
+    del arguments["stamp"], arguments["short"]
     if stamp:
         write_text(Path(stamp[0]), stamp[1] + "\n")
     function(**arguments)

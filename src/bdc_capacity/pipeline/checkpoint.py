@@ -15,7 +15,7 @@ from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.fingerprint import code_hash
 from bdc_capacity.proof.cell.precision import MIN_PROBABILITY
-from bdc_capacity.solvers.cells.blahut_arimoto import State
+from bdc_capacity.solvers.cells.blahut_arimoto import DEPTHS, State
 from bdc_capacity.solvers.cells.watcher import Watcher
 from bdc_capacity.solvers.momentum import Momentum
 from bdc_capacity.store.archive import Record, read_record, write_record
@@ -70,6 +70,7 @@ class Checkpoint(Watcher):
         self._saved_at = time.monotonic()
 
     def _save_state(self, state: State) -> None:
+        draft = {"draft_rate": state.rate, "draft_divergence": state.divergence}
         self._write(
             "state.npz",
             "cell_state",
@@ -80,6 +81,8 @@ class Checkpoint(Watcher):
             previous=state.search.previous,
             best_point=state.best_point,
             best_output=state.best_output,
+            depth=state.depth,
+            **(draft if state.drafted else {}),
         )
 
     def saved_entropies(self, entropies: Floats) -> set[int]:
@@ -117,7 +120,15 @@ class Checkpoint(Watcher):
                 "its arrays do not fit the cell",
             )
             search = Momentum(point, previous, record.whole("streak"), record.number("score"))
-            return State(record.whole("iterations"), search, best, output)
+            state = State(record.whole("iterations"), search, best, output)
+            if "depth" in record:
+                state.depth = min(max(record.whole("depth"), 0), len(DEPTHS) - 1)
+            if "draft_rate" in record:
+                state.rate, state.divergence = map(
+                    record.number, ("draft_rate", "draft_divergence")
+                )
+                state.drafted = True
+            return state
 
         if state := self._read("state.npz", "cell_state", parse):
             log.info("resuming from iteration %d", state.iterations)

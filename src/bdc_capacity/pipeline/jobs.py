@@ -17,6 +17,7 @@ from bdc_capacity.solvers.laws.objective import longest_run
 Config = dict[str, Any]
 START_SECONDS = 1.3  # of Python, for a job that imports scipy, pandas or matplotlib
 SECONDS_PER_THREAD = 60
+SHORT_SECONDS = 5  # a cell or a law that takes less is run by one of `workers`
 # What a job asks a scheduler for, beside what the cost models expect.
 SPARE_MEMORY, SPARE_MINUTES, SLOWER_NODE = 1.2, 5, 4
 
@@ -38,6 +39,11 @@ class Job:
     # Arguments that the plan chose in place of a setting.
     choices: Mapping[str, Any] = field(default_factory=dict)
     resumes: bool = False
+
+    @property
+    def is_short(self) -> bool:
+        kind = self.name.partition("/")[0]
+        return kind in ("cells", "search", "evaluate") and self.seconds < SHORT_SECONDS
 
     def stamp(self) -> str:
         """All that the result depends on, besides the job's input files."""

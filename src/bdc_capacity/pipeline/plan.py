@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from bdc_capacity.errors import require
 from bdc_capacity.pipeline import jobs
+from bdc_capacity.pipeline.checks import Checks, cell_check, frontier_check
 from bdc_capacity.pipeline.frontier import KINDS
 from bdc_capacity.pipeline.grid import frontier_points
 from bdc_capacity.pipeline.jobs import Config, Job
-from bdc_capacity.proof.cell.limits import check_memory_mb
 from bdc_capacity.version import __version__
 
 FIGURES = {
@@ -20,7 +20,6 @@ FIGURES = {
     "law_plot": "laws.draw",
     "frontier_plot": "frontier.draw",
 }
-AUDIT_MB = 1500
 
 
 def _laws(method: str, deletions: list[float], lambdas: list[float]) -> list[str]:
@@ -51,7 +50,14 @@ class Plan:
         self.nearby = [batch.job for batch in self.batches]
         searches = [jobs.search_job(config, law) for law in laws]
         self.solvers = self.cells + searches + self.frontier + self.nearby
-        self._jobs = {job.name: job for job in (*self.solvers, *self._derived())}
+        made = [(job, [str(job.result)]) for job in self.frontier]
+        made += [(batch.job, batch.certificates) for batch in self.batches]
+        self.checks = {
+            "paper": Checks.of(config, [cell_check(job, have_mb) for job in self.cells]),
+            "frontier": Checks.of(config, [frontier_check(*each) for each in made]),
+        }
+        checks = [check.job for part in self.checks.values() for check in part.apart]
+        self._jobs = {job.name: job for job in (*self.solvers, *checks, *self._derived())}
         require(
             2 * config["checkpoint_seconds"] <= 60 * (config["max_runtime"] or float("inf")),
             "checkpoint_seconds must be at most half of max_runtime, or a job could save nothing",
@@ -65,7 +71,6 @@ class Plan:
         frontier = _digest([*self.ascent_laws, *(job.name for job in self.frontier), *nearby])
         curve = {"points": config["upper_points"], "constant_d": config["constant_d"]}
         figures = [Job(f"figures/{name}", f"report.{stage}") for name, stage in FIGURES.items()]
-        longest = max(k for n, k in jobs.grid_cells(config) if k < n or n == 1)
         return [
             Job("capacity_table", f"{stages}.upper.table", {"n_max": config["n_max"]}, cells),
             Job("upper_curve", f"{stages}.upper.curve", curve),
@@ -78,25 +83,9 @@ class Plan:
             ),
             *(replace(job, context=f"{config['figures_dir']} {laws}") for job in figures),
             Job("provenance", f"{stages}.record.provenance", {"settings": config}, __version__),
-            self._verdict(
-                "verify_paper",
-                cells + laws,
-                2 * sum(job.seconds for job in self.cells),
-                check_memory_mb(longest, config["max_threads"]),
-            ),
-            self._verdict(
-                "verify_frontier",
-                frontier,
-                sum(job.seconds for job in self.frontier) / 3
-                + sum(job.seconds for job in self.nearby),
-                max((job.memory_mb for job in self.frontier), default=0),
-            ),
+            self.checks["paper"].verdict(config, "verify_paper", cells + laws),
+            self.checks["frontier"].verdict(config, "verify_frontier", frontier),
         ]
-
-    def _verdict(self, name: str, context: str, seconds: float, memory_mb: float) -> Job:
-        threads = jobs.threads_for(self.config, seconds)
-        stage = "audit.run.verify_paths"
-        return Job(name, stage, {}, context, seconds, AUDIT_MB + memory_mb, threads)
 
     def job(self, name: str) -> Job:
         """Also a job outside the settings, when its file is asked for by name."""

@@ -27,8 +27,10 @@ def publish(results: Path, folder: Path, files: list[Path]) -> None:
         copies.add(copy := folder / path.relative_to(results))
         with atomic(copy) as file:
             file.write(path.read_bytes())
-    # Other certificates stay: a run without the frontier must not remove the published one.
-    for stale in {*folder.glob("certificates/cells/*"), folder / "omitted.csv"} - copies:
+    # A run without the frontier must not remove the published one.
+    groups = ["cells", *(["stationary", "nearby"] if folder / "frontier.csv" in copies else [])]
+    earlier = {path for group in groups for path in folder.glob(f"certificates/{group}/*")}
+    for stale in {*earlier, folder / "omitted.csv"} - copies:
         stale.unlink(missing_ok=True)
     if omitted:
         tables.write_csv(folder / "omitted.csv", omitted)

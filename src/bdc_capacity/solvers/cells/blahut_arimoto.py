@@ -49,6 +49,8 @@ class State:
     best_output: Floats
     rate: float = -np.inf
     divergence: float = np.inf
+    drafted: bool = False  # whether those two may come from a draft, and so bound nothing
+    depth: int = 0  # a place in DEPTHS
 
     def enclosure(self, margin: float) -> tuple[float, float]:
         """[lower, upper], widened by the margin and rounded outwards."""
@@ -96,39 +98,47 @@ def step(channel: Channel, state: State) -> None:
         move = state.search.previous - before
         averages = late / move[0] * move[1:] + every / point[0] * point[1:]
         _certify(channel, state, last * cost + averages)
-    state.iterations += 1
+    state.iterations, state.drafted = count + 1, state.drafted or channel.is_draft
 
 
 def _assess(channel: Channel, state: State) -> None:
     """Replace the bounds with those that the two best laws have on this channel."""
     state.rate = information_rate(channel, state.best_point)[0]
-    state.divergence = divergence_bound(channel, state.best_output)
+    state.divergence, state.drafted = divergence_bound(channel, state.best_output), False
 
 
-def _search(channel: Channel, state: State) -> Iterator[bool]:
-    """Step for ever, and yield whether each step was on a draft.
+def _search(channel: Channel, state: State, save: Callable[[State], None]) -> Iterator[None]:
+    """Step for ever, in rounds. One that its draft misled is taken back, and done more deeply.
 
-    A round that its draft misled is taken back, and the drafts from then on are deeper.
+    A draft depends on where its round began, so only such states are saved.
     """
-    depths, before = list(DEPTHS), deepcopy(state)
-    while True:
-        beta, score, start = state.search.point[0], state.search.score, deepcopy(state)
-        draft = channel.draft(state.search.point, depths[0] if beta > FIRST_PRUNED_BETA else np.inf)
-        if draft is not channel:
-            state.search.score = -np.inf  # a small fall between drafts says nothing of the momentum
+    before = deepcopy(state)
+    while channel.has_drafts:
+        beta, start = state.search.point[0], deepcopy(state)
+        depth = DEPTHS[state.depth] if beta > FIRST_PRUNED_BETA else np.inf
+        draft = channel.draft(state.search.point, depth)
+        state.search.score = -np.inf  # a small fall between drafts says nothing of the momentum
         step(draft, state)
-        held = state.search.score >= score - MISLEADING_FALL / beta
-        if not held and draft is not channel and len(depths) > 1 and before.iterations:
+        held = state.search.score >= start.search.score - MISLEADING_FALL / beta
+        pruned = before.search.point[0] > FIRST_PRUNED_BETA and DEPTHS[before.depth] < np.inf
+        if pruned and not held:
+            before.depth = max(before.depth + 1, state.depth)
             vars(state).update(vars(deepcopy(before)))
-            depths.pop(0)
             continue
-        before = start
-        yield draft is not channel
-        for _ in range(LONGEST_ROUND):
-            if state.search.point[0] > max(2 * beta, FIRST_PRUNED_BETA):
-                break
+        if (before := start).iterations:
+            save(deepcopy(start))
+        yield
+        last_beta = max(2 * beta, FIRST_PRUNED_BETA)
+        while (
+            state.search.point[0] <= last_beta
+            and state.iterations < start.iterations + LONGEST_ROUND
+        ):
             step(draft, state)
-            yield draft is not channel
+            yield
+    while True:
+        step(channel, state)
+        save(state)
+        yield
 
 
 def enclose(
@@ -136,31 +146,35 @@ def enclose(
     tolerance: float,
     margin: float,
     state: State | None = None,
-    after_step: Callable[[State], None] = lambda state: None,
+    save: Callable[[State], None] = lambda state: None,
     enough: Callable[[State], bool] = lambda state: False,
 ) -> State:
     """Iterate until upper - lower <= tolerance or it is `enough`, from a state or from p ~ 2^-H."""
 
     def done(state: State) -> bool:
-        return state.gap(margin) <= tolerance or enough(state)
+        while state.gap(margin) <= tolerance or enough(state):
+            if not state.drafted:
+                return True
+            hoped = state.gap(margin)
+            _assess(channel, state)
+            if state.gap(margin) - hoped > 0.1 * abs(hoped):
+                state.depth = min(state.depth + 1, len(DEPTHS) - 1)
+        return False
 
     if state is None:
         start = np.concatenate(([1.0], np.zeros(len(channel.output_sizes))))
         state = State(0, Momentum(start, start), start, np.ones(len(channel.output_sizes)))
-    else:
+    elif not state.drafted:
         _assess(channel, state)  # a saved state lends its laws, never its bounds
-        if done(state):
-            return state
-    for drafted in _search(channel, state):
-        log.debug("iteration %d, gap %.2e", state.iterations, state.gap(margin))
-        after_step(state)
-        if done(state):
-            if drafted:
-                _assess(channel, state)
-            if done(state):
-                break
+    steps = _search(channel, state, save)
+    if not state.iterations:
+        next(steps)
+    while not done(state):
+        gap = state.gap(margin)
         require(
             state.iterations < MAX_ITERATIONS,
-            f"tolerance {tolerance:g} was not reached: the gap stalled at {state.gap(margin):.3g}",
+            f"tolerance {tolerance:g} was not reached: the gap stalled at {gap:.3g}",
         )
+        log.debug("iteration %d, gap %.2e", state.iterations, gap)
+        next(steps)
     return state

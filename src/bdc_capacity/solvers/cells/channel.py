@@ -26,6 +26,7 @@ class Channel(ABC):
 
     multiplicity: Floats | float = 1.0
     output_sizes: Floats
+    has_drafts = is_draft = False
     noise = 1e-12  # about how far rounding moves a rate
 
     @abstractmethod
@@ -58,4 +59,4 @@ class Channel(ABC):
 
         It may leave out the inputs whose score is `depth` below the greatest.
         """
-        return self
+        raise NotImplementedError

@@ -67,24 +67,44 @@ def mean_row_size(n: int, k: int) -> float:
     return min(2.0**k, sum(math.comb(k - 1 + i, i) / 2**i for i in range(n - k + 1)))
 
 
+def _listed_row_size(n: int, k: int) -> float:
+    """The outputs of eight inputs that differ in three bits."""
+    return min(2.0**k, 8 * mean_row_size(n - 3, k - 3))
+
+
+def _visited_inputs(n: int, k: int) -> float:
+    return 2 ** (n - 2) * (1 + 2.0 ** -((n - 1 - 2 * lno_shape(n, k)[1]) // 2))
+
+
 def _iterations(n: int, k: int, tolerance: float) -> float:
     """Counting a pricing pass as part of an iteration."""
-    return (7 if k == n - 1 else 85) * math.sqrt(0.002 / tolerance)
+    return (7 if k == n - 1 else 68) * math.sqrt(0.002 / tolerance)
 
 
 def _lno(n: int, k: int, tolerance: float, threads: int) -> Cost:
     if n < SMALLEST_TUNED_N:
         seconds = 0.2 + 2e-8 * 2 ** (n + k) + 1e-3 * _iterations(n, k, tolerance)
         return Cost("lno", 1, seconds, 120)
-    bits, tail = lno_shape(n, k)
+    bits = lno_shape(n, k)[0]
     threads = min(threads, 1 << bits)
-    inputs = 2 ** (n - 2) * (1 + 2.0 ** -((n - 1 - 2 * tail) // 2))
-    entropy = inputs * 0.46e-9 * (min(2.0**k, 8 * mean_row_size(n - 3, k - 3)) + 25)
-    sweep = inputs * 1e-9 * (0.6 + 0.25 * k + min(2 ** ((k - 7) / 2), 30)) + 4e-8 * 2**k
-    tables = 128 * 2 ** min(k, n - 4 - bits) * (2 + min(k, max(0, n - 4 - bits - k)) * 2 + 3)
-    memory = 8 * inputs + 90 * 2**k + threads * (tables + 30 * 2**k + 16 * inputs / 2**bits)
-    seconds = 0.7 + entropy + sweep * _iterations(n, k, tolerance)
+    inputs, coarse = _visited_inputs(n, k), is_coarse(n, k, tolerance)
+    terms = 2 ** (k / 2) * math.sqrt(_listed_row_size(n, k))  # its zeros are skipped in fours
+    entropy = inputs * (
+        0.18e-9 * (terms + 25) if coarse else 0.6e-9 * (_listed_row_size(n, k) + 25)
+    )
+    sweep = inputs * 1e-9 * (0.9 + min(2 ** ((k - 7.5) / 2), 2.2 * k - 20 if k > 12 else 6))
+    passes = _iterations(n, k, tolerance) * (min(1, 0.2 + (1.25 * k / n) ** 3)) + 6
+    tables = 192 * 2 ** min(k, n - 4 - bits) * (2 + min(k, max(0, n - 4 - bits - k)) * 2 + 3)
+    memory = (4 if coarse else 8) * inputs + 90 * 2**k + inputs / 3
+    memory += threads * (tables + 30 * 2**k + 16 * inputs / 2**bits)
+    seconds = 0.7 + entropy + (sweep + 2e-8 * 2**k) * passes
     return Cost("lno", threads, seconds, 250 + memory / 1e6)
+
+
+def check_seconds(n: int, k: int) -> float:
+    """What `proof.cell` takes on one thread."""
+    per_input = 0.7e-9 * _listed_row_size(n, k) + 9e-9 * k + 3e-8
+    return 0.01 + 2 ** (n - 2) * per_input + 4e-7 * 2**k
 
 
 def _sparse(n: int, k: int, tolerance: float, threads: int) -> Cost:

@@ -40,7 +40,7 @@ class LnoChannel(Channel):
         # Fewer and longer tasks, which list the inputs in the same order.
         layout = Layout(n, cost.sweep_task_bits(n, k), self.layout.tail)
         self._sweeper, self._single = (Sweeper(layout, k, threads, x) for x in (float, np.float32))
-        self._blocks = self._sweeper.all_blocks
+        self._blocks, self.has_drafts = self._sweeper.all_blocks, n >= cost.SMALLEST_DRAFTED_N
 
     def _per_input(self, dtype: type = float) -> Floats:
         return simd.zeros(self.layout.tasks * self.layout.task_size, dtype)
@@ -92,9 +92,8 @@ class LnoChannel(Channel):
 
     def draft(self, point: Floats, depth: float) -> Channel:
         """In float32, and on the blocks that have an input within `depth` bits of the heaviest."""
-        if self.n < cost.SMALLEST_DRAFTED_N:
-            return self
         entropies, draft = self.row_entropy(), copy(self)
+        draft.is_draft = True
         if point[0] < LAST_SINGLE_BETA:
             draft._sweeper, draft.noise = self._single, SINGLE_NOISE
         if depth < np.inf and cost.is_pruned(self.n, self.k):

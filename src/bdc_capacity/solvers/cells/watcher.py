@@ -19,7 +19,7 @@ class Watcher:
         return None
 
     def stepped(self, state: State) -> None:
-        """One more iteration is complete."""
+        """Some more iterations are complete, and a run can go on from this state."""
 
     def enough(self, state: State) -> bool:
         """Whether to stop short of the tolerance."""

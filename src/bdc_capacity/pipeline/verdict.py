@@ -1,0 +1,27 @@
+"""What a verification that holds prints."""
+
+from collections import Counter, defaultdict
+
+from bdc_capacity.results import Verification
+
+
+def _folder(path: str) -> str:
+    return path.rpartition("/")[0]
+
+
+def _skipped_lines(skipped: tuple[str, ...]) -> list[str]:
+    """Everything by name. A folder gets one line, which takes in a subfolder of one entry too."""
+    sizes, lines = Counter(map(_folder, skipped)), defaultdict(list)
+    for entry in sorted(skipped):
+        folder = _folder(entry)
+        folder = _folder(folder) if sizes[folder] == 1 else folder
+        lines[folder].append(entry.removeprefix(folder).lstrip("/"))
+    return [f"skipped in {folder or '.'}: {', '.join(lines[folder])}" for folder in sorted(lines)]
+
+
+def verdict_text(result: Verification) -> str:
+    lines = [f"all hold: {result.certificates} certificates, {result.tables} tables"]
+    if result.solved:
+        cells = " ".join(f"({n},{k})" for n, k in result.solved)
+        lines.append(f"solved anew and checked, as their witnesses were left out: {cells}")
+    return "\n".join(lines + _skipped_lines(result.skipped))
