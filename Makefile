@@ -31,8 +31,9 @@ lint: venv
 	.venv/bin/mypy
 	.venv/bin/snakefmt --check Snakefile workflow
 
+# `make benchmark AGAINST=5f1bcad SUITES=paper` times that commit beside the working tree.
 benchmark: venv
-	.venv/bin/python benchmarks/run.py
+	.venv/bin/python benchmarks/run.py $(SUITES) $(if $(AGAINST),--against $(AGAINST))
 
 venv: .venv/installed
 
