@@ -40,7 +40,8 @@ properties:
     enum: [auto, lno, sparse, algorithm1, algorithm4]
   checkpoint_seconds: {description: The time between checkpoints., type: number, minimum: 0}
   local_seconds:
-    description: Cells expected to take less than this are not sent to a cluster.
+    description: Cells expected to take less than this are not sent to a cluster, and checks
+      that take less are not jobs of their own.
     type: number
     minimum: 0
 
