@@ -16,9 +16,11 @@ from bdc_capacity.pipeline import certify
 from bdc_capacity.pipeline.config import complete_config
 from bdc_capacity.pipeline.grid import frontier_points
 from bdc_capacity.pipeline.plan import Plan
-from bdc_capacity.pipeline.stages import frontier, nearby
-from bdc_capacity.proof.envelope import anchor, best_lower, best_upper
+from bdc_capacity.pipeline.stages import frontier, nearby, record
+from bdc_capacity.proof.code.window import OutputCode
+from bdc_capacity.proof.envelope import anchor, best_upper
 from bdc_capacity.proof.every_d import Envelope, step_loss
+from bdc_capacity.solvers.codes.blend import code_between
 
 SAMPLES = ROOT / "tests" / "formats" / "1"
 
@@ -55,12 +57,14 @@ def random_envelope(seed):
 @pytest.mark.parametrize("seed", range(5))
 def test_the_largest_width_is_the_supremum_of_the_carried_bounds(seed):
     envelope, lower, upper = random_envelope(seed)
+
+    def best_lower(d):
+        return max([0, *(each.bound_at(d) for each in lower if each.d >= d)])
+
     points = [Fraction(i, 100) + step for i in range(100) for step in (0, Fraction(1, 10**12))]
     for least, most in ((0, 1), (Fraction(1, 5), Fraction(1, 2))):
         inside = [d for d in points if least <= d <= most]
-        widths = [
-            best_upper(upper, d).bound_at(d) - best_lower(lower, d).bound_at(d) for d in inside
-        ]
+        widths = [best_upper(upper, d).bound_at(d) - best_lower(d) for d in inside]
         assert 0 <= envelope.largest_width(least, most) - max(widths) < 1e-11
         for d, width in zip(inside, widths, strict=True):
             assert envelope.upper(d).value - envelope.lower(d).value <= width
@@ -103,6 +107,16 @@ def folder(tmp_path):
 def test_widths_and_steps_are_checked(refused, folder, name, text, words):
     (folder / name).write_text(text)
     refused(words, "verify", folder)
+
+
+@pytest.mark.parametrize(("table", "kept"), [("frontier.csv", False), ("upper_bound.csv", True)])
+def test_only_a_new_frontier_removes_the_published_one(tmp_path, table, kept):
+    published = tmp_path / "published"
+    (earlier := published / "certificates/nearby/upper_0.3.json").parent.mkdir(parents=True)
+    earlier.touch()
+    (tmp_path / table).write_text("d\n")
+    record.publish(tmp_path, published, [tmp_path / table])
+    assert earlier.exists() == kept and (published / table).read_text() == "d\n"
 
 
 def test_own_certificates_are_drawn_on_and_checked(bdc, tmp_path):
@@ -161,6 +175,17 @@ def test_a_witness_serves_nearby_d(tmp_path, stage, sizes, hub, side, d):
         assert bounds[1] == pytest.approx(
             json.loads((SAMPLES.parent / hub).read_text())[side], abs=2e-6
         )
+
+
+def test_a_code_between_two_follows_their_log_odds():
+    first = OutputCode(0.04, 2, 0.4, np.array([0.5, 0.2]))
+    second = OutputCode(0.16, 3, 0.2, np.array([0.9, 0.2, 0.5, 0.8]))
+    middle = code_between(first, second, 0.09)
+    assert (middle.d, middle.m, middle.nominal_flip) == (0.09, 3, 0.3)
+    assert middle.repeat == pytest.approx([0.75, 0.2, 0.5, 0.5])
+    assert code_between(first, second, 0.5).repeat == pytest.approx(second.repeat)
+    # The longer code at the first d gives each output the length that the shorter one gave.
+    assert code_between(first, second, 0.04).lengths() == pytest.approx(np.tile(first.lengths(), 2))
 
 
 @pytest.mark.parametrize(

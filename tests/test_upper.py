@@ -9,7 +9,8 @@ from scipy.stats import binom
 import bdc_capacity
 from bdc_capacity.numerics.rounding import exact, round_down, round_up, show_lower, show_upper
 from bdc_capacity.proof import lemmas as table
-from bdc_capacity.proof.envelope import anchor, best_lower, best_upper, poisson_anchor
+from bdc_capacity.proof.envelope import anchor, best_upper, poisson_anchor
+from bdc_capacity.proof.every_d import Envelope
 from bdc_capacity.proof.mixture import block_upper, mixture_upper, upper_curve
 
 
@@ -77,8 +78,9 @@ def test_bounds_carry_one_way_only():
         Fraction(3, 5),
         Fraction(1, 10),
     ]
-    assert [best_lower(known, d).bound_at(d) for d in (0.4, 0.6)] == [Fraction(3, 20), 0]
-    assert best_lower([poisson_anchor(0.2, 0.02, "")], 0.99).bound_at(0.99) == Fraction(1, 1000)
+    best_lower = Envelope(known, []).carried_lower
+    assert [best_lower(d).bound_at(d) for d in (0.4, 0.6)] == [Fraction(3, 20), 0]
+    assert Envelope([poisson_anchor(0.2, 0.02, "")], []).lower(0.99).value == Fraction(1, 1000)
 
 
 def test_rounding_is_directed():

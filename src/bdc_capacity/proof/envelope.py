@@ -58,9 +58,3 @@ def best_upper(anchors: Iterable[Anchor], d: Number) -> Anchor:
     """The least upper bound that reaches d."""
     reaching = [each for each in anchors if each.d <= exact(d)]
     return min([ERASURE, *reaching], key=lambda each: (each.ratio, each.d))
-
-
-def best_lower(anchors: Iterable[Anchor], d: Number) -> Anchor:
-    """The greatest lower bound that reaches d."""
-    reaching = [each for each in anchors if each.d >= exact(d)]
-    return max([TRIVIAL, *reaching], key=lambda each: (each.ratio, each.d))
