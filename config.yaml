@@ -36,23 +36,19 @@ search_hops: 2
 search_iterations: 200
 
 # The frontier target.
-frontier_d: [0.01, 0.02, 0.03, 0.04, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5,
-             0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95]
+frontier_d: [0.001, 0.003, 0.01, 0.02, 0.03, 0.04, 0.05, 0.07, 0.1, 0.12, 0.15, 0.2, 0.25, 0.3,
+             0.35, 0.4, 0.45, 0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95]
 # Unless this is 0, points are added until C/(1-d) falls by about this much from one to the next.
-frontier_step: 0
+frontier_step: 0.006
 frontier_lambdas: [0.1, 0.15, 0.19, 0.25, 0.35]
 ascent_iterations: 1500
 # Sizes follow a rule in d, but for what these entries say.
 frontier_upper:
-  - {d: 0.01, m: 12, flip: 0.5, fit_window: 15, window: 17, iterations: 150}
-  - {d: 0.02, m: 12, flip: 0.5, fit_window: 15, window: 17, iterations: 150}
-  - {d: 0.03, m: 12, flip: 0.5, fit_window: 16, window: 18, iterations: 150}
-  - {d: 0.04, m: 12, flip: 0.45, fit_window: 16, window: 18, iterations: 150}
-  - {d: 0.05, m: 12, flip: 0.45, fit_window: 17, window: 18, iterations: 150}
-  - {d: 0.2, m: 12, flip: 0.2, fit_window: 20, window: 21, iterations: 80}
+  - {d: 0.2, m: 12, flip: 0.22, fit_window: 19, window: 21, iterations: 80, r: 1}
   - {d: 0.5, m: 10, flip: 0.21, fit_window: 21, window: 25, iterations: 60, r: 4}
   - {d: 0.72, m: 8, flip: 0.26, fit_window: 22, window: 26, iterations: 50, r: 4}
 frontier_lower:
-  - {d: 0.5, block: 22, contexts: 400, effort: 1e10}
+  - {d: 0.45, block: 22, contexts: 250, effort: 2.5e9}
+  - {d: 0.5, block: 22, contexts: 400, effort: 1.3e10}
 frontier_runs:
   - {d: 1, steps: 600, threshold: 1e-9, grid: 28}

@@ -18,6 +18,8 @@ Cost = tuple[float, float]
 # Past the first, the upper bound that is carried from there is better than one found at d.
 # Past the second, a source of runs is better than a source of bits.
 LAST_UPPER_D, LAST_BITS_D = 0.72, 0.74
+# The bounds are furthest apart from here on, so the nearby jobs get more time.
+FIRST_WIDE_D = 0.45
 
 
 def upper(d: float) -> Config:
@@ -45,7 +47,8 @@ def upper_cost(entry: Config, threads: int) -> Cost:
 
 
 def upper_nearby(hub: Config) -> Config:
-    return {"window": min(hub["window"], round(14.3 + 8.5 * sqrt(hub["d"]))), "r": hub["r"]}
+    window = round(14.3 + 8.5 * sqrt(hub["d"])) + 2 * (hub["d"] >= FIRST_WIDE_D)
+    return {"window": min(hub["window"], window), "r": hub["r"]}
 
 
 def upper_nearby_cost(hub: Config, sizes: Config) -> Cost:
@@ -68,8 +71,10 @@ def bits_cost(entry: Config, threads: int) -> Cost:
 
 
 def bits_nearby(hub: Config) -> Config:
-    effort = min(hub["effort"], 0.0 if hub["d"] < 0.16 else 3e6 if hub["d"] < 0.35 else 4e7)
-    return {"block": min(hub["block"], 18), "effort": effort}
+    d = hub["d"]
+    effort = 0.0 if d < 0.16 else 3e6 if d < 0.35 else 4e7 if d < FIRST_WIDE_D else 2e8
+    block = 18 if d < FIRST_WIDE_D else 20
+    return {"block": min(hub["block"], block), "effort": min(hub["effort"], effort)}
 
 
 def bits_nearby_cost(hub: Config, sizes: Config) -> Cost:

@@ -1,5 +1,6 @@
 """Our bounds at every d, beside the paper and the later work."""
 
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -20,11 +21,8 @@ def _line(start: float, constant: float) -> dict[float, float]:
     return {d: constant * (1 - d) for d in (start, LAST_D)}
 
 
-def _band(frontier: Path, constants: Path) -> tuple[Floats, Floats, Floats]:
+def _band(envelope: Envelope, grid: Floats) -> tuple[Floats, Floats, Floats]:
     """d, and the bounds there: at the grid's own points, between them, and evenly elsewhere."""
-    rows = read_table(frontier)
-    envelope = Envelope(*table_anchors(rows, read_table(constants)))
-    grid = np.array([0, *(row["d"] for row in rows)])
     between = np.linspace(grid[:-1], grid[1:], 9).ravel()
     ds = np.unique(np.concatenate((between, np.linspace(0, LAST_D, 400))).round(9))
     ds = ds[ds <= LAST_D]
@@ -62,8 +60,15 @@ def _tabulated_widths() -> dict[float, float]:
     return widths
 
 
-def _widths(axes: Axes, ds: Floats, widths: Floats) -> None:
-    axes.plot(ds, widths, color=style.BLUE, linewidth=0.8, label="This work")
+def _widths(axes: Axes, envelope: Envelope, grid: Floats) -> None:
+    """The largest width between each two points, and the width at the points."""
+    edges = np.union1d(grid, np.arange(101) / 100)
+    worst = [float(envelope.largest_width(*ends)) for ends in pairwise(edges)]
+    own = [float(envelope.upper(d).value - envelope.lower(d).value) for d in grid[1:]]
+    axes.stairs(
+        worst, edges, baseline=None, color=style.BLUE, lw=1.1, label="This work, at every $d$"
+    )
+    axes.plot(grid[1:], own, color=style.BLUE, lw=0.7, alpha=0.55, label="This work, at its points")
     reported = "Papailiopoulos, as reported for every $d$"
     axes.axhline(literature.PAPAILIOPOULOS_WIDTH, color=style.RED, ls="--", lw=0.9, label=reported)
     low, high = literature.PAPAILIOPOULOS_AT_HALF
@@ -72,7 +77,7 @@ def _widths(axes: Axes, ds: Floats, widths: Floats) -> None:
     rings = {"color": style.GREY, "fillstyle": "none", "label": "The best of the other works above"}
     axes.plot(list(others), list(others.values()), "o", **rings)  # type: ignore[arg-type]
     axes.set(xlim=(0, 1), yscale="log", xlabel=style.D_LABEL, ylabel="Upper less lower bound, bits")
-    axes.set_ylim(2e-4, max(0.15, 1.2 * widths.max()))
+    axes.set_ylim(1e-4, max(0.15, 1.2 * max(worst)))
     axes.yaxis.set_major_formatter("{x:g}")
     axes.grid(True)
     axes.set_axisbelow(True)
@@ -83,13 +88,16 @@ def draw(folder: Path, frontier: Path, constants: Path) -> None:
     figure = style.new_figure(7, 6)
     layout = figure.add_gridspec(2, 1, height_ratios=(3, 2))
     panels = style.capacity_panels(layout[0].subgridspec(1, 2))
-    ds, lower, upper = _band(frontier, constants)
+    rows = read_table(frontier)
+    envelope = Envelope(*table_anchors(rows, read_table(constants)))
+    grid = np.array([0, *(row["d"] for row in rows)])
+    ds, lower, upper = _band(envelope, grid)
     band = {"facecolor": style.PALE_BLUE, "edgecolor": style.BLUE, "linewidth": 0.6}
     panels[0].fill_between(ds, lower, upper, label="This work, every $d$", **band)  # type: ignore[arg-type]
     panels[1].fill_between(ds, lower / (1 - ds), upper / (1 - ds), **band)  # type: ignore[arg-type]
     _published_bounds(panels)
     panels[0].legend()
-    _widths(figure.add_subplot(layout[1]), ds, upper - lower)
+    _widths(figure.add_subplot(layout[1]), envelope, grid)
     for axes, letter in zip(figure.axes, "abc", strict=True):
         axes.set_title(f"({letter})", loc="left", fontsize=10)
     style.save(figure, folder, "frontier")
