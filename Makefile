@@ -14,13 +14,16 @@ quick: venv
 frontier verify publish: venv
 	$(REPRODUCE) $@
 
-# Both ends at d = 1/2, and both constants, by programs that share nothing with the package.
+# Both ends at d = 1/2, both constants, and both bounds at the largest width, by programs that share
+# nothing with the package.
 STATIONARY = results/published/certificates/stationary
 replay: venv
 	.venv/bin/python replay/source.py $(STATIONARY)/lower_0.5.json
 	.venv/bin/python replay/output_code.py $(STATIONARY)/upper_0.5.json
 	.venv/bin/python replay/runs.py $(STATIONARY)/runs_1.0.json
 	.venv/bin/python replay/output_code.py $(STATIONARY)/upper_0.72.json
+	.venv/bin/python replay/source.py $(STATIONARY)/lower_0.6.json
+	.venv/bin/python replay/output_code.py results/published/certificates/nearby/upper_0.59.json
 
 test: venv
 	.venv/bin/python -m pytest

@@ -28,16 +28,21 @@ def test_headline_figures_are_the_published_ones():
     laws = read_table(PUBLISHED / "law_summary.csv")
     poisson = {row["method"]: row["ratio"] for row in laws if row["channel"] == "poisson"}
     assert (upper["d"], paper["d"]) == (0.72, 0.68)
+    widths = [row["largest_width"] for row in read_table(PUBLISHED / "frontier_width.csv")]
     assert column(ROOT / "README.md", 1) == [
+        *(show_upper(width, 6) for width in widths),
         *(show_lower(half.lower, 6), show_upper(half.upper, 6)),
         *(show_upper(upper["constant"], 6), show_lower(lower["constant"], 6)),
         *(show_upper(paper["constant"], 6), show_lower(poisson["heuristic"], 6)),
     ]
     page = (ROOT / "docs" / "results.md").read_text()
-    for constant in (paper["constant"], lower["constant"], upper["constant"], *poisson.values()):
+    constants = (row["constant"] for row in (paper, lower, upper))
+    for constant in (*constants, *poisson.values(), *widths):
         assert f"| {constant} |" in page
-    for row in list(csv.reader((PUBLISHED / "frontier.csv").read_text().splitlines()))[1:]:
-        assert f"| {' | '.join(row)} |" in page
+    rows = list(csv.reader((PUBLISHED / "frontier.csv").read_text().splitlines()))[1:]
+    shown = re.findall(r"(?m)^\| 0\..*", page)
+    assert len(shown) > 10 and set(shown) <= {f"| {' | '.join(row)} |" for row in rows}
+    assert all(f" {len(rows)} points" in text for text in (page, PAGES[0].read_text()))
 
 
 def test_the_readmes_comparisons_hold():
@@ -50,12 +55,8 @@ def test_the_readmes_comparisons_hold():
     assert bdc_capacity.bounds(start).upper / (1 - start) < ratio
     assert bdc_capacity.bounds(0.5).lower > lit.CHEN_LOWER_AT_HALF
     width = read_table(PUBLISHED / "frontier_width.csv")[0]["largest_width"]
-    assert all(
-        f"at most {show_upper(width, 3)}" in page.read_text()
-        for page in (PAGES[0], ROOT / "docs/results.md")
-    )
-    found = map(bdc_capacity.bounds, (i / 1000 for i in range(500, 1001)))
-    assert all(each.upper - each.lower < lit.PAPAILIOPOULOS_WIDTH for each in found)
+    assert f"at most {show_upper(width, 3)} bits apart" in PAGES[0].read_text()
+    assert width < lit.PAPAILIOPOULOS_WIDTH
 
 
 def test_pandas_examples_run(checkout, quick, monkeypatch):

@@ -220,7 +220,7 @@ def test_bad_requests(refused, words, command):
 
 
 def test_a_bound_carried_from_far_off_points_to_certify(bdc):
-    assert all(f"`bdc certify {d}`" in bdc("bounds", d).out for d in (0.005, 0.0555, 0.37))
+    assert all(f"`bdc certify {d}`" in bdc("bounds", d).out for d in (0.0003, 0.0555, 0.101))
     assert not any(
-        "certify" in bdc("bounds", d).out for d in (0, 5e-5, 0.05, 0.5, 0.500001, 0.92, 0.99, 1)
+        "certify" in bdc("bounds", d).out for d in (0, 5e-5, 0.05, 0.5, 0.500001, 0.925, 1)
     )

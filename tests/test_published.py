@@ -12,6 +12,7 @@ from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.audit.reading import read_statement
 from bdc_capacity.audit.rows import RowChecker
 from bdc_capacity.pipeline.config import complete_config
+from bdc_capacity.pipeline.grid import frontier_points
 from bdc_capacity.pipeline.jobs import grid_cells
 from bdc_capacity.report import paper_tables
 from bdc_capacity.store import literature as lit
@@ -100,11 +101,11 @@ def test_bounds_at_every_d_are_ordered_and_carried_the_proven_way():
 def test_bounds_between_grid_points_come_from_the_right_neighbours(bdc):
     ours, found = (
         published("frontier").set_index("d"),
-        json.loads(bdc("bounds", 0.52, "--json").out),
+        json.loads(bdc("bounds", 0.525, "--json").out),
     )
-    assert found["lower"] == pytest.approx(ours.lower[0.55] * 0.48 / 0.45, abs=1e-9)
-    assert found["upper"] == pytest.approx(ours.upper[0.5] * 0.48 / 0.5, abs=1e-9)
-    assert found["upper_method"] == "stationary at d = 0.5"
+    assert found["lower"] == pytest.approx(ours.lower[0.53] * 0.475 / 0.47, abs=1e-9)
+    assert found["upper"] == pytest.approx(ours.upper[0.52] * 0.475 / 0.48, abs=1e-9)
+    assert found["upper_method"] == "stationary at d = 0.52"
     half = bdc_capacity.bounds(0.5)
     assert (half.lower, half.upper) == (ours.lower[0.5], ours.upper[0.5])
 
@@ -112,12 +113,17 @@ def test_bounds_between_grid_points_come_from_the_right_neighbours(bdc):
 def test_the_stated_widths_hold_everywhere():
     ds = np.concatenate((np.linspace(0, 1, 2001), np.random.default_rng(0).random(500) ** 4))
     widths = np.array([(each := bdc_capacity.bounds(d)).upper - each.lower for d in ds])
-    for row in published("frontier_width").itertuples():
+    for row, target in zip(published("frontier_width").itertuples(), (0.015, 0.008), strict=True):
+        assert row.largest_width <= target
         assert 0.8 * row.largest_width < widths[ds <= row.d_max].max() <= row.largest_width
 
 
+def test_the_frontier_has_the_points_of_the_default_settings():
+    assert list(published("frontier").d) == frontier_points(complete_config([]))
+
+
 def test_no_bound_of_release_1_0_has_become_weaker():
-    """Its other bounds were carried from these, or came from the cells, which are still there."""
+    """Its bounds at its points, from which it carried the others, and three from its cells."""
     for row in pd.read_csv(ROOT / "tests" / "frontier_1.0.csv").itertuples():
         ours = bdc_capacity.bounds(row.d)
         assert ours.lower >= row.lower and ours.upper <= row.upper, row
