@@ -144,4 +144,4 @@ def test_a_published_copy_has_its_omitted_cells_solved_anew(bdc, run, tmp_path, 
 def test_files_of_format_1_still_hold():
     result = bdc_capacity.verify(ROOT / "tests" / "formats" / "1")
     assert (result.failures, result.certificates, result.tables) == ((), 4, 3)
-    assert [Path(name).name for name in result.skipped] == ["state.npz"]
+    assert [Path(name).name for name in result.skipped] == ["state.npz", "entropies_0.npz"]

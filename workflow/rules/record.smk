@@ -53,7 +53,7 @@ rule check_certificates:
     benchmark:
         step.benchmark
     wildcard_constraints:
-        job="|".join(re.escape(name.partition("/")[2]) for name in CHECKED) or "none",
+        job="|".join(re.escape(name.removeprefix("verified/")) for name in CHECKED) or "none",
     priority: step.priority
     threads: step.threads
     resources:
