@@ -18,7 +18,7 @@ SMALLEST_TUNED_N, SMALLEST_DRAFTED_N = 13, 19
 MAX_SPARSE_N = 26
 MAX_AUTO_SPARSE_MB = 2000
 MAX_REFERENCE_BITS = {"algorithm1": 26, "algorithm4": 30}
-SECONDS_PER_THREAD = 10
+SECONDS_PER_THREAD = 15
 
 
 class Cost(NamedTuple):
@@ -90,10 +90,10 @@ def _lno(n: int, k: int, tolerance: float, threads: int) -> Cost:
     inputs, coarse = _visited_inputs(n, k), is_coarse(n, k, tolerance)
     terms = 2 ** (k / 2) * math.sqrt(_listed_row_size(n, k))  # its zeros are skipped in fours
     entropy = inputs * (
-        0.18e-9 * (terms + 25) if coarse else 0.6e-9 * (_listed_row_size(n, k) + 25)
+        0.26e-9 * (terms + 25) if coarse else 0.6e-9 * (_listed_row_size(n, k) + 25)
     )
     sweep = inputs * 1e-9 * (0.9 + min(2 ** ((k - 7.5) / 2), 2.2 * k - 20 if k > 12 else 6))
-    passes = _iterations(n, k, tolerance) * (min(1, 0.2 + (1.25 * k / n) ** 3)) + 6
+    passes = _iterations(n, k, tolerance) * min(1, 0.45 + (1.2 * k / n) ** 4) + 6
     tables = 192 * 2 ** min(k, n - 4 - bits) * (2 + min(k, max(0, n - 4 - bits - k)) * 2 + 3)
     memory = (4 if coarse else 8) * inputs + 90 * 2**k + inputs / 3
     memory += threads * (tables + 30 * 2**k + 16 * inputs / 2**bits)
