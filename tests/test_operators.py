@@ -1,5 +1,8 @@
 """Seeded properties of the channel operators, and the tuned kernels against enumeration."""
 
+from collections import Counter
+from math import comb
+
 import brute
 import numpy as np
 import pytest
@@ -7,6 +10,7 @@ import pytest
 from bdc_capacity.numerics.arrays import flips, reverse_bits
 from bdc_capacity.proof.cell.inputs import row_entropies_by_flips
 from bdc_capacity.proof.cell.orbits import orbits
+from bdc_capacity.proof.cell.rows import row_entropies
 from bdc_capacity.solvers.cells import plain
 from bdc_capacity.solvers.cells.by_flips import RowEntropies
 from bdc_capacity.solvers.cells.channel import Channel
@@ -88,3 +92,16 @@ def test_entropies_by_flips_match_enumeration(n, k):
     truth, index = brute.row_entropies(brute.matrix(n, k)), flips(np.arange(2**n), n)
     for table in (RowEntropies(2)(n, k), row_entropies_by_flips(n, k, 2)):
         np.testing.assert_allclose(table[index], truth, atol=2**-34)
+
+
+@pytest.mark.parametrize(("n", "k"), [(27, 11), (28, 11), (36, 12)])
+def test_the_checker_counts_exactly_on_both_sides_of_2_to_the_24(n, k):
+    def entropy(word):
+        counts = Counter({"": 1})
+        for bit in word:
+            counts += Counter({y + bit: count for y, count in counts.items() if len(y) < k})
+        return brute.entropy([count / comb(n, k) for y, count in counts.items() if len(y) == k])
+
+    rests = [0, 1, 2, 1 << 12, 2 ** (n - 3) - 1]
+    truth = [entropy(f"{head:03b}{rest:0{n - 3}b}") for rest in rests for head in range(8)]
+    np.testing.assert_allclose(row_entropies(n, k, np.array(rests)), truth, rtol=0, atol=2**-34)

@@ -17,7 +17,7 @@ import numpy as np
 from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats, Ints, entropy_terms
 from bdc_capacity.numerics.jit import inline, kernel
-from bdc_capacity.numerics.simd import Vec, fma, load, splat, store
+from bdc_capacity.numerics.simd import Vec, cast, fma, load, splat, store
 
 
 class Counts(NamedTuple):
@@ -55,9 +55,9 @@ def _extend(counts: Counts, depth: int, c: int) -> None:
 @inline
 def _add(counts: Counts, depth: int, j: int, c: int, sign: Vec) -> None:
     """N(y c) += sign N(y), for each y of j bits."""
-    table = counts.table
+    table, factor = counts.table, cast(sign, counts.table)
     for i, child in enumerate(counts.child[c, 1 << j :][: counts.sizes[depth, j]]):
-        store(table, child, fma(sign, load(table, (1 << j) + i), load(table, child)))
+        store(table, child, fma(factor, load(table, (1 << j) + i), load(table, child)))
 
 
 @inline
@@ -77,7 +77,8 @@ def _undo(counts: Counts, depth: int, c: int) -> None:
 @inline
 def _next_count(counts: Counts, c: int, slot: int) -> Vec:
     """N(x c, y c), for the string y in this slot."""
-    return load(counts.table, slot) + load(counts.table, counts.child[c, np.uint64(slot)])
+    count = load(counts.table, slot) + load(counts.table, counts.child[c, np.uint64(slot)])
+    return cast(count, counts.halves)
 
 
 @inline
@@ -124,7 +125,9 @@ def head_bits(n: int) -> int:
 
 def _head_counts(n: int, k: int) -> Counts:
     """The counts of the heads. Every string y that is no longer than a head has slot 2^|y| + y."""
-    head, table, child = head_bits(n), simd.zeros(2 << k), np.zeros((2, 1 << k), np.uint32)
+    # No count exceeds binom(n,k), and float32 holds every integer up to 2^24.
+    table = simd.zeros(2 << k, np.float32 if math.comb(n, k) <= 2**24 else np.float64)
+    head, child = head_bits(n), np.zeros((2, 1 << k), np.uint32)
     sizes, extended = np.zeros((n + 1, k + 1), np.int64), np.zeros((n + 1, k, 2), np.int64)
     sizes[:, 0] = 1
     for j in range(min(head, k)):
@@ -137,7 +140,8 @@ def _head_counts(n: int, k: int) -> Counts:
             by_lane[child[lane >> shift & 1, parents], lane] += by_lane[parents, lane]
     halves = simd.zeros(2 * (n + 1))
     for c in range(2) if k <= head else ():
-        halves.reshape(n + 1, 2, -1)[head, c] = -entropy_terms(by_lane[(1 << k) + c :: 2]).sum(0)
+        ending = by_lane[(1 << k) + c :: 2].astype(np.float64)
+        halves.reshape(n + 1, 2, -1)[head, c] = -entropy_terms(ending).sum(0)
     return Counts(n, k, table, child, sizes, extended, halves)
 
 
