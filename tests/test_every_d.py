@@ -221,6 +221,5 @@ def test_bad_requests(refused, words, command):
 
 def test_a_bound_carried_from_far_off_points_to_certify(bdc):
     assert all(f"`bdc certify {d}`" in bdc("bounds", d).out for d in (0.0003, 0.0555, 0.101))
-    assert not any(
-        "certify" in bdc("bounds", d).out for d in (0, 5e-5, 0.05, 0.5, 0.500001, 0.925, 1)
-    )
+    near = 0, 5e-5, 0.05, 0.5, 0.500001, 0.92, 0.925, 0.99, 1
+    assert not any("certify" in bdc("bounds", d).out for d in near)
