@@ -1,5 +1,7 @@
 """The `bdc` command. It parses, calls one function, and prints."""
 
+import atexit
+import gc
 import os
 import sys
 
@@ -19,6 +21,7 @@ def main(argv: list[str] | None = None) -> int:
     """Exit 0 on success, 1 if a check or a workflow fails, and 2 on bad input."""
     # Threads come from --threads alone, which also keeps the order of every sum fixed.
     os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
+    atexit.register(gc.freeze)  # spares the exit a search for cycles among all of numba's objects
     try:
         with progress_on_stderr():
             arguments = make_parser().parse_args(argv)

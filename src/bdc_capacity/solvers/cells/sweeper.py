@@ -1,6 +1,7 @@
 """Runs `products.sweep` over all tasks, on threads, and joins each task to its first input bits."""
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from math import comb
 from queue import Empty, SimpleQueue
 from typing import NamedTuple
@@ -9,7 +10,6 @@ import numpy as np
 
 from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats, Ints, reverse_bits
-from bdc_capacity.numerics.machine import in_order
 from bdc_capacity.solvers.cells import products
 from bdc_capacity.solvers.cells.counts import count_matrix
 from bdc_capacity.solvers.cells.symmetry import Layout
@@ -30,7 +30,8 @@ class Sweeper:
 
     def __init__(self, layout: Layout, k: int, threads: int, dtype: type):
         self.layout, self.k, self.dtype = layout, k, dtype
-        self.threads = min(threads, layout.tasks)
+        # A sweep may take a millisecond, which is as long as starting its threads would.
+        self._map = ThreadPoolExecutor(min(threads, layout.tasks)).map if threads > 1 else map
         self.all_blocks = [np.arange(layout.task_size >> products.BLOCK_BITS)] * layout.tasks
         self._copies = layout.stem_multiplicity[layout.stems]
         self._trees: SimpleQueue[products.Tree] = SimpleQueue()
@@ -91,7 +92,7 @@ class Sweeper:
             return masses, weighted
 
         tasks = [task for task in range(layout.tasks) if len(blocks[task])]
-        results = in_order(run, tasks, self.threads)
+        results = self._map(run, tasks)
         masses, weighted = next(results)
         for more, part in results:
             masses += more
