@@ -132,7 +132,9 @@ def verify(trees):
 
 
 def one_cell(trees, n, k):
-    (timing,) = table("One cell", trees, [plain(f"cell {n} {k} --tolerance 0.005")])
+    """`--keep` keeps the certificate, for `bdc verify`."""
+    label, words = plain(f"cell {n} {k} --tolerance 0.005")
+    (timing,) = table("One cell", trees, [(label, [*words, "--certificate", f"n{n}_k{k}.npz"])])
     print(f"\n{timing.printed}" if timing else "")
 
 
