@@ -11,7 +11,7 @@ from bdc_capacity.numerics.rounding import Estimate, exact, show_lower, show_upp
 from bdc_capacity.proof.cell.bound import cell_enclosure
 from bdc_capacity.proof.cell.closed_form import closed_form
 from bdc_capacity.proof.cell.inputs import row_entropies_by_flips
-from bdc_capacity.proof.cell.limits import require_shape
+from bdc_capacity.proof.cell.limits import is_screened, require_shape
 from bdc_capacity.proof.code.bound import code_upper
 from bdc_capacity.proof.code.window import OutputCode
 from bdc_capacity.proof.law.channel import RepeatChannel
@@ -52,7 +52,8 @@ def _cell(record: Record, threads: int) -> None:
     if (value := closed_form(n, k)) is not None:
         lower = upper = Estimate(value, 0.0)
     else:
-        lower, upper = cell_enclosure(n, k, record.array("output"), record.array("point"), threads)
+        witness = record.array("output"), record.array("point")
+        lower, upper = cell_enclosure(n, k, *witness, threads, is_screened(n, k))
     _require_upper(record, upper)
     _require_lower(record, max(lower, Estimate(0.0, 0.0), key=lambda each: each[0] - each[1]))
 

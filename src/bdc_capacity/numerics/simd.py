@@ -1,4 +1,4 @@
-"""Vectors for numba kernels. All that proves anything uses eight float64 lanes.
+"""Vectors for numba kernels. Eight lanes, of float64 unless a kernel says otherwise.
 
 The operations are LLVM's portable vector instructions: one AVX-512 instruction each where the
 CPU has it, and several narrower ones elsewhere. No fast-math flag is set. `load` and `store`
@@ -192,6 +192,12 @@ def _log2(code: Any, x: Any) -> Any:
     return _fma(code, series, s, code.sitofp(exponent, x.type))
 
 
+def _log2_above(code: Any, x: Any) -> Any:
+    places, bias = (52, 1023) if _width(x) == 64 else (23, 127)
+    bits = code.sitofp(bits_of(code, x), x.type)
+    return _fma(code, bits, constant(x, 2.0**-places), constant(x, 0.0865 - bias))
+
+
 def _exp2(code: Any, x: Any) -> Any:
     reach, places, terms = (500.0, 52, 10) if _width(x) == 64 else (70.0, 23, 5)
     x = _min(code, _max(code, x, constant(x, -reach)), constant(x, reach))
@@ -235,6 +241,16 @@ def log2(_: Any, x: Any) -> Any:
     2.6e-11; rounding adds less than 2e-13.
     """
     return elementwise(x, _log2) if _vec in (x, x.dtype) else None
+
+
+@intrinsic
+def log2_above(_: Any, x: Any) -> Any:
+    """Between log x + 0.0003 and log x + 0.087, for normal x > 0 in either precision. Finite at 0.
+
+    The bits of x = 2^e (1 + f), read as an integer, give e + f. And 0 <= log(1 + f) - f < 0.0861,
+    while rounding adds less than 0.0001.
+    """
+    return _lowered(x(x), _log2_above)
 
 
 @intrinsic

@@ -1,4 +1,4 @@
-"""The cells that can be checked, and the memory that checking takes."""
+"""The cells that can be checked, and what checking them takes."""
 
 from bdc_capacity.errors import require
 from bdc_capacity.proof.cell.closed_form import closed_form
@@ -11,6 +11,11 @@ def require_shape(n: int, k: int) -> None:
     require(0 <= k <= n, f"k must be from 0 to n = {n}, not {k}")
     solved = closed_form(n, k) is not None
     require(solved or k <= MAX_K, f"k must be at most {MAX_K}, or equal to n, not {k}")
+
+
+def is_screened(n: int, k: int) -> bool:
+    """Whether rough entropies rule out enough inputs to pay. Either answer is sound."""
+    return 7 <= k <= 0.64 * n
 
 
 def check_memory_mb(n: int, k: int, threads: int) -> float:

@@ -17,7 +17,7 @@ import numpy as np
 from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats, Ints, entropy_terms
 from bdc_capacity.numerics.jit import inline, kernel
-from bdc_capacity.numerics.simd import Vec, cast, fma, load, splat, store
+from bdc_capacity.numerics.simd import Vec, cast, fma, load, log2_above, splat, store
 
 
 class Counts(NamedTuple):
@@ -25,6 +25,7 @@ class Counts(NamedTuple):
 
     n: int
     k: int
+    rough: bool  # whether the sums are only upper bounds
     table: Floats  # a vector for each slot
     child: Ints  # [c, slot]: the slot of y c
     sizes: Ints  # [depth, j]: the slots in use for strings of j bits
@@ -77,25 +78,32 @@ def _undo(counts: Counts, depth: int, c: int) -> None:
 @inline
 def _next_count(counts: Counts, c: int, slot: int) -> Vec:
     """N(x c, y c), for the string y in this slot."""
-    count = load(counts.table, slot) + load(counts.table, counts.child[c, np.uint64(slot)])
-    return cast(count, counts.halves)
+    return load(counts.table, slot) + load(counts.table, counts.child[c, np.uint64(slot)])
+
+
+@inline
+def _next_four(counts: Counts, c: int, slot: int) -> Vec:
+    """sum N log N over four slots, whose steps then overlap."""
+    x0, x1 = _next_count(counts, c, slot), _next_count(counts, c, slot + 1)
+    x2, x3 = _next_count(counts, c, slot + 2), _next_count(counts, c, slot + 3)
+    wide = counts.halves
+    if counts.rough:
+        first = fma(x0, log2_above(x0), x1 * log2_above(x1))
+        return cast(first + fma(x2, log2_above(x2), x3 * log2_above(x3)), wide)
+    x = cast(x0, wide), cast(x1, wide), cast(x2, wide), cast(x3, wide)
+    logs = simd.log2(x)
+    return fma(x[0], logs[0], x[1] * logs[1]) + fma(x[2], logs[2], x[3] * logs[3])
 
 
 @inline
 def _next_half(counts: Counts, depth: int, c: int) -> Vec:
-    """sum N log N over the outputs that end in c, once c is appended. Four at once overlap."""
+    """sum N log N over the outputs that end in c, once c is appended."""
     first, size, total = 1 << (counts.k - 1), counts.sizes[depth, counts.k - 1], splat(0.0)
     for slot in range(first, first + size - 3, 4):
-        x = (
-            _next_count(counts, c, slot),
-            _next_count(counts, c, slot + 1),
-            _next_count(counts, c, slot + 2),
-            _next_count(counts, c, slot + 3),
-        )
-        logs = simd.log2(x)
-        total += fma(x[0], logs[0], x[1] * logs[1]) + fma(x[2], logs[2], x[3] * logs[3])
+        total += _next_four(counts, c, slot)
     for slot in range(first + size - size % 4, first + size):
-        total = fma(_next_count(counts, c, slot), simd.log2(_next_count(counts, c, slot)), total)
+        x = cast(_next_count(counts, c, slot), counts.halves)
+        total = fma(x, log2_above(x) if counts.rough else simd.log2(x), total)
     return total
 
 
@@ -123,10 +131,11 @@ def head_bits(n: int) -> int:
     return min(3, n - 1)
 
 
-def _head_counts(n: int, k: int) -> Counts:
+def _head_counts(n: int, k: int, rough: bool) -> Counts:
     """The counts of the heads. Every string y that is no longer than a head has slot 2^|y| + y."""
-    # No count exceeds binom(n,k), and float32 holds every integer up to 2^24.
-    table = simd.zeros(2 << k, np.float32 if math.comb(n, k) <= 2**24 else np.float64)
+    # float32 holds every integer up to 2^24. A rough sum may round the counts of the last bit.
+    largest = max(math.comb(n - 1, k), math.comb(n - 1, k - 1)) if rough else math.comb(n, k)
+    table = simd.zeros(2 << k, np.float32 if largest <= 2**24 else np.float64)
     head, child = head_bits(n), np.zeros((2, 1 << k), np.uint32)
     sizes, extended = np.zeros((n + 1, k + 1), np.int64), np.zeros((n + 1, k, 2), np.int64)
     sizes[:, 0] = 1
@@ -142,11 +151,11 @@ def _head_counts(n: int, k: int) -> Counts:
     for c in range(2) if k <= head else ():
         ending = by_lane[(1 << k) + c :: 2].astype(np.float64)
         halves.reshape(n + 1, 2, -1)[head, c] = -entropy_terms(ending).sum(0)
-    return Counts(n, k, table, child, sizes, extended, halves)
+    return Counts(n, k, rough, table, child, sizes, extended, halves)
 
 
-def row_entropies(n: int, k: int, rests: Ints) -> Floats:
-    """H(x) at [rest, head], flat, for 0 < k < n."""
+def row_entropies(n: int, k: int, rests: Ints, rough: bool = False) -> Floats:
+    """H(x) at [rest, head], flat, for 0 < k < n. If `rough`, up to 0.09 less, but never more."""
     sums, paths = simd.zeros(len(rests)), math.comb(n, k)
-    _walk(_head_counts(n, k), head_bits(n), rests, sums)
+    _walk(_head_counts(n, k, rough), head_bits(n), rests, sums)
     return math.log2(paths) - sums / paths

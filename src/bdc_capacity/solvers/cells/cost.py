@@ -9,7 +9,7 @@ from typing import NamedTuple
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.machine import memory_mb, require_memory
 from bdc_capacity.proof.cell.closed_form import closed_form
-from bdc_capacity.proof.cell.limits import require_shape
+from bdc_capacity.proof.cell.limits import is_screened, require_shape
 from bdc_capacity.proof.cell.precision import coarse_error, least_tolerance
 
 SOLVERS = ("auto", "lno", "sparse", "algorithm1", "algorithm4")
@@ -103,8 +103,9 @@ def _lno(n: int, k: int, tolerance: float, threads: int) -> Cost:
 
 def check_seconds(n: int, k: int) -> float:
     """What `proof.cell` takes on one thread."""
-    per_input = 0.7e-9 * _listed_row_size(n, k) + 9e-9 * k + 3e-8
-    return 0.01 + 2 ** (n - 2) * per_input + 4e-7 * 2**k
+    per_output = 0.45e-9 if is_screened(n, k) else 0.9e-9
+    per_input = per_output * _listed_row_size(n, k) + 9e-9 * k + 3e-8
+    return 0.01 + 2 ** (n - 2) * per_input + 1e-6 * 2**k
 
 
 def _sparse(n: int, k: int, tolerance: float, threads: int) -> Cost:
