@@ -15,10 +15,10 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 
 from bdc_capacity.proof.cell.precision import cell_margin, coarse_error
-from bdc_capacity.solvers.cells import cost, reference
-from bdc_capacity.solvers.cells.blahut_arimoto import enclose
-from bdc_capacity.solvers.cells.solve import make_channel
-from bdc_capacity.solvers.cells.watcher import Watcher
+from bdc_capacity.solvers.cell import cost, reference
+from bdc_capacity.solvers.cell.blahut_arimoto import enclose
+from bdc_capacity.solvers.cell.solve import make_channel
+from bdc_capacity.solvers.cell.watcher import Watcher
 
 
 def timed(function, *arguments):

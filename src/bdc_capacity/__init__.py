@@ -41,8 +41,8 @@ def cell(
     threads: int | None = None,
 ) -> CellBound:
     """Enclose C_{n,k} to within the tolerance, by default that of config.yaml."""
-    from bdc_capacity.pipeline.config import default
-    from bdc_capacity.solvers.cells.solve import solve_cell
+    from bdc_capacity.plan.config import default
+    from bdc_capacity.solvers.cell.solve import solve_cell
 
     whole = isinstance(n, Integral) and isinstance(k, Integral)
     require(whole, f"n and k must be whole numbers, not {n!r} and {k!r}")
@@ -61,7 +61,7 @@ def rate(
     A Markov source of bits is {"successor": ..., "flip": ...}, and one of runs is
     {"lengths": ..., "transition": ...}.
     """
-    from bdc_capacity.pipeline.own import Request, own_rate
+    from bdc_capacity.api.rate import Request, own_rate
     from bdc_capacity.proof.law.channel import choose_channel
 
     return own_rate(law, Request(choose_channel(d, poisson), thread_count(None)))
@@ -69,9 +69,9 @@ def rate(
 
 def search(*, d: float | None = None, poisson: float | None = None, seed: int = 0) -> SearchResult:
     """Find a run-length law by the paper's heuristic, and evaluate it by Theorem 4."""
-    from bdc_capacity.pipeline.config import default
+    from bdc_capacity.plan.config import default
     from bdc_capacity.proof.law.channel import choose_channel
-    from bdc_capacity.solvers.laws.heuristic import search_and_evaluate
+    from bdc_capacity.solvers.law.heuristic import search_and_evaluate
 
     require(seed >= 0, f"the seed must not be negative, but is {seed}")
     sizes = map(default, ("search_span", "search_hops", "search_iterations"))
@@ -80,15 +80,15 @@ def search(*, d: float | None = None, poisson: float | None = None, seed: int = 
 
 def verify(*paths: str | os.PathLike[str], threads: int | None = None) -> Verification:
     """Prove every bound that the certificates and tables under these paths state."""
-    from bdc_capacity.audit.run import verify_paths
-    from bdc_capacity.pipeline.missing import solve_again
+    from bdc_capacity.audit.verification import verify_paths
+    from bdc_capacity.stages.omitted_cell import solve_again
 
     return verify_paths(map(Path, paths), thread_count(threads), solve_again)
 
 
 def bounds(d: float) -> Bounds:
     """Our best bounds on C(d), for any d in [0, 1], from the published results."""
-    from bdc_capacity.audit.lookup import published_bounds
+    from bdc_capacity.audit.best_bounds import published_bounds
 
     return published_bounds(float(d))
 
@@ -102,7 +102,7 @@ def certify(
     """Find and prove both bounds at this d in about this time. `output` keeps the certificates."""
     from tempfile import TemporaryDirectory
 
-    from bdc_capacity.pipeline.certify import certify_at
+    from bdc_capacity.api.certify import certify_at
 
     with nullcontext(output) if output is not None else TemporaryDirectory() as folder:
         return certify_at(float(d) + 0.0, minutes, Path(folder), thread_count(threads))

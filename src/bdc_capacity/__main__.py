@@ -2,7 +2,7 @@
 
 import sys
 
-from bdc_capacity.pipeline.workers import hand_over
+from bdc_capacity.runner.workers import hand_over
 
 if (status := hand_over(sys.argv[1:])) is None:
     from bdc_capacity.cli import main

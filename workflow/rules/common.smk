@@ -6,9 +6,11 @@ import re
 import sys
 from functools import cache
 
-from bdc_capacity.pipeline import events, guards, workers
-from bdc_capacity.pipeline.frontier import KINDS
-from bdc_capacity.pipeline.stamps import stamp_file
+from bdc_capacity.runner import events
+from bdc_capacity.runner import lock as guards
+from bdc_capacity.runner import workers
+from bdc_capacity.plan.frontier import KINDS
+from bdc_capacity.runner.stamps import stamp_file
 
 # The package beside this Snakemake, whether or not its environment is active.
 BDC = [sys.executable, "-P", "-m", "bdc_capacity"]

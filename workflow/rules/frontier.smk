@@ -28,7 +28,7 @@ for kind in KINDS:
     step = Step(f"{kind.prefix}_{{d}}")
 
     rule:
-        """Find and prove one bound at one d. pipeline/frontier.py lists the kinds."""
+        """Find and prove one bound at one d. plan/frontier.py lists the kinds."""
         name:
             kind.rule
         input:

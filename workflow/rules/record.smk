@@ -137,5 +137,5 @@ rule publish:
     message:
         "Publishing to {params.folder}/published"
     shell:
-        "{params.bdc:q} stage pipeline.stages.record.publish --results {params.folder:q}"
+        "{params.bdc:q} stage stages.publication.publish --results {params.folder:q}"
         " --folder {params.folder:q}/published --files {input.paper:q} {input.frontier:q} 2> {log:q}"

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from bdc_capacity.errors import BdcError
 from bdc_capacity.numerics.machine import memory_mb
-from bdc_capacity.pipeline.config import complete_config
-from bdc_capacity.pipeline.plan import Plan
-from bdc_capacity.pipeline.stamps import Stamps
+from bdc_capacity.plan.config import complete_config
+from bdc_capacity.plan.all_jobs import Plan
+from bdc_capacity.runner.stamps import Stamps
 
 IS_MODULE = not workflow.modifier.is_main_snakefile()
 

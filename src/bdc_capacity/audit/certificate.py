@@ -8,19 +8,19 @@ import numpy as np
 
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.rounding import Estimate, exact, show_lower, show_upper
+from bdc_capacity.proof.bit_source.bound import Sizes, witness_lower
+from bdc_capacity.proof.bit_source.source import Source
 from bdc_capacity.proof.cell.bound import cell_enclosure
 from bdc_capacity.proof.cell.closed_form import closed_form
 from bdc_capacity.proof.cell.inputs import row_entropies_by_flips
 from bdc_capacity.proof.cell.limits import is_screened, require_shape
-from bdc_capacity.proof.code.bound import code_upper
-from bdc_capacity.proof.code.window import OutputCode
 from bdc_capacity.proof.law.channel import RepeatChannel
 from bdc_capacity.proof.law.law import law_array
 from bdc_capacity.proof.law.theorem4 import rate_lower
-from bdc_capacity.proof.runs.bound import runs_lower
-from bdc_capacity.proof.runs.witness import Cuts, RunSource
-from bdc_capacity.proof.source.bound import Sizes, witness_lower
-from bdc_capacity.proof.source.source import Source
+from bdc_capacity.proof.output_code.bound import code_upper
+from bdc_capacity.proof.output_code.window import OutputCode
+from bdc_capacity.proof.run_source.bound import runs_lower
+from bdc_capacity.proof.run_source.witness import Cuts, RunSource
 from bdc_capacity.store.archive import Record
 
 # Sources at different d share their row entropies. Up to this block they fit in a gigabyte.

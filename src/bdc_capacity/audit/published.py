@@ -3,10 +3,10 @@
 from dataclasses import asdict
 from pathlib import Path
 
+from bdc_capacity.audit.best_bounds import published_bounds
 from bdc_capacity.audit.claims import read_claims
-from bdc_capacity.audit.lookup import published_bounds
 from bdc_capacity.audit.reading import Statement
-from bdc_capacity.audit.run import Audit
+from bdc_capacity.audit.verification import Audit
 from bdc_capacity.errors import require
 from bdc_capacity.proof.every_d import Envelope
 from bdc_capacity.store.bundle import PUBLISHED

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from fractions import Fraction
 
-from bdc_capacity.audit import names
+from bdc_capacity.audit import column_names as names
 from bdc_capacity.audit.reading import Row
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.rounding import exact, exact_number

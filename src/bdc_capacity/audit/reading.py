@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from bdc_capacity.audit import names
+from bdc_capacity.audit import column_names as names
 from bdc_capacity.audit.certificate import KINDS
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.rounding import exact_number

@@ -6,7 +6,7 @@ A row is judged by its columns alone: they say what is bounded, and from which s
 from fractions import Fraction
 from functools import cache
 
-from bdc_capacity.audit import names
+from bdc_capacity.audit import column_names as names
 from bdc_capacity.audit.claims import Claims
 from bdc_capacity.audit.quotes import check_quotes
 from bdc_capacity.audit.reading import Row

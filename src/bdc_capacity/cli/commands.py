@@ -42,8 +42,8 @@ def _rate_text(bound: api.RateBound) -> str:
 
 
 def _cell(args: Namespace) -> Outcome:
-    from bdc_capacity.pipeline.config import default
-    from bdc_capacity.solvers.cells.cost import plan
+    from bdc_capacity.plan.config import default
+    from bdc_capacity.solvers.cell.cost import plan
 
     for key in ("tolerance", "checkpoint_seconds"):
         if getattr(args, key) is None:
@@ -53,7 +53,7 @@ def _cell(args: Namespace) -> Outcome:
     require(args.checkpoint_seconds >= 0, "--checkpoint-seconds must not be negative")
     suffix = args.certificate.suffix if args.certificate else ".npz"
     require(suffix == ".npz", "the name of a cell's certificate must end in .npz")
-    from bdc_capacity.pipeline.stages.cell import run_cell
+    from bdc_capacity.stages.cell import run_cell
 
     cell = run_cell(*job, args.output, args.certificate, args.checkpoints, args.checkpoint_seconds)
     text = f"{show_lower(cell.lower)} <= C_{{{cell.n},{cell.k}}} <= {show_upper(cell.upper)}"
@@ -61,7 +61,7 @@ def _cell(args: Namespace) -> Outcome:
 
 
 def _rate(args: Namespace) -> Outcome:
-    from bdc_capacity.pipeline.own import Request, own_rate
+    from bdc_capacity.api.rate import Request, own_rate
     from bdc_capacity.proof.law.channel import choose_channel
 
     suffix = args.certificate.suffix if args.certificate else ".json"
@@ -96,13 +96,13 @@ def _bounds_text(found: api.Bounds) -> str:
 
 
 def _bounds(args: Namespace) -> Outcome:
-    from bdc_capacity.audit.lookup import is_far_off
+    from bdc_capacity.audit.best_bounds import is_far_off
 
     ds = args.ds + args.d
     require(ds, "give one or more values of d (see `bdc bounds --help`)")
     bounds = list(map(api.bounds, ds))
     if args.results:
-        from bdc_capacity.audit.own import own_bounds
+        from bdc_capacity.api.lookup import own_bounds
 
         bounds, failures = own_bounds(ds, args.results, thread_count(None))
         if failures:
@@ -120,7 +120,7 @@ def _certify(args: Namespace) -> Outcome:
 
 
 def _reproduce(args: Namespace) -> Outcome:
-    from bdc_capacity.cli.reproduce import reproduce
+    from bdc_capacity.runner.reproduce import reproduce
 
     return reproduce(args)
 

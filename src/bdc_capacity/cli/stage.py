@@ -8,7 +8,7 @@ from pathlib import Path
 
 from bdc_capacity.cli.parser import Parser
 from bdc_capacity.errors import BdcError, require
-from bdc_capacity.pipeline import workers
+from bdc_capacity.runner import workers
 from bdc_capacity.store.files import write_text
 
 
@@ -19,7 +19,7 @@ def run_stage(name: str, options: list[str]) -> None:
     result is ever without the settings that made it.
     """
     module, _, function_name = name.rpartition(".")
-    require(module.startswith(("pipeline.stages.", "report.")), f"there is no stage {name!r}")
+    require(module.startswith(("stages.", "report.")), f"there is no stage {name!r}")
     try:
         function = getattr(importlib.import_module(f"bdc_capacity.{module}"), function_name)
     except (ModuleNotFoundError, AttributeError) as error:

@@ -4,10 +4,10 @@ from argparse import Namespace
 from collections.abc import Iterable
 
 import bdc_capacity as api
+from bdc_capacity.audit.verdict_text import verdict_text
 from bdc_capacity.cli.parser import Outcome
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.machine import thread_count
-from bdc_capacity.pipeline.verdict import verdict_text
 
 
 def failed(failures: Iterable[str]) -> Outcome:
@@ -26,6 +26,6 @@ def verify(args: Namespace) -> Outcome:
     if args.paths:
         return verdict(api.verify(*args.paths, threads=args.threads))
     from bdc_capacity.audit.published import published_audit
-    from bdc_capacity.pipeline.missing import solve_again
+    from bdc_capacity.stages.omitted_cell import solve_again
 
     return verdict(published_audit(args.published).verdict(thread_count(args.threads), solve_again))

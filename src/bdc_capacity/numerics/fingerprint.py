@@ -61,7 +61,7 @@ def _read(module: str) -> _Module:
 
 
 def closure(module: str) -> list[str]:
-    """A module, such as "solvers.cells.solve", and all of this package that it reaches."""
+    """A module, such as "solvers.cell.solve", and all of this package that it reaches."""
     found, pending = set(), {module}
     while pending:
         found |= pending

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
-from bdc_capacity.audit.lookup import table_anchors
+from bdc_capacity.audit.best_bounds import table_anchors
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.proof.every_d import Envelope
 from bdc_capacity.report import style

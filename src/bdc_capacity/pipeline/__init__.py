@@ -1,1 +1,0 @@
-"""Settings, the jobs that they name, and one stage for each rule."""

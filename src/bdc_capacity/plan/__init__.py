@@ -1,0 +1,1 @@
+"""Settings in, jobs out: grids, sizes and costs. It writes nothing."""

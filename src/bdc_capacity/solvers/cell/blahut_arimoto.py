@@ -1,0 +1,180 @@
+"""Blahut-Arimoto with momentum, stopped on the gap between two bounds.
+
+For any input law p and any output law q:  I(p) <= C <= max_x D(P_x || q).
+
+A plain step adds D(P_x || q) = backward(-log q) - H to log p. So log p always has the form
+backward(phi) - beta H, and the iteration runs on the point (beta, phi), which is only as long as
+the output alphabet.
+
+The iteration is only a search, so it runs on the channel's drafts, which are cheap and inexact.
+The bounds that it ends with are those of its two best laws on the channel itself.
+"""
+
+import logging
+from collections.abc import Callable, Iterator
+from copy import deepcopy
+from dataclasses import dataclass
+
+import numpy as np
+
+from bdc_capacity.errors import require
+from bdc_capacity.numerics.arrays import Floats
+from bdc_capacity.numerics.rounding import round_down, round_up
+from bdc_capacity.proof.cell.precision import MIN_PROBABILITY
+from bdc_capacity.solvers.cell.channel import Channel
+from bdc_capacity.solvers.momentum import Momentum
+
+log = logging.getLogger(__name__)
+# Pricing all inputs costs 0.4 of an iteration. Cells with k near n finish in the first few.
+PRICE_LATEST = (0, 5, 10, 20, 30)
+PRICE_EVERY = 4
+MAX_ITERATIONS = 1_000_000
+# The shares of the last cost, of the late costs and of all costs in a candidate for the upper end.
+BLENDS = ((0.2, 0.5, 0.3), (0.3, 0.5, 0.2))
+# A draft serves until beta has doubled, or for so many iterations.
+LONGEST_ROUND = 30
+# From this beta on, it may leave out inputs that are lighter than the heaviest by `depth` bits.
+FIRST_PRUNED_BETA, DEPTHS = 30, (17.0, 24.0, 36.0, np.inf)
+# It has misled the search if the rate on the next one is lower by this much, over beta.
+MISLEADING_FALL = 2.0
+
+
+@dataclass
+class State:
+    """All that a run needs to go on."""
+
+    iterations: int
+    search: Momentum
+    best_point: Floats
+    best_output: Floats
+    rate: float = -np.inf
+    divergence: float = np.inf
+    drafted: bool = False  # whether those two may come from a draft, and so bound nothing
+    depth: int = 0  # a place in DEPTHS
+
+    def enclosure(self, margin: float) -> tuple[float, float]:
+        """[lower, upper], widened by the margin and rounded outwards."""
+        return round_down(max(self.rate - margin, 0.0)), round_up(self.divergence + margin)
+
+    def gap(self, margin: float) -> float:
+        lower, upper = self.enclosure(margin)
+        return upper - lower
+
+
+def information_rate(channel: Channel, point: Floats) -> tuple[float, Floats, float]:
+    """I(p) for the law that the point names, -log of its output law, and its log-normaliser."""
+    output, mean_entropy, log_total = channel.respond(point[0], point[1:])
+    cost = -np.log2(np.maximum(output, 1e-300) / channel.output_sizes)
+    return float((output * cost).sum() - mean_entropy), cost, log_total
+
+
+def divergence_bound(channel: Channel, output: Floats) -> float:
+    """max_x D(P_x || q), where q gives each member of a class the value in `output`."""
+    total = (output * channel.output_sizes).sum()
+    return channel.max_divergence(-np.log2(output)) + float(np.log2(total))
+
+
+def _certify(channel: Channel, state: State, cost: Floats) -> None:
+    """Try the output law 2^-cost as a witness, and keep it if it is the best so far."""
+    output = np.exp2(cost.min() - cost)
+    output = np.maximum(output / (output * channel.output_sizes).sum(), MIN_PROBABILITY)
+    if (divergence := divergence_bound(channel, output)) < state.divergence:
+        state.divergence, state.best_output = divergence, output
+
+
+def step(channel: Channel, state: State) -> None:
+    """One iteration. Every few of them also price all inputs for the upper end."""
+    point, before, count = state.search.point, state.search.previous, state.iterations
+    rate, cost, log_total = information_rate(channel, point)
+    point[1:] -= log_total
+    if rate > state.rate:
+        state.rate, state.best_point = rate, point
+    state.search.advance(np.concatenate(([1.0], cost - rate)), rate, slack=channel.noise)
+    if count in PRICE_LATEST or count % 50 == 49:
+        _certify(channel, state, cost)
+    elif count % PRICE_EVERY == 0 and count > max(PRICE_LATEST):
+        # Averages of past costs damp their swings, and remember inputs that p dropped too soon.
+        last, late, every = BLENDS[count // PRICE_EVERY % len(BLENDS)]
+        move = state.search.previous - before
+        averages = late / move[0] * move[1:] + every / point[0] * point[1:]
+        _certify(channel, state, last * cost + averages)
+    state.iterations, state.drafted = count + 1, state.drafted or channel.is_draft
+
+
+def _assess(channel: Channel, state: State) -> None:
+    """Replace the bounds with those that the two best laws have on this channel."""
+    state.rate = information_rate(channel, state.best_point)[0]
+    state.divergence, state.drafted = divergence_bound(channel, state.best_output), False
+
+
+def _search(channel: Channel, state: State, save: Callable[[State], None]) -> Iterator[None]:
+    """Step for ever, in rounds. One that its draft misled is taken back, and done more deeply.
+
+    A draft depends on where its round began, so only such states are saved.
+    """
+    before = deepcopy(state)
+    while channel.has_drafts:
+        beta, start = state.search.point[0], deepcopy(state)
+        depth = DEPTHS[state.depth] if beta > FIRST_PRUNED_BETA else np.inf
+        draft = channel.draft(state.search.point, depth)
+        state.search.score = -np.inf  # a small fall between drafts says nothing of the momentum
+        step(draft, state)
+        held = state.search.score >= start.search.score - MISLEADING_FALL / beta
+        pruned = before.search.point[0] > FIRST_PRUNED_BETA and DEPTHS[before.depth] < np.inf
+        if pruned and not held:
+            before.depth = max(before.depth + 1, state.depth)
+            vars(state).update(vars(deepcopy(before)))
+            continue
+        if (before := start).iterations:
+            save(deepcopy(start))
+        yield
+        last_beta = max(2 * beta, FIRST_PRUNED_BETA)
+        while (
+            state.search.point[0] <= last_beta
+            and state.iterations < start.iterations + LONGEST_ROUND
+        ):
+            step(draft, state)
+            yield
+    while True:
+        step(channel, state)
+        save(state)
+        yield
+
+
+def enclose(
+    channel: Channel,
+    tolerance: float,
+    margin: float,
+    state: State | None = None,
+    save: Callable[[State], None] = lambda state: None,
+    enough: Callable[[State], bool] = lambda state: False,
+) -> State:
+    """Iterate until upper - lower <= tolerance or it is `enough`, from a state or from p ~ 2^-H."""
+
+    def done(state: State) -> bool:
+        while state.gap(margin) <= tolerance or enough(state):
+            if not state.drafted:
+                return True
+            hoped = state.gap(margin)
+            _assess(channel, state)
+            if state.gap(margin) - hoped > 0.1 * abs(hoped):
+                state.depth = min(state.depth + 1, len(DEPTHS) - 1)
+        return False
+
+    if state is None:
+        start = np.concatenate(([1.0], np.zeros(len(channel.output_sizes))))
+        state = State(0, Momentum(start, start), start, np.ones(len(channel.output_sizes)))
+    elif not state.drafted:
+        _assess(channel, state)  # a saved state lends its laws, never its bounds
+    steps = _search(channel, state, save)
+    if not state.iterations:
+        next(steps)
+    while not done(state):
+        gap = state.gap(margin)
+        require(
+            state.iterations < MAX_ITERATIONS,
+            f"tolerance {tolerance:g} was not reached: the gap stalled at {gap:.3g}",
+        )
+        log.debug("iteration %d, gap %.2e", state.iterations, gap)
+        next(steps)
+    return state

@@ -1,0 +1,103 @@
+"""The LNO solver (Section 3.1): no matrix is stored, only the row entropies."""
+
+import logging
+from copy import copy
+from math import comb
+
+import numpy as np
+
+from bdc_capacity.numerics import simd
+from bdc_capacity.numerics.arrays import Floats
+from bdc_capacity.numerics.machine import in_order
+from bdc_capacity.proof.cell.orbits import orbits
+from bdc_capacity.solvers.cell import coarse_entropy, cost, entropy, products
+from bdc_capacity.solvers.cell.channel import Channel, Response
+from bdc_capacity.solvers.cell.sweeper import Sweeper, Swept
+from bdc_capacity.solvers.cell.symmetry import Layout, orbit_masses
+from bdc_capacity.solvers.cell.watcher import Watcher
+
+log = logging.getLogger(__name__)
+# Scores are about 20 beta in size, so past this float32 blurs them by a hundredth of a bit.
+LAST_SINGLE_BETA, SINGLE_NOISE = 5000, 2e-5
+# Scores that peak further from 0 are shifted and swept again, so that float32 holds the weights.
+PEAK_RANGE = 30
+
+
+class LnoChannel(Channel):
+    """W_{n,k} on the inputs of a Layout and the orbits of outputs, for n >= 13 and k >= 2.
+
+    If it is `coarse`, its row entropies err by up to `precision.coarse_error`.
+    """
+
+    def __init__(
+        self, n: int, k: int, threads: int = 1, watcher: Watcher | None = None, coarse: bool = False
+    ):
+        self.n, self.k, self.watcher, self.coarse = n, k, watcher or Watcher(), coarse
+        self.layout = Layout(n, *cost.lno_shape(n, k))
+        self.threads = min(threads, self.layout.tasks)
+        self._label, self.output_sizes = orbits(k)
+        self._entropies: Floats | None = None
+        # Fewer and longer tasks, which list the inputs in the same order.
+        layout = Layout(n, cost.sweep_task_bits(n, k), self.layout.tail)
+        self._sweeper, self._single = (Sweeper(layout, k, threads, x) for x in (float, np.float32))
+        self._blocks, self.has_drafts = self._sweeper.all_blocks, n >= cost.SMALLEST_DRAFTED_N
+
+    def _per_input(self, dtype: type = float) -> Floats:
+        return simd.zeros(self.layout.tasks * self.layout.task_size, dtype)
+
+    def _sweep(self, mode: products.Pass, values: Floats, f: Floats, beta: float = 1.0) -> Swept:
+        spread = self._sweeper.spread(f, self._label)
+        return self._sweeper.sweep(mode, self._blocks, values, spread, beta)
+
+    def _output(self, swept: Swept) -> Floats:
+        return orbit_masses(self._label, swept.masses) / comb(self.n, self.k)
+
+    def forward(self, p: Floats) -> Floats:
+        values = np.ascontiguousarray(p, np.float64)
+        return self._output(self._sweeper.sweep(products.FORWARD, self._blocks, values))
+
+    def backward(self, f: Floats) -> Floats:
+        values = self._per_input()
+        self._sweep(products.BACKWARD, values, f)
+        return values
+
+    def row_entropy(self) -> Floats:
+        if self._entropies is None:
+            entropies = self._per_input(np.float32 if self.coarse else float)
+            by_task = entropies.reshape(self.layout.tasks, -1)
+            kept = self.watcher.saved_entropies(by_task)
+            compute = (coarse_entropy if self.coarse else entropy).task_entropies
+
+            def run(task: int) -> int:
+                compute(self.layout, self.k, task, by_task[task])
+                return task
+
+            for task in in_order(run, sorted(set(range(len(by_task))) - kept), self.threads):
+                self.watcher.entropies_done(by_task, task)
+                log.debug("row entropies, part %d of %d", task + 1, len(by_task))
+            self._entropies = entropies
+        return self._entropies
+
+    def respond(self, beta: float, phi: Floats) -> Response:
+        shift, swept = 0.0, self._sweep(products.RESPOND, self.row_entropy(), phi, beta)
+        if abs(swept.peak) > PEAK_RANGE:
+            shift = swept.peak
+            swept = self._sweep(products.RESPOND, self.row_entropy(), phi - shift, beta)
+        output = self._output(swept)
+        total = output.sum()
+        return Response(output / total, swept.weighted / total, shift + np.log2(total))
+
+    def max_divergence(self, cost: Floats) -> float:
+        return self._sweep(products.PEAK, self.row_entropy(), cost).peak
+
+    def draft(self, point: Floats, depth: float) -> Channel:
+        """In float32, and on the blocks that have an input within `depth` bits of the heaviest."""
+        entropies, draft = self.row_entropy(), copy(self)
+        draft.is_draft = True
+        if point[0] < LAST_SINGLE_BETA:
+            draft._sweeper, draft.noise = self._single, SINGLE_NOISE
+        if depth < np.inf and cost.is_pruned(self.n, self.k):
+            swept = draft._sweep(products.PEAK, entropies, point[1:], point[0])
+            least = swept.peak - depth
+            draft._blocks = [np.flatnonzero(peaks > least) for peaks in swept.peaks]
+        return draft

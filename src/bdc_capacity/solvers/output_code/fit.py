@@ -1,0 +1,144 @@
+"""Fitting the output code. Nothing here needs to be exact: any code gives a true bound.
+
+R is nearly linear in l, and then minimising U is a capacity problem. This is Blahut-Arimoto for
+it. An opponent's input favours each edge by its score, beta guess + linear(phi), where `guess` is
+the part of R that does not involve l. A step adds 1 to beta, and to phi the lengths of the best
+code for that input's output. So phi / beta is a code, and the opponent grows greedier.
+"""
+
+import logging
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from bdc_capacity.numerics.arrays import Floats
+from bdc_capacity.numerics.checkpoint import FORGETFUL, Progress
+from bdc_capacity.proof.output_code.search.values import Singles
+from bdc_capacity.proof.output_code.window import OutputCode
+from bdc_capacity.solvers.momentum import Momentum
+from bdc_capacity.solvers.output_code.blend import blend
+from bdc_capacity.solvers.output_code.blind_opponent import Blind
+from bdc_capacity.solvers.output_code.lengths import CodeLengths, with_lengths
+from bdc_capacity.solvers.output_code.watching_opponent import Watching
+
+log = logging.getLogger(__name__)
+
+# Past beta of a few hundred the opponent's law lags behind its scores and the fit drifts away.
+# Short momentum delays that, and the fit stops when it happens.
+LONGEST_STREAK = 10
+DRIFT = 1e-3
+# Late codes circle the optimum, so a part of the way from the best to the last is often better.
+BLEND_SHARE = 0.3
+
+
+class Opponent(Protocol):
+    """The input that a code is fitted against. It is built from the code last judged."""
+
+    precision: type  # of its potential
+    blends: bool  # whether `judge` is cheap, and leaves the opponent as it was
+    linear: CodeLengths
+    guess: Singles
+
+    def respond(self, scores: Singles, potential: np.ndarray, law: Singles) -> Singles:
+        """Improve the potential and the law of a state in place. Returns the law of an edge."""
+
+    def judged(self, iterations: int) -> range:
+        """The iterations that end with a call of `judge`."""
+
+    def judge(self, code: OutputCode, hint: np.ndarray) -> float:
+        """About the U of this code. The hint is near its potential, and may be overwritten."""
+
+
+@dataclass
+class State:
+    """All that one iteration hands to the next. It is all arrays, so that it can be saved."""
+
+    iteration: np.ndarray
+    weights: Momentum  # beta, then phi
+    potential: Momentum  # the opponent's, which momentum keeps in step with the weights
+    law: Singles  # of the opponent's state
+    last: Floats  # `repeat` of the code last judged
+    best: Floats  # and of the best
+    best_value: np.ndarray
+
+    @classmethod
+    def first(cls, code: OutputCode, shape: tuple[int, int], precision: type) -> "State":
+        weights = np.append(1.0, np.zeros(1 << code.m))
+        potential: np.ndarray = np.zeros(shape, precision)
+        return cls(
+            iteration=np.array(0),
+            weights=Momentum(weights, weights.copy()),
+            potential=Momentum(potential, potential.copy()),
+            law=np.full(shape, 1 / potential.size, np.float32),
+            last=code.repeat.copy(),
+            best=code.repeat.copy(),
+            best_value=np.array(np.finfo(float).max),
+        )
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        arrays = dict(vars(self))
+        for name in ("weights", "potential"):
+            momentum = arrays.pop(name)
+            arrays |= {name: momentum.point, f"previous_{name}": momentum.previous}
+        return arrays
+
+    def advance(self, lengths: Floats) -> None:
+        self.weights.streak = self.potential.streak = min(int(self.iteration), LONGEST_STREAK)
+        self.weights.advance(np.append(1.0, lengths), score=0.0, step=1.0)
+        self.potential.advance(np.zeros(1, self.potential.point.dtype), score=0.0, step=1.0)
+        self.iteration += 1
+
+
+def _best_reply(opponent: Opponent, state: State) -> Floats:
+    """The lengths of the best code against the opponent's answer to the present scores."""
+    scores = opponent.linear.on_edges(state.weights.point[1:])
+    scores += float(state.weights.point[0]) * opponent.guess
+    return opponent.linear.best_lengths(opponent.respond(scores, state.potential.point, state.law))
+
+
+def _judge(opponent: Opponent, state: State, code: OutputCode, lengths: Floats) -> float:
+    """Try the code halfway between the mean reply and the last one, and keep it if it is best."""
+    beta, phi = float(state.weights.point[0]), state.weights.point[1:]
+    candidate = with_lengths(code, (lengths + phi / beta) / 2)
+    value = opponent.judge(candidate, state.potential.point / beta)
+    log.info("iteration %d: U is about %.6f on the fit's window", state.iteration + 1, value)
+    state.last = candidate.repeat
+    tried = [(value, candidate)]
+    if opponent.blends:
+        between = blend(replace(code, repeat=state.best), candidate, BLEND_SHARE, code.d)
+        tried.append((opponent.judge(between, state.potential.point / beta), between))
+    for each_value, each in tried:
+        if each_value < state.best_value:
+            state.best, state.best_value = each.repeat, np.array(each_value)
+    return value
+
+
+def fit_code(
+    d: float,
+    m: int,
+    nominal_flip: float,
+    window: int,
+    iterations: int,
+    threads: int,
+    r: int = 0,
+    progress: Progress = FORGETFUL,
+) -> OutputCode:
+    """The best code met in at most this many iterations, judged on this window."""
+    code = OutputCode(d, m, nominal_flip, np.full(1 << (m - 1), 0.5))
+    if progress.restore("code", repeat=code.repeat):
+        return code
+    kind = Watching if r else Blind
+    state = State.first(code, (1 << r, 1 << (window - 1)), kind.precision)
+    progress.restore("fit", **state.arrays())
+    opponent: Opponent = kind(replace(code, repeat=state.last), window, r, threads)
+    for iteration in range(int(state.iteration) + 1, iterations + 1):
+        lengths = _best_reply(opponent, state)
+        if iteration in opponent.judged(iterations):
+            value = _judge(opponent, state, code, lengths)
+            if value > state.best_value + DRIFT and 3 * iteration > iterations:
+                break
+        state.advance(lengths)
+        progress.offer("fit", **state.arrays())
+    progress.replace("fit", "code", repeat=state.best)
+    return replace(code, repeat=state.best)

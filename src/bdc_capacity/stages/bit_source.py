@@ -1,0 +1,52 @@
+"""One finite-state lower bound: with a fitted source, or with a given one."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from bdc_capacity.numerics.arrays import Floats
+from bdc_capacity.numerics.fingerprint import code_hash
+from bdc_capacity.numerics.machine import require_memory
+from bdc_capacity.proof.bit_source.bound import Sizes, witness_lower
+from bdc_capacity.proof.bit_source.source import Source, entropy_increments
+from bdc_capacity.proof.cell.inputs import row_entropies_by_flips
+from bdc_capacity.solvers.bit_source.cost import FIT_OUTPUTS, OUTPUTS, memory_mb
+from bdc_capacity.solvers.bit_source.fit import fit_source
+from bdc_capacity.solvers.cell.by_flips import RowEntropies
+from bdc_capacity.store.archive import write_record
+
+
+def certify_source(
+    source: Source,
+    d: float,
+    block: int,
+    effort: float,
+    threads: int,
+    certificate: Path | None,
+    rows: Callable[[int, int, int], Floats] = row_entropies_by_flips,
+) -> float:
+    """A lower bound on the information rate of a source, and so on the capacity."""
+    sizes = Sizes(block, OUTPUTS, effort)
+    lower = witness_lower(source, d, sizes, threads, rows).claim_lower(7)
+    if certificate:
+        write_record(
+            certificate,
+            "source",
+            code=code_hash("stages.bit_source"),
+            d=d,
+            lower=lower,
+            **sizes._asdict(),
+            successor=source.successor,
+            flip=source.flip,
+        )
+    return lower
+
+
+def bound(
+    d: float, block: int, contexts: int, effort: float, threads: int, certificate: Path
+) -> None:
+    """Optimise a source against the block's increments, then bound the capacity with it."""
+    require_memory(f"the finite-state bound at d = {d:g}", memory_mb(block, contexts))
+    source = fit_source(
+        d, contexts, FIT_OUTPUTS, entropy_increments(block, d, RowEntropies(threads))
+    )
+    certify_source(source, d, block, effort, threads, certificate)

@@ -1,0 +1,42 @@
+"""The jobs that find a run-length law. Each writes the law, and a row on how it was found."""
+
+from pathlib import Path
+
+import numpy as np
+
+from bdc_capacity.proof.law.channel import RepeatChannel
+from bdc_capacity.proof.law.law import law_array, law_mapping
+from bdc_capacity.solvers.law.ascent import ascend
+from bdc_capacity.solvers.law.geometric import best_geometric_law
+from bdc_capacity.solvers.law.heuristic import information_loss, search_law
+from bdc_capacity.solvers.law.objective import RateModel, longest_run
+from bdc_capacity.store.law_file import read_law, write_law
+from bdc_capacity.store.tables import COLUMNS, write_csv
+
+
+def find_law(
+    method: str,
+    channel: str,
+    parameter: float,
+    span: float,
+    law: Path,
+    search: Path,
+    seed: int = 0,
+    hops: int = 0,
+    iterations: int = 0,
+    start: Path | None = None,
+) -> None:
+    """Run the heuristic, fit the geometric baseline, or ascend from the law in `start`."""
+    repeat = RepeatChannel(channel, parameter)
+    model, penalty = RateModel(repeat, longest_run(repeat, span)), None
+    if start:
+        found = ascend(model, read_law(start, law_array), iterations)
+    elif method == "geometric":
+        found = best_geometric_law(model)
+    else:
+        found, penalty, _ = search_law(model, seed, hops, iterations)
+    write_law(law, law_mapping(found))
+    facts = penalty, information_loss(model, found), float(found @ np.arange(len(found)))
+    write_csv(
+        search, [dict(zip(COLUMNS["search"], (method, channel, parameter, *facts), strict=True))]
+    )

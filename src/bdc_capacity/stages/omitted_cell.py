@@ -1,0 +1,29 @@
+"""Finding a witness for a claim on a cell that came without one. The audit then checks it."""
+
+from bdc_capacity.audit.claims import CellClaim
+from bdc_capacity.numerics.arrays import Floats
+
+# A true claim is reached long before the gap is this many times narrower than the claim's.
+PATIENCE = 100
+
+
+def solve_again(claim: CellClaim, threads: int) -> tuple[Floats, Floats]:
+    """The best witness once the solver has reached the claim, refuted it, or run out of patience.
+
+    The solver is imported here, so that checking a certificate never loads it.
+    """
+    from bdc_capacity.plan.config import default
+    from bdc_capacity.proof.cell.precision import cell_error, least_tolerance
+    from bdc_capacity.solvers.cell.blahut_arimoto import State
+    from bdc_capacity.solvers.cell.solve import solve_cell
+    from bdc_capacity.solvers.cell.watcher import Watcher
+
+    class UntilSettled(Watcher):
+        def enough(self, state: State) -> bool:
+            lower, upper = state.enclosure(3 * cell_error(claim.n, claim.k))
+            reached = claim.lower <= lower and upper <= claim.upper
+            return reached or lower > claim.upper or upper < claim.lower
+
+    gap = min(claim.upper - claim.lower, default("tolerance"))
+    tolerance = max(least_tolerance(claim.n, claim.k), gap / PATIENCE)
+    return solve_cell(claim.n, claim.k, tolerance, "auto", threads, UntilSettled())[1]

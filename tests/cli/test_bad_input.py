@@ -1,0 +1,197 @@
+"""Bad input is refused in one line, and files as people save them read like clean ones."""
+
+import io
+import json
+import logging
+import sys
+
+import pytest
+
+import bdc_capacity
+from bdc_capacity.cli import progress
+from bdc_capacity.plan.all_jobs import Plan
+from bdc_capacity.plan.config import complete_config, read_config, schema
+from bdc_capacity.plan.job import grid_cells
+
+LAW = "length,probability\n3,0.5\n8,0.499\n15,0.001\n"
+
+
+@pytest.mark.parametrize(
+    ("words", "command"),
+    [
+        ("k must be", "cell 5 6"),
+        ("k must be", "cell 5 -1"),
+        ("n must be", "cell 99 3"),
+        ("invalid int", "cell 5.5 2"),
+        ("not a finite number", "cell 5 2 --tolerance nan"),
+        ("positive", "cell 5 2 --tolerance 0"),
+        ("positive", "cell 5 2 --tolerance 1e999"),
+        ("cannot be reached", "cell 20 8 --tolerance 1e-12"),
+        ("GB of memory", "cell 40 20"),
+        ("GB of memory", "cell 26 13 --solver sparse"),
+        ("GB of memory", "cell 30 13 --solver sparse"),
+        ("stops at", "cell 22 12 --solver algorithm4"),
+        ("threads", "cell 5 2 --threads 0"),
+        ("cannot write", "cell 28 11 --output /dev/null/cell.csv"),
+        ("d must be", "search --d 1"),
+        ("d must be", "search --d -0.1"),
+        ("limit is", "search --d 0.999"),
+        ("lambda must be", "search --poisson 0"),
+        ("not allowed with", "search --d 0.5 --poisson 1"),
+        ("seed", "search --d 0.5 --seed -1"),
+        ("cannot read", "rate absent.csv --d 0.5"),
+        ("d must be", "bounds 1.5"),
+        ("not a finite number", "bounds nan"),
+        ("unknown preset", "reproduce --preset slow"),
+        ("did you mean 'tolerance'", "reproduce --config tolerence=0.1"),
+        ("is not a number", "reproduce --config tolerance=nan"),
+        ("lower_d", "reproduce --config lower_d=[0.5,1.5]"),
+        ("without braces", "reproduce --config results_dir={x}"),
+        ("KEY=VALUE", "reproduce --config n_max"),
+        ("--cores must be", "reproduce --cores 0"),
+        ("no profile 'absent'", "reproduce --profile absent"),
+        ("one or more values of d", "bounds"),
+        ("not a finite number", "bounds 1/0"),
+        ("not a finite number", "bounds 1/2/3"),
+        ("d must be", "bounds 0.5 3/2"),
+    ],
+)
+def test_bad_arguments(refused, words, command):
+    refused(words, *command.split())
+
+
+@pytest.mark.parametrize(
+    ("words", "text"),
+    [
+        ("sum to 0.9", "length,probability\n1,0.5\n2,0.4"),
+        ("probability -0.5", "length,probability\n1,-0.5\n2,1.5"),
+        ("line 2: probability 'nan'", "length,probability\n1,nan"),
+        ("whole number", "length,probability\n1.5,1"),
+        ("whole number", "length,probability\n0,1"),
+        ("whole number", "length;probability\n1.000;1"),
+        ("from 1 to 8192", "length,probability\n1000000000000,1"),
+        ("repeated", "length,probability\n1,0.5\n1,0.5"),
+        ("decimal commas", "length,probability\n1,0,5\n2,0,5"),
+        ("no line names", "1,0.5\n2,0.5"),
+        ("no line names", ""),
+        ("probability '1/0'", "length,probability\n1,1/0"),
+        ("probability '01-Mar'", "length,probability\n1,01-Mar"),
+        ("empty", "length,probability\n"),
+        ("not a text file", "PK\3\4\0\0"),
+        ("logarithms", "length,probability\n1,0.5\n4000,0.5"),
+        pytest.param("over the limit", LAW + "\n" * 9_000_000, id="huge"),
+    ],
+)
+def test_bad_laws(refused, tmp_path, words, text):
+    (tmp_path / "law.csv").write_text(text)
+    refused(words, "rate", tmp_path / "law.csv", "--d", "0.5")
+
+
+def test_a_law_that_is_all_but_deleted_is_refused():
+    with pytest.raises(bdc_capacity.BdcError, match="short runs rarer"):
+        bdc_capacity.rate({1: 1.0}, d=0.9999)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        *(LAW.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
+        LAW.replace("\n", "\r\n").encode(),
+        LAW.replace("\n", "\r").encode(),
+        LAW.replace(",", "\t").encode(),
+        LAW.replace(",", "   ").encode(),
+        LAW.replace(",", ";").replace(".", ",").encode(),
+        LAW.replace("0.001", "1e-3").replace("\n", "\n\n,\n").encode(),
+        ("# " + LAW).encode(),
+        b"# length,probability\n3.000e+00 5.0e-01\n8.000e+00 4.99e-01\n1.5e+01 1.0e-03\n",
+        b"# the length and probability of runs\n# length probability\n3 .5\n8 .499\n15 .001",
+        b"Run length probability table\n length , probability\n3 , 1/2 # half\n8,.499\n15,.001",
+        b"length probability\n3 1 / 2\n8 499/1000\n15 1/1000\n",
+        ("Läufe, länge\n\n" + LAW).encode("cp1252"),
+        b'Probability, note, LENGTH\n"0,5",a,3\n49.9%,,8.0\n.001,"b, c",15',
+    ],
+)
+def test_laws_as_people_save_them(bdc, tmp_path, data):
+    (tmp_path / "law.csv").write_bytes(data)
+    found = json.loads(bdc("rate", tmp_path / "law.csv", "--d", "0.5", "--json").out)
+    assert found["rate"] == bdc_capacity.rate({3: 0.5, 8: 0.499, 15: 0.001}, d=0.5).rate
+
+
+CONFIG = "n_max: 10\ntolerance: 0.001\nsolver: lno\nlower_d: [0.1, 0.5]\n"
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        *(CONFIG.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16")),
+        CONFIG.replace("\n", "\r\n\r\n").encode(),
+        CONFIG.replace(" ", "\t").encode(),
+        CONFIG.upper().encode(),
+        CONFIG.replace("0.001", "1e-3").replace("10", "010").replace("0.1,", "0.10,").encode(),
+        CONFIG.replace(",", ";").replace(".", ",").encode(),
+        ("My settings\n" + CONFIG).encode(),
+    ],
+)
+def test_configs_as_people_save_them(tmp_path, data):
+    (tmp_path / "c.yaml").write_bytes(data)
+    expected = {"n_max": 10, "tolerance": 0.001, "solver": "lno", "lower_d": [0.1, 0.5]}
+    assert read_config(tmp_path / "c.yaml") == expected
+
+
+@pytest.mark.parametrize(
+    ("words", "text"),
+    [
+        ("given twice", "n_max: 3\nn_max: 4"),
+        ("not valid YAML", "n_max 3\nseed: 1"),
+        ("key: value", "- 1"),
+        ("key: value", ""),
+        ("did you mean 'window'", "frontier_upper: [{windw: 3}]"),
+        ("not of type 'integer'", "n_max: 2.5"),
+    ],
+)
+def test_bad_configs(refused, tmp_path, words, text):
+    (tmp_path / "c.yaml").write_text(text)
+    refused(words, "reproduce", "--configfile", tmp_path / "c.yaml")
+
+
+@pytest.mark.parametrize(
+    ("words", "settings"),
+    [
+        ("cannot be reached", {"tolerance": 1e-9}),
+        ("GB of memory", {"n_max": 36}),
+        ("k must be", {"extra_cells": [[5, 6]]}),
+        ("limit is", {"lower_d": [0.99]}),
+        ("past n_max", {"n_max": 20, "extra_cells": [[21, 5]]}),
+        ("upper_0.5 needs about", {"frontier_upper": [{"d": 0.5, "window": 33}]}),
+        ("lower_0.5 needs about", {"frontier_lower": [{"d": 0.5, "block": 29}]}),
+        ("a window must have", {"frontier_upper": [{"d": 0.5, "window": 35}]}),
+        ("lists a d twice", {"frontier_lower": [{"d": 0.5}, {"d": "1/2"}]}),
+        ("cannot resume", {"frontier_lower": [{"d": 0.5, "block": 26}], "max_runtime": 1}),
+        ("could save nothing", {"checkpoint_seconds": 600, "max_runtime": 10}),
+    ],
+)
+def test_impossible_runs_are_refused_before_any_job(words, settings):
+    with pytest.raises(bdc_capacity.BdcError, match=words):
+        for job in Plan(complete_config([settings]), 16000).solvers:
+            job.require_fit(16000, settings.get("max_runtime", 0))
+
+
+def test_the_default_is_the_papers_grid_and_every_key_is_described():
+    cells = set(grid_cells(complete_config([])))
+    assert {(28, 11), (22, 18), (20, 19), (24, 15), (24, 21), (21, 20)} <= cells and len(
+        cells
+    ) == 336 + 1
+    assert not {(28, 12), (24, 20), (25, 24), (29, 2)} & cells
+    assert all("description" in rule for rule in schema()["properties"].values())
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_progress_shows_on_a_terminal_and_logs_stay_quiet(monkeypatch, terminal):
+    stream, clock = io.StringIO(), iter(range(100))
+    monkeypatch.setattr(stream, "isatty", lambda: terminal)
+    monkeypatch.setattr(sys, "stderr", stream)
+    monkeypatch.setattr(progress.time, "monotonic", lambda: next(clock))
+    with progress.progress_on_stderr():
+        logging.getLogger("bdc_capacity.finite").debug("iteration 3, gap 0.1")
+    assert ("1 s: iteration 3, gap 0.1" in stream.getvalue()) == terminal
+    assert bool(stream.getvalue()) == terminal

@@ -1,0 +1,94 @@
+"""Workers run the short jobs, and long checks are jobs of their own."""
+
+import os
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import pytest
+from conftest import TINY, counts
+
+from bdc_capacity.errors import BdcError
+from bdc_capacity.runner import workers
+from bdc_capacity.stages import verdict
+from bdc_capacity.store.archive import read_record, write_record
+
+HOLD = (
+    "import os, sys; from bdc_capacity.runner import workers; workers.start(1);"
+    "print(os.environ[workers.VARIABLE], flush=True); sys.stdin.read()"
+)
+
+
+@pytest.fixture
+def owner():
+    """A process that has started one worker, and the worker's address."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", HOLD], **pipes) as process:
+        yield psutil.Process(process.pid), process.stdout.readline().strip()
+
+
+def short_job(address, folder, k=2):
+    """Its exit status, what it said, and whether its own process loaded numpy."""
+    words = f"stage stages.cell.run_cell --n 5 --k {k} --tolerance 0.01 --solver lno"
+    words += " --threads 1 --output c.csv --certificate c.npz --checkpoints . --short"
+    command = [sys.executable, "-X", "importtime", "-m", "bdc_capacity", *words.split()]
+    env = os.environ | {workers.VARIABLE: address}
+    done = subprocess.run(
+        [*command, "--checkpoint-seconds=9"], cwd=folder, env=env, text=True, capture_output=True
+    )
+    return done.returncode, done.stderr.splitlines()[-1], "numpy" in done.stderr
+
+
+def test_a_worker_runs_jobs_in_their_folder_and_reports_their_errors(owner, tmp_path):
+    assert short_job(owner[1], tmp_path, k=9) == (
+        2,
+        "bdc: error: k must be from 0 to n = 5, not 9",
+        False,
+    )
+    assert short_job(owner[1], tmp_path)[::2] == (0, False) and (tmp_path / "c.csv").exists()
+
+
+def test_a_job_runs_itself_if_the_workers_are_gone(owner, tmp_path):
+    (worker,) = owner[0].children()
+    worker.kill()
+    assert short_job(owner[1], tmp_path)[::2] == (0, True) and (tmp_path / "c.csv").exists()
+
+
+def test_workers_end_with_a_killed_workflow(owner):
+    (worker,), folder = owner[0].children(), Path(owner[1]).parent
+    assert folder.stat().st_mode & 0o077 == 0
+    owner[0].kill()
+    for _ in range(600):
+        with suppress(psutil.NoSuchProcess):
+            if worker.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.05)
+                continue
+        break
+    assert not folder.exists()
+
+
+def test_a_check_that_is_done_is_kept_and_stands_for_no_other_file(checkout, tmp_path):
+    def run(*words, **options):
+        settings = "local_seconds=0", "lower_d=[0.3]", "search_hops=0", "search_iterations=5"
+        return checkout.reproduce(
+            *words, "-C", *TINY, "sum_max=5", *settings, cwd=tmp_path, **options
+        )
+
+    results = tmp_path / "results"
+    assert counts(run("verify", "-n"))["check_certificates"] == 1
+    run("results/verified/cells/n3_k2.txt")
+    assert [path.name for path in (results / "cells").iterdir()] == ["n3_k2.csv"]
+    assert "check_certificates" not in counts(run("verify", "-n"))
+    certificate = results / "certificates" / "cells" / "n3_k2.npz"
+    record = read_record(certificate)
+    fields = {"n": 3, "k": 2, "lower": 1.47, "upper": 1.47}
+    fields |= {name: record.array(name) for name in ("output", "point")}
+    write_record(certificate, "cell", **fields)
+    receipt = results / "verified" / "cells" / "n3_k2.txt"
+    with pytest.raises(BdcError, match=r"FAILED .*n3_k2.npz: claims"):
+        verdict.conclude([certificate], [receipt], 1, tmp_path / "verdict.txt")
+    assert "FAILED verified/cells/n3_k2" in run("results/verified/cells/n3_k2.txt", status=1)
+    assert not receipt.exists()

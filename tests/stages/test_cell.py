@@ -1,0 +1,127 @@
+import errno
+import json
+import os
+import shutil
+
+import pytest
+from conftest import ROOT
+
+import bdc_capacity
+from bdc_capacity.solvers.cell.solve import solve_cell
+from bdc_capacity.stages.cell_checkpoint import Checkpoint
+
+
+@pytest.fixture
+def cell(bdc, tmp_path):
+    def run(*options, n=15, k=6):
+        result = bdc("cell", n, k, "--solver", "lno", "--json", "--checkpoints", tmp_path, *options)
+        assert result.status == 0
+        return bdc_capacity.CellBound(**json.loads(result.out)), result.err
+
+    return run
+
+
+def interrupt(folder, hook, after, n=15, k=6):
+    class Interrupted(Checkpoint):
+        calls = 0
+
+    def dying(self, *arguments):
+        getattr(Checkpoint, hook)(self, *arguments)
+        self.calls += 1
+        if self.calls == after:
+            raise KeyboardInterrupt
+
+    setattr(Interrupted, hook, dying)
+    with pytest.raises(KeyboardInterrupt):
+        solve_cell(n, k, 0.002, "lno", 1, Interrupted(folder, n, k, 0))
+
+
+@pytest.mark.parametrize(
+    ("hook", "after", "words"),
+    [("entropies_done", 1, "with 1 of 2 parts"), ("stepped", 20, "from iteration 20")],
+)
+def test_an_interrupted_cell_resumes_to_the_same_bounds(cell, tmp_path, hook, after, words):
+    interrupt(tmp_path, hook, after)
+    bound, log = cell()
+    assert words in log and bound == bdc_capacity.cell(15, 6, solver="lno")
+    assert [path.name for path in tmp_path.glob("*/*")] == ["state.npz"]
+
+
+def test_a_tighter_tolerance_starts_from_what_is_there(cell):
+    loose = cell()[0]
+    tight, log = cell("--tolerance", "1e-4")
+    assert f"from iteration {loose.iterations}" in log
+    assert tight == bdc_capacity.cell(15, 6, 1e-4, "lno")
+
+
+@pytest.mark.parametrize("name", ["state.npz", "entropies_0.npz"])
+@pytest.mark.parametrize("damage", ["cut", "flip", "empty"])
+def test_a_damaged_checkpoint_is_reported_and_ignored(cell, tmp_path, name, damage):
+    interrupt(tmp_path, "stepped", 5)
+    path = tmp_path / "n15_k6" / name
+    data = bytearray(path.read_bytes())
+    data[data.rindex(b"NUMPY") + 200] ^= 1
+    path.write_bytes({"cut": data[:700], "flip": data, "empty": b""}[damage])
+    bound, log = cell()
+    assert f"ignoring checkpoint {path}" in log and bound == bdc_capacity.cell(15, 6, solver="lno")
+
+
+def test_the_checkpoint_of_another_cell_is_ignored(cell, tmp_path):
+    cell(n=14)
+    (tmp_path / "n14_k6").rename(tmp_path / "n15_k6")
+    bound, log = cell()
+    assert "another cell" in log and bound == bdc_capacity.cell(15, 6, solver="lno")
+
+
+def test_a_full_disk_loses_nothing(bdc, cell, tmp_path, monkeypatch):
+    interrupt(tmp_path, "stepped", 20)
+    (output := tmp_path / "cell.csv").write_text("earlier")
+
+    def full(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", full)
+        result = bdc(
+            "cell", 15, 6, "--solver", "lno", "--checkpoints", tmp_path, "--output", output
+        )
+    assert result.status == 2 and "No space left" in result.err.splitlines()[-1]
+    assert output.read_text() == "earlier" and not list(tmp_path.rglob("*.partial"))
+    assert "with 2 of 2 parts" in (log := cell()[1]) and "from iteration 20" in log
+
+
+def test_a_checkpoint_of_format_1_still_resumes(cell, tmp_path):
+    shutil.copytree(ROOT / "tests" / "formats" / "1" / "checkpoints", tmp_path, dirs_exist_ok=True)
+    bound, log = cell("--tolerance", "1e-5", n=10, k=5)
+    assert "resuming from iteration" in log and bound.lower <= 2.460956 and bound.upper >= 2.460954
+
+
+def test_the_row_entropies_of_format_1_are_taken_back(cell, tmp_path):
+    shutil.copytree(ROOT / "tests" / "formats" / "1" / "checkpoints", tmp_path, dirs_exist_ok=True)
+    bound, log = cell(n=13, k=5)
+    assert "with 1 of 2 parts" in log
+    assert bound.upper == pytest.approx(bdc_capacity.cell(13, 5, solver="lno").upper, abs=1e-8)
+
+
+@pytest.mark.parametrize("after", [1, 3])
+def test_a_cell_that_searches_on_drafts_resumes_to_the_same_bounds(cell, tmp_path, after):
+    interrupt(tmp_path, "stepped", after, 20, 6)
+    bound, log = cell(n=20, k=6)
+    assert "with 4 of 4 parts" in log and "from iteration" in log
+    assert bound == bdc_capacity.cell(20, 6, solver="lno")
+
+
+def test_coarse_row_entropies_do_not_serve_a_tight_tolerance(cell, tmp_path):
+    interrupt(tmp_path, "stepped", 1, 19, 6)
+    bound, log = cell("--tolerance", "1e-4", n=19, k=6)
+    assert "too coarse" in log and bound.upper - bound.lower <= 1e-4
+
+
+def test_a_checkpoint_lends_no_bound(cell, tmp_path):
+    interrupt(tmp_path, "stepped", 2, 20, 8)
+    saver = Checkpoint(tmp_path, 20, 8, 0)
+    state = saver.saved_state(72)
+    state.rate = state.divergence = 3.0
+    saver.finished(state)
+    bound = cell(n=20, k=8)[0]
+    assert bound.lower <= 3.176106 and 3.176005 <= bound.upper <= bound.lower + 0.002
