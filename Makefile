@@ -3,7 +3,7 @@ PYTHON ?= python3
 CORES ?= all
 REPRODUCE = @.venv/bin/python -m bdc_capacity reproduce --cores $(CORES)
 
-.PHONY: paper quick frontier verify publish replay test lint benchmark venv
+.PHONY: paper quick frontier verify publish replay test long-checks lint benchmark venv
 
 paper: venv
 	$(REPRODUCE)
@@ -27,6 +27,9 @@ replay: venv
 
 test: venv
 	.venv/bin/python -m pytest
+
+long-checks:
+	tests/long.sh
 
 lint: venv
 	.venv/bin/ruff check .

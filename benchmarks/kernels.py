@@ -18,7 +18,6 @@ from bdc_capacity.proof.cell.precision import cell_margin, coarse_error
 from bdc_capacity.solvers.cell import cost, reference
 from bdc_capacity.solvers.cell.blahut_arimoto import enclose
 from bdc_capacity.solvers.cell.solve import make_channel
-from bdc_capacity.solvers.cell.watcher import Watcher
 
 
 def timed(function, *arguments):
@@ -39,8 +38,8 @@ def peak_mb():
 def solve(n, k, solver, tolerance=0.002):
     coarse = solver == "lno" and cost.is_coarse(n, k, tolerance)
     small = 19 if solver == "lno" else 13
-    enclose(make_channel(small, 4, solver, 1, Watcher(), coarse), 0.1, 0.0)  # loads the kernels
-    build, channel = timed(make_channel, n, k, solver, 1, Watcher(), coarse)
+    enclose(make_channel(small, 4, solver, 1, coarse=coarse), 0.1, 0.0)  # loads the kernels
+    build, channel = timed(lambda: make_channel(n, k, solver, 1, coarse=coarse))
     setup = build + timed(channel.row_entropy)[0]
     seconds, state = timed(
         enclose, channel, tolerance, cell_margin(n, k) + coarse * coarse_error(n, k)
@@ -61,7 +60,7 @@ def solve(n, k, solver, tolerance=0.002):
 def against_algorithm4(n, k):
     reference.algorithm4_step(reference.make_oracle(4, 2), np.full(16, 1 / 16))
     slow = timed(reference.algorithm4_step, reference.make_oracle(n, k), np.full(2**n, 2.0**-n))[0]
-    memory, channel = peak_mb(), make_channel(n, k, "lno", 1, Watcher())
+    memory, channel = peak_mb(), make_channel(n, k, "lno", 1)
     fast = best_of(20, channel.respond, 1.0, np.zeros(len(channel.output_sizes)))
     return {
         "Cell": f"({n},{k})",

@@ -111,7 +111,7 @@ def checker(trees):
 
 def frontier(trees):
     for tree in trees:
-        for sample in (tree.code / "tests" / "formats").iterdir():
+        for sample in (tree.code / "tests" / "formats").glob("[0-9]*"):
             tree.run("verify", sample)
     folder = ROOT / "results" / "published" / "certificates"
     rows = [

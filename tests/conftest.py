@@ -3,9 +3,11 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 from types import SimpleNamespace
 
+import psutil
 import pytest
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -17,6 +19,31 @@ QUICK = ("--configfile", "workflow/presets/quick.yaml")
 SNAKEMAKE, REPRODUCE = ("snakemake",), ("bdc_capacity", "reproduce")
 # Settings for a table of a few instant cells.
 TINY = ("n_max=3", "sum_max=4")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One process makes the quick run, and takes every test that needs it."""
+    for item in items:
+        if "quick" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("quick"))
+
+
+def wait_for(condition, process=None):
+    """Until it holds, which it must within two minutes and before the process ends."""
+    for _ in range(12000):
+        if condition():
+            return
+        assert process is None or process.poll() is None
+        time.sleep(0.01)
+    pytest.fail("waited in vain")
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs the quick preset through a real one-node Slurm on loopback, and compares with a local run.
-# Then it tries an allocation's limits, a controller that is stopped or killed, and a time limit.
+# Then it tries an allocation's limits, controllers that are stopped or killed, and a time limit.
 # Needs root on Debian. It installs the packages, starts the daemons, and stops them again.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -77,9 +77,31 @@ site=(--cores "$(nproc)" --resources mem_mb=8000 --slurm-status-command squeue -
     --slurm-init-seconds-before-status-checks 2 --seconds-between-status-checks 2)
 quick=("$root/.venv/bin/snakemake" --snakefile "$root/Snakefile"
     --configfile "$root/workflow/presets/quick.yaml")
+# Notes how much of its memory each job uses at most, with every process of its allocation.
+"$root/.venv/bin/python" - "$work/memory.txt" <<'EOF' &
+import sys
+import time
+from collections import Counter
+from pathlib import Path
+
+import psutil
+
+most = 0
+while not time.sleep(0.3):
+    used = Counter()
+    for each in psutil.process_iter(["environ", "memory_info"]):
+        if asked := (each.info["environ"] or {}).get("SLURM_MEM_PER_NODE"):
+            share = each.info["memory_info"].rss / 2**20 / int(asked)
+            used[each.info["environ"].get("SLURM_JOB_ID")] += share
+    if max(used.values(), default=0) > most:
+        Path(sys.argv[1]).write_text(str(most := max(used.values())))
+EOF
+sampler=$!
 # The quick preset's cells are all tiny, so lower the threshold until its largest are submitted.
-(cd "$work/cluster" && "${quick[@]}" --profile "$root/workflow/profiles/slurm" \
+# The cache of kernels is empty, as on a new node.
+(cd "$work/cluster" && NUMBA_CACHE_DIR=$work/kernels "${quick[@]}" --profile "$root/workflow/profiles/slurm" \
     --config local_seconds=0.33 --retries 0 "${site[@]}") >"$work/cluster.log" 2>&1
+kill "$sampler"
 (cd "$work/local" && "${quick[@]}" --cores "$(nproc)" table) >"$work/local.log" 2>&1
 
 squeue -h -t all -o '%T %k' >"$work/jobs.txt"
@@ -99,13 +121,19 @@ assert solvers == {"lno", "sparse"}, solvers
 tables = [pd.read_csv(work / run / "results/quick/capacity_table.csv") for run in ("cluster", "local")]
 difference = (tables[0][["lower", "upper"]] - tables[1][["lower", "upper"]]).abs().max().max()
 assert difference <= 0.002
+used = float((work / "memory.txt").read_text())
+assert 0.2 < used < 1, used
 print(f"{len(jobs)} sbatch jobs completed, {len(cells)} of them cells on both solvers;")
-print(f"the table differs from the local one by {difference:g}")
+print(f"the table differs from the local one by {difference:g};")
+print(f"no job used over {used:.0%} of the memory that it asked for")
 EOF
 
 cd "$work"
-sbatch --quiet --wait --mem 1000 --output allocation.log --wrap "timeout 30 '$bdc' cell 32 12" || true
-grep -q '1.0 GB is here' allocation.log || fail "a cell did not see its allocation"
+for memory in --mem=1000 --mem-per-cpu=1000; do
+    sbatch --quiet --wait "$memory" --output allocation.log \
+        --wrap "timeout 30 '$bdc' cell 36 18" || true
+    grep -q '1.0 GB is here' allocation.log || fail "a cell did not see $memory"
+done
 echo "inside an allocation, a cell is held to its memory"
 
 # One cell, in a partition that refuses any job of over a minute.
@@ -127,17 +155,42 @@ start_and_freeze() {
     scancel --signal STOP "$job"
 }
 
+# Many cells, stopped before, while and after they are submitted. Job control lets SIGINT through.
+many=(cells --profile "$root/workflow/profiles/slurm" "${site[@]}"
+    --config n_max=12 sum_max=18 local_seconds=0)
+for moment in 0 0.1 0.5 2 6; do
+    for way in TERM INT; do
+        cd "$(mktemp -d "$work/many.XXXX")"
+        program=("$bdc" reproduce)
+        [ "$way" = TERM ] || program=("$root/.venv/bin/snakemake" --snakefile "$root/Snakefile")
+        set -m
+        "${program[@]}" "${many[@]}" >"$work/many.log" 2>&1 &
+        controller=$!
+        set +m
+        until_true test -e results/.slurm
+        [ "$moment" = 0 ] || until_true eval '! queue_is_empty'
+        sleep "$moment"
+        kill "-$way" "$controller"
+        wait "$controller" && fail "a run that was stopped exited 0"
+        queue_is_empty || fail "SIG$way after $moment s left jobs in the queue"
+    done
+done
+echo "a run that is stopped at any moment leaves an empty queue"
+
 start_and_freeze stopped
 kill -TERM "$controller"
 wait "$controller" && fail "a run that was stopped exited 0"
-until_true queue_is_empty
+queue_is_empty || fail "a run that was stopped left job $job in the queue"
 [ "$(squeue -h -t all -j "$job" -o %T)" = CANCELLED ] || fail "SIGTERM did not cancel job $job"
 echo "SIGTERM to bdc reproduce cancels its jobs"
 
 start_and_freeze killed
 kill -KILL $(ps -o pid= --ppid "$controller") "$controller"
 wait "$controller" 2>/dev/null || true
-"${cell[@]}" >"$work/again.log" 2>&1 && fail "a run started beside the jobs of a killed one"
+other=$(sbatch --parsable --hold --job-name "$(printf 'caf\351')" --wrap true)
+SQUEUE_PARTITION=main "${cell[@]}" >"$work/again.log" 2>&1 &&
+    fail "a run started beside the jobs of a killed one"
+scancel "$other"
 grep -q "scancel $job" "$work/again.log" || fail "the refusal does not say what to cancel"
 [ "$(squeue -h -o %i)" = "$job" ] || fail "a running job was submitted again"
 scancel "$job"

@@ -8,6 +8,8 @@ import sys
 import pytest
 from conftest import ROOT
 
+import bdc_capacity
+
 PACKAGE = ROOT / "src" / "bdc_capacity"
 FACE = {"errors", "results", "version"}
 MAY_IMPORT = {
@@ -17,11 +19,15 @@ MAY_IMPORT = {
     "solvers": {"numerics", "proof"},
     "audit": {"numerics", "proof", "store"},
     "report": {"numerics", "proof", "store", "audit"},
-    "pipeline": {"numerics", "proof", "store", "audit", "solvers"},
-    "cli": {"numerics", "proof", "store", "audit", "solvers", "pipeline", "__init__"},
-    **{name: set() for name in FACE},
-    "__init__": {"numerics", "proof", "store", "audit", "solvers", "pipeline"},
-    "__main__": {"cli", "pipeline"},
+    "plan": {"numerics", "proof", "store", "solvers"},
+    "stages": {"numerics", "proof", "store", "solvers", "audit", "plan"},
+    "api": {"numerics", "proof", "store", "solvers", "audit", "plan", "stages"},
+    "runner": {"numerics", "store", "solvers", "plan"},
+    "cli": {"numerics", "proof", "store", "solvers", "audit", "plan", "stages", "api", "runner"}
+    | {"__init__"},
+    **{name: set() for name in sorted(FACE)},
+    "__init__": {"numerics", "proof", "solvers", "audit", "plan", "stages", "api"},
+    "__main__": {"cli", "runner"},
 }
 
 
@@ -64,6 +70,33 @@ def test_each_layer_imports_only_what_it_may(own):
 
 def test_nothing_is_loose():
     assert set(map(layer, MODULES)) == set(MAY_IMPORT)
+
+
+def test_no_subpackage_hides_a_public_name():
+    assert not set(MAY_IMPORT) & set(bdc_capacity.__all__)
+
+
+def test_a_name_says_what_a_module_holds():
+    vague = {"own", "missing", "guards", "common", "utils", "helpers", "misc", "run", "core"}
+    files = [*MODULES.values(), *ROOT.glob("workflow/rules/*.smk")]
+    assert not vague & {path.stem for path in files}
+
+
+def test_the_plan_writes_nothing():
+    for name, path in MODULES.items():
+        assert layer(name) != "plan" or not re.search(r"write_\w+|atomic|mkdir", path.read_text())
+
+
+@pytest.mark.parametrize(
+    ("pattern", "home"),
+    [
+        (r"numba\.core|numba\.config|\._cache\b|_nrt|make_array", "jit.py"),
+        (r"(from|import) snakemake|\b_?workflow\.(?!rst)\w|\.rule\b", "snakemake_internals.py"),
+    ],
+)
+def test_one_module_leans_on_the_private_parts_of_each_library(pattern, home):
+    files = [*MODULES.values(), *ROOT.glob("workflow/rules/*.smk")]
+    assert [path.name for path in files if re.search(pattern, path.read_text())] == [home]
 
 
 def test_no_two_modules_import_each_other():

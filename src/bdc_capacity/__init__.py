@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from bdc_capacity.errors import BdcError, require
+from bdc_capacity.numerics import fingerprint  # noqa: F401 (it notes the files before they load)
 from bdc_capacity.numerics.machine import thread_count
 from bdc_capacity.results import Bounds, CellBound, RateBound, SearchResult, Verification
 from bdc_capacity.version import __version__
@@ -61,10 +62,10 @@ def rate(
     A Markov source of bits is {"successor": ..., "flip": ...}, and one of runs is
     {"lengths": ..., "transition": ...}.
     """
-    from bdc_capacity.api.rate import Request, own_rate
+    from bdc_capacity.api.rate import Request, user_rate
     from bdc_capacity.proof.law.channel import choose_channel
 
-    return own_rate(law, Request(choose_channel(d, poisson), thread_count(None)))
+    return user_rate(law, Request(choose_channel(d, poisson), thread_count(None)))
 
 
 def search(*, d: float | None = None, poisson: float | None = None, seed: int = 0) -> SearchResult:

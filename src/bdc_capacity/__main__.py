@@ -2,10 +2,12 @@
 
 import sys
 
-from bdc_capacity.runner.workers import hand_over
+from bdc_capacity.runner import workers
 
-if (status := hand_over(sys.argv[1:])) is None:
+if (status := workers.hand_over(sys.argv[1:])) is None:
     from bdc_capacity.cli import main
 
+    if sys.argv[1:2] == [workers.SERVE]:
+        workers.serve(int(sys.argv[2]), main)
     status = main()
 sys.exit(status)

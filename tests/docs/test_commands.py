@@ -107,18 +107,20 @@ def test_a_long_check_finds_its_files(bdc, command, monkeypatch):
     assert result.status == 0 and int(result.out.split()[2]) >= 2, result
 
 
-@pytest.mark.parametrize("command", WORKFLOWS)
-def test_a_workflow_plans_its_jobs(checkout, command, tmp_path, request):
+@pytest.mark.parametrize("command", [x for x in WORKFLOWS if "--report" not in x])
+def test_a_workflow_plans_its_jobs(checkout, command, tmp_path):
     program, *arguments = shlex.split(command)
-    if "--report" in arguments:
-        request.getfixturevalue("quick")
-        checkout.run(*QUICK, *arguments)
-        assert "Figure 1 of the paper, recomputed" in (checkout.path / "report.html").read_text()
-    elif program == "snakemake":
+    if program == "snakemake":
         assert counts(checkout.run(*arguments, "--dry-run", "--quiet", "rules"))["search_law"]
     else:
         output = checkout.reproduce(*arguments[1:], "--dry-run", "--quiet", "rules", cwd=tmp_path)
         assert counts(output)["search_law"]
+
+
+def test_the_report_is_made(checkout, quick):
+    (command,) = (x for x in WORKFLOWS if "--report" in x)
+    checkout.run(*QUICK, *shlex.split(command)[1:])
+    assert "Figure 1 of the paper, recomputed" in (checkout.path / "report.html").read_text()
 
 
 @pytest.mark.parametrize("command", MAKE)

@@ -73,7 +73,7 @@ def test_the_paper_map_points_at_code_that_exists():
     assert len(pointers) > 20
     for path, name in pointers:
         assert re.search(rf"(def|class) {name}\b", (ROOT / "src/bdc_capacity" / path).read_text())
-    tests = "".join(path.read_text() for path in (ROOT / "tests").glob("test_*.py"))
+    tests = "".join(path.read_text() for path in (ROOT / "tests").rglob("test_*.py"))
     assert all(f"def {name}(" in tests for name in re.findall(r"`(test_\w+)`", page))
 
 
@@ -81,6 +81,9 @@ def test_the_paper_map_points_at_code_that_exists():
 def test_links_resolve(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#([^)]+)", page.read_text()):
+        headings = re.findall(r"(?m)^#+ (.*)", (page.parent / (target or page.name)).read_text())
+        assert anchor in {re.sub(r"[^\w -]", "", x.lower()).replace(" ", "-") for x in headings}
 
 
 def test_the_lists_of_versions_agree():

@@ -20,8 +20,8 @@ from bdc_capacity.proof.envelope import anchor, best_upper
 from bdc_capacity.proof.every_d import Envelope, step_loss
 from bdc_capacity.proof.output_code.window import OutputCode
 from bdc_capacity.solvers.output_code.blend import code_between
+from bdc_capacity.stages import bit_source, output_code, run_source
 from bdc_capacity.stages import frontier_tables as frontier
-from bdc_capacity.stages import nearby
 from bdc_capacity.stages import publication as record
 
 SAMPLES = ROOT / "tests" / "formats" / "1"
@@ -163,9 +163,9 @@ def test_a_grid_of_ones_own_is_not_filled_and_entries_win():
 @pytest.mark.parametrize(
     ("stage", "sizes", "hub", "side", "d"),
     [
-        (nearby.upper, [10, 0], "1/output_code.json", "upper", 0.5),
-        (nearby.bits, [10, 1e4], "1/source.json", "lower", 0.5),
-        (nearby.runs, [1e-5, 8], "2/runs.json", "lower", 0.8),
+        (output_code.nearby, [10, 0], "1/output_code.json", "upper", 0.5),
+        (bit_source.nearby, [10, 1e4], "1/source.json", "lower", 0.5),
+        (run_source.nearby, [1e-5, 8], "2/runs.json", "lower", 0.8),
     ],
 )
 def test_a_witness_serves_nearby_d(tmp_path, stage, sizes, hub, side, d):

@@ -1,15 +1,15 @@
 """Workers run the short jobs, and long checks are jobs of their own."""
 
 import os
+import signal
+import socket
 import subprocess
 import sys
-import time
-from contextlib import suppress
 from pathlib import Path
 
 import psutil
 import pytest
-from conftest import TINY, counts
+from conftest import TINY, counts, has_ended, wait_for
 
 from bdc_capacity.errors import BdcError
 from bdc_capacity.runner import workers
@@ -23,17 +23,18 @@ HOLD = (
 
 
 @pytest.fixture
-def owner():
+def owner(tmp_path):
     """A process that has started one worker, and the worker's address."""
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen([sys.executable, "-c", HOLD], **pipes) as process:
+    env = os.environ | {"TMPDIR": str(tmp_path)}
+    with subprocess.Popen([sys.executable, "-c", HOLD], env=env, **pipes) as process:
         yield psutil.Process(process.pid), process.stdout.readline().strip()
 
 
 def short_job(address, folder, k=2):
     """Its exit status, what it said, and whether its own process loaded numpy."""
     words = f"stage stages.cell.run_cell --n 5 --k {k} --tolerance 0.01 --solver lno"
-    words += " --threads 1 --output c.csv --certificate c.npz --checkpoints . --short"
+    words += " --threads 1 --cell c.csv --certificate c.npz --checkpoints . --short"
     command = [sys.executable, "-X", "importtime", "-m", "bdc_capacity", *words.split()]
     env = os.environ | {workers.VARIABLE: address}
     done = subprocess.run(
@@ -57,17 +58,21 @@ def test_a_job_runs_itself_if_the_workers_are_gone(owner, tmp_path):
     assert short_job(owner[1], tmp_path)[::2] == (0, True) and (tmp_path / "c.csv").exists()
 
 
-def test_workers_end_with_a_killed_workflow(owner):
-    (worker,), folder = owner[0].children(), Path(owner[1]).parent
-    assert folder.stat().st_mode & 0o077 == 0
-    owner[0].kill()
-    for _ in range(600):
-        with suppress(psutil.NoSuchProcess):
-            if worker.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.05)
-                continue
-        break
-    assert not folder.exists()
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
+def test_workers_end_with_the_workflow_and_leave_nothing(owner, tmp_path, number):
+    (worker,) = owner[0].children()
+    for process in [owner[0], worker][: 1 + (number == signal.SIGINT)]:  # as Ctrl-C does
+        process.send_signal(number)
+    wait_for(lambda: has_ended(worker))
+    assert not list(tmp_path.iterdir()) and owner[1] not in Path("/proc/net/unix").read_text()
+
+
+def test_neither_side_talks_to_another_user(monkeypatch):
+    ours, theirs = socket.socketpair()
+    with ours, theirs:
+        assert workers._is_own_user(ours)
+        monkeypatch.setattr(os, "geteuid", lambda: os.getuid() + 1)
+        assert not workers._is_own_user(ours)
 
 
 def test_a_check_that_is_done_is_kept_and_stands_for_no_other_file(checkout, tmp_path):

@@ -4,13 +4,12 @@ import re
 import shutil
 import signal
 import subprocess
-import time
 from contextlib import suppress
 
 import pandas as pd
 import psutil
 import pytest
-from conftest import QUICK, REPRODUCE, ROOT, TINY, Checkout, counts
+from conftest import QUICK, REPRODUCE, ROOT, TINY, Checkout, counts, has_ended, wait_for
 
 import bdc_capacity
 from bdc_capacity.numerics.rounding import show_lower, show_upper
@@ -128,7 +127,7 @@ def test_a_first_run_publishes_the_frontier_at_a_new_d(checkout, tmp_path):
     output = checkout.reproduce("frontier", "publish", "-n", "-p", "-C", *settings, cwd=tmp_path)
     rules = counts(output)
     assert rules["stationary_upper"] == rules["finite_state_lower"] == rules["verify_frontier"] == 1
-    (command,) = (line for line in output.splitlines() if "record.publish" in line)
+    (command,) = (line for line in output.splitlines() if "publication.publish" in line)
     assert "results/frontier.csv" in command and "stationary/upper_0.37.json" in command
     assert output.count("overwrites the paper's figures") == 1 and "set figures_dir" in output
     assert not (tmp_path / "results").exists()
@@ -154,7 +153,7 @@ def test_the_workflow_is_a_module_with_a_prefix(checkout, tmp_path):
     }
     assert (results / "checkpoints/n4_k2").is_dir() and bdc_capacity.verify(results).ok
     with (results / ".lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+        fcntl.lockf(lock, fcntl.LOCK_EX)
         assert "another run" in checkout.run("--config", settings, cwd=tmp_path, status=2)
     targets = "bdc_frontier", "bdc_publish"
     rules = counts(checkout.run(*targets, *DRY, "--config", settings, cwd=tmp_path))
@@ -186,9 +185,7 @@ def test_a_job_too_large_for_the_machine_is_refused_before_any_starts(checkout):
 def kill_when(checkout, arguments, ready):
     """Start a workflow, and SIGKILL it and all that it started once `ready` holds."""
     process = checkout.start(*arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    while not ready():
-        assert process.poll() is None
-        time.sleep(0.005)
+    wait_for(ready, process)
     os.kill(process.pid, signal.SIGSTOP)
     for each in [*psutil.Process(process.pid).children(recursive=True), process]:
         with suppress(psutil.NoSuchProcess):
@@ -196,7 +193,7 @@ def kill_when(checkout, arguments, ready):
     process.wait()
 
 
-def test_a_run_killed_in_mid_cell_resumes(checkout, quick):
+def test_a_run_killed_in_mid_cell_resumes(checkout):
     run = checkout.path / "it's $killed; twice"
     settings = [f"results_dir={run.name}", "checkpoint_seconds=0", "tolerance=1e-4"]
     arguments = [f"{run.name}/cells/n20_k8.csv", "--config", *settings]
@@ -256,13 +253,22 @@ def test_reproduce_finds_the_users_named_profile(checkout, tmp_path):
 def test_sigterm_to_reproduce_ends_snakemake_and_its_jobs(checkout, tmp_path):
     arguments = "results/cells/n26_k12.csv", "--config", *TINY
     process = checkout.start(*arguments, program=REPRODUCE, cwd=tmp_path, stderr=subprocess.PIPE)
-    while not (tmp_path / "results/stamps/cells/n26_k12.stamp").exists():
-        assert process.poll() is None
-        time.sleep(0.05)
+    wait_for((tmp_path / "results/stamps/cells/n26_k12.stamp").exists, process)
     family = psutil.Process(process.pid).children(recursive=True)
     process.terminate()
     assert "stopped" in process.communicate()[1] and process.returncode == 128 + signal.SIGTERM
     assert len(family) >= 2 and not (tmp_path / "results/cells/n26_k12.csv").exists()
-    for each in family:
-        with suppress(psutil.NoSuchProcess):
-            assert each.status() == psutil.STATUS_ZOMBIE
+    assert all(map(has_ended, family))
+
+
+def test_a_job_ends_when_snakemake_alone_is_killed(checkout, tmp_path):
+    arguments = "results/cells/n27_k13.csv", "--config", *TINY
+    process = checkout.start(
+        "-s", checkout.path / "Snakefile", *arguments, cwd=tmp_path, stderr=subprocess.DEVNULL
+    )
+    wait_for((tmp_path / "results/stamps/cells/n27_k13.stamp").exists, process)
+    family = psutil.Process(process.pid).children(recursive=True)
+    process.kill()
+    process.wait()
+    wait_for(lambda: all(map(has_ended, family)))
+    assert family and not (tmp_path / "results/cells/n27_k13.csv").exists()

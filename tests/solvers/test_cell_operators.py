@@ -16,7 +16,6 @@ from bdc_capacity.solvers.cell.by_flips import RowEntropies
 from bdc_capacity.solvers.cell.channel import Channel
 from bdc_capacity.solvers.cell.lno import LnoChannel
 from bdc_capacity.solvers.cell.solve import make_channel
-from bdc_capacity.solvers.cell.watcher import Watcher
 
 
 def random_cell(seed, low, high):
@@ -38,7 +37,7 @@ def random_cell(seed, low, high):
 )
 def test_products_are_adjoint_and_rows_sum_to_one(solver, low, high, seed):
     rng, n, k = random_cell(seed, low, high)
-    channel = make_channel(n, k, solver, 2, Watcher())
+    channel = make_channel(n, k, solver, 2)
     p, f = rng.random(len(channel.row_entropy())), rng.normal(size=len(channel.output_sizes))
     assert channel.forward(p) @ f == pytest.approx(p @ channel.backward(f), abs=1e-12 * p.sum())
     np.testing.assert_allclose(channel.backward(np.ones_like(f)), 1)

@@ -7,8 +7,10 @@ import pytest
 from conftest import ROOT
 
 import bdc_capacity
+from bdc_capacity.numerics.fingerprint import code_hash
+from bdc_capacity.solvers.cell.saved_state import saved_state, state_arrays
 from bdc_capacity.solvers.cell.solve import solve_cell
-from bdc_capacity.stages.cell_checkpoint import Checkpoint
+from bdc_capacity.stages.checkpoint import SavedArrays
 
 
 @pytest.fixture
@@ -21,27 +23,31 @@ def cell(bdc, tmp_path):
     return run
 
 
-def interrupt(folder, hook, after, n=15, k=6):
-    class Interrupted(Checkpoint):
+def saved(folder, n, k, kind=SavedArrays, code=None):
+    code = code or code_hash("solvers.cell.solve")
+    return kind(folder / f"n{n}_k{k}", {"n": n, "k": k}, code, 0)
+
+
+def interrupt(folder, part, after, n=15, k=6, code=None):
+    class Interrupted(SavedArrays):
         calls = 0
 
-    def dying(self, *arguments):
-        getattr(Checkpoint, hook)(self, *arguments)
-        self.calls += 1
-        if self.calls == after:
-            raise KeyboardInterrupt
+        def offer(self, name, **arrays):
+            super().offer(name, **arrays)
+            self.calls += name.startswith(part)
+            if self.calls == after:
+                raise KeyboardInterrupt
 
-    setattr(Interrupted, hook, dying)
     with pytest.raises(KeyboardInterrupt):
-        solve_cell(n, k, 0.002, "lno", 1, Interrupted(folder, n, k, 0))
+        solve_cell(n, k, 0.002, "lno", 1, saved(folder, n, k, Interrupted, code))
 
 
 @pytest.mark.parametrize(
-    ("hook", "after", "words"),
-    [("entropies_done", 1, "with 1 of 2 parts"), ("stepped", 20, "from iteration 20")],
+    ("part", "after", "words"),
+    [("entropies", 1, "with 1 of 2 parts"), ("state", 20, "from iteration 20")],
 )
-def test_an_interrupted_cell_resumes_to_the_same_bounds(cell, tmp_path, hook, after, words):
-    interrupt(tmp_path, hook, after)
+def test_an_interrupted_cell_resumes_to_the_same_bounds(cell, tmp_path, part, after, words):
+    interrupt(tmp_path, part, after)
     bound, log = cell()
     assert words in log and bound == bdc_capacity.cell(15, 6, solver="lno")
     assert [path.name for path in tmp_path.glob("*/*")] == ["state.npz"]
@@ -57,7 +63,7 @@ def test_a_tighter_tolerance_starts_from_what_is_there(cell):
 @pytest.mark.parametrize("name", ["state.npz", "entropies_0.npz"])
 @pytest.mark.parametrize("damage", ["cut", "flip", "empty"])
 def test_a_damaged_checkpoint_is_reported_and_ignored(cell, tmp_path, name, damage):
-    interrupt(tmp_path, "stepped", 5)
+    interrupt(tmp_path, "state", 5)
     path = tmp_path / "n15_k6" / name
     data = bytearray(path.read_bytes())
     data[data.rindex(b"NUMPY") + 200] ^= 1
@@ -70,11 +76,11 @@ def test_the_checkpoint_of_another_cell_is_ignored(cell, tmp_path):
     cell(n=14)
     (tmp_path / "n14_k6").rename(tmp_path / "n15_k6")
     bound, log = cell()
-    assert "another cell" in log and bound == bdc_capacity.cell(15, 6, solver="lno")
+    assert "other settings" in log and bound == bdc_capacity.cell(15, 6, solver="lno")
 
 
 def test_a_full_disk_loses_nothing(bdc, cell, tmp_path, monkeypatch):
-    interrupt(tmp_path, "stepped", 20)
+    interrupt(tmp_path, "state", 20)
     (output := tmp_path / "cell.csv").write_text("earlier")
 
     def full(_):
@@ -105,23 +111,37 @@ def test_the_row_entropies_of_format_1_are_taken_back(cell, tmp_path):
 
 @pytest.mark.parametrize("after", [1, 3])
 def test_a_cell_that_searches_on_drafts_resumes_to_the_same_bounds(cell, tmp_path, after):
-    interrupt(tmp_path, "stepped", after, 20, 6)
+    interrupt(tmp_path, "state", after, 20, 6)
     bound, log = cell(n=20, k=6)
     assert "with 4 of 4 parts" in log and "from iteration" in log
     assert bound == bdc_capacity.cell(20, 6, solver="lno")
 
 
 def test_coarse_row_entropies_do_not_serve_a_tight_tolerance(cell, tmp_path):
-    interrupt(tmp_path, "stepped", 1, 19, 6)
+    interrupt(tmp_path, "state", 1, 19, 6)
     bound, log = cell("--tolerance", "1e-4", n=19, k=6)
     assert "too coarse" in log and bound.upper - bound.lower <= 1e-4
 
 
 def test_a_checkpoint_lends_no_bound(cell, tmp_path):
-    interrupt(tmp_path, "stepped", 2, 20, 8)
-    saver = Checkpoint(tmp_path, 20, 8, 0)
-    state = saver.saved_state(72)
+    interrupt(tmp_path, "state", 2, 20, 8)
+    saver = saved(tmp_path, 20, 8)
+    state = saved_state(saver, 72)
     state.rate = state.divergence = 3.0
-    saver.finished(state)
+    saver.keep("state", **state_arrays(state))
     bound = cell(n=20, k=8)[0]
     assert bound.lower <= 3.176106 and 3.176005 <= bound.upper <= bound.lower + 0.002
+
+
+def test_other_code_lends_its_iteration_but_not_its_row_entropies(cell, tmp_path):
+    interrupt(tmp_path, "state", 20, code="0123456789abcdef")
+    log = cell()[1]
+    assert "from iteration 20" in log and "other code" in log and "parts of the row" not in log
+
+
+def test_a_drafted_cell_of_release_1_1_resumes(cell, tmp_path):
+    shutil.copytree(ROOT / "tests" / "formats" / "2" / "checkpoints", tmp_path, dirs_exist_ok=True)
+    bound, log = cell(n=19, k=4)
+    assert "with 1 of 2 parts" in log and "from iteration" in log and "ignoring" not in log
+    fresh = bdc_capacity.cell(19, 4, solver="lno")
+    assert bound.lower <= fresh.upper and fresh.lower <= bound.upper <= bound.lower + 0.002

@@ -4,14 +4,16 @@ import errno
 import json
 import logging
 import os
+import shutil
 
 import pytest
+from conftest import ROOT
 
 from bdc_capacity.stages.checkpoint import SavedArrays
-from bdc_capacity.stages.output_code import bound
+from bdc_capacity.stages.output_code import find
 
 JOB = {"d": 0.6, "m": 4, "flip": 0.25, "fit_window": 8, "window": 10, "iterations": 25, "r": 2}
-STAGE = "stages.output_code.bound"
+STAGE = "stages.output_code.find"
 
 
 @pytest.fixture
@@ -19,12 +21,12 @@ def run(tmp_path, caplog, monkeypatch):
     """Run the job, and return its certificate. The log is in `caplog`."""
     logger = logging.getLogger("bdc_capacity.stages.checkpoint")
     monkeypatch.setattr(logger, "handlers", [caplog.handler])
-    caplog.set_level(logging.INFO, logger.name)
+    caplog.set_level(logging.DEBUG, logger.name)
 
     def job(checkpoints=tmp_path / "saved", **changes):
         path = tmp_path / "upper.json"
         options = {"checkpoints": checkpoints, "checkpoint_seconds": 0}
-        bound(**JOB | changes, threads=1, certificate=path, **options)
+        find(**JOB | changes, threads=1, certificate=path, **options)
         return json.loads(path.read_text())
 
     return job
@@ -146,3 +148,10 @@ def test_a_full_disk_does_not_stop_the_job(run, caplog, monkeypatch, tmp_path):
 
     monkeypatch.setattr(os, "fsync", full)
     assert run() == run(None) and "No space left" in caplog.text
+
+
+def test_a_job_of_release_1_1_resumes(run, caplog, tmp_path):
+    shutil.copytree(ROOT / "tests/formats/2/checkpoints", tmp_path / "saved")
+    assert run()["upper"] == pytest.approx(run(None)["upper"], abs=1e-4)
+    assert all(f"upper_0.6/{name}.npz" in caplog.text for name in ("code", "rewards_1"))
+    assert "ignoring" not in caplog.text

@@ -1,17 +1,19 @@
 """The search for a source of runs, its checkpoints and its certificates."""
 
 import json
+import shutil
 
 import pytest
+from conftest import ROOT
 
 from bdc_capacity.errors import BdcError
-from bdc_capacity.stages import run_source as runs
+from bdc_capacity.stages import run_source
 
 SMALL = {"symbols": 3, "steps": 4, "seed": 0, "threshold": 1e-5, "grid": 6, "threads": 1}
 
 
-def make(path, channel="poisson", parameter=0.01, **settings):
-    runs.bound(channel, parameter, certificate=path, **SMALL | settings)
+def make(path, d=1.0, **settings):
+    run_source.find(d, certificate=path, **SMALL | settings)
     return json.loads(path.read_text())
 
 
@@ -26,21 +28,19 @@ def test_the_seed_matters_and_fixes_the_result(certificate, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("channel", "parameter", "copies", "theorem_4"),
-    [("poisson", 0.01, 0.01, 0.12221), ("deletion", 0.9, 0.1, 0.1324)],
+    ("d", "copies", "theorem_4"),
+    [(1.0, 0.01, 0.12221), (0.9, 0.1, 0.1324)],
 )
-def test_the_search_beats_its_start_and_the_best_law(
-    channel, parameter, copies, theorem_4, tmp_path, bdc
-):
+def test_the_search_beats_its_start_and_the_best_law(d, copies, theorem_4, tmp_path, bdc):
     settings = {"symbols": 4, "threshold": 1e-6, "grid": 8}
-    start = make(tmp_path / "start.json", channel, parameter, steps=0, **settings)
-    found = make(tmp_path / "found.json", channel, parameter, steps=12, **settings)
+    start = make(tmp_path / "start.json", d, steps=0, **settings)
+    found = make(tmp_path / "found.json", d, steps=12, **settings)
     assert found["lower"] / copies > max(theorem_4, start["lower"] / copies + 0.001)
     assert bdc("verify", tmp_path / "found.json").status == 0
 
 
 def test_an_interrupted_search_resumes_to_the_same_certificate(certificate, tmp_path, monkeypatch):
-    advance, taken = runs.advance, []
+    advance, taken = run_source.advance, []
 
     def stop_once(state, *arguments):
         taken.append(state.done)
@@ -48,19 +48,24 @@ def test_an_interrupted_search_resumes_to_the_same_certificate(certificate, tmp_
             raise KeyboardInterrupt
         advance(state, *arguments)
 
-    monkeypatch.setattr(runs, "advance", stop_once)
+    monkeypatch.setattr(run_source, "advance", stop_once)
     saving = {"checkpoints": tmp_path / "saved", "checkpoint_seconds": 0}
     with pytest.raises(KeyboardInterrupt):
         make(tmp_path / "runs.json", **saving)
-    saved = (tmp_path / "saved" / "search.npz").read_bytes()
+    saved = (path := tmp_path / "saved" / "runs_1.0" / "search.npz").read_bytes()
     assert make(tmp_path / "runs.json", **saving) == certificate
     assert taken == [0, 1, 2, 2, 3]
 
     # Neither a damaged checkpoint nor that of another seed is used.
     for content, seed in ((saved[:-40], 0), (saved, 1)):
-        (tmp_path / "saved" / "search.npz").write_bytes(content)
+        path.parent.mkdir()
+        path.write_bytes(content)
         make(tmp_path / "runs.json", seed=seed, **saving)
         assert taken[-5:] == [3, 0, 1, 2, 3]
+
+    shutil.copytree(ROOT / "tests/formats/2/checkpoints/runs_1.0", path.parent)
+    assert make(tmp_path / "runs.json", **saving)["lengths"] == certificate["lengths"]
+    assert taken[-3:] == [3, 2, 3]  # release 1.1 had taken two steps
 
 
 @pytest.mark.parametrize(

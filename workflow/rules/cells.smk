@@ -1,33 +1,25 @@
-step = Step("cells/{cell}")
 SMALL_CELLS = [job.name for job in PLAN.cells if job.seconds < config["local_seconds"]]
+jobs = Jobs("cells/{cell}", stage="stages.cell.run_cell", settings="n k tolerance solver")
 
 
-rule capacity_cell:
+use rule job from shared as capacity_cell with:
     """Enclose C_{n,k} to within the tolerance. Its checkpoint is no output: a rerun deletes those."""
     input:
-        step.check,
+        jobs.rerun_if_stale,
     output:
         cell=f"{RESULTS}/cells/{{cell}}.csv",
         certificate=f"{RESULTS}/certificates/cells/{{cell}}.npz",
-        stamp=step.stamp,
-    log:
-        step.log,
-    benchmark:
-        step.benchmark
-    priority: step.priority
-    retries: retries(PLAN.cells)
-    threads: step.threads
-    resources:
-        mem_mb=step.memory,
-        runtime=step.minutes,
-    params:
-        stage=step.command,
-    shell:
-        "{params.stage:q} --threads {threads} --output {output.cell:q}"
-        " --certificate {output.certificate:q} 2> {log:q}"
+        stamp=jobs.stamp,
 
 
-use rule capacity_cell as small_cell with:
+use rule job from shared as small_cell with:
+    """The same, for the cells that are not worth sending to a cluster."""
+    input:
+        jobs.rerun_if_stale,
+    output:
+        cell=f"{RESULTS}/cells/{{cell}}.csv",
+        certificate=f"{RESULTS}/certificates/cells/{{cell}}.npz",
+        stamp=jobs.stamp,
     wildcard_constraints:
         cell="|".join(name.removeprefix("cells/") for name in SMALL_CELLS) or "none",
     localrule: True
@@ -38,4 +30,4 @@ ruleorder: small_cell > capacity_cell
 
 rule cells:
     input:
-        [f"{RESULTS}/{job.result}" for job in PLAN.cells],
+        in_results(job.result for job in PLAN.cells),

@@ -1,135 +1,89 @@
-step = Step("figures/figure1")
+jobs = Jobs("figures/figure1", stage="report.figure1.draw")
 
 
-rule figure1:
+use rule job from shared as figure1 with:
     """Figure 1: the paper's methods beside the published bounds."""
     input:
-        step.check,
+        jobs.rerun_if_stale,
         upper=rules.upper_curve.output.upper_bound,
         lower=rules.lower_table.output.lower_bound,
         laws=rules.lower_table.output.law_summary,
     output:
         **picture("figure1", "Paper"),
-        stamp=step.stamp,
-    log:
-        step.log,
+        stamp=jobs.stamp,
     localrule: True
-    params:
-        stage=step.command,
-        folder=figures_folder,
-    shell:
-        "{params.stage:q} --folder {params.folder:q} --upper {input.upper:q}"
-        " --lower {input.lower:q} --laws {input.laws:q} 2> {log:q}"
 
 
-step = Step("figures/table1")
+jobs = Jobs("figures/table1", stage="report.paper_tables.table1")
 
 
-rule table1:
+use rule job from shared as table1 with:
     """Table 1, with the paper's values and the differences."""
     input:
-        step.check,
+        jobs.rerun_if_stale,
         upper=rules.upper_curve.output.upper_bound,
     output:
         **printed("table1"),
-        stamp=step.stamp,
-    log:
-        step.log,
+        stamp=jobs.stamp,
     localrule: True
-    params:
-        stage=step.command,
-        folder=figures_folder,
-    shell:
-        "{params.stage:q} --folder {params.folder:q} --upper {input.upper:q} 2> {log:q}"
 
 
-step = Step("figures/table2")
+jobs = Jobs("figures/table2", stage="report.paper_tables.table2")
 
 
-rule table2:
+use rule job from shared as table2 with:
     """Table 2, with the paper's values and the differences."""
     input:
-        step.check,
+        jobs.rerun_if_stale,
         lower=rules.lower_table.output.lower_bound,
         laws=rules.lower_table.output.law_summary,
     output:
         **printed("table2"),
-        stamp=step.stamp,
-    log:
-        step.log,
+        stamp=jobs.stamp,
     localrule: True
-    params:
-        stage=step.command,
-        folder=figures_folder,
-    shell:
-        "{params.stage:q} --folder {params.folder:q} --lower {input.lower:q}"
-        " --laws {input.laws:q} 2> {log:q}"
 
 
-step = Step("figures/heat_map")
+jobs = Jobs("figures/heat_map", stage="report.heat_map.draw")
 
 
-rule heat_map:
+use rule job from shared as heat_map with:
     """The table of C_{n,k}, computed against filled by a lemma."""
     input:
-        step.check,
+        jobs.rerun_if_stale,
         table=rules.capacity_table.output.capacity_table,
     output:
         **picture("heat_map", "Paper"),
-        stamp=step.stamp,
-    log:
-        step.log,
+        stamp=jobs.stamp,
     localrule: True
-    params:
-        stage=step.command,
-        folder=figures_folder,
-    shell:
-        "{params.stage:q} --folder {params.folder:q} --table {input.table:q} 2> {log:q}"
 
 
-step = Step("figures/law_plot")
+jobs = Jobs("figures/law_plot", stage="report.laws.draw")
 
 
-rule law_plot:
+use rule job from shared as law_plot with:
     """The run-length laws that the heuristic found."""
     input:
-        step.check,
+        jobs.rerun_if_stale,
         certificates=law_certificates(PLAN.heuristic_laws),
     output:
         **picture("laws", "Paper"),
-        stamp=step.stamp,
-    log:
-        step.log,
+        stamp=jobs.stamp,
     localrule: True
-    params:
-        stage=step.command,
-        folder=figures_folder,
-    shell:
-        "{params.stage:q} --folder {params.folder:q} --certificates {input.certificates:q}"
-        " 2> {log:q}"
 
 
-step = Step("figures/frontier_plot")
+jobs = Jobs("figures/frontier_plot", stage="report.frontier.draw")
 
 
-rule frontier_plot:
+use rule job from shared as frontier_plot with:
     """Our best bounds beside the paper and the later work."""
     input:
-        step.check,
+        jobs.rerun_if_stale,
         frontier=rules.frontier_table.output.frontier,
         constants=rules.frontier_table.output.frontier_constants,
     output:
         **picture("frontier", "Frontier"),
-        stamp=step.stamp,
-    log:
-        step.log,
+        stamp=jobs.stamp,
     localrule: True
-    params:
-        stage=step.command,
-        folder=figures_folder,
-    shell:
-        "{params.stage:q} --folder {params.folder:q} --frontier {input.frontier:q}"
-        " --constants {input.constants:q} 2> {log:q}"
 
 
 rule figures:

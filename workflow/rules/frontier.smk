@@ -1,101 +1,95 @@
-step = Step("search/ascent_{channel}_{parameter}")
+jobs = Jobs(
+    "search/ascent_{channel}_{parameter}",
+    stage="stages.law_search.find_law",
+    settings="method channel parameter span iterations",
+)
 
 
-rule ascend_law:
+use rule job from shared as ascend_law with:
     """Climb Theorem 4 itself, from the heuristic's law."""
     input:
-        step.check,
+        jobs.rerun_if_stale,
         start=f"{RESULTS}/laws/heuristic_{{channel}}_{{parameter}}.csv",
     output:
         law=f"{RESULTS}/laws/ascent_{{channel}}_{{parameter}}.csv",
         search=f"{RESULTS}/searches/ascent_{{channel}}_{{parameter}}.csv",
-        stamp=step.stamp,
-    log:
-        step.log,
-    benchmark:
-        step.benchmark
-    resources:
-        mem_mb=step.memory,
-        runtime=step.minutes,
-    params:
-        stage=step.command,
-    shell:
-        "{params.stage:q} --start {input.start:q} --law {output.law:q}"
-        " --search {output.search:q} 2> {log:q}"
+        stamp=jobs.stamp,
 
 
-for kind in KINDS:
-    step = Step(f"{kind.prefix}_{{d}}")
-
-    rule:
-        """Find and prove one bound at one d. plan/frontier.py lists the kinds."""
-        name:
-            kind.rule
-        input:
-            step.check,
-        output:
-            certificate=f"{RESULTS}/certificates/{kind.prefix}_{{d}}.json",
-            stamp=step.stamp,
-        log:
-            step.log,
-        benchmark:
-            step.benchmark
-        priority: step.priority
-        retries: retries(job for job in PLAN.frontier if job.stage == kind.stage)
-        threads: step.threads
-        resources:
-            mem_mb=step.memory,
-            runtime=step.minutes,
-        params:
-            stage=step.command,
-        shell:
-            "{params.stage:q} --threads {threads} --certificate {output.certificate:q} 2> {log:q}"
+jobs = Jobs(
+    "stationary/upper_{d}",
+    stage="stages.output_code.find",
+    settings="d m flip fit_window window iterations r",
+)
 
 
+use rule job from shared as stationary_upper with:
+    """Fit an output code at one d, and prove its upper bound."""
+    input:
+        jobs.rerun_if_stale,
+    output:
+        certificate=f"{RESULTS}/certificates/stationary/upper_{{d}}.json",
+        stamp=jobs.stamp,
+
+
+jobs = Jobs(
+    "stationary/lower_{d}", stage="stages.bit_source.find", settings="d block contexts effort"
+)
+
+
+use rule job from shared as finite_state_lower with:
+    """Fit a source of bits at one d, and prove its lower bound."""
+    input:
+        jobs.rerun_if_stale,
+    output:
+        certificate=f"{RESULTS}/certificates/stationary/lower_{{d}}.json",
+        stamp=jobs.stamp,
+
+
+jobs = Jobs(
+    "stationary/runs_{d}",
+    stage="stages.run_source.find",
+    settings="d symbols steps seed threshold grid",
+)
+
+
+use rule job from shared as runs_lower with:
+    """Search for a source of runs at one d, and prove its lower bound."""
+    input:
+        jobs.rerun_if_stale,
+    output:
+        certificate=f"{RESULTS}/certificates/stationary/runs_{{d}}.json",
+        stamp=jobs.stamp,
+
+
+# Each batch has its own list of outputs, and so a rule of its own. Snakemake takes the name of an
+# inherited rule from a variable only if that of the module is one too.
+MODULE = "shared"
 for batch in PLAN.batches:
-    step = Step(batch.job.name)
+    NAME = re.sub(r"\W", "_", batch.job.name)
+    jobs = Jobs(
+        batch.job.name, stage=f"stages.{batch.kind}.nearby", settings=" ".join(batch.job.settings)
+    )
 
-    rule:
+    use rule job from MODULE as NAME with:
         """Evaluate the witnesses of hubs at the points next to them."""
-        name:
-            re.sub(r"\W", "_", batch.job.name)
         input:
-            step.check,
-            hubs=[f"{RESULTS}/{name}" for name in batch.hubs],
+            jobs.rerun_if_stale,
+            hubs=in_results(batch.hubs),
         output:
-            certificates=[f"{RESULTS}/{name}" for name in batch.certificates],
-            stamp=step.stamp,
-        log:
-            step.log,
-        benchmark:
-            step.benchmark
-        resources:
-            mem_mb=step.memory,
-            runtime=step.minutes,
-        params:
-            stage=step.command,
-        shell:
-            "{params.stage:q} --threads {threads} --hubs {input.hubs:q}"
-            " --certificates {output.certificates:q} 2> {log:q}"
+            certificates=in_results(batch.certificates),
+            stamp=jobs.stamp,
 
 
-step = Step("frontier_table")
+jobs = Jobs("frontier_table", stage="stages.frontier_tables.table", settings="grid")
 
 
-rule frontier_table:
+use rule job from shared as frontier_table with:
     """Take the best method at each d."""
     input:
-        step.check,
+        jobs.rerun_if_stale,
         certificates=FRONTIER_CERTIFICATES,
     output:
         **tables("frontier", "frontier_constants", "frontier_width"),
-        stamp=step.stamp,
-    log:
-        step.log,
+        stamp=jobs.stamp,
     localrule: True
-    params:
-        stage=step.command,
-        folder=results_folder,
-    shell:
-        "{params.stage:q} --folder {params.folder:q} --certificates {input.certificates:q}"
-        " 2> {log:q}"

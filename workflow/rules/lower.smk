@@ -1,72 +1,51 @@
-step = Step(f"search/{LAW}")
+jobs = Jobs(
+    f"search/{LAW}",
+    stage="stages.law_search.find_law",
+    settings="method channel parameter span seed hops iterations",
+)
 
 
-rule search_law:
+use rule job from shared as search_law with:
     """Find a run-length law: by the paper's heuristic, or the best geometric one."""
     input:
-        step.check,
+        jobs.rerun_if_stale,
     output:
         law=f"{RESULTS}/laws/{LAW}.csv",
         search=f"{RESULTS}/searches/{LAW}.csv",
-        stamp=step.stamp,
-    log:
-        step.log,
-    benchmark:
-        step.benchmark
+        stamp=jobs.stamp,
     wildcard_constraints:
         method="heuristic|geometric",
-    resources:
-        mem_mb=step.memory,
-        runtime=step.minutes,
-    params:
-        stage=step.command,
-    shell:
-        "{params.stage:q} --law {output.law:q} --search {output.search:q} 2> {log:q}"
 
 
-step = Step(f"evaluate/{LAW}")
+jobs = Jobs(
+    f"evaluate/{LAW}", stage="stages.law_rate.certify_law", settings="method channel parameter"
+)
 
 
-rule evaluate_law:
+use rule job from shared as evaluate_law with:
     """Evaluate a law by Theorem 4, with its tails charged."""
     input:
-        step.check,
+        jobs.rerun_if_stale,
         law=f"{RESULTS}/laws/{LAW}.csv",
     output:
         certificate=f"{RESULTS}/certificates/laws/{LAW}.json",
-        stamp=step.stamp,
-    log:
-        step.log,
+        stamp=jobs.stamp,
     localrule: True
-    resources:
-        mem_mb=step.memory,
-    params:
-        stage=step.command,
-    shell:
-        "{params.stage:q} --law {input.law:q} --certificate {output.certificate:q} 2> {log:q}"
 
 
-step = Step("lower_table")
+jobs = Jobs("lower_table", stage="stages.lower_tables.table")
 
 
-rule lower_table:
+use rule job from shared as lower_table with:
     """Gather the direct bounds, and convert the Poisson bound to each d."""
     input:
-        step.check,
+        jobs.rerun_if_stale,
         certificates=LAW_CERTIFICATES,
         searches=[f"{RESULTS}/searches/{law}.csv" for law in PLAN.paper_laws],
     output:
         **tables("law_summary", "lower_bound"),
-        stamp=step.stamp,
-    log:
-        step.log,
+        stamp=jobs.stamp,
     localrule: True
-    params:
-        stage=step.command,
-        folder=results_folder,
-    shell:
-        "{params.stage:q} --folder {params.folder:q} --certificates {input.certificates:q}"
-        " --searches {input.searches:q} 2> {log:q}"
 
 
 rule laws:

@@ -1,45 +1,31 @@
-step = Step("capacity_table")
+jobs = Jobs("capacity_table", stage="stages.upper_tables.table", settings="n_max")
 
 
-rule capacity_table:
+use rule job from shared as capacity_table with:
     """Complete the table of C_{n,k} with the three lemmas."""
     input:
-        step.check,
+        jobs.rerun_if_stale,
         cells=rules.cells.input,
     output:
         **tables("cell_summary", "capacity_table"),
-        stamp=step.stamp,
-    log:
-        step.log,
+        stamp=jobs.stamp,
     localrule: True
-    params:
-        stage=step.command,
-        folder=results_folder,
     message:
         f"Completing the table up to n = {config['n_max']}"
-    shell:
-        "{params.stage:q} --folder {params.folder:q} --cells {input.cells:q} 2> {log:q}"
 
 
-step = Step("upper_curve")
+jobs = Jobs("upper_curve", stage="stages.upper_tables.curve", settings="points constant_d")
 
 
-rule upper_curve:
+use rule job from shared as upper_curve with:
     """Mix the table binomially, take the best n, and extend by Rahmati and Duman's theorem."""
     input:
-        step.check,
+        jobs.rerun_if_stale,
         table=rules.capacity_table.output.capacity_table,
     output:
         **tables("upper_bound", "upper_constant"),
-        stamp=step.stamp,
-    log:
-        step.log,
+        stamp=jobs.stamp,
     localrule: True
-    params:
-        stage=step.command,
-        folder=results_folder,
-    shell:
-        "{params.stage:q} --folder {params.folder:q} --table {input.table:q} 2> {log:q}"
 
 
 rule table:

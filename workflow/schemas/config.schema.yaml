@@ -96,7 +96,7 @@ properties:
     items: {type: number, exclusiveMinimum: 0}
   ascent_iterations: {description: L-BFGS iterations on Theorem 4., type: integer, minimum: 1}
   frontier_upper:
-    description: One stationary upper bound for each entry, and for each other d of frontier_d up to
+    description: One output code's upper bound for each entry, and for each other d of frontier_d up to
       0.72. Sizes that are not given follow a default rule. An empty list asks for no such bound.
     type: array
     items:
@@ -116,7 +116,7 @@ properties:
             that gives all the other sizes.
           type: integer
   frontier_lower:
-    description: One finite-state lower bound for each entry, and for each other d of frontier_d up
+    description: One bound from a source of bits for each entry, and for each other d of frontier_d up
       to 0.74. Sizes that are not given follow a default rule. An empty list asks for no such bound.
     type: array
     items:

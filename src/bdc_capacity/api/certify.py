@@ -2,15 +2,15 @@
 
 import importlib
 import math
-from collections.abc import Iterator
 from pathlib import Path
 
 from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.machine import memory_mb
-from bdc_capacity.plan import sizes
-from bdc_capacity.plan.frontier import BITS, RUNS, UPPER, Kind
+from bdc_capacity.plan.frontier import KINDS
 from bdc_capacity.plan.job import Config
+from bdc_capacity.plan.kind import Kind
+from bdc_capacity.plan.output_code import OUTPUT_CODE
 from bdc_capacity.proof.every_d import Envelope
 from bdc_capacity.results import Bounds
 from bdc_capacity.stages.frontier_tables import bounds_at
@@ -23,40 +23,10 @@ UPPER_SHARE = 0.6
 THREAD_WORTH = 0.6
 
 
-def _ladder(kind: Kind, d: float) -> Iterator[Config]:
-    """Sizes from the smallest that is of use to the largest that a workstation can do."""
-    usual = kind.sizes(d) | {"d": d}
-    if kind is UPPER:
-        for bits in range(8, 27):
-            m = max(3, min(usual["m"] + (bits > 20), round(bits * (1 - d))))
-            for more in (2, 3):
-                yield usual | {
-                    "m": m,
-                    "r": min(m, usual["r"]),
-                    "fit_window": bits,
-                    "window": bits + more,
-                }
-    elif kind is BITS:
-        for block in range(12, 25):
-            contexts = min(400, round(25 * 1.3 ** (block - 12)))
-            for effort in (3.0, 9.0):
-                effort *= 3.0 ** (block - 3) * (d >= 0.1)
-                yield usual | {"block": block, "contexts": contexts, "effort": effort}
-    else:
-        for symbols in range(4, 11):
-            steps, threshold = 20 * 2 ** (symbols - 4), 1e-6 / 3.5 ** (symbols - 4)
-            yield usual | {
-                "symbols": symbols,
-                "steps": steps,
-                "threshold": threshold,
-                "grid": 3 * symbols,
-            }
-
-
 def _sized(kind: Kind, d: float, seconds: float, threads: int) -> Config:
     """The last sizes of the ladder that fit the time and half of the memory, or else its first."""
-    smallest, *larger = _ladder(kind, d)
-    chosen = smallest
+    usual = kind.sizes({"d": d}) | {"d": d}
+    chosen, *larger = (usual | sizes for sizes in kind.ladder(d))
     for entry in larger:
         work, memory = kind.cost(entry, threads)
         if work > seconds * (1 + THREAD_WORTH * (threads - 1)) or memory > memory_mb() / 2:
@@ -69,10 +39,10 @@ def jobs_at(d: float, minutes: float, threads: int) -> list[tuple[Kind, Config]]
     """None at 1 and below the least d of the methods, where closed forms are as good."""
     require(0 <= d <= 1, f"d must be in [0, 1], not {d:g}")
     require(0 < minutes < math.inf, f"minutes must be a positive number, not {minutes:g}")
-    shares = (UPPER, UPPER_SHARE), (BITS if d <= sizes.LAST_BITS_D else RUNS, 1 - UPPER_SHARE)
+    shares = {kind: UPPER_SHARE if kind is OUTPUT_CODE else 1 - UPPER_SHARE for kind in KINDS}
     return [
         (kind, _sized(kind, at, 60 * minutes * share, threads))
-        for kind, share in shares
+        for kind, share in shares.items()
         for at in kind.served([d] if d < 1 else [])
     ]
 
@@ -91,9 +61,8 @@ def certify_at(d: float, minutes: float, folder: Path, threads: int) -> Bounds:
             / "certify"
             / f"{Path(kind.prefix).name}_{entry['d']}_{name}.json"
         )
-        module, _, stage = kind.stage.rpartition(".")
         saving = {"checkpoints": folder / "checkpoints" / "certify"} if kind.resumes else {}
-        getattr(importlib.import_module(f"bdc_capacity.{module}"), stage)(
+        importlib.import_module(f"bdc_capacity.stages.{kind.name}").find(
             **entry, threads=threads, certificate=path, **saving
         )
         certificates.append(path)

@@ -10,7 +10,7 @@ from bdc_capacity.proof.envelope import Anchor
 from bdc_capacity.results import Bounds
 
 
-def own_bounds(ds: list[float], results: Path, threads: int) -> tuple[list[Bounds], list[str]]:
+def user_bounds(ds: list[float], results: Path, threads: int) -> tuple[list[Bounds], list[str]]:
     """The bounds, and the failures that void them. Only the certificates that win are checked."""
     require(results.exists(), f"{results} does not exist")
     audit, claims = Audit(), Claims()

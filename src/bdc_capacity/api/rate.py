@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bdc_capacity.errors import BdcError, require
+from bdc_capacity.errors import BdcError, naming, require
 from bdc_capacity.proof.law.channel import RepeatChannel
 from bdc_capacity.proof.law.law import law_array
 from bdc_capacity.proof.law.theorem4 import with_ratio
@@ -44,11 +44,11 @@ def _bits_rate(fields: Mapping[str, Any], request: Request) -> RateBound:
 
 
 def _runs_rate(fields: Mapping[str, Any], request: Request) -> RateBound:
-    from bdc_capacity.solvers.run_source.user_witness import own_witness
+    from bdc_capacity.solvers.run_source.user_witness import user_witness
     from bdc_capacity.stages.run_source import write_runs
 
     lengths, rows = number_array(fields, "lengths", 1), number_array(fields, "transition", 2)
-    source, channel, cuts = own_witness(lengths, rows, request.channel)
+    source, channel, cuts = user_witness(lengths, rows, request.channel)
     rate = write_runs(source, channel, cuts, request.threads, request.certificate)
     return with_ratio(rate, channel)
 
@@ -75,14 +75,12 @@ def _rate(given: Mapping[Any, Any] | str, request: Request) -> RateBound:
     return law_rate(law, request.channel, "given law", request.certificate)
 
 
-def own_rate(given: Mapping[Any, Any] | str | os.PathLike[str], request: Request) -> RateBound:
+def user_rate(given: Mapping[Any, Any] | str | os.PathLike[str], request: Request) -> RateBound:
     """For a mapping, or for the path of a file. A file is read once, so it may be a pipe."""
     if request.certificate:
         require_writable(request.certificate)
     if not isinstance(given, str | os.PathLike):
         return _rate(dict(given), request)
     text = read_text(Path(given))
-    try:
+    with naming(given):
         return _rate(text, request)
-    except BdcError as error:
-        raise BdcError(f"{given}: {error}") from None

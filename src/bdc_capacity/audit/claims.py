@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from bdc_capacity.errors import BdcError, require
+from bdc_capacity.errors import naming, require
 from bdc_capacity.proof.envelope import Anchor, anchor, poisson_anchor
 from bdc_capacity.proof.lemmas import Cell
 from bdc_capacity.store.archive import Record, read_record
@@ -68,8 +68,6 @@ class Claims:
 def read_claims(paths: Iterable[Path]) -> Claims:
     claims = Claims()
     for path in paths:
-        try:
+        with naming(path):
             claims.add(read_record(path))
-        except BdcError as error:
-            raise BdcError(f"{path}: {error}") from None
     return claims

@@ -4,6 +4,7 @@ import atexit
 import gc
 import os
 import sys
+from typing import TextIO
 
 from bdc_capacity.cli.commands import make_parser
 from bdc_capacity.cli.progress import progress_on_stderr
@@ -17,6 +18,22 @@ BLAS_THREADS = (
 )
 
 
+def _say(stream: TextIO, text: str) -> OSError | None:
+    """Print, or return what prevents it. Python must not try again, and fail, as it exits."""
+    try:
+        print(text, end="\n" if text else "", file=stream, flush=True)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return error
+    return None
+
+
+def _complain(text: str) -> None:
+    """On standard output, if standard error is a log on a full disk."""
+    if error := _say(sys.stderr, text):
+        _say(sys.stdout, f"{text}\nbdc: and the log cannot be written: {error.strerror}")
+
+
 def main(argv: list[str] | None = None) -> int:
     """Exit 0 on success, 1 if a check or a workflow fails, and 2 on bad input."""
     # Threads come from --threads alone, which also keeps the order of every sum fixed.
@@ -26,7 +43,10 @@ def main(argv: list[str] | None = None) -> int:
         with progress_on_stderr():
             arguments = make_parser().parse_args(argv)
             text, status = arguments.run(arguments)
-        print(text, end="\n" if text else "", file=sys.stderr if status else sys.stdout)
+        if status:
+            _complain(text)
+        elif failure := _say(sys.stdout, text):
+            raise BdcError(f"cannot write the answer: {failure.strerror}")
         return status
     except (BdcError, OSError) as error:
         message = " ".join(str(error).splitlines())
@@ -34,5 +54,5 @@ def main(argv: list[str] | None = None) -> int:
         message = "out of memory"
     except KeyboardInterrupt:
         return 130
-    print(f"bdc: error: {message}", file=sys.stderr)
+    _complain(f"bdc: error: {message}")
     return 2

@@ -61,14 +61,14 @@ def _cell(args: Namespace) -> Outcome:
 
 
 def _rate(args: Namespace) -> Outcome:
-    from bdc_capacity.api.rate import Request, own_rate
+    from bdc_capacity.api.rate import Request, user_rate
     from bdc_capacity.proof.law.channel import choose_channel
 
     suffix = args.certificate.suffix if args.certificate else ".json"
     require(suffix == ".json", "the name of this certificate must end in .json")
     sizes = {name: vars(args)[name] for name in ("block", "effort") if name in args}
     channel, threads = choose_channel(args.d, args.poisson), thread_count(args.threads)
-    bound = own_rate(args.file, Request(channel, threads, args.certificate, **sizes))
+    bound = user_rate(args.file, Request(channel, threads, args.certificate, **sizes))
     if bound.rate <= 0 and args.json:
         log.warning(PROVES_NOTHING)
     return _answer(args, bound, _rate_text(bound))
@@ -102,9 +102,9 @@ def _bounds(args: Namespace) -> Outcome:
     require(ds, "give one or more values of d (see `bdc bounds --help`)")
     bounds = list(map(api.bounds, ds))
     if args.results:
-        from bdc_capacity.api.lookup import own_bounds
+        from bdc_capacity.api.lookup import user_bounds
 
-        bounds, failures = own_bounds(ds, args.results, thread_count(None))
+        bounds, failures = user_bounds(ds, args.results, thread_count(None))
         if failures:
             return failed(failures)
     answers = []
@@ -120,9 +120,9 @@ def _certify(args: Namespace) -> Outcome:
 
 
 def _reproduce(args: Namespace) -> Outcome:
-    from bdc_capacity.runner.reproduce import reproduce
+    from bdc_capacity.runner.reproduce import Request, reproduce
 
-    return reproduce(args)
+    return reproduce(Request(*(getattr(args, name) for name in Request._fields)))
 
 
 def _stage(args: Namespace) -> Outcome:

@@ -3,7 +3,7 @@
 import numpy as np
 
 
-class Progress:
+class Checkpoint:
     """Keeps nothing. A check always runs with this one, so it computes everything itself."""
 
     def restore(self, name: str, **arrays: np.ndarray) -> bool:
@@ -13,8 +13,11 @@ class Progress:
     def offer(self, name: str, **arrays: np.ndarray) -> None:
         """The arrays may be kept, now or at any later offer, until the name is offered again."""
 
+    def keep(self, name: str, **arrays: np.ndarray) -> None:
+        """Keep these arrays now."""
+
     def replace(self, old: str, name: str, **arrays: np.ndarray) -> None:
         """Offer arrays that make needless what was offered under the old name."""
 
 
-FORGETFUL = Progress()
+NO_CHECKPOINT = Checkpoint()

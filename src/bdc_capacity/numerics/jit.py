@@ -1,4 +1,4 @@
-"""How kernels are compiled and cached.
+"""How kernels are compiled and cached. No other module leans on a private part of numba.
 
 Each host has a folder of its own, with one subfolder for each state of a kernel's source and of
 all that it imports. A cached kernel is one file that begins with its checksum. If that file is
@@ -18,11 +18,12 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core import cgutils
 from numba.core.caching import FunctionCache
 from numba.core.registry import CPUDispatcher
 from numba.core.serialize import dumps
 
-from bdc_capacity.numerics.fingerprint import code_hash
+from bdc_capacity.numerics.fingerprint import EDITED, code_hash
 from bdc_capacity.numerics.machine import cache_home
 
 log = logging.getLogger(__name__)
@@ -101,7 +102,9 @@ class _KernelCache(FunctionCache):
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and cache the machine code where that is possible."""
     compiled = numba.njit(**OPTIONS)(function)
-    folder = cache_root() / code_hash(function.__module__.partition(".")[2])
+    if (code := code_hash(function.__module__.partition(".")[2])) == EDITED:
+        return compiled
+    folder = cache_root() / code
     try:
         folder.mkdir(parents=True, exist_ok=True)
         compiled._cache = _KernelCache(function, folder)
@@ -123,3 +126,18 @@ def inline(function: Callable[..., Any]) -> Any:
     """Compile a helper into the kernels that call it."""
     options = {"nopython": True, "forceinline": True, "no_cpython_wrapper": True, **OPTIONS}
     return _Inline(function, targetoptions=options)
+
+
+def array_data(context: Any, code: Any, kind: Any, array: Any) -> Any:
+    """For an intrinsic: the pointer to an array's first item."""
+    return context.make_array(kind)(context, code, array).data
+
+
+def call_llvm(code: Any, name: str, kind: Any, arguments: Any) -> Any:
+    """For an intrinsic: a call of one of LLVM's own functions."""
+    return code.call(cgutils.get_or_insert_function(code.module, kind, name), arguments)
+
+
+def tuple_items(code: Any, value: Any) -> list[Any]:
+    """For an intrinsic: the items of a tuple."""
+    return cgutils.unpack_tuple(code, value)

@@ -77,8 +77,11 @@ def memory_mb() -> int:
     """The memory of this machine, or of its container or allocation if that is less."""
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
     limits += [size * 2**20 for size in _allocated("SLURM_MEM_PER_NODE")]
+    for cores in _allocated("SLURM_CPUS_ON_NODE"):
+        limits += [cores * size * 2**20 for size in _allocated("SLURM_MEM_PER_CPU")]
     for group in _cgroups("memory"):
-        words = _words(group / "memory.max") + _words(group / "memory.limit_in_bytes")
+        files = "memory.max", "memory.high", "memory.limit_in_bytes"
+        words = [word for name in files for word in _words(group / name)]
         limits += [int(word) for word in words if word.isdecimal()]
     return min(limits) // 10**6
 

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from bdc_capacity.numerics.arrays import Floats
+from bdc_capacity.numerics.jit import array_data, call_llvm, tuple_items
 
 LANES = 8
 Vec = Any
@@ -66,7 +66,7 @@ def _lowered(signature: Any, emit: Callable[..., Any]) -> tuple[Any, Any]:
 
 
 def _address(kind: VecType, context: Any, code: Any, signature: Any, args: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, code, args[0]).data
+    data = array_data(context, code, signature.args[0], args[0])
     return code.gep(code.bitcast(data, kind.machine_type().as_pointer()), [args[1]])
 
 
@@ -122,7 +122,7 @@ def _width(x: Any) -> int:
 def _fma(code: Any, *args: Any) -> Any:
     kind = ir.FunctionType(args[0].type, [args[0].type] * 3)
     name = f"llvm.fmuladd.v{args[0].type.count}f{_width(args[0])}"
-    return code.call(cgutils.get_or_insert_function(code.module, kind, name), args)
+    return call_llvm(code, name, kind, args)
 
 
 def _max(code: Any, x: Any, y: Any) -> Any:
@@ -220,7 +220,7 @@ def elementwise(kind: Any, function: Callable[[Any, Any], Any]) -> tuple[Any, An
         return ir.VectorType(ir.IntType(32), count)(list(range(start, start + count)))
 
     def emit(context: Any, code: Any, _: Any, args: Any) -> Any:
-        parts = cgutils.unpack_tuple(code, args[0])
+        parts = tuple_items(code, args[0])
         while len(parts) > 1:
             both = lanes(0, 2 * parts[0].type.count)
             parts = [code.shuffle_vector(*parts[i : i + 2], both) for i in range(0, len(parts), 2)]

@@ -2,31 +2,17 @@
 
 import hashlib
 from collections.abc import Iterable
-from dataclasses import replace
 
 from bdc_capacity.errors import require
-from bdc_capacity.plan import job as jobs
+from bdc_capacity.plan.cell import cell_job, grid_cells
 from bdc_capacity.plan.checks import Checks, cell_check, frontier_check
 from bdc_capacity.plan.frontier import KINDS
 from bdc_capacity.plan.frontier_points import frontier_points
-from bdc_capacity.plan.job import Config, Job
+from bdc_capacity.plan.job import Config, Job, spelled_number
+from bdc_capacity.plan.law import law_names, rate_job, search_job
 from bdc_capacity.version import __version__
 
-FIGURES = {
-    "figure1": "figure1.draw",
-    "table1": "paper_tables.table1",
-    "table2": "paper_tables.table2",
-    "heat_map": "heat_map.draw",
-    "law_plot": "laws.draw",
-    "frontier_plot": "frontier.draw",
-}
-
-
-def _laws(method: str, deletions: list[float], lambdas: list[float]) -> list[str]:
-    return [
-        *(f"{method}_deletion_{d}" for d in deletions),
-        *(f"{method}_poisson_{each}" for each in lambdas),
-    ]
+FIGURES = "figure1", "table1", "table2", "heat_map", "law_plot", "frontier_plot"
 
 
 def _digest(names: Iterable[str]) -> str:
@@ -38,17 +24,17 @@ class Plan:
 
     def __init__(self, config: Config, have_mb: int):
         self.config, self.have_mb = config, have_mb
-        self.cells = [jobs.cell_job(config, *cell, have_mb) for cell in jobs.grid_cells(config)]
-        self.heuristic_laws = _laws("heuristic", config["lower_d"], [config["poisson_lambda"]])
-        geometric = _laws("geometric", config["lower_d"], [config["geometric_lambda"]])
+        self.cells = [cell_job(config, *cell, have_mb) for cell in grid_cells(config)]
+        self.heuristic_laws = law_names("heuristic", config["lower_d"], [config["poisson_lambda"]])
+        geometric = law_names("geometric", config["lower_d"], [config["geometric_lambda"]])
         self.paper_laws = self.heuristic_laws + geometric
-        self.ascent_laws = _laws("ascent", config["frontier_d"], config["frontier_lambdas"])
-        starts = _laws("heuristic", config["frontier_d"], config["frontier_lambdas"])
+        self.ascent_laws = law_names("ascent", config["frontier_d"], config["frontier_lambdas"])
+        starts = law_names("heuristic", config["frontier_d"], config["frontier_lambdas"])
         laws = dict.fromkeys(self.paper_laws + starts + self.ascent_laws)
         self.frontier = [kind.job(config, d, have_mb) for kind in KINDS for d in kind.ds(config)]
         self.batches = [batch for kind in KINDS for batch in kind.batches(config, have_mb)]
         self.nearby = [batch.job for batch in self.batches]
-        searches = [jobs.search_job(config, law) for law in laws]
+        searches = [search_job(config, law) for law in laws]
         self.solvers = self.cells + searches + self.frontier + self.nearby
         made = [(job, [str(job.result)]) for job in self.frontier]
         made += [(batch.job, batch.certificates) for batch in self.batches]
@@ -65,24 +51,18 @@ class Plan:
 
     def _derived(self) -> list[Job]:
         """The jobs that make tables, figures and verdicts. `context` names what they read."""
-        config, stages = self.config, "stages"
+        config = self.config
         cells, laws = _digest(job.name for job in self.cells), _digest(self.paper_laws)
         nearby = [name for batch in self.batches for name in batch.certificates]
         frontier = _digest([*self.ascent_laws, *(job.name for job in self.frontier), *nearby])
         curve = {"points": config["upper_points"], "constant_d": config["constant_d"]}
-        figures = [Job(f"figures/{name}", f"report.{stage}") for name, stage in FIGURES.items()]
         return [
-            Job("capacity_table", f"{stages}.upper.table", {"n_max": config["n_max"]}, cells),
-            Job("upper_curve", f"{stages}.upper.curve", curve),
-            Job("lower_table", f"{stages}.lower.table", {}, laws),
-            Job(
-                "frontier_table",
-                f"{stages}.frontier.table",
-                {"grid": frontier_points(config)},
-                frontier,
-            ),
-            *(replace(job, context=f"{config['figures_dir']} {laws}") for job in figures),
-            Job("provenance", f"{stages}.record.provenance", {"settings": config}, __version__),
+            Job("capacity_table", {"n_max": config["n_max"]}, cells),
+            Job("upper_curve", curve),
+            Job("lower_table", {}, laws),
+            Job("frontier_table", {"grid": frontier_points(config)}, frontier),
+            *(Job(f"figures/{name}", {}, f"{config['figures_dir']} {laws}") for name in FIGURES),
+            Job("provenance", {"settings": config}, __version__),
             self.checks["paper"].verdict(config, "verify_paper", cells + laws),
             self.checks["frontier"].verdict(config, "verify_frontier", frontier),
         ]
@@ -97,11 +77,11 @@ class Plan:
         group, _, subject = name.partition("/")
         if group == "cells":
             n, k = map(int, subject.removeprefix("n").split("_k"))
-            return jobs.cell_job(self.config, n, k, self.have_mb)
+            return cell_job(self.config, n, k, self.have_mb)
         if group == "search":
-            return jobs.search_job(self.config, subject)
+            return search_job(self.config, subject)
         if group == "evaluate":
-            return jobs.evaluate_job(subject)
+            return rate_job(subject)
         prefix, _, d = name.rpartition("_")
         kind = next(kind for kind in KINDS if kind.prefix == prefix)
-        return kind.job(self.config, jobs.spelled_number(d), self.have_mb)
+        return kind.job(self.config, spelled_number(d), self.have_mb)

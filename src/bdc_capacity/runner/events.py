@@ -3,41 +3,34 @@
 import json
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 VARIABLE = "BDC_EVENTS"
 Event = dict[str, Any]
 
 
-class Reporter(logging.Handler):
-    """Turns Snakemake's log records, and our own warnings, into events."""
+class Feed(logging.Handler):
+    """The sending end. As a handler it passes on our own warnings."""
 
-    def __init__(self, path: str, describe_run: Callable[[], Event]):
+    def __init__(self, path: str):
         super().__init__()
-        self.path, self.describe_run = Path(path), describe_run
+        self.path = Path(path)
 
-    def _event(self, record: logging.LogRecord) -> Event | None:
-        fields, text = vars(record), str(record.msg)
-        match str(fields.get("event")):
-            case _ if record.name.startswith("bdc_capacity"):
-                return {"event": "note", "text": record.getMessage()}
-            case kind if kind == "run_info" or text.startswith("Nothing to be done"):
-                return {"event": "plan", **self.describe_run()}
-            case "job_info":
-                return {"event": "start", "id": fields["jobid"], "threads": fields["threads"]}
-            case "job_finished":
-                return {"event": "finish", "id": fields["job_id"]}
-            case "job_error":
-                logs = [os.path.realpath(path) for path in fields.get("log", []) if path]
-                return {"event": "error", "id": fields["jobid"], "logs": logs}
-        return None
+    def send(self, event: Event) -> None:
+        # A full disk costs the progress bar, and not the run.
+        with suppress(OSError), self.path.open("a") as file:
+            file.write(json.dumps(event) + "\n")
 
     def emit(self, record: logging.LogRecord) -> None:
-        try:
-            if event := self._event(record):
-                with self.path.open("a") as file:
-                    file.write(json.dumps(event) + "\n")
-        except OSError:
-            pass  # a full disk costs the progress bar, and not the run
+        self.send({"event": "note", "text": record.getMessage()})
+
+
+def new_events(file: IO[bytes]) -> Iterator[Event]:
+    """The receiving end. A line that a full disk has cut is passed over."""
+    while (line := file.readline()).endswith(b"\n"):
+        with suppress(ValueError):
+            yield json.loads(line)
+    file.seek(-len(line), os.SEEK_CUR)

@@ -1,96 +1,128 @@
-"""What is checked before a run touches its folders."""
+"""One run at a time in a results folder, and no write by a job that has outlived its run.
 
+The file `.lock` names the latest run, and its host while it lasts. A lock on that file ends with
+the process, however that ends. Some file systems keep locks to one host, so the run also touches
+the file every few seconds.
+"""
+
+import atexit
+import errno
 import fcntl
-import hashlib
-import json
 import logging
 import os
-import subprocess
-from contextlib import suppress
+import platform
+import tempfile
+import threading
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 from bdc_capacity.errors import BdcError, require
-from bdc_capacity.plan.config import complete_config
-from bdc_capacity.plan.job import Config
-from bdc_capacity.store.bundle import PUBLISHED
-from bdc_capacity.store.files import read_text, write_text
+from bdc_capacity.store.files import BEFORE_REPLACING
 
 log = logging.getLogger(__name__)
-# These settings change no figure.
-_INCIDENTAL = {
-    *("results_dir", "figures_dir", "default_targets"),
-    *("max_threads", "max_runtime", "checkpoint_seconds", "local_seconds"),
-}
+FILE, VARIABLE = ".lock", "BDC_RUN"
+TOUCH_SECONDS, DEAD_SECONDS, WATCH_SECONDS = 10, 60, 0.2
+_TAKEN = errno.EACCES, errno.EAGAIN
+# The name of the run that this process controls, if it controls one.
+RUN = uuid.uuid4().hex[:8]
 
 
-def lock(results: Path) -> None:
-    """One run at a time in a results folder. The lock ends with the process, however that ends."""
-    try:
-        results.mkdir(parents=True, exist_ok=True)
-        descriptor = os.open(results / ".lock", os.O_WRONLY | os.O_CREAT, 0o666)
-    except OSError as error:
-        raise BdcError(f"cannot write to {results}: {error.strerror}") from None
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        raise BdcError(f"another run is using {results}") from None
-    except OSError:
-        log.warning("%s cannot be locked: do not start a second run in it", results)
+class Lock:
+    """Held from its making to the end of the process, which must not open its file again."""
 
+    def __init__(self, results: Path):
+        self.results, self.is_held = results, True
+        try:
+            results.mkdir(parents=True, exist_ok=True)
+            self._file = os.open(results / FILE, os.O_RDWR | os.O_CREAT, 0o666)
+            self._take()
+            self._require_no_other_host()
+        except OSError as error:
+            raise BdcError(f"cannot write to {results}: {error.strerror}") from None
 
-def _tag(results: Path) -> str:
-    return "bdc-" + hashlib.sha256(bytes(results.resolve())).hexdigest()[:10]
+    def _take(self) -> None:
+        """By lockf, which spans more cluster file systems than the flock of release 1.1."""
+        try:
+            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            fcntl.flock(self._file, fcntl.LOCK_UN)
+            fcntl.lockf(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            require(error.errno not in _TAKEN, f"another run is using {self.results}")
+            log.warning("%s cannot be locked: do not start a second run in it", self.results)
+            self.is_held = False
 
-
-def slurm_tag(results: Path) -> str:
-    """A word for the name of every Slurm job of this folder, which is marked as having had some."""
-    write_text(results / ".slurm", _tag(results) + "\n")
-    return _tag(results)
-
-
-def require_no_slurm_jobs(results: Path) -> None:
-    """Jobs outlive a controller that is killed, and a new run would submit them again."""
-    if not (results / ".slurm").exists():
-        return
-    command = ["squeue", "--noheader", "--all", "--format", "%i %j"]
-    try:
-        queue = subprocess.run(command, capture_output=True, text=True, timeout=60, check=True)
-    except FileNotFoundError:
-        return  # the results were copied from the cluster
-    except (OSError, subprocess.SubprocessError):
-        log.warning("squeue fails, so jobs of an earlier run in %s may still be running", results)
-        return
-    ids = [line.split()[0] for line in queue.stdout.splitlines() if _tag(results) in line]
-    require(
-        not ids,
-        f"Slurm jobs of an earlier run in {results} are still queued or running; wait for them,"
-        f" or cancel them with `scancel {' '.join(ids)}`",
-    )
-
-
-def _shapes(key: str, frontier: bool) -> bool:
-    """Whether a setting changes the frontier's figure, or else the paper's."""
-    of_laws, of_frontier = (
-        key.startswith(("search", "seed")),
-        key.startswith(("frontier", "ascent")),
-    )
-    return key not in _INCIDENTAL and (of_laws or of_frontier == frontier)
-
-
-def warn_of_overwriting(config: Config, figures: Path, frontier: bool) -> None:
-    """Say so if other settings are about to replace the published figures."""
-    with suppress(BdcError):
-        settings = json.loads(read_text(PUBLISHED / "provenance.json"))["settings"]
-        published = complete_config([settings])
-        changed = [
-            key for key in config if _shapes(key, frontier) and config[key] != published[key]
-        ]
-        at_risk = figures / ("frontier.png" if frontier else "figure1.png")
-        if changed and figures.name == Path(published["figures_dir"]).name and at_risk.exists():
-            log.warning(
-                "this run overwrites %s in %s/ with an experiment (%s changed);"
-                " set figures_dir to keep both",
-                "the frontier's figure" if frontier else "the paper's figures",
-                figures,
-                ", ".join(sorted(changed)),
+    def _require_no_other_host(self) -> None:
+        host = os.pread(self._file, 1000, 0).decode(errors="replace").partition(" ")[2].strip()
+        if host not in ("", platform.node()):
+            with tempfile.TemporaryFile(dir=self.results) as now:  # by the file server's clock
+                age = os.fstat(now.fileno()).st_mtime - os.fstat(self._file).st_mtime
+            require(
+                age > DEAD_SECONDS,
+                f"another run is using {self.results}, from the host {host};"
+                " if it was killed, try again in a minute",
             )
+
+    def _write(self, text: str) -> None:
+        os.ftruncate(self._file, os.pwrite(self._file, text.encode(), 0))
+        os.fsync(self._file)
+
+    def _touch(self) -> None:
+        while True:
+            time.sleep(TOUCH_SECONDS)
+            with suppress(OSError):
+                os.utime(self._file)
+
+    def _end(self) -> None:
+        with suppress(OSError):
+            if os.pread(self._file, len(RUN), 0) == RUN.encode():
+                self._write(f"{RUN}\n")
+
+    def begin(self) -> None:
+        """From now on only the jobs that this process starts may write here."""
+        try:
+            self._write(f"{RUN} {platform.node()}\n")
+        except OSError as error:
+            raise BdcError(f"cannot write to {self.results}: {error.strerror}") from None
+        os.environ[VARIABLE] = RUN
+        threading.Thread(target=self._touch, daemon=True).start()
+        atexit.register(self._end)
+
+
+def _is_locked(path: Path) -> bool:
+    """Also if there is no telling."""
+    with suppress(OSError), path.open("rb") as file:
+        os.lockf(file.fileno(), os.F_TEST, 0)
+        return False
+    return True
+
+
+@cache
+def end_with_the_run(results: Path) -> None:
+    """For a job on the host of its run: end this process as soon as the run has ended."""
+
+    def watch() -> None:
+        while _is_locked(results / FILE):
+            time.sleep(WATCH_SECONDS)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def fenced(results: Path) -> Iterator[None]:
+    """For any job: put no file in place once a later run has begun."""
+
+    def require_latest() -> None:
+        with suppress(FileNotFoundError, KeyError):
+            latest = (results / FILE).read_bytes().startswith(os.environ[VARIABLE].encode())
+            require(latest, f"a later run has taken over {results}")
+
+    BEFORE_REPLACING.append(require_latest)
+    try:
+        yield
+    finally:
+        BEFORE_REPLACING.remove(require_latest)

@@ -1,16 +1,13 @@
 """The progress of a run, with each job weighted by its expected cost."""
 
-import shutil
-import sys
-from contextlib import suppress
+import logging
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 from bdc_capacity.runner.events import Event
 
+log = logging.getLogger(__name__)
 WIDTH = 24
-# Off a terminal, a line follows each tenth of the work, but not sooner or later than these.
-SOONEST_SECONDS, LATEST_SECONDS = 5, 300
 # The cost models count for as much as this many measured core-seconds.
 PRIOR_SECONDS = 10
 LAUNCH_SECONDS = 0.3  # that Snakemake adds to each job
@@ -37,6 +34,7 @@ class Run:
         self.running: dict[str, Started] = {}
         self.spent: dict[str, float] = {}  # the core-seconds that each finished job took
         self.failed: dict[str, list[str]] = {}  # with their logs
+        self.slurm_tag = self.full_disk = ""
 
     def name(self, job: str) -> str:
         return self.plan["jobs"].get(job, {}).get("name", "a job")
@@ -57,9 +55,17 @@ class Run:
                 self.failed.pop(job, None)
                 if started := self.running.pop(job, None):
                     self.spent[job] = (now - started.at) * started.threads
+                elif job in self.work:  # some executors do not say when a job starts
+                    self.spent[job] = self.work[job]
             case "error":
                 self.running.pop(job, None)
                 self.failed[job] = event["logs"]
+            case "note":
+                log.warning(event["text"])
+            case "slurm":
+                self.slurm_tag = event["tag"]
+            case "full":
+                self.full_disk = event["text"]
 
     def progress(self, now: float) -> tuple[float, float]:
         """The share of the work that is done, and the seconds left at the pace so far."""
@@ -75,43 +81,22 @@ class Run:
 
 
 class Bar:
-    """One live line on a terminal, and a line now and then elsewhere."""
+    """The line of progress, which `cli.progress` shows like any other."""
 
-    def __init__(self, run: Run, log: Path):
-        self.run, self.log, self.live = run, log, sys.stderr.isatty()
-        self.share = self.shown_share = 0.0
-        self.shown_at: float | None = None
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self.live:
-            self._write("\r\033[K")
-
-    def _write(self, text: str) -> None:
-        with suppress(OSError):  # a closed pipe or a full disk must not end the run
-            print(text, end="", file=sys.stderr, flush=True)
+    def __init__(self, run: Run, output: Path):
+        self.run, self.output = run, output
+        self.share: float | None = None
 
     def show(self, now: float) -> None:
         run = self.run
         if not run.work or run.plan["dry"]:
             return
-        if self.shown_at is None:
-            self._write(f"Running {len(run.work)} jobs; the full log is {self.log}\n")
-            self.shown_at = now
+        if self.share is None:
+            log.info("running %d jobs; the full log is %s", len(run.work), self.output)
         share, left = run.progress(now)
-        self.share = max(self.share, share)  # a revised pace does not move the bar back
+        self.share = max(self.share or 0.0, share)  # a revised pace does not move the bar back
         filled = int(WIDTH * self.share)
         line = f"[{'#' * filled}{'.' * (WIDTH - filled)}] {int(100 * self.share):3d}%"
         line += f"  {len(run.spent)}/{len(run.work)} jobs, about {duration(left)} left"
-        if self.live:
-            line += (
-                f"  {run.name(max(run.running, key=run.work.__getitem__))}" if run.running else ""
-            )
-            self._write(f"\r{line[: shutil.get_terminal_size().columns - 1]}\033[K")
-            return
-        moved = self.share - self.shown_share >= 0.1
-        if now - self.shown_at >= (SOONEST_SECONDS if moved else LATEST_SECONDS):
-            self._write(line + "\n")
-            self.shown_at, self.shown_share = now, self.share
+        line += f"  {run.name(max(run.running, key=run.work.__getitem__))}" if run.running else ""
+        log.debug("%s", line, extra={"share": self.share})

@@ -5,13 +5,14 @@ import json
 import logging
 import os
 import sys
-from argparse import Namespace
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.machine import cache_home, thread_count
 from bdc_capacity.plan.config import Config, complete_config, parse_yaml, read_config
+from bdc_capacity.runner.snakemake_internals import has_profile
 from bdc_capacity.runner.supervise import supervise
 from bdc_capacity.store.bundle import ROOT
 from bdc_capacity.store.files import require_writable, write_text
@@ -20,13 +21,27 @@ log = logging.getLogger(__name__)
 SCRATCH = Path(".snakemake")
 
 
+class Request(NamedTuple):
+    """The flags of `bdc reproduce`. Those in `snakemake` are passed on."""
+
+    targets: list[str]
+    cores: str | None
+    preset: str | None
+    configfile: list[Path]
+    config: list[str]
+    profile: list[str]
+    report: Path | None
+    dry_run: bool
+    snakemake: list[str]
+
+
 def _workflow() -> Path:
     """A checkout that is the current folder, or else the copy in the package."""
     ours = Path("Snakefile").is_file() and Path("workflow/rules/settings.smk").is_file()
     return Path.cwd() if ours else ROOT
 
 
-def _layers(args: Namespace, root: Path) -> list[Config]:
+def _layers(args: Request, root: Path) -> list[Config]:
     layers = []
     if args.preset:
         presets = {path.stem: path for path in sorted(root.glob("workflow/presets/*.yaml"))}
@@ -44,24 +59,23 @@ def _layers(args: Namespace, root: Path) -> list[Config]:
     return [*layers, given] if given else layers
 
 
-def _settings(args: Namespace, root: Path) -> list[str]:
-    """Snakemake reads only clean UTF-8, so it gets a clean copy of the settings."""
+def _settings(args: Request, root: Path) -> tuple[Config, list[str]]:
+    """The settings, and the flags that give Snakemake a clean copy: it reads only clean UTF-8."""
     layers, own = _layers(args, root), root / "config.yaml"
     if root != Path.cwd() and Path("config.yaml").exists() and not args.configfile:
         log.warning("config.yaml is not read here unless you add `--configfile config.yaml`")
-    text = json.dumps(complete_config(layers, own if own.is_file() else None), indent=1)
+    config = complete_config(layers, own if own.is_file() else None)
     if not layers:
-        return []
+        return config, []
+    text = json.dumps(config, indent=1)
     clean = SCRATCH / f"settings-{hashlib.sha256(text.encode()).hexdigest()[:12]}.json"
     write_text(clean, text)
-    return ["--configfile", str(clean.absolute())]
+    return config, ["--configfile", str(clean.absolute())]
 
 
 def _profile(name: str, root: Path) -> str:
     """Wherever Snakemake finds it, or else among those that come with the workflow."""
-    from snakemake.cli import get_profile_dir
-
-    if name == "none" or get_profile_dir(name):
+    if has_profile(name):
         return name
     shipped = root / "workflow" / "profiles" / name
     require(
@@ -71,7 +85,7 @@ def _profile(name: str, root: Path) -> str:
     return str(shipped)
 
 
-def _cores(args: Namespace) -> list[str]:
+def _cores(args: Request) -> list[str]:
     """All that we may use, unless a profile or --jobs has the say."""
     if args.cores is None:
         jobs = any(word.startswith(("--jobs", "-j")) for word in args.snakemake)
@@ -95,13 +109,16 @@ def _environment() -> dict[str, str]:
     return os.environ | {"XDG_CACHE_HOME": str(SCRATCH.absolute() / "cache")}
 
 
-def reproduce(args: Namespace) -> tuple[str, int]:
+def reproduce(args: Request) -> tuple[str, int]:
     """The summary of the run, and its exit status."""
     root = _workflow()
-    flags = [*_cores(args), *_settings(args, root)]
+    cores = _cores(args)
+    config, settings = _settings(args, root)
+    flags = [*cores, *settings]
     flags += [word for name in args.profile for word in ("--profile", _profile(name, root))]
     flags += ["--report", str(args.report)] if args.report else []
     flags += ["--dry-run"] if args.dry_run else []
     command = [sys.executable, "-P", "-m", "snakemake", *args.snakemake, *flags]
     command += ["--snakefile", str(root / "Snakefile"), "--", *args.targets]
-    return supervise(command, _environment(), SCRATCH / "log")
+    folders = [Path(config["results_dir"]), Path(config["figures_dir"])]
+    return supervise(command, _environment(), SCRATCH / "log", folders)

@@ -69,7 +69,7 @@ def _verdicts(results: Path, jobs: set[str]) -> Iterator[str]:
 def summary(run: Run, log: Path, now: float) -> str:
     results, jobs = Path(run.plan["results"]), {job["name"] for job in run.plan["jobs"].values()}
     lines = [
-        f"Ran {len(run.spent)} jobs in {duration(now - run.began)}."
+        f"Ran {len(run.work)} jobs in {duration(now - run.began)}."
         if run.work
         else "Every result is up to date.",
         *_paper(results, jobs),

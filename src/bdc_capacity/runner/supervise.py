@@ -1,30 +1,30 @@
 """Running Snakemake with its output in a file, and ending it and its jobs when we are ended."""
 
-import json
 import logging
 import os
-import re
 import signal
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
 
 import psutil
 
 from bdc_capacity.errors import BdcError
-from bdc_capacity.runner import events
+from bdc_capacity.runner import events, slurm
+from bdc_capacity.runner.full_disk import full_disk
 from bdc_capacity.runner.progress import Bar, Run
+from bdc_capacity.runner.snakemake_internals import NO_TARGET, REFUSAL, STOPPING
 from bdc_capacity.runner.summary import failure, summary
 from bdc_capacity.store.files import write_text
 
 log = logging.getLogger(__name__)
 TICK_SECONDS = 0.2
-STOP_SECONDS = 60  # for Snakemake to cancel the jobs that it has submitted
+# For Snakemake to cancel the jobs that it has submitted, and to tidy up if we cancel them.
+STOP_SECONDS, SLURM_SECONDS = 60, 2
 
 
 @contextmanager
@@ -41,74 +41,99 @@ def _caught_signals() -> Iterator[list[int]]:
             signal.signal(number, handler)
 
 
-def _stop(process: subprocess.Popen[bytes], output: Path) -> None:
-    """SIGINT has Snakemake cancel its cluster jobs. It waits for local ones, so we end those."""
+def _command(process: psutil.Process) -> list[str]:
+    """Empty once it has ended."""
+    with suppress(psutil.Error):
+        return process.cmdline()
+    return []
+
+
+def _submits(process: psutil.Process) -> bool:
+    return "sbatch" in " ".join(_command(process)[:3])
+
+
+def _stop(process: subprocess.Popen[bytes], output: Path, slurm_tag: Callable[[], str]) -> None:
+    """SIGINT has Snakemake cancel its cluster jobs. It waits for local ones, so we end those.
+
+    With Slurm it is not waited for, since it would go on submitting, and we cancel the jobs.
+    """
     family: set[psutil.Process] = set()
-    deadline, interrupted = time.monotonic() + STOP_SECONDS, False
-    while process.poll() is None and time.monotonic() < deadline:
+    began, interrupted = time.monotonic(), False
+    while process.poll() is None:
+        if overdue := time.monotonic() - began > (SLURM_SECONDS if slurm_tag() else STOP_SECONDS):
+            process.send_signal(signal.SIGSTOP)  # so that it starts nothing more
         with suppress(psutil.Error):
             family.update(psutil.Process(process.pid).children(recursive=True))
+        if overdue:
+            break
         time.sleep(TICK_SECONDS)
         # A terminal's Ctrl-C reaches Snakemake too, and a second one would cut its work short.
-        if not interrupted and b"Terminating processes" not in output.read_bytes():
+        if not interrupted and STOPPING not in output.read_bytes():
             process.send_signal(signal.SIGINT)
         interrupted = True
         for each in family:
-            with suppress(psutil.Error):
-                if "bdc_capacity" in each.cmdline():
+            if "bdc_capacity" in _command(each):
+                with suppress(psutil.Error):
                     each.terminate()
     process.kill()
     process.wait()
+    # A submission that is cut short could still reach the queue, after we have emptied it.
+    while any(_submits(each) for each in family) and time.monotonic() - began < STOP_SECONDS:
+        time.sleep(TICK_SECONDS)
     for each in family:
         with suppress(psutil.Error):
             each.kill()
-
-
-def _take_events(file: IO[bytes], run: Run) -> None:
-    while (line := file.readline()).endswith(b"\n"):
-        event = json.loads(line)
-        if event["event"] == "note":
-            log.warning(event["text"])
-        run.take(event, time.monotonic())
-    file.seek(-len(line), os.SEEK_CUR)
 
 
 def _pass_on(output: Path, status: int) -> tuple[str, int]:
     """For a call that started no job: a refusal in one line, or else what Snakemake said."""
     text = output.read_text(errors="replace")
     output.unlink()
-    if status and (
-        refusal := re.search(r"(?m)^(?:bdc|\S*snakemake\S*|__main__\.py): error: (.*)", text)
-    ):
+    if status and (refusal := REFUSAL.search(text)):
         raise BdcError(refusal[1])
-    if status and (unknown := re.search(r"No rule to produce (.*?) \(if", text)):
+    if status and (unknown := NO_TARGET.search(text)):
         raise BdcError(f"there is no target {unknown[1]!r} (see `bdc reproduce --help`)")
     sys.stderr.write(text)
     return "", min(abs(status), 1)
 
 
-def supervise(command: list[str], environment: dict[str, str], logs: Path) -> tuple[str, int]:
-    """Show the progress of a run, and return its summary or its failure with the exit status."""
+def supervise(
+    command: list[str], environment: dict[str, str], logs: Path, folders: list[Path]
+) -> tuple[str, int]:
+    """Show the progress of a run that writes to these folders.
+
+    Returns its summary or its failure, with the exit status.
+    """
     output, run = logs / f"bdc-{time.strftime('%Y%m%d-%H%M%S')}-{os.getpid()}.log", Run()
     write_text(output, "")
     with (
         _caught_signals() as caught,
         tempfile.NamedTemporaryFile(dir=logs, suffix=".events") as feed,
         output.open("ab") as file,
-        Bar(run, output) as bar,
     ):
+
+        def told() -> Run:
+            for event in events.new_events(feed):
+                run.take(event, time.monotonic())
+            return run
+
         environment = environment | {events.VARIABLE: os.path.realpath(feed.name)}
-        process = subprocess.Popen(command, env=environment, stderr=file)
+        process, bar = subprocess.Popen(command, env=environment, stderr=file), Bar(run, output)
         try:
             while not caught and process.poll() is None:
                 time.sleep(TICK_SECONDS)
-                _take_events(feed, run)
+                told()
                 bar.show(time.monotonic())
         finally:
-            _stop(process, output)
-        _take_events(feed, run)
+            _stop(process, output, lambda: told().slurm_tag)
+            left = slurm.cancel(run.slurm_tag) if told().slurm_tag and process.returncode else ""
+    if left:
+        log.warning(left)
     if caught:
-        return "bdc: stopped; the same command goes on from here", 128 + caught[0]
+        state = "interrupted" if left else "stopped"
+        return f"bdc: {state}; the same command goes on from here", 128 + caught[0]
+    if process.returncode and (cause := run.full_disk or full_disk([*folders, logs])):
+        return f"bdc: error: {cause}\nWhat is finished is kept. Make room, and run this again.", 1
     if not run.plan or run.plan["dry"]:
         return _pass_on(output, process.returncode)
     if process.returncode:

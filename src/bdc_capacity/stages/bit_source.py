@@ -1,8 +1,12 @@
-"""One finite-state lower bound: with a fitted source, or with a given one."""
+"""The jobs of the lower bound from a Markov source of bits."""
 
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 
+import numpy as np
+
+from bdc_capacity.errors import naming
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.fingerprint import code_hash
 from bdc_capacity.numerics.machine import require_memory
@@ -12,7 +16,7 @@ from bdc_capacity.proof.cell.inputs import row_entropies_by_flips
 from bdc_capacity.solvers.bit_source.cost import FIT_OUTPUTS, OUTPUTS, memory_mb
 from bdc_capacity.solvers.bit_source.fit import fit_source
 from bdc_capacity.solvers.cell.by_flips import RowEntropies
-from bdc_capacity.store.archive import write_record
+from bdc_capacity.store.archive import read_record, write_record
 
 
 def certify_source(
@@ -41,12 +45,28 @@ def certify_source(
     return lower
 
 
-def bound(
+def find(
     d: float, block: int, contexts: int, effort: float, threads: int, certificate: Path
 ) -> None:
     """Optimise a source against the block's increments, then bound the capacity with it."""
-    require_memory(f"the finite-state bound at d = {d:g}", memory_mb(block, contexts))
+    require_memory(f"the lower bound at d = {d:g}", memory_mb(block, contexts))
     source = fit_source(
         d, contexts, FIT_OUTPUTS, entropy_increments(block, d, RowEntropies(threads))
     )
     certify_source(source, d, block, effort, threads, certificate)
+
+
+def nearby(
+    ds: list[float],
+    block: int,
+    effort: float,
+    hubs: list[Path],
+    threads: int,
+    certificates: list[Path],
+) -> None:
+    """Bound the capacity at each d with a hub's source. The row entropies serve them all."""
+    with naming(hubs[0]):
+        record, rows = read_record(hubs[0]), cache(row_entropies_by_flips)
+        source = Source(record.array("successor", np.int64, 2), record.array("flip"))
+    for d, path in zip(ds, certificates, strict=True):
+        certify_source(source, d, block, effort, threads, path, rows)

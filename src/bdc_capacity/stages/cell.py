@@ -6,8 +6,9 @@ from pathlib import Path
 
 from bdc_capacity.numerics.fingerprint import code_hash
 from bdc_capacity.results import CellBound
+from bdc_capacity.solvers.cell import saved_state
 from bdc_capacity.solvers.cell.solve import solve_cell
-from bdc_capacity.stages.cell_checkpoint import Checkpoint
+from bdc_capacity.stages.checkpoint import saving
 from bdc_capacity.store import tables
 from bdc_capacity.store.archive import write_record
 from bdc_capacity.store.files import require_writable
@@ -20,34 +21,27 @@ def run_cell(
     tolerance: float,
     solver: str,
     threads: int,
-    output: Path | None,
+    cell: Path | None,
     certificate: Path | None,
     checkpoints: Path | None,
     checkpoint_seconds: float,
 ) -> CellBound:
-    """Solve a cell and write the files that are asked for."""
-    for path in filter(None, (output, certificate)):
+    """Solve a cell and write the files that are asked for.
+
+    The state of the iteration outlasts the job, so that a tighter tolerance starts from it.
+    """
+    for path in filter(None, (cell, certificate)):
         require_writable(path)
-    started = time.monotonic()
-    checkpoint = Checkpoint(checkpoints, n, k, checkpoint_seconds) if checkpoints else None
-    bound, witness = solve_cell(n, k, tolerance, solver, threads, checkpoint)
-    seconds = round(time.monotonic() - started, 2)
-    fields = asdict(bound) | {"tolerance": tolerance}
-    if certificate:
-        write_record(
-            certificate,
-            "cell",
-            code=code_hash("solvers.cell.solve"),
-            **fields,
-            **witness._asdict(),
-        )
-    if output:
-        origin = {
-            "version": __version__,
-            "code": code_hash("solvers.cell.solve"),
-            "format": tables.FORMAT,
-        }
-        tables.write_csv(output, [fields | {"seconds": seconds} | origin])
-    if checkpoint:
-        checkpoint.drop_entropies()
+    started, code = time.monotonic(), code_hash("solvers.cell.solve")
+    with saving(
+        checkpoints, f"n{n}_k{k}", {"n": n, "k": k}, code, checkpoint_seconds, [saved_state.NAME]
+    ) as checkpoint:
+        bound, witness = solve_cell(n, k, tolerance, solver, threads, checkpoint)
+        seconds = round(time.monotonic() - started, 2)
+        fields = asdict(bound) | {"tolerance": tolerance}
+        if certificate:
+            write_record(certificate, "cell", code=code, **fields, **witness._asdict())
+        if cell:
+            origin = {"version": __version__, "code": code, "format": tables.FORMAT}
+            tables.write_csv(cell, [fields | {"seconds": seconds} | origin])
     return bound

@@ -16,14 +16,12 @@ def solve_again(claim: CellClaim, threads: int) -> tuple[Floats, Floats]:
     from bdc_capacity.proof.cell.precision import cell_error, least_tolerance
     from bdc_capacity.solvers.cell.blahut_arimoto import State
     from bdc_capacity.solvers.cell.solve import solve_cell
-    from bdc_capacity.solvers.cell.watcher import Watcher
 
-    class UntilSettled(Watcher):
-        def enough(self, state: State) -> bool:
-            lower, upper = state.enclosure(3 * cell_error(claim.n, claim.k))
-            reached = claim.lower <= lower and upper <= claim.upper
-            return reached or lower > claim.upper or upper < claim.lower
+    def is_settled(state: State) -> bool:
+        lower, upper = state.enclosure(3 * cell_error(claim.n, claim.k))
+        reached = claim.lower <= lower and upper <= claim.upper
+        return reached or lower > claim.upper or upper < claim.lower
 
     gap = min(claim.upper - claim.lower, default("tolerance"))
     tolerance = max(least_tolerance(claim.n, claim.k), gap / PATIENCE)
-    return solve_cell(claim.n, claim.k, tolerance, "auto", threads, UntilSettled())[1]
+    return solve_cell(claim.n, claim.k, tolerance, "auto", threads, enough=is_settled)[1]

@@ -1,20 +1,22 @@
-"""The job of one stationary upper bound."""
+"""The jobs of the upper bound from an output code."""
 
 import logging
+from dataclasses import replace
 from pathlib import Path
 
-from bdc_capacity.errors import require
-from bdc_capacity.numerics.checkpoint import FORGETFUL, Progress
+from bdc_capacity.errors import naming, require
+from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.numerics.fingerprint import code_hash
 from bdc_capacity.numerics.machine import require_memory, thread_count
 from bdc_capacity.numerics.rounding import round_up
 from bdc_capacity.proof.output_code.bound import code_upper
 from bdc_capacity.proof.output_code.limits import require_window
 from bdc_capacity.proof.output_code.window import OutputCode
+from bdc_capacity.solvers.output_code.blend import code_between
 from bdc_capacity.solvers.output_code.cost import memory_mb
 from bdc_capacity.solvers.output_code.fit import fit_code
-from bdc_capacity.stages.checkpoint import SavedArrays
-from bdc_capacity.store.archive import write_record
+from bdc_capacity.stages.checkpoint import saving
+from bdc_capacity.store.archive import read_record, write_record
 from bdc_capacity.store.files import require_writable
 
 log = logging.getLogger(__name__)
@@ -24,6 +26,8 @@ STAGE = "stages.output_code"
 CYCLE_HEADROOM = 5e-7
 # Value iteration never quite arrives, so another checker needs more.
 VALUE_HEADROOM = 8e-6
+# Enough for any code, and it keeps the many nearby certificates small.
+CODE_DIGITS = 5
 
 
 def certify_code(
@@ -32,11 +36,11 @@ def certify_code(
     r: int,
     threads: int,
     certificate: Path,
-    progress: Progress = FORGETFUL,
+    checkpoint: Checkpoint = NO_CHECKPOINT,
     **search: int,
 ) -> None:
     """Bound the capacity with a code. With r = 0, releases that know only format 1 can read it."""
-    proved = code_upper(code, window, threads, r, progress=progress)
+    proved = code_upper(code, window, threads, r, checkpoint=checkpoint)
     write_record(
         certificate,
         "output_code",
@@ -53,7 +57,7 @@ def certify_code(
     )
 
 
-def bound(
+def find(
     d: float,
     m: int,
     flip: float,
@@ -72,16 +76,30 @@ def bound(
     require(iterations >= 0, f"iterations must be at least 0, not {iterations}")
     threads = thread_count(threads)
     need = memory_mb(m, window, fit_window, threads, r)
-    require_memory(f"the stationary bound at d = {d:g}", need)
+    require_memory(f"the upper bound at d = {d:g}", need)
     require_writable(certificate)
 
     search = {"fit_window": fit_window, "iterations": iterations}
     job = {"d": d, "m": m, "window": window, "r": r, "nominal_flip": flip, **search}
-    saved = checkpoints and SavedArrays(
-        checkpoints / f"upper_{d}", job | {"code": code_hash(STAGE)}, checkpoint_seconds
-    )
-    code = fit_code(d, m, flip, fit_window, iterations, threads, r, saved or FORGETFUL)
-    log.info("bounding on a window of %d bits", window)
-    certify_code(code, window, r, threads, certificate, saved or FORGETFUL, **search)
-    if saved:
-        saved.clear()
+    with saving(checkpoints, f"upper_{d}", job, code_hash(STAGE), checkpoint_seconds) as checkpoint:
+        code = fit_code(d, m, flip, fit_window, iterations, threads, r, checkpoint)
+        log.debug("proving the upper bound")
+        certify_code(code, window, r, threads, certificate, checkpoint, **search)
+
+
+def _code(hub: Path) -> OutputCode:
+    with naming(hub):
+        record = read_record(hub)
+        sizes = record.number("d"), record.whole("m"), record.number("nominal_flip")
+        return OutputCode(*sizes, record.array("repeat"))
+
+
+def nearby(
+    ds: list[float], window: int, r: int, hubs: list[Path], threads: int, certificates: list[Path]
+) -> None:
+    """Bound the capacity at each d with the codes of the hubs on both sides, or of the only hub."""
+    first, second, least = _code(hubs[0]), _code(hubs[-1]), 10.0**-CODE_DIGITS
+    for d, path in zip(ds, certificates, strict=True):
+        code = code_between(first, second, d)
+        code = replace(code, repeat=code.repeat.clip(least, 1 - least).round(CODE_DIGITS))
+        certify_code(code, window, r, threads, path)

@@ -10,9 +10,9 @@ from bdc_capacity.store.files import atomic
 MAX_PUBLISHED_BYTES = 600_000
 
 
-def provenance(output: Path, settings: dict[str, Any]) -> None:
+def provenance(record: Path, settings: dict[str, Any]) -> None:
     """Record the release, the format of the tables and the settings."""
-    write_record(output, "provenance", table_format=tables.FORMAT, settings=settings)
+    write_record(record, "provenance", table_format=tables.FORMAT, settings=settings)
 
 
 def publish(results: Path, folder: Path, files: list[Path]) -> None:

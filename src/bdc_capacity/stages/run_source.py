@@ -1,12 +1,12 @@
-"""The job of one lower bound from a Markov source of runs."""
+"""The jobs of the lower bound from a Markov source of runs."""
 
-import json
 import logging
-import time
-from dataclasses import asdict
 from pathlib import Path
 
-from bdc_capacity.errors import BdcError, require
+import numpy as np
+
+from bdc_capacity.errors import naming
+from bdc_capacity.numerics.checkpoint import Checkpoint
 from bdc_capacity.numerics.fingerprint import code_hash
 from bdc_capacity.numerics.machine import require_memory
 from bdc_capacity.numerics.rounding import round_down
@@ -14,9 +14,17 @@ from bdc_capacity.proof.law.channel import RepeatChannel
 from bdc_capacity.proof.run_source.bound import runs_lower
 from bdc_capacity.proof.run_source.chain import chain_of
 from bdc_capacity.proof.run_source.witness import Cuts, RunSource
-from bdc_capacity.solvers.run_source.ascent import Ascent, Search, advance, source_at, start
+from bdc_capacity.solvers.run_source.ascent import (
+    Ascent,
+    Search,
+    advance,
+    source_at,
+    start,
+    whole_lengths,
+)
 from bdc_capacity.solvers.run_source.cost import channel_at, memory_mb, require_job
 from bdc_capacity.solvers.run_source.cuts import choose_cuts
+from bdc_capacity.stages.checkpoint import saving
 from bdc_capacity.store.archive import read_record, write_record
 from bdc_capacity.store.files import require_writable
 
@@ -26,35 +34,19 @@ log = logging.getLogger(__name__)
 HEADROOM = 1e-6
 
 
-def _resume(path: Path | None, job: str, fresh: Ascent) -> Ascent:
-    """The saved state of this very job, or else the fresh one."""
-    if path is None or not path.exists():
-        return fresh
-    try:
-        record = read_record(path)
-        require(record.text("job") == job, "it belongs to other settings or other code")
-        arrays = [record.array(name) for name in ("point", "velocity", "mean")]
-        require(all(each.shape == fresh.point.shape for each in arrays), "it has the wrong shape")
-        require(record.whole("done") >= 0, "its count of steps is negative")
-        return Ascent(record.whole("done"), *arrays)
-    except BdcError as error:
-        log.warning("ignoring checkpoint %s: %s", path, error)
-        return fresh
+def _search(search: Search, channel: RepeatChannel, checkpoint: Checkpoint) -> Ascent:
+    state, done = start(search.symbols), np.array(0)
 
+    def arrays() -> dict[str, np.ndarray]:
+        return vars(state) | {"done": done}
 
-def _search(search: Search, channel: RepeatChannel, path: Path | None, seconds: float) -> Ascent:
-    job = json.dumps(
-        [channel.kind, channel.parameter, *search, code_hash("solvers.run_source.ascent")]
-    )
-    state, saved = _resume(path, job, start(search.symbols)), time.monotonic()
+    checkpoint.restore("search", **arrays())
+    state.done = max(int(done), 0)
     while state.done < search.steps:
+        log.debug("step %d of %d of the search for a lower bound", state.done + 1, search.steps)
         advance(state, search, channel)
-        if path and (time.monotonic() - saved >= seconds or state.done == search.steps):
-            try:
-                write_record(path, "runs_search", format=2, job=job, **asdict(state))
-            except BdcError as error:
-                log.warning("going on without a new checkpoint: %s", error)
-            saved = time.monotonic()
+        done[...] = state.done
+        (checkpoint.offer if state.done < search.steps else checkpoint.keep)("search", **arrays())
     return state
 
 
@@ -106,9 +98,8 @@ def certify_runs(
     )
 
 
-def bound(
-    channel: str,
-    parameter: float,
+def find(
+    d: float,
     symbols: int,
     steps: int,
     seed: int,
@@ -119,31 +110,35 @@ def bound(
     checkpoints: Path | None = None,
     checkpoint_seconds: float = 60.0,
 ) -> None:
-    """Search for a source with `symbols` lengths, then bound the channel's capacity with it."""
-    repeats, search = RepeatChannel(channel, parameter), Search(symbols, steps, seed)
-    require_job(repeats, *search, threshold, grid)
-    require_memory(f"the bound from runs at {repeats}", memory_mb(symbols, threshold, grid))
+    """Search for a source with `symbols` lengths, then bound the capacity with it.
+
+    d = 1 stands for the Poisson channel.
+    """
+    channel, search = channel_at(d), Search(symbols, steps, seed)
+    require_job(channel, *search, threshold, grid)
+    require_memory(f"the bound from runs at {channel}", memory_mb(symbols, threshold, grid))
     require_writable(certificate)
-    saved = checkpoints / "search.npz" if checkpoints else None
-    source = source_at(_search(search, repeats, saved, checkpoint_seconds).mean, symbols, repeats)
-    certify_runs(source, repeats, threshold, grid, threads, certificate, **search._asdict())
-    if saved:
-        saved.unlink(missing_ok=True)
+    job = {"channel": channel.kind, "parameter": channel.parameter, **search._asdict()}
+    code = code_hash("solvers.run_source.ascent")
+    with saving(checkpoints, f"runs_{d}", job, code, checkpoint_seconds) as checkpoint:
+        source = source_at(_search(search, channel, checkpoint).mean, symbols, channel)
+        certify_runs(source, channel, threshold, grid, threads, certificate, **search._asdict())
 
 
-def bound_at(
-    d: float,
-    symbols: int,
-    steps: int,
-    seed: int,
+def nearby(
+    ds: list[float],
     threshold: float,
     grid: int,
+    hubs: list[Path],
     threads: int,
-    certificate: Path,
-    checkpoints: Path,
-    checkpoint_seconds: float = 60.0,
+    certificates: list[Path],
 ) -> None:
-    """`bound` for an entry of `frontier_runs`."""
-    channel, sizes = channel_at(d), (symbols, steps, seed, threshold, grid)
-    saving = checkpoints / f"runs_{d}", checkpoint_seconds
-    bound(channel.kind, channel.parameter, *sizes, threads, certificate, *saving)
+    """Bound the capacity at each d with a hub's source. Each run keeps its mean output."""
+    with naming(hubs[0]):
+        record = read_record(hubs[0])
+        copies = RepeatChannel(record.text("channel"), record.number("parameter")).copies
+        outputs, rows = record.array("lengths") * copies, record.array("transition", dimensions=2)
+    for d, path in zip(ds, certificates, strict=True):
+        channel = RepeatChannel("deletion", d)
+        source = RunSource(whole_lengths(outputs, channel), rows)
+        certify_runs(source, channel, threshold, grid, threads, path)

@@ -61,12 +61,19 @@ class Record:
         require(same, f"field {name!r} has more digits than a float holds")
         return float(value)
 
-    def array(self, name: str, dtype: type = np.float64, dimensions: int = 1) -> np.ndarray:
+    def stored(self, name: str) -> np.ndarray:
+        """An array of whatever type and shape it has."""
         value = self._get(name, list, np.ndarray, partial)
         value = value() if callable(value) else value
         try:
-            array: np.ndarray = np.asarray(value).astype(dtype, casting="safe", copy=False)
-        except (TypeError, ValueError):
+            return np.asarray(value)
+        except ValueError:
+            raise BdcError(f"field {name!r} is not an array of the right type") from None
+
+    def array(self, name: str, dtype: type = np.float64, dimensions: int = 1) -> np.ndarray:
+        try:
+            array: np.ndarray = self.stored(name).astype(dtype, casting="safe", copy=False)
+        except TypeError:
             raise BdcError(f"field {name!r} is not an array of the right type") from None
         require(array.ndim == dimensions, f"field {name!r} has the wrong shape")
         require(np.isfinite(array).all(), f"field {name!r} is not finite")

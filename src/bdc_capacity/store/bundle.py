@@ -5,5 +5,3 @@ from pathlib import Path
 _PACKAGE = Path(__file__).parents[1]
 ROOT = _PACKAGE / "_bundle" if (_PACKAGE / "_bundle").is_dir() else _PACKAGE.parents[1]
 PUBLISHED = ROOT / "results" / "published"
-PRESETS = ROOT / "workflow" / "presets"
-PROFILES = ROOT / "workflow" / "profiles"

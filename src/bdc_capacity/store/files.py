@@ -5,7 +5,7 @@ import io
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -13,6 +13,8 @@ from typing import BinaryIO
 from bdc_capacity.errors import BdcError, require
 
 MAX_TEXT_BYTES = 8 * 10**6
+# Each is called just before a file is put in place, and may refuse by raising BdcError.
+BEFORE_REPLACING: list[Callable[[], None]] = []
 _MARKS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
@@ -62,6 +64,8 @@ def _replaced(path: Path) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         with suppress(OSError):
             shutil.copymode(path, partial)
+        for check in BEFORE_REPLACING:
+            check()
         partial.replace(path)
         _sync_folder(path.parent)
     finally:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TypeVar
 
-from bdc_capacity.errors import BdcError, require
+from bdc_capacity.errors import BdcError, naming, require
 from bdc_capacity.store.files import read_text, write_text
 from bdc_capacity.store.numbers import typed_number
 
@@ -87,10 +87,8 @@ def parse_law(text: str) -> dict[int, float]:
 def read_law(path: Path, check: Callable[[dict[int, float]], Law]) -> Law:
     """What `check` makes of the law in a file. Its errors, too, get the name of the file."""
     text = read_text(path)
-    try:
+    with naming(path):
         return check(parse_law(text))
-    except BdcError as error:
-        raise BdcError(f"{path}: {error}") from None
 
 
 def write_law(path: Path, law: Mapping[int, float]) -> None:

@@ -1,1 +1,1 @@
-"""The finite-state lower bound, from a Markov source of bits."""
+"""The lower bound from a Markov source of bits."""

@@ -1,4 +1,4 @@
-"""The finite-state lower bound, from its source:
+"""The lower bound from a source of bits:
 
 C(d) >= (1-d) H(Y_J | Y_1..Y_(J-1), state before) - E[H(Y | x_1..x_n) - H(Y | x_2..x_n)].
 

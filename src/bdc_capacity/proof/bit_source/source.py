@@ -1,4 +1,4 @@
-"""Finite-state sources, and the table that turns one into a bound on H(Y|X).
+"""Sources of bits, and the table that turns one into a bound on H(Y|X).
 
 A source is a chain on the flips x_i xor x_(i+1). In state s it flips with chance flip[s], and
 moves to successor[s, 1] if it did and to successor[s, 0] if not. A string of flips is an integer
@@ -19,7 +19,7 @@ RARE = 1e-8
 
 @dataclass(frozen=True)
 class Source:
-    """The witness of a finite-state lower bound."""
+    """The witness of the bound from a source of bits."""
 
     successor: Ints
     flip: Floats

@@ -1,1 +1,1 @@
-"""The stationary upper bound, from a code for the output."""
+"""The upper bound from a code for the output."""

@@ -1,4 +1,4 @@
-"""The stationary upper bound of docs/proof-output-code.md: for any f,
+"""The output code's upper bound of docs/proof-output-code.md: for any f,
 
 C(d) <= U = max over (u,w,q) of R(u,w,q) + d f(w',q) + (1-d) f(w',q') - f(w,q).
 """
@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from bdc_capacity.errors import require
-from bdc_capacity.numerics.checkpoint import FORGETFUL, Progress
+from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.numerics.machine import in_order, require_memory
 from bdc_capacity.numerics.rounding import UNIT_ROUNDOFF, Estimate
 from bdc_capacity.proof.output_code.limits import require_window, window_memory_mb
@@ -58,17 +58,17 @@ def code_upper(
     threads: int,
     r: int = 0,
     claim: float | None = None,
-    progress: Progress = FORGETFUL,
+    checkpoint: Checkpoint = NO_CHECKPOINT,
 ) -> Estimate:
     """value + error is an upper bound on C(d). The search for f may stop once `claim` is proved."""
     require_window(code.d, code.m, code.nominal_flip, window, r)
     require_memory(f"a window of {window} bits", window_memory_mb(code.m, window, threads, r))
     require(len(code.repeat) == 1 << (code.m - 1), "the code has the wrong length")
     require((np.abs(code.repeat - 0.5) <= 0.5 - 2.0**-40).all(), "the code is not a law")
-    rewards = window_rewards(code, window, r, threads, progress)
+    rewards = window_rewards(code, window, r, threads, checkpoint)
     f: np.ndarray
     if r == 0:
-        f = cycle_potential(rewards[0], threads, progress)[0][None]
+        f = cycle_potential(rewards[0], threads, checkpoint)[0][None]
     else:
-        f = value_potential(rewards, code.d, claim, threads, progress)
+        f = value_potential(rewards, code.d, claim, threads, checkpoint)
     return potential_upper(code, rewards, f, threads)

@@ -1,4 +1,4 @@
-"""The sizes that the stationary upper bound accepts, and the memory that it takes."""
+"""The sizes that this bound accepts, and the memory that it takes."""
 
 from bdc_capacity.errors import require
 from bdc_capacity.proof.limits import require_d

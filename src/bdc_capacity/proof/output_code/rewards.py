@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats
-from bdc_capacity.numerics.checkpoint import FORGETFUL, Progress
+from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.numerics.jit import inline, kernel
 from bdc_capacity.numerics.machine import in_order
 from bdc_capacity.numerics.simd import LANES, Vec, fma, load, maximum, splat, store
@@ -33,7 +33,7 @@ Rewards = NDArray[np.float32]
 
 LANE_FLIPS = 3
 CACHED_COSTS = 128
-# A task yields up to 2^20 rewards, and progress is offered in up to 64 parts.
+# A task yields up to 2^20 rewards, and they are offered to a checkpoint in up to 64 parts.
 TASK_BITS, PARTS = 20, 64
 
 
@@ -227,7 +227,7 @@ def tabulate(
     window: int,
     r: int,
     threads: int,
-    progress: Progress = FORGETFUL,
+    checkpoint: Checkpoint = NO_CHECKPOINT,
 ) -> Rewards:
     """Run a kernel on every task, and gather its values at [q, edge]."""
     # There are at least 8 tasks where the window allows, and a walk has at least 2 edges.
@@ -236,7 +236,7 @@ def tabulate(
     blocks = table.reshape(1 << r, -1, LANES, edges)
     parts = np.split(table, min(PARTS, blocks.shape[1]), axis=1)
     each = blocks.shape[1] // len(parts)
-    done = [progress.restore(f"rewards_{i}", rewards=part) for i, part in enumerate(parts)]
+    done = [checkpoint.restore(f"rewards_{i}", rewards=part) for i, part in enumerate(parts)]
 
     def run(task: int) -> int:
         _run_task(fill, code, task, window, blocks[:, task])
@@ -244,14 +244,14 @@ def tabulate(
 
     for task in in_order(run, [t for t in range(blocks.shape[1]) if not done[t // each]], threads):
         if (task + 1) % each == 0:
-            progress.offer(f"rewards_{task // each}", rewards=parts[task // each])
+            checkpoint.offer(f"rewards_{task // each}", rewards=parts[task // each])
     return table
 
 
 def window_rewards(
-    code: OutputCode, window: int, r: int, threads: int, progress: Progress = FORGETFUL
+    code: OutputCode, window: int, r: int, threads: int, checkpoint: Checkpoint = NO_CHECKPOINT
 ) -> Rewards:
     """R at [q, edge], rounded up to float32, and read-only."""
-    rewards = tabulate(_worst_rewards, code, window, r, threads, progress)
+    rewards = tabulate(_worst_rewards, code, window, r, threads, checkpoint)
     rewards.flags.writeable = False
     return rewards

@@ -14,7 +14,7 @@ from bdc_capacity.numerics.arrays import Floats, entropy_terms, flips
 
 @dataclass(frozen=True)
 class OutputCode:
-    """The witness of a stationary upper bound.
+    """The witness of an output code's upper bound.
 
     repeat[flips of z] is the chance that the code gives to the bit before z being z's first bit.
     The guess V is the posterior if, past the window, the output were to flip with chance

@@ -1,4 +1,4 @@
-"""What one finite-state job costs on the benchmark machine. This module imports nothing heavy."""
+"""What one job costs on the benchmark machine. This module imports nothing heavy."""
 
 from bdc_capacity.proof.bit_source.limits import block_memory_mb
 

@@ -1,4 +1,4 @@
-"""Optimising the source of the finite-state lower bound, by L-BFGS on its exact gradient.
+"""Optimising a source of bits, by L-BFGS on the exact gradient of its bound.
 
 The objective is (1-d) [Birch's bound on H(Y)] - E[entropy increment]. It is the quantity that
 `proof.source.bound` bounds, without the care about rounding.

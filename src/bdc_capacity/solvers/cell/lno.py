@@ -8,13 +8,13 @@ import numpy as np
 
 from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats
+from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.numerics.machine import in_order
 from bdc_capacity.proof.cell.orbits import orbits
 from bdc_capacity.solvers.cell import coarse_entropy, cost, entropy, products
 from bdc_capacity.solvers.cell.channel import Channel, Response
 from bdc_capacity.solvers.cell.sweeper import Sweeper, Swept
 from bdc_capacity.solvers.cell.symmetry import Layout, orbit_masses
-from bdc_capacity.solvers.cell.watcher import Watcher
 
 log = logging.getLogger(__name__)
 # Scores are about 20 beta in size, so past this float32 blurs them by a hundredth of a bit.
@@ -30,9 +30,14 @@ class LnoChannel(Channel):
     """
 
     def __init__(
-        self, n: int, k: int, threads: int = 1, watcher: Watcher | None = None, coarse: bool = False
+        self,
+        n: int,
+        k: int,
+        threads: int = 1,
+        checkpoint: Checkpoint = NO_CHECKPOINT,
+        coarse: bool = False,
     ):
-        self.n, self.k, self.watcher, self.coarse = n, k, watcher or Watcher(), coarse
+        self.n, self.k, self.checkpoint, self.coarse = n, k, checkpoint, coarse
         self.layout = Layout(n, *cost.lno_shape(n, k))
         self.threads = min(threads, self.layout.tasks)
         self._label, self.output_sizes = orbits(k)
@@ -65,15 +70,18 @@ class LnoChannel(Channel):
         if self._entropies is None:
             entropies = self._per_input(np.float32 if self.coarse else float)
             by_task = entropies.reshape(self.layout.tasks, -1)
-            kept = self.watcher.saved_entropies(by_task)
+            tasks, restore = range(len(by_task)), self.checkpoint.restore
+            left = [i for i in tasks if not restore(f"entropies_{i}", entropies=by_task[i])]
+            if kept := len(tasks) - len(left):
+                log.info("resuming with %d of %d parts of the row entropies", kept, len(tasks))
             compute = (coarse_entropy if self.coarse else entropy).task_entropies
 
             def run(task: int) -> int:
                 compute(self.layout, self.k, task, by_task[task])
                 return task
 
-            for task in in_order(run, sorted(set(range(len(by_task))) - kept), self.threads):
-                self.watcher.entropies_done(by_task, task)
+            for task in in_order(run, left, self.threads):
+                self.checkpoint.offer(f"entropies_{task}", entropies=by_task[task])
                 log.debug("row entropies, part %d of %d", task + 1, len(by_task))
             self._entropies = entropies
         return self._entropies

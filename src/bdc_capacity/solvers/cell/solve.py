@@ -1,17 +1,19 @@
 """One cell from end to end: choose a solver, iterate, and hand back bounds with their witness."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from bdc_capacity.numerics.arrays import Floats
+from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.proof.cell.closed_form import closed_form
 from bdc_capacity.proof.cell.precision import cell_margin, coarse_error
 from bdc_capacity.results import CellBound
 from bdc_capacity.solvers.cell import cost
-from bdc_capacity.solvers.cell.blahut_arimoto import enclose
+from bdc_capacity.solvers.cell.blahut_arimoto import State, enclose
 from bdc_capacity.solvers.cell.channel import Channel
-from bdc_capacity.solvers.cell.watcher import Watcher
+from bdc_capacity.solvers.cell.saved_state import NAME, saved_state, state_arrays
 
 
 class CellWitness(NamedTuple):
@@ -22,7 +24,12 @@ class CellWitness(NamedTuple):
 
 
 def make_channel(
-    n: int, k: int, solver: str, threads: int, watcher: Watcher, coarse: bool = False
+    n: int,
+    k: int,
+    solver: str,
+    threads: int,
+    checkpoint: Checkpoint = NO_CHECKPOINT,
+    coarse: bool = False,
 ) -> Channel:
     """Each solver is imported only when it is used: most cells are quicker than importing numba."""
     if solver == "sparse":
@@ -39,22 +46,32 @@ def make_channel(
         return PlainChannel(n, k)
     from bdc_capacity.solvers.cell.lno import LnoChannel
 
-    return LnoChannel(n, k, threads, watcher, coarse)
+    return LnoChannel(n, k, threads, checkpoint, coarse)
 
 
 def solve_cell(
-    n: int, k: int, tolerance: float, solver: str, threads: int, watcher: Watcher | None = None
+    n: int,
+    k: int,
+    tolerance: float,
+    solver: str,
+    threads: int,
+    checkpoint: Checkpoint = NO_CHECKPOINT,
+    enough: Callable[[State], bool] = lambda state: False,
 ) -> tuple[CellBound, CellWitness]:
-    """Enclose C_{n,k} to within the tolerance."""
-    plan, watcher = cost.plan(n, k, tolerance, solver, threads), watcher or Watcher()
+    """Enclose C_{n,k} to within the tolerance, or until a state is `enough`."""
+    plan = cost.plan(n, k, tolerance, solver, threads)
     if (value := closed_form(n, k)) is not None:
         bound = CellBound(n, k, float(value), float(value), plan.solver, 0)
         return bound, CellWitness(np.empty(0), np.empty(0))
     coarse = plan.solver == "lno" and cost.is_coarse(n, k, tolerance)
-    channel = make_channel(n, k, plan.solver, plan.threads, watcher, coarse)
+    channel = make_channel(n, k, plan.solver, plan.threads, checkpoint, coarse)
     margin = cell_margin(n, k) + coarse * coarse_error(n, k)
-    saved = watcher.saved_state(len(channel.output_sizes))
-    state = enclose(channel, tolerance, margin, saved, watcher.stepped, watcher.enough)
-    watcher.finished(state)
+
+    def save(state: State) -> None:
+        checkpoint.offer(NAME, **state_arrays(state))
+
+    saved = saved_state(checkpoint, len(channel.output_sizes))
+    state = enclose(channel, tolerance, margin, saved, save, enough)
+    checkpoint.keep(NAME, **state_arrays(state))
     bound = CellBound(n, k, *state.enclosure(margin), plan.solver, state.iterations)
     return bound, CellWitness(state.best_output, state.best_point)

@@ -1,4 +1,4 @@
-"""What one stationary upper bound costs on the benchmark machine. This imports nothing heavy."""
+"""What one job costs on the benchmark machine. This module imports nothing heavy."""
 
 from bdc_capacity.proof.output_code.limits import potential_mb, window_memory_mb
 

@@ -13,7 +13,7 @@ from typing import Protocol
 import numpy as np
 
 from bdc_capacity.numerics.arrays import Floats
-from bdc_capacity.numerics.checkpoint import FORGETFUL, Progress
+from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.proof.output_code.search.values import Singles
 from bdc_capacity.proof.output_code.window import OutputCode
 from bdc_capacity.solvers.momentum import Momentum
@@ -102,7 +102,7 @@ def _judge(opponent: Opponent, state: State, code: OutputCode, lengths: Floats) 
     beta, phi = float(state.weights.point[0]), state.weights.point[1:]
     candidate = with_lengths(code, (lengths + phi / beta) / 2)
     value = opponent.judge(candidate, state.potential.point / beta)
-    log.info("iteration %d: U is about %.6f on the fit's window", state.iteration + 1, value)
+    log.debug("step %d of the search for an upper bound: near %.6f", state.iteration + 1, value)
     state.last = candidate.repeat
     tried = [(value, candidate)]
     if opponent.blends:
@@ -122,15 +122,15 @@ def fit_code(
     iterations: int,
     threads: int,
     r: int = 0,
-    progress: Progress = FORGETFUL,
+    checkpoint: Checkpoint = NO_CHECKPOINT,
 ) -> OutputCode:
     """The best code met in at most this many iterations, judged on this window."""
     code = OutputCode(d, m, nominal_flip, np.full(1 << (m - 1), 0.5))
-    if progress.restore("code", repeat=code.repeat):
+    if checkpoint.restore("code", repeat=code.repeat):
         return code
     kind = Watching if r else Blind
     state = State.first(code, (1 << r, 1 << (window - 1)), kind.precision)
-    progress.restore("fit", **state.arrays())
+    checkpoint.restore("fit", **state.arrays())
     opponent: Opponent = kind(replace(code, repeat=state.last), window, r, threads)
     for iteration in range(int(state.iteration) + 1, iterations + 1):
         lengths = _best_reply(opponent, state)
@@ -139,6 +139,6 @@ def fit_code(
             if value > state.best_value + DRIFT and 3 * iteration > iterations:
                 break
         state.advance(lengths)
-        progress.offer("fit", **state.arrays())
-    progress.replace("fit", "code", repeat=state.best)
+        checkpoint.offer("fit", **state.arrays())
+    checkpoint.replace("fit", "code", repeat=state.best)
     return replace(code, repeat=state.best)

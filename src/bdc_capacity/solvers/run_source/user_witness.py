@@ -39,7 +39,7 @@ def _affordable_cuts(chain: Chain) -> Cuts:
     return cuts
 
 
-def own_witness(
+def user_witness(
     sizes: Floats, rows: Floats, channel: RepeatChannel
 ) -> tuple[RunSource, RepeatChannel, Cuts]:
     """A checked source, its channel and its cuts; see `RunSource` for the rows.

@@ -10,7 +10,7 @@ import numpy as np
 
 from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats
-from bdc_capacity.numerics.checkpoint import FORGETFUL, Progress
+from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.numerics.jit import kernel
 from bdc_capacity.numerics.machine import run_all
 from bdc_capacity.numerics.simd import load, splat
@@ -55,7 +55,7 @@ def _cycle_behind(rewards: Rewards, f: Floats, state: int) -> float:
 
 
 def cycle_potential(
-    rewards: Rewards, threads: int, progress: Progress = FORGETFUL
+    rewards: Rewards, threads: int, checkpoint: Checkpoint = NO_CHECKPOINT
 ) -> tuple[Floats, float]:
     """The theorem's f for the rewards of each edge, and about the U that it gives."""
     states = len(rewards) // 2
@@ -63,7 +63,7 @@ def cycle_potential(
     f, raised, rises = (simd.zeros(count) for count in (states // 8, states // 8, states // size))
     parts = rises.reshape(min(64, max(1, states >> 20)), -1)
     level, passes = np.array(float(rewards[0]) + SLACK), np.array(0)
-    progress.restore("potential", f=f, level=level, passes=passes)
+    checkpoint.restore("potential", f=f, level=level, passes=passes)
 
     def run(part: int) -> None:
         _raise(rewards, f, float(level), part * parts.shape[1] // simd.LANES, parts[part], raised)
@@ -77,4 +77,4 @@ def cycle_potential(
         level[...] = max(float(level), _cycle_behind(rewards, f, state) + SLACK)
         f, raised = raised, f
         passes += 1
-        progress.offer("potential", f=f, level=level, passes=passes)
+        checkpoint.offer("potential", f=f, level=level, passes=passes)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bdc_capacity.numerics.checkpoint import FORGETFUL, Progress
+from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.numerics.jit import inline, kernel
 from bdc_capacity.numerics.machine import in_order
 from bdc_capacity.proof.output_code.rewards import Rewards
@@ -78,18 +78,22 @@ def run_passes(rewards: Rewards, d: float, f: Singles, pairs: int, threads: int)
 
 
 def value_potential(
-    rewards: Rewards, d: float, claim: float | None, threads: int, progress: Progress = FORGETFUL
+    rewards: Rewards,
+    d: float,
+    claim: float | None,
+    threads: int,
+    checkpoint: Checkpoint = NO_CHECKPOINT,
 ) -> Singles:
     """An f that proves the claim, or else one that further passes hardly improve."""
     # With a claim, be more patient than the search that made it.
     goal, stall = (-np.inf, STALL) if claim is None else (claim - NOISE, STALL / 10)
     f = np.zeros((len(rewards), rewards.shape[1] // 2), np.float32)
     rounds, last = np.array(0), np.array(0.0)
-    progress.restore("potential", f=f, rounds=rounds, last=last)
+    checkpoint.restore("potential", f=f, rounds=rounds, last=last)
     while True:
         upper = run_passes(rewards, d, f, ROUND // 2, threads)
         if upper <= goal or (rounds and last - upper < stall) or rounds >= MAX_ROUNDS:
             return f
         rounds += 1
         last[...] = upper
-        progress.offer("potential", f=f, rounds=rounds, last=last)
+        checkpoint.offer("potential", f=f, rounds=rounds, last=last)

@@ -1,0 +1,137 @@
+"""Every use of a part of Snakemake that is not documented. Its tests fail when one changes."""
+
+import logging
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from bdc_capacity.runner.events import Event
+
+# In Snakemake's output: that it has begun to stop, a refusal, and a target that no rule makes.
+STOPPING = b"Terminating processes"
+REFUSAL = re.compile(r"(?m)^(?:bdc|\S*snakemake\S*|__main__\.py): error: (.*)")
+NO_TARGET = re.compile(r"No rule to produce (.*?) \(if")
+
+
+def has_profile(name: str) -> bool:
+    """Whether Snakemake finds it by itself."""
+    from snakemake.cli import get_profile_dir
+
+    return name == "none" or bool(get_profile_dir(name))
+
+
+def outputs_of_heir(workflow: Any) -> dict[str, Any]:
+    """Those of the rule that is inheriting just now.
+
+    Snakemake gives a rule its own outputs only if it is imported. Other rules name them even so.
+    """
+    return workflow.modifier.ruleinfo_overwrite.output.kwpaths
+
+
+def _event(record: logging.LogRecord) -> Event | None:
+    fields = vars(record)
+    match str(fields.get("event")):
+        case kind if kind == "run_info" or str(record.msg).startswith("Nothing to be done"):
+            return {"event": "plan"}
+        case "job_info":
+            return {"event": "start", "id": fields["jobid"], "threads": fields["threads"]}
+        case "job_finished":
+            return {"event": "finish", "id": fields["job_id"]}
+        case "job_error":
+            logs = [str(Path(path).resolve()) for path in fields.get("log", []) if path]
+            return {"event": "error", "id": fields["jobid"], "logs": logs}
+    return None
+
+
+class Scheduled(NamedTuple):
+    """A job of Snakemake's graph."""
+
+    id: int
+    outputs: dict[str, Any]
+    logs: list[str]
+    is_due: bool
+    is_local: bool
+
+
+class Snakemake:
+    """The `workflow` of a Snakefile. Make it in that file, where a module's prefix is in force."""
+
+    def __init__(self, workflow: Any):
+        self._workflow, self._paths = workflow, workflow.modifier.path_modifier
+        self.is_module: bool = not workflow.modifier.is_main_snakefile()
+        # Otherwise this process runs one submitted job.
+        self.is_controller: bool = workflow.is_main_process
+        self.folder = Path(str(workflow.current_basedir))
+
+    def located(self, path: str) -> str:
+        """A path of a rule, with the prefix of a module, spelled as Snakemake spells it."""
+        return str(self._paths.replace_prefix(path))
+
+    def config_flags(self) -> dict[str, Any]:
+        """What `--config` gave. In a module that is the importer's."""
+        return {} if self.is_module else self._workflow.config_settings.config
+
+    def memory_flag(self) -> int | None:
+        """What `--resources mem_mb=...` gave."""
+        return self._workflow.global_resources.get("mem_mb").value
+
+    def limit_memory(self, mb: int) -> None:
+        self._workflow.register_resource("mem_mb", mb)
+
+    def targets(self) -> set[str]:
+        return set(map(str, self._workflow.dag_settings.targets))
+
+    def names(self, rule: Any) -> set[str]:
+        """The targets that ask for an item of `rules`: its name after any import, and its files."""
+        return {rule.rule.name, *rule.output}
+
+    @property
+    def runs_jobs(self) -> bool:
+        """Not so for a dry run, a report, a graph and the like."""
+        return self._workflow.executor_plugin is not None and not self._workflow.dryrun
+
+    @property
+    def uses_slurm(self) -> bool:
+        return bool(self._workflow.executor_plugin.name == "slurm")
+
+    @property
+    def leaves_jobs_queued(self) -> bool:
+        return bool(self._workflow.remote_execution_settings.immediate_submit)
+
+    def local_cores(self) -> int:
+        given = self._workflow.resource_settings
+        return (given.cores if self._workflow.local_exec else given.local_cores) or 1
+
+    def tag_slurm_jobs(self, tag: str) -> None:
+        settings = self._workflow.executor_settings
+        settings.jobname_prefix = f"{settings.jobname_prefix or ''}{tag}"[-50:]
+
+    def force(self, output: str) -> None:
+        """Have the job with just this output rerun. For input functions."""
+        self._workflow.dag.forcefiles.add(output)
+
+    def forget(self, output: str) -> None:
+        """Drop Snakemake's record of a job, by which a changed rule would rerun it in a module."""
+        from snakemake.io import IOFile
+
+        self._workflow.persistence.cleanup_metadata(IOFile(output))
+
+    def jobs(self) -> Iterator[Scheduled]:
+        dag = self._workflow.dag
+        for job in dag.jobs:
+            outputs, logs = dict(job.output.items()), list(map(str, job.log))
+            yield Scheduled(job.jobid, outputs, logs, dag.needrun(job), job.is_local)
+
+    def listen(self, listener: Callable[[Event], None]) -> None:
+        """Hear of the plan, and of each job that starts, ends or fails, even under `--quiet`."""
+        from snakemake.logging import logger
+
+        def hear(record: logging.LogRecord) -> bool:
+            if event := _event(record):
+                if event["event"] == "plan" and self.runs_jobs:
+                    self._workflow.scheduler.print_progress = True  # its handlers still hide it
+                listener(event)
+            return True
+
+        logger.addFilter(hear)

@@ -1,0 +1,121 @@
+"""The cache of kernels, and the hashes of code that key it."""
+
+import ast
+import errno
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numba
+import numpy as np
+import pytest
+from conftest import Checkout
+from numba.core.caching import FunctionCache
+
+from bdc_capacity.numerics import fingerprint, jit
+from bdc_capacity.numerics.arrays import entropy_terms
+
+
+def triple(x):
+    return 3 * x
+
+
+triple.__module__ = entropy_terms.__module__
+
+
+@pytest.fixture
+def kernels(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    return tmp_path
+
+
+def loaded_from_cache():
+    compiled = jit.kernel(triple)
+    assert compiled(5) == 15
+    return bool(compiled.stats.cache_hits)
+
+
+@pytest.mark.parametrize("damage", ["cut", "flip", "empty"])
+def test_a_damaged_kernel_is_compiled_again(kernels, caplog, damage):
+    assert not loaded_from_cache() and loaded_from_cache()
+    (path,) = kernels.rglob("*.kernel")
+    data = bytearray(path.read_bytes())
+    data[data.index(b"ELF") + 100] ^= 1
+    path.write_bytes({"cut": data[:500], "flip": data, "empty": b""}[damage])
+    assert not loaded_from_cache() and loaded_from_cache()
+    assert f"damaged kernels in {kernels}" in caplog.text
+
+
+def test_a_full_cache_is_named_and_done_without(kernels, caplog, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(Path, "write_bytes", full)
+    assert not loaded_from_cache() and not loaded_from_cache()
+    (warning,) = caplog.messages
+    assert str(kernels) in warning and "No space left" in warning
+
+
+def test_a_home_that_cannot_be_written_to_is_named_and_done_without(tmp_path, caplog, monkeypatch):
+    (tmp_path / "home").touch()
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"):
+        monkeypatch.delenv(name, raising=False)
+    assert not loaded_from_cache()
+    assert f"without the kernel cache in {tmp_path}/home/.cache" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("source", "same"),
+    [
+        ('"""Words."""\n# More.\ndef f(x,):\n    """Words."""\n    return (x+1), \'a\'\n', True),
+        ('def f(x):\n    return x + 1.0, "a"\n', False),
+        ('def f(x):\n    return x + 1, ""\n', False),
+        ('def f(x=None):\n    return x + 1, "a"\n', False),
+    ],
+)
+def test_a_hash_sees_code_and_not_comments(source, same):
+    first, second = (
+        fingerprint._spell(ast.parse(text), set())
+        for text in ('def f(x):\n    return x + 1, "a"\n', source)
+    )
+    assert (first == second) == same
+
+
+EDIT_AFTER_IMPORT = """
+import sys
+from bdc_capacity.numerics import factor
+if sys.argv[1:]:
+    open(factor.__file__, "w").write(sys.argv[1])
+from bdc_capacity.numerics.scale import scale
+print(scale(1))
+"""
+
+
+def test_a_kernel_is_not_cached_under_the_hash_of_code_that_it_did_not_see(kernels, tmp_path):
+    clone = Checkout(tmp_path / "clone")
+    numerics = clone.path / "src" / "bdc_capacity" / "numerics"
+    (numerics / "factor.py").write_text("FACTOR = 2")
+    (numerics / "scale.py").write_text(
+        "from bdc_capacity.numerics.factor import FACTOR\n"
+        "from bdc_capacity.numerics.jit import kernel\n"
+        "@kernel\ndef scale(x):\n    return FACTOR * x\n"
+    )
+    command = [sys.executable, "-c", EDIT_AFTER_IMPORT]
+    assert subprocess.check_output([*command, "FACTOR = 30"], env=clone.env) == b"2\n"
+    assert subprocess.check_output(command, env=clone.env) == b"30\n"
+
+
+def test_the_private_parts_of_numba_that_kernels_lean_on(kernels):
+    """If this fails after an update of numba, mend numerics/jit.py."""
+    compiled = jit.kernel(triple)
+    assert isinstance(compiled._cache, jit._KernelCache)
+    assert "_cache" in vars(numba.njit(triple)), "numba keeps its cache elsewhere"
+    plain = FunctionCache(triple)._cache_file
+    assert callable(plain.load) and callable(plain.save)
+    assert compiled(1) == 3 and [path.suffix for path in kernels.rglob("*.*")] == [".kernel"]
+    with pytest.raises(Exception, match="NRT"):
+        numba.njit(**jit.OPTIONS)(lambda: np.zeros(1).sum())()
+    helper = jit.inline(triple)
+    assert helper(2) == numba.njit(lambda x: helper(x))(2) == 6

@@ -1,0 +1,86 @@
+"""What a run says: its progress, its warnings, and the cause of a failure."""
+
+import errno
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from conftest import ROOT, TINY
+
+from bdc_capacity.plan.config import complete_config
+from bdc_capacity.runner.full_disk import full_disk
+from bdc_capacity.runner.overwrite_warning import warn_of_overwriting
+from bdc_capacity.runner.progress import Run
+
+
+@pytest.mark.parametrize(
+    ("settings", "warned"),
+    [
+        ({}, []),
+        ({"results_dir": "elsewhere", "max_threads": 2}, []),
+        ({"n_max": 10, "figures_dir": "mine"}, []),
+        ({"n_max": 10, "results_dir": "mine"}, ["the paper's figures"]),
+        ({"frontier_d": [0.37]}, ["the frontier's figure"]),
+    ],
+)
+def test_an_experiment_says_that_it_overwrites_the_figures(caplog, settings, warned):
+    published = json.loads((ROOT / "results/published/provenance.json").read_text())["settings"]
+    settings = complete_config([published, settings])
+    for frontier in (False, True):
+        warn_of_overwriting(settings, ROOT / settings["figures_dir"], frontier)
+    assert len(caplog.messages) == len(warned)
+    for words, message in zip(warned, caplog.messages, strict=True):
+        assert words in message and "figures_dir" in message
+
+
+def test_progress_is_weighted_by_cost_and_learns_the_pace():
+    run, seconds = Run(), {"0": 100, "1": 900, "2": 5000}
+    jobs = {key: {"seconds": seconds[key], "due": key != "2"} for key in seconds}
+    run.take({"event": "plan", "jobs": jobs}, 0)
+    run.take({"event": "start", "id": 0, "threads": 1}, 0)
+    run.take({"event": "finish", "id": 0}, 200)
+    assert run.progress(200) == pytest.approx((0.1, 1800), rel=0.05)
+    run.take({"event": "start", "id": 1, "threads": 1}, 200)
+    assert run.progress(1100) == pytest.approx((0.55, 900), rel=0.1)
+    assert run.progress(10**6)[0] < 1
+
+
+def test_a_job_whose_start_is_not_told_still_counts():
+    run = Run()
+    run.take({"event": "plan", "jobs": {"0": {"seconds": 9, "due": True}}}, 0)
+    run.take({"event": "finish", "id": 0}, 9)
+    assert run.progress(9) == (1, 0)
+
+
+@pytest.mark.parametrize("number", [errno.ENOSPC, errno.EDQUOT])
+def test_a_full_disk_or_quota_is_found_out(tmp_path, monkeypatch, number):
+    def full(_):
+        raise OSError(number, os.strerror(number))
+
+    assert not full_disk([tmp_path / "not yet made"])
+    monkeypatch.setattr(os, "fsync", full)
+    assert f"{tmp_path} is full ({os.strerror(number)})" in full_disk([tmp_path / "not yet made"])
+
+
+@pytest.mark.parametrize(("full", "d"), [("stdout", "0.5"), ("stderr", "7")])
+def test_a_stream_on_a_full_disk_is_named_on_the_other(full, d):
+    with open("/dev/full", "w") as device:  # noqa: PTH123
+        streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, full: device}
+        done = subprocess.run([sys.executable, "-m", "bdc_capacity", "bounds", d], **streams)
+    said = done.stdout or done.stderr
+    assert done.returncode == 2 and b"No space left" in said and b"Traceback" not in said
+
+
+@pytest.mark.parametrize("size", ["8k", "40k"])
+def test_a_run_on_a_disk_that_fills_up_says_so(tmp_path, size):
+    """Its own log, Snakemake's and the jobs' are all on that disk."""
+    if subprocess.run(["unshare", "-rm", "mount", "-t", "tmpfs", "none", tmp_path]).returncode:
+        pytest.skip("this user may not mount a small disk")
+    script = f'mount -t tmpfs -o size={size} none "$0" && cd "$0" && exec "$@"'
+    command = [sys.executable, "-m", "bdc_capacity", "reproduce", "table", "--config", *TINY]
+    done = subprocess.run(
+        ["unshare", "-rm", "sh", "-c", script, tmp_path, *command], capture_output=True, text=True
+    )
+    assert done.returncode and "No space left" in done.stderr and "Traceback" not in done.stderr

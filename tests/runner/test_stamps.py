@@ -1,0 +1,187 @@
+"""No stale result is called current, and no current one is computed again."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from conftest import ROOT, Checkout, counts
+
+import bdc_capacity
+from bdc_capacity.numerics.fingerprint import EDITED
+from bdc_capacity.plan.all_jobs import Plan
+from bdc_capacity.plan.config import complete_config, read_config
+from bdc_capacity.runner.stamp_file import job_of, stamp_path, write_stamp
+from bdc_capacity.runner.stamps import Stamps, wanted
+
+QUICK = read_config(ROOT / "workflow/presets/quick.yaml")
+FINISHED = ROOT / "tests" / "formats" / "finished"
+ONE_CELL = {"n_max": 4, "sum_max": 2, "extra_cells": [[4, 2]]}
+
+
+def plan(*layers):
+    return Plan(complete_config(layers), 16000)
+
+
+@pytest.fixture(params=["stamped", "as release 1.0 left them", "adopted"])
+def stored(request, quick, tmp_path):
+    results = shutil.copytree(quick, tmp_path / "results")
+    if request.param != "stamped":
+        shutil.rmtree(results / "stamps")
+    if request.param == "adopted":
+        Stamps(results, plan({"seed": 7})).stamp_the_unstamped()
+        (results / "provenance.json").unlink()
+    return results
+
+
+def code(results, job):
+    """That of the run, if a stamp has it."""
+    path = stamp_path(results, job.name)
+    return json.loads(path.read_text()).get("code", "any") if path.exists() else "any"
+
+
+def stale(results, settings):
+    wanted = plan(QUICK, settings)
+    stamps = Stamps(results, wanted)
+    return {job.name for job in wanted.solvers if stamps.is_stale(job, code(results, job))}
+
+
+def test_results_are_held_against_their_own_settings(stored):
+    every = {job.name for job in plan(QUICK).solvers}
+    assert stale(stored, {}) == stale(stored, {"checkpoint_seconds": 5, "max_threads": 1}) == set()
+    assert stale(stored, {"tolerance": 0.01}) == set()
+    assert stale(stored, {"tolerance": 0.001}) == {name for name in every if "cells/" in name}
+    assert "cells/n8_k4" in stale(stored, {"solver": "sparse"})
+    assert stale(stored, {"seed": 1}) == {name for name in every if "heuristic" in name}
+    for key, field in [("upper", "flip"), ("upper", "window"), ("lower", "contexts")]:
+        first, *others = QUICK[f"frontier_{key}"]
+        entries = [first | {field: first[field] + (0.1 if field == "flip" else 1)}, *others]
+        assert stale(stored, {f"frontier_{key}": entries}) == {f"stationary/{key}_0.1"}
+
+
+def test_two_settings_that_swap_values_are_noticed(tmp_path):
+    before, after = (
+        plan({"seed": seed, "search_hops": 1 - seed}).job("search/heuristic_deletion_0.5")
+        for seed in (0, 1)
+    )
+    stamps, path = Stamps(tmp_path, plan()), stamp_path(tmp_path, before.name)
+    write_stamp(path, wanted(before), "code")
+    assert stamps.is_current(before, "code") and not stamps.is_current(after, "code")
+    assert stamps.is_stale(after, "code")  # though its result is gone: a table may rest on it
+    path.write_text(path.read_text()[:30])
+    assert not stamps.is_current(before, "code")
+
+
+@pytest.mark.parametrize(("name", "lasts"), [("cells/n8_k4", True), ("upper_curve", False)])
+def test_only_a_solvers_result_outlasts_its_release(tmp_path, name, lasts):
+    job, stamps, path = plan().job(name), Stamps(tmp_path, plan()), stamp_path(tmp_path, name)
+    write_stamp(path, wanted(job), "old")
+    assert not stamps.is_current(job, "new")
+    path.write_text(path.read_text().replace(bdc_capacity.__version__, "0.9"))
+    assert stamps.is_current(job, "new") == stamps.adopt(job, "new") == lasts
+    assert not stamps.is_current(job, "an edit of new")
+    write_stamp(path, wanted(job), EDITED)
+    assert not stamps.is_current(job, EDITED)
+
+
+@pytest.mark.parametrize("results", [".", "./sub", "/", "/a/stamps", "../a b", "a//b/"])
+def test_a_stamps_path_names_its_folder_and_job(results):
+    folder, name = job_of(f"{results.rstrip('/')}/stamps/cells/n4_k2.stamp")
+    assert (str(folder), name) == (os.path.normpath(results), "cells/n4_k2")
+
+
+def gap(results):
+    cell = pd.read_csv(results / "cells" / "n4_k2.csv").iloc[0]
+    return cell.upper - cell.lower
+
+
+def test_a_tighter_tolerance_counts_in_the_current_folder(checkout, tmp_path):
+    (tmp_path / "here.yaml").write_text(json.dumps(ONE_CELL | {"results_dir": "."}))
+    words = "cells", "--configfile", "here.yaml", "--quiet", "progress"
+    assert "Ran 2 jobs" in checkout.reproduce(*words, cwd=tmp_path)
+    assert gap(tmp_path) > 1e-5
+    assert "Ran 2 jobs" in checkout.reproduce(*words, "-C", "tolerance=1e-5", cwd=tmp_path)
+    assert gap(tmp_path) <= 1e-5
+
+
+def importing(checkout, folder, settings, prefix, rules="*"):
+    (folder / "Snakefile").write_text(
+        f"module bdc:\n    snakefile: {str(checkout.path / 'Snakefile')!r}\n"
+        f"    config: {settings!r}\n    prefix: {prefix!r}\n\nuse rule {rules} from bdc as bdc_*\n"
+    )
+
+
+def test_a_tighter_tolerance_counts_under_a_dotted_prefix(checkout, tmp_path):
+    for tolerance in (2e-3, 1e-5):
+        settings = ONE_CELL | {"tolerance": tolerance}
+        importing(checkout, tmp_path, settings, "./sub", "capacity_cell, small_cell, cells")
+        checkout.run("bdc_cells", cwd=tmp_path)
+        assert tolerance / 100 < gap(tmp_path / "sub" / "results") <= tolerance
+
+
+def finished(release, folder):
+    """A folder that a release finished. git keeps no times, so all files get the same."""
+    shutil.copytree(FINISHED / release, folder, dirs_exist_ok=True)
+    for path in folder.rglob("*"):
+        os.utime(path, (1e9, 1e9))
+    return folder / "results"
+
+
+def test_a_stale_result_is_caught_when_forcing_its_job_fails(tmp_path):
+    clone, _ = Checkout(tmp_path / "clone"), finished("2", tmp_path / "run")
+    internals = clone.path / "src/bdc_capacity/runner/snakemake_internals.py"
+    internals.write_text(internals.read_text().replace(".add(output)", ".add('elsewhere')"))
+    words = "cells", "--configfile", "settings.yaml", "-C", "tolerance=1e-5"
+    output = clone.reproduce(*words, cwd=tmp_path / "run", status=2)
+    assert "is stale, but Snakemake would keep it" in output and "up to date" not in output
+
+
+@pytest.mark.parametrize("release", ["1", "2"])
+def test_a_folder_that_a_release_finished_reruns_no_solver(checkout, tmp_path, release):
+    finished(release, tmp_path)
+    newer = ["-C", "frontier_runs=[]"] if release == "1" else []
+    words = "paper", "frontier", "--configfile", "settings.yaml", *newer, "-n", "--quiet", "rules"
+    assert set(counts(checkout.reproduce(*words, cwd=tmp_path))) == {
+        *("capacity_table", "upper_curve", "evaluate_law", "lower_table", "frontier_table"),
+        *("figure1", "table1", "table2", "heat_map", "law_plot", "frontier_plot", "provenance"),
+        *("paper", "frontier"),
+    }
+
+
+def test_an_upgrade_reruns_no_solver_in_a_module_either(checkout, tmp_path):
+    """There Snakemake's own records count, and they hold the rule's former command."""
+    importing(checkout, tmp_path, ONE_CELL, "sub")
+    checkout.run("bdc_cells", cwd=tmp_path)
+    for record in (tmp_path / ".snakemake" / "metadata").iterdir():
+        record.write_text(json.dumps(json.loads(record.read_text()) | {"code": "former"}))
+    for stamp in tmp_path.glob("sub/results/stamps/cells/*"):
+        stamp.write_text(json.dumps(json.loads(stamp.read_text()) | {"version": "", "code": "old"}))
+    assert "Nothing to be done" in checkout.run("bdc_cells", cwd=tmp_path)
+    assert bdc_capacity.__version__ in stamp.read_text()
+
+
+EDIT_WHILE_RUNNING = """
+import sys
+from pathlib import Path
+from bdc_capacity.cli import main
+from bdc_capacity.stages import publication
+
+def edit(*_, **__):
+    with open(publication.__file__, "a") as file:
+        file.write(sys.argv[1] + chr(10))
+
+publication.write_record = edit
+stamp = "--stamp", "stamps/a.stamp", '{"settings": {"settings": {}}}'
+main(["stage", "stages.publication.provenance", "--record", "x", *stamp])
+"""
+
+
+def test_a_job_whose_code_is_edited_under_it_leaves_a_stamp_that_matches_nothing(tmp_path):
+    clone = Checkout(tmp_path / "clone")
+    for line, edited in (("# A comment.", False), ("EDITED = 1", True)):
+        command = [sys.executable, "-c", EDIT_WHILE_RUNNING, line]
+        subprocess.run(command, cwd=tmp_path, env=clone.env, check=True)
+        assert (json.loads((tmp_path / "stamps/a.stamp").read_text())["code"] == EDITED) == edited
