@@ -88,13 +88,13 @@ import psutil
 
 most = 0
 while not time.sleep(0.3):
-    used = Counter()
+    used, asked = Counter(), {}
     for each in psutil.process_iter(["environ", "memory_info"]):
-        if asked := (each.info["environ"] or {}).get("SLURM_MEM_PER_NODE"):
-            share = each.info["memory_info"].rss / 2**20 / int(asked)
-            used[each.info["environ"].get("SLURM_JOB_ID")] += share
-    if max(used.values(), default=0) > most:
-        Path(sys.argv[1]).write_text(str(most := max(used.values())))
+        if job := (environment := each.info["environ"] or {}).get("SLURM_JOB_ID"):
+            used[job] += each.info["memory_info"].rss / 2**20
+            asked[job] = asked.get(job) or int(environment.get("SLURM_MEM_PER_NODE", 0))
+    if (share := max((used[job] / asked[job] for job in used if asked[job]), default=0)) > most:
+        Path(sys.argv[1]).write_text(str(most := share))
 EOF
 sampler=$!
 # The quick preset's cells are all tiny, so lower the threshold until its largest are submitted.
@@ -122,7 +122,7 @@ tables = [pd.read_csv(work / run / "results/quick/capacity_table.csv") for run i
 difference = (tables[0][["lower", "upper"]] - tables[1][["lower", "upper"]]).abs().max().max()
 assert difference <= 0.002
 used = float((work / "memory.txt").read_text())
-assert 0.2 < used < 1, used
+assert 0.4 < used < 1, used
 print(f"{len(jobs)} sbatch jobs completed, {len(cells)} of them cells on both solvers;")
 print(f"the table differs from the local one by {difference:g};")
 print(f"no job used over {used:.0%} of the memory that it asked for")
