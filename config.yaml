@@ -3,6 +3,7 @@
 results_dir: results
 figures_dir: paper_figures
 default_targets: [paper]
+miniature: false
 max_threads: 16
 # On a cluster, the partition's time limit in minutes. 0 is no limit.
 max_runtime: 0

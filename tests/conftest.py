@@ -14,6 +14,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 from bdc_capacity.cli import main
 
+pytest_plugins = ["sound_folder"]
 ROOT = Path(__file__).parents[1]
 QUICK = ("--configfile", "workflow/presets/quick.yaml")
 SNAKEMAKE, REPRODUCE = ("snakemake",), ("bdc_capacity", "reproduce")

@@ -26,6 +26,10 @@ cd "$(mktemp -d "$work/an empty folder.XXXX")"
 "$bdc" reproduce --preset quick --report report.html 2>/dev/null
 test -s report.html
 "$bdc" verify --published 0.01
+for format in csv markdown latex; do
+    "$bdc" bounds 0.001 0.002 --format $format --digits 5 >"table.$format"
+done
+"$bdc" verify table.* --published --strict
 
 "${pip[@]}" uninstall --yes bdc-capacity
 "${pip[@]}" install --constraint "$root/constraints.txt" "$source"

@@ -11,7 +11,7 @@ from conftest import ROOT
 import bdc_capacity
 
 PACKAGE = ROOT / "src" / "bdc_capacity"
-FACE = {"errors", "results", "version"}
+FACE = {"errors", "progress", "results", "version"}
 MAY_IMPORT = {
     "numerics": set(),
     "proof": {"numerics"},
@@ -26,7 +26,7 @@ MAY_IMPORT = {
     "cli": {"numerics", "proof", "store", "solvers", "audit", "plan", "stages", "api", "runner"}
     | {"__init__"},
     **{name: set() for name in sorted(FACE)},
-    "__init__": {"numerics", "proof", "solvers", "audit", "plan", "stages", "api"},
+    "__init__": {"numerics", "proof", "solvers", "store", "api"},
     "__main__": {"cli", "runner"},
 }
 

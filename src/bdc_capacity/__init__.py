@@ -5,15 +5,15 @@ imports what it needs when it is called, so that importing the package is instan
 """
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable
 from contextlib import nullcontext
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+from bdc_capacity.api import arguments
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics import fingerprint  # noqa: F401 (it notes the files before they load)
-from bdc_capacity.numerics.machine import thread_count
+from bdc_capacity.progress import progress_on_stderr
 from bdc_capacity.results import Bounds, CellBound, RateBound, SearchResult, Verification
 from bdc_capacity.version import __version__
 
@@ -34,70 +34,151 @@ __all__ = [
 ]
 
 
+Number = float | str  # or text such as "1/2"
+File = str | os.PathLike[str]
+_shows_progress = progress_on_stderr(only_if_watched=True)
+
+
+@_shows_progress
 def cell(
     n: int,
     k: int,
-    tolerance: float | None = None,
+    tolerance: Number | None = None,
     solver: str = "auto",
     threads: int | None = None,
+    *,
+    output: File | None = None,
+    certificate: File | None = None,
+    checkpoints: File | None = None,
+    checkpoint_seconds: Number | None = None,
 ) -> CellBound:
     """Enclose C_{n,k} to within the tolerance, by default that of config.yaml."""
-    from bdc_capacity.plan.config import default
-    from bdc_capacity.solvers.cell.solve import solve_cell
+    from bdc_capacity.api.cell import user_cell
+    from bdc_capacity.solvers.cell.cost import SOLVERS
 
-    whole = isinstance(n, Integral) and isinstance(k, Integral)
-    require(whole, f"n and k must be whole numbers, not {n!r} and {k!r}")
-    tolerance = default("tolerance") if tolerance is None else tolerance
-    return solve_cell(int(n), int(k), tolerance, solver, thread_count(threads))[0]
+    files = [
+        arguments.optional_path("output", output),
+        arguments.optional_path("certificate", certificate, ".npz"),
+        arguments.optional_path("checkpoints", checkpoints),
+    ]
+    return user_cell(
+        arguments.whole("n", n),
+        arguments.whole("k", k),
+        arguments.optional_number("tolerance", tolerance),
+        arguments.choice("solver", solver, SOLVERS),
+        arguments.threads(threads),
+        files,
+        arguments.optional_number("checkpoint_seconds", checkpoint_seconds),
+    )
 
 
+def _channel(d: Number | None, poisson: Number | None) -> Any:
+    from bdc_capacity.proof.law.channel import choose_channel
+
+    return choose_channel(*map(arguments.optional_number, ("d", "poisson"), (d, poisson)))
+
+
+@_shows_progress
 def rate(
-    law: Mapping[int, float] | Mapping[str, Any] | str | os.PathLike[str],
+    law: Any,
     *,
-    d: float | None = None,
-    poisson: float | None = None,
+    d: Number | None = None,
+    poisson: Number | None = None,
+    block: int = 16,
+    effort: Number = 1e6,
+    certificate: File | None = None,
+    threads: int | None = None,
 ) -> RateBound:
-    """The certified rate of a law {length: probability}, of a source, or of a file with either.
+    """The certified rate of a law, of a source, or of a file with either.
 
-    A Markov source of bits is {"successor": ..., "flip": ...}, and one of runs is
-    {"lengths": ..., "transition": ...}.
+    A law is {length: probability}, or a DataFrame with those two columns. A Markov source of bits
+    is {"successor": ..., "flip": ...}, and a larger `block` or `effort` tightens its bound. One of
+    runs is {"lengths": ..., "transition": ...}.
     """
     from bdc_capacity.api.rate import Request, user_rate
-    from bdc_capacity.proof.law.channel import choose_channel
 
-    return user_rate(law, Request(choose_channel(d, poisson), thread_count(None)))
+    path = arguments.optional_path("certificate", certificate, ".json")
+    sizes = arguments.whole("block", block), arguments.number("effort", effort)
+    return user_rate(law, Request(_channel(d, poisson), arguments.threads(threads), path, *sizes))
 
 
-def search(*, d: float | None = None, poisson: float | None = None, seed: int = 0) -> SearchResult:
+@_shows_progress
+def search(
+    *,
+    d: Number | None = None,
+    poisson: Number | None = None,
+    seed: int = 0,
+    output: File | None = None,
+) -> SearchResult:
     """Find a run-length law by the paper's heuristic, and evaluate it by Theorem 4."""
-    from bdc_capacity.plan.config import default
-    from bdc_capacity.proof.law.channel import choose_channel
-    from bdc_capacity.solvers.law.heuristic import search_and_evaluate
+    from bdc_capacity.api.search import user_search
 
-    require(seed >= 0, f"the seed must not be negative, but is {seed}")
-    sizes = map(default, ("search_span", "search_hops", "search_iterations"))
-    return search_and_evaluate(choose_channel(d, poisson), seed, *sizes)
+    path = arguments.optional_path("output", output)
+    return user_search(_channel(d, poisson), arguments.whole("seed", seed), path)
 
 
-def verify(*paths: str | os.PathLike[str], threads: int | None = None) -> Verification:
-    """Prove every bound that the certificates and tables under these paths state."""
-    from bdc_capacity.audit.verification import verify_paths
-    from bdc_capacity.stages.omitted_cell import solve_again
+@_shows_progress
+def verify(
+    *paths: File | Iterable[File],
+    threads: int | None = None,
+    published: bool | Number | Iterable[Number] = False,
+    strict: bool = False,
+) -> Verification:
+    """Prove every bound that the certificates and tables under these paths state.
 
-    return verify_paths(map(Path, paths), thread_count(threads), solve_again)
+    `published=True` draws on the certificates that ship with the package too, or with no path
+    checks them all. Values of d in its place check what `bounds` says there. With `strict`,
+    whatever is not proved fails, but for our own logs, laws and the like.
+    """
+    from bdc_capacity.api.verify import user_verdict
+
+    given = [path for each in paths for path in arguments.listed(each)]
+    if published is None or str(published) in ("True", "False"):
+        ds: list[float] | None = [] if published else None
+    else:
+        ds = arguments.numbers("published", published)
+        require(ds, "published lists no d; True checks all of them")
+    files = [arguments.path("each path", each) for each in given]
+    return user_verdict(files, ds, arguments.flag("strict", strict), arguments.threads(threads))
 
 
-def bounds(d: float) -> Bounds:
-    """Our best bounds on C(d), for any d in [0, 1], from the published results."""
-    from bdc_capacity.audit.best_bounds import published_bounds
+@_shows_progress
+def bounds(
+    d: Number | Iterable[Number],
+    *,
+    results: File | None = None,
+    digits: int | None = None,
+    format: str | None = None,
+) -> Any:
+    """Our best bounds on C(d), for any d in [0, 1], from the published results.
 
-    return published_bounds(float(d))
+    One d gives `Bounds`, and a list, an array or a Series gives a DataFrame. With a `format`,
+    "csv", "markdown" or "latex", either gives a table as text. `digits` rounds outwards. `results`
+    is a folder with certificates of your own, which are checked if they win.
+    """
+    from bdc_capacity.api.lookup import look_up
+    from bdc_capacity.store.printing import FORMATS, bounds_table
+
+    form = None if format is None else arguments.choice("format", format, FORMATS)
+    digits = None if digits is None else arguments.whole("digits", digits)
+    folder = arguments.optional_path("results", results)
+    found = look_up(arguments.numbers("d", d), folder, digits, bool(form))
+    require(not found.failures, f"FAILED {'; '.join(found.failures)}")
+    if form:
+        return bounds_table(found.bounds, form, digits)
+    if not arguments.is_many(d):
+        return found.bounds[0]
+    import pandas as pd
+
+    index = d.index if isinstance(d, pd.Series) else None
+    return pd.DataFrame(map(vars, found.bounds), index, list(Bounds.__annotations__))
 
 
+@_shows_progress
 def certify(
-    d: float,
-    minutes: float = 2.0,
-    output: str | os.PathLike[str] | None = None,
+    d: Number,
+    minutes: Number = 2.0,
+    output: File | None = None,
     threads: int | None = None,
 ) -> Bounds:
     """Find and prove both bounds at this d in about this time. `output` keeps the certificates."""
@@ -105,5 +186,7 @@ def certify(
 
     from bdc_capacity.api.certify import certify_at
 
-    with nullcontext(output) if output is not None else TemporaryDirectory() as folder:
-        return certify_at(float(d) + 0.0, minutes, Path(folder), thread_count(threads))
+    d, minutes = arguments.number("d", d), arguments.number("minutes", minutes)
+    kept = arguments.optional_path("output", output)
+    with nullcontext(kept) if kept else TemporaryDirectory() as folder:
+        return certify_at(d, minutes, Path(folder), arguments.threads(threads), bool(kept))

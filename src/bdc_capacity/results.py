@@ -52,10 +52,11 @@ class Bounds:
 
 @dataclass(frozen=True)
 class Verification:
-    """`ok` says that every bound in the certificates and tables was proved.
+    """`ok` says that every bound in the certificates and tables was proved. It is true only then.
 
-    `skipped` names the files and columns that were not read as bounds, and `solved` the cells that
-    had no witness and were solved anew. `unchecked` is always empty.
+    `skipped` names the files and columns that were not read as bounds. Among those files, `unread`
+    are the ones in which numbers were passed over, and `claimless` our own logs, laws and the like.
+    `solved` names the cells that had no witness and were solved anew. `unchecked` is always empty.
     """
 
     certificates: int
@@ -64,6 +65,11 @@ class Verification:
     unchecked: tuple[tuple[int, int], ...]
     skipped: tuple[str, ...] = ()
     solved: tuple[tuple[int, int], ...] = ()
+    unread: tuple[str, ...] = ()
+    claimless: tuple[str, ...] = ()
+
+    def __bool__(self) -> bool:
+        return self.ok
 
     @property
     def ok(self) -> bool:

@@ -42,6 +42,10 @@ def test_with_few_deletions_the_rate_nears_the_sources_entropy():
     [
         json.dumps(TWO_STATES, indent=2).replace("\n", "\r\n").encode("utf-16"),
         b'\xef\xbb\xbf {"Flip": ["2/5", "20%"], "SUCCESSOR": [[0.0, 1], [0, "1"]], "note": "mine"}',
+        b'{\n  // after a flip, flip less often\n  "successor": [[0, 1], [0, 1],],\n'
+        b'  "flip": [2/5, .2], # or so\n}',
+        b"/* mine */ {successor:[[0,1],[0,1]], 'flip':[40%, 1 / 5]}",
+        "{\u201csuccessor\u201d: [[0, 1], [0, 1]], \u201cflip\u201d: [0.4, 0.2]}".encode(),
     ],
 )
 def test_sources_as_people_save_them(bdc, tmp_path, data):
@@ -69,15 +73,22 @@ def test_sources_as_people_save_them(bdc, tmp_path, data):
         ("not a number", '{"successor": [[0, 0]], "flip": [true]}'),
         ("list of numbers", '{"successor": [[0, 0]], "flip": 0.3}'),
         ("mixes too slowly", '{"successor": [[0, 0], [1, 1]], "flip": [0.3, 0.4]}'),
-        ("repeated", '{"successor": [[0, 0]], "flip": [0.3], "flip": [0.4]}'),
-        ("line 1", '{"successor": [[0, 0]], "flip": [0.3],}'),
-        ("line 1", '// mine\n{"successor": [[0, 0]], "flip": [0.3]}'),
+        ("given twice", '{"successor": [[0, 0]], "flip": [0.3], "flip": [0.4]}'),
+        ("line 2: not valid JSON", '// mine\n{"successor": [[0, 0]] "flip": [0.3]}'),
+        ("the end of the text", '{"successor": [[0, 0]], "flip": [0.3'),
+        ("line 2: 'flip' holds '0.3 0.4'", '{"successor": [0, 0],\n"flip": [0.3 0.4]}'),
         ("one object", "[[0, 0]]"),
     ],
 )
 def test_bad_sources(refused, tmp_path, words, text):
     (tmp_path / "source.json").write_text(text)
     refused(words, "rate", tmp_path / "source.json", "--d", "0.2", "--block", 5)
+
+
+def test_a_single_row_may_be_flat():
+    small = {"d": 0.2, "block": 8, "effort": 0}
+    flat = bdc_capacity.rate(MARKOV | {"successor": [0, 0]}, **small)
+    assert flat == bdc_capacity.rate(MARKOV, **small)
 
 
 def test_a_source_of_bits_has_no_poisson_rate():
@@ -121,6 +132,9 @@ def test_help_explains_its_terms_and_lists_the_targets(capsys):
     targets = [*schema()["properties"]["default_targets"]["items"]["enum"], "publish"]
     for command, words in [
         ([], ["C_{n,k} is the capacity", "Drinea", "Rubinstein and Con", *targets]),
+        (["bounds"], ["stationary ", "finite-state ", "small step"]),
+        (["certify"], ["stationary ", "finite-state "]),
+        (["search"], ["Delta_I the", "L0 the"]),
         (["cell"], ["keeps k of them"]),
         (["rate"], ["Drinea and Mitzenmacher", "successor"]),
         (["reproduce"], [f"\n  {target} " for target in targets]),

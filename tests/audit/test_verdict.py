@@ -12,50 +12,12 @@ import pytest
 from conftest import ROOT
 
 import bdc_capacity
-from bdc_capacity.report import paper_tables
-from bdc_capacity.stages import cell
-from bdc_capacity.stages import frontier_tables as frontier
-from bdc_capacity.stages import law_rate as evaluate
-from bdc_capacity.stages import upper_tables as upper
-from bdc_capacity.store.tables import write_table
 
 SAMPLES = ROOT / "tests" / "formats" / "1"
 # Every quantity here lies strictly between 0 and 7, so these are false whatever they bound.
 FALSE = {"lower": "7.5", "upper": "-0.5"}
 SIDES = dict.fromkeys(["lower", "direct", "geometric", "prc", "rate", "ratio"], "lower")
 SIDES |= dict.fromkeys(["upper", "bound", "ours", "constant", "largest_width"], "upper")
-
-
-@pytest.fixture(scope="module")
-def sound(tmp_path_factory):
-    """A small folder with every kind of table, which holds."""
-    folder = tmp_path_factory.mktemp("sound")
-    for name in ("source.json", "output_code.json", "law.json"):
-        shutil.copy(SAMPLES / name, folder)
-    cells = []
-    for n, k in [(4, 2), (5, 3), (6, 3)]:
-        cells.append(folder / f"n{n}_k{k}.csv")
-        cell.run_cell(n, k, 0.002, "lno", 1, cells[-1], cells[-1].with_suffix(".npz"), None, 0)
-    (folder / "omitted.csv").write_text("n,k,lower,upper\n6,4,2.3,2.7\n")
-    upper.table(folder, 6, cells)
-    upper.curve(folder, folder / "capacity_table.csv", 5, 0.68)
-    (law := folder / "law.csv").write_text("length,probability\n5,0.5\n15,0.3\n28,0.2\n")
-    evaluate.certify_law("heuristic", "poisson", 0.5, law, folder / "poisson.json")
-    frontier.table(folder, [0.4, 0.5], sorted(folder.glob("*.json")))
-    write_table(folder, "lower_bound", [(0.5, 0.08, 0.05)])
-    shutil.copy(folder / "law.json", geometric := folder / "geometric.json")
-    geometric.write_text(geometric.read_text().replace("given law", "geometric"))
-    write_table(folder, "law_summary", [("geometric", "deletion", 0.5, 0.08, 0.16, None, 1.0, 6.0)])
-    paper_tables.table1(folder, folder / "upper_bound.csv")
-    paper_tables.table2(folder, folder / "lower_bound.csv", folder / "law_summary.csv")
-    result = bdc_capacity.verify(folder)
-    assert (result.failures, result.skipped, result.solved) == ((), (str(law),), ((6, 4),))
-    return folder
-
-
-@pytest.fixture
-def folder(sound, tmp_path):
-    return shutil.copytree(sound, tmp_path / "results")
 
 
 def respell(name, rng):

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import bdc_capacity
-from bdc_capacity.cli import progress
+from bdc_capacity import progress
 from bdc_capacity.plan.all_jobs import Plan
 from bdc_capacity.plan.cell import grid_cells
 from bdc_capacity.plan.config import complete_config, read_config, schema

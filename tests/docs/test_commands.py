@@ -21,7 +21,7 @@ PROGRAM = r"(?:\.venv/bin/)?(?:bdc|snakemake|make|pip|python|conda) |tests/\w+\.
 EXAMPLES = {
     **{"N": "2", "K": "1", "T": "1e-3", "J": "1", "D": "0.05", "LAMBDA": "3", "COMMAND": "cell"},
     **{"FILE": "law.csv", "PATH": "results/published", "TARGET": "laws", "DIR": "mine"},
-    **{"M": "0.01"},
+    **{"M": "0.01", "F": "markdown"},
     **{"--solver S": "--solver lno", "--seed S": "--seed 1"},
 }
 
@@ -57,7 +57,7 @@ def those(pattern):
     return [command for command in COMMANDS if re.match(pattern, command)]
 
 
-NAMES = those(r"bdc (--version|[a-z]+|\w+ --help)$")
+NAMES = those(r"bdc (--version|[a-z]+|\w+ --help|verify --strict)$")
 FRAGMENTS = those(r"bdc (cell --checkpoints|reproduce --configfile$)")
 RUN = [x for x in those("bdc (cell|rate|search|bounds|certify) ") if x not in NAMES + FRAGMENTS]
 CHECKS = [command for command in those("bdc verify ") if command not in NAMES]
@@ -91,18 +91,19 @@ def test_a_short_command_prints_a_bound(bdc, command, tmp_path, monkeypatch):
     if "--results" in command:
         shutil.copytree(ROOT / "tests" / "formats" / "2", tmp_path / "mine")
     result = bdc(*shlex.split(command)[1:])
-    assert result.status == 0 and re.search(r"[<>]= \d\.\d{9}", result.out), result
+    assert result.status == 0 and re.search(r"[<>]= \d\.\d{9}|[|&] \$?0\.\d", result.out), result
     assert "--certificate" not in command or bdc_capacity.verify("mine").ok
 
 
 @pytest.mark.parametrize("command", CHECKS)
-def test_a_long_check_finds_its_files(bdc, command, monkeypatch):
+def test_a_long_check_finds_its_files(bdc, command, monkeypatch, tmp_path):
     def count(audit, *_):
         return bdc_capacity.Verification(len(audit.statements), 0, tuple(audit.failures), ())
 
     monkeypatch.chdir(ROOT)
     monkeypatch.setattr(Audit, "verdict", count)
-    command = command.replace(" mine", " tests/formats/2")
+    (tmp_path / "table.tex").write_text(bdc_capacity.bounds(0.05, format="latex"))
+    command = command.replace(" mine", " tests/formats/2").replace(" table", f" {tmp_path}/table")
     result = bdc(*shlex.split(command)[1:])
     assert result.status == 0 and int(result.out.split()[2]) >= 2, result
 

@@ -3,7 +3,10 @@ import shutil
 import subprocess
 import sys
 
+import pytest
 from conftest import ROOT
+
+from bdc_capacity.report import style
 
 
 def test_a_users_matplotlib_settings_change_no_figure(tmp_path):
@@ -21,3 +24,9 @@ def test_a_users_matplotlib_settings_change_no_figure(tmp_path):
     with (tmp_path / "matplotlibrc").open("ab") as file:
         file.write(b"# caf\xe9\n")
     assert draw(own, MATPLOTLIBRC=str(tmp_path), MPLBACKEND="absent") == draw(tmp_path / "plain")
+
+
+@pytest.mark.parametrize("miniature", [True, False])
+def test_a_miniature_says_so_on_its_figures(tmp_path, miniature):
+    style.save(figure := style.new_figure(7, 1), tmp_path, "small", miniature)
+    assert ("miniature" in figure.get_suptitle()) == miniature

@@ -167,15 +167,15 @@ EDIT_WHILE_RUNNING = """
 import sys
 from pathlib import Path
 from bdc_capacity.cli import main
-from bdc_capacity.stages import publication
+from bdc_capacity.stages import provenance
 
 def edit(*_, **__):
-    with open(publication.__file__, "a") as file:
+    with open(provenance.__file__, "a") as file:
         file.write(sys.argv[1] + chr(10))
 
-publication.write_record = edit
+provenance.write_record = edit
 stamp = "--stamp", "stamps/a.stamp", '{"settings": {"settings": {}}}'
-main(["stage", "stages.publication.provenance", "--record", "x", *stamp])
+main(["stage", "stages.provenance.record_run", "--record", "x", *stamp])
 """
 
 

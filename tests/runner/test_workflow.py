@@ -49,6 +49,7 @@ def test_the_quick_run_prints_a_short_summary(checkout, quick):
     row = pd.read_csv(quick / "frontier.csv").set_index("d").loc[0.5]
     assert len(lines) <= 40 and "Figures: results/quick/figures/" in lines
     assert f"  {show_lower(row.lower, 6)} <= C(0.5) <= {show_upper(row.upper, 6)}" in lines
+    assert any(line.startswith("This is a miniature") for line in lines)
     assert sum("is verified; all hold" in line for line in lines) == 2
     assert "rule stationary_upper" in (checkout.path / lines[-1].removeprefix("Log: ")).read_text()
 

@@ -2,6 +2,7 @@
 results_dir: results/quick
 figures_dir: results/quick/figures
 default_targets: [paper, frontier, verify]
+miniature: true
 
 n_max: 17
 sum_max: 14

@@ -1,4 +1,4 @@
-jobs = Jobs("figures/figure1", stage="report.figure1.draw")
+jobs = Jobs("figures/figure1", stage="report.figure1.draw", settings="miniature")
 
 
 use rule job from shared as figure1 with:
@@ -14,7 +14,7 @@ use rule job from shared as figure1 with:
     localrule: True
 
 
-jobs = Jobs("figures/table1", stage="report.paper_tables.table1")
+jobs = Jobs("figures/table1", stage="report.paper_tables.table1", settings="miniature")
 
 
 use rule job from shared as table1 with:
@@ -28,7 +28,7 @@ use rule job from shared as table1 with:
     localrule: True
 
 
-jobs = Jobs("figures/table2", stage="report.paper_tables.table2")
+jobs = Jobs("figures/table2", stage="report.paper_tables.table2", settings="miniature")
 
 
 use rule job from shared as table2 with:
@@ -43,7 +43,7 @@ use rule job from shared as table2 with:
     localrule: True
 
 
-jobs = Jobs("figures/heat_map", stage="report.heat_map.draw")
+jobs = Jobs("figures/heat_map", stage="report.heat_map.draw", settings="miniature")
 
 
 use rule job from shared as heat_map with:
@@ -57,7 +57,7 @@ use rule job from shared as heat_map with:
     localrule: True
 
 
-jobs = Jobs("figures/law_plot", stage="report.laws.draw")
+jobs = Jobs("figures/law_plot", stage="report.laws.draw", settings="miniature")
 
 
 use rule job from shared as law_plot with:
@@ -71,7 +71,7 @@ use rule job from shared as law_plot with:
     localrule: True
 
 
-jobs = Jobs("figures/frontier_plot", stage="report.frontier.draw")
+jobs = Jobs("figures/frontier_plot", stage="report.frontier.draw", settings="miniature")
 
 
 use rule job from shared as frontier_plot with:

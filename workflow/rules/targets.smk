@@ -1,4 +1,4 @@
-jobs = Jobs("provenance", stage="stages.publication.provenance", settings="settings")
+jobs = Jobs("provenance", stage="stages.provenance.record_run", settings="settings")
 
 
 use rule job from shared as provenance with:

@@ -2,8 +2,8 @@ $schema: https://json-schema.org/draft/2020-12/schema
 description: The settings of the workflow. config.yaml holds the defaults.
 type: object
 additionalProperties: false
-required: [results_dir, figures_dir, default_targets, max_threads, max_runtime, n_max, sum_max,
-  band_n_min, band_n_max, band_depth, extra_cells, tolerance, solver, checkpoint_seconds,
+required: [results_dir, figures_dir, default_targets, miniature, max_threads, max_runtime, n_max,
+  sum_max, band_n_min, band_n_max, band_depth, extra_cells, tolerance, solver, checkpoint_seconds,
   local_seconds, upper_points, constant_d, lower_d, poisson_lambda, geometric_lambda, seed,
   search_span, search_hops, search_iterations, frontier_d, frontier_lambdas, ascent_iterations,
   frontier_step, frontier_upper, frontier_lower, frontier_runs]
@@ -18,6 +18,9 @@ properties:
     type: array
     minItems: 1
     items: {type: string, enum: [cells, table, upper, laws, lower, figures, paper, frontier, verify]}
+  miniature:
+    description: Whether the summary and the figures say that this is a small trial run.
+    type: boolean
   max_threads: {description: The most threads of one job., type: integer, minimum: 1, maximum: 1024}
   max_runtime:
     description: The most minutes that a job asks a scheduler for; 0 is no limit.

@@ -1,12 +1,16 @@
 """`bdc certify`: find and prove both bounds at one d, with sizes that fit a time."""
 
 import importlib
+import logging
 import math
 from pathlib import Path
 
+from bdc_capacity.audit.best_bounds import published_bounds
 from bdc_capacity.audit.claims import read_claims
+from bdc_capacity.audit.verification import Audit
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.machine import memory_mb
+from bdc_capacity.numerics.rounding import show_lower, show_upper
 from bdc_capacity.plan.frontier import KINDS
 from bdc_capacity.plan.job import Config
 from bdc_capacity.plan.kind import Kind
@@ -17,6 +21,7 @@ from bdc_capacity.stages.frontier_tables import bounds_at
 from bdc_capacity.store.files import require_writable
 from bdc_capacity.store.tables import write_csv
 
+log = logging.getLogger(__name__)
 # The share of the time that goes to the upper bound, which has more to gain.
 UPPER_SHARE = 0.6
 # Searches run on one thread, so further threads count for less.
@@ -47,26 +52,58 @@ def jobs_at(d: float, minutes: float, threads: int) -> list[tuple[Kind, Config]]
     ]
 
 
-def certify_at(d: float, minutes: float, folder: Path, threads: int) -> Bounds:
-    """Write the certificates under the folder, and their bounds at d to bounds_{d}.csv."""
+def _path(folder: Path, kind: Kind, entry: Config) -> Path:
+    """Beside those of the workflow and of earlier calls, so that no certificate is replaced."""
+    sizes = "_".join(f"{value:g}" for key, value in entry.items() if key != "d")
+    name = f"{Path(kind.prefix).name}_{entry['d']}_{sizes}.json"
+    return folder / "certificates" / "certify" / name
+
+
+def _is_done(path: Path, threads: int) -> bool:
+    """Whether an earlier call left this certificate, and it holds."""
+    if not path.exists():
+        return False
+    log.info("checking %s, which an earlier call left", path)
+    audit = Audit()
+    audit.read(path)
+    audit.prove(audit.certificates(), threads)
+    return bool(audit.held)
+
+
+def _bounds(certificates: list[Path], d: float) -> Bounds:
+    claims = read_claims(certificates)
+    return bounds_at(Envelope(claims.lower, claims.upper), d)
+
+
+def _compare_with_published(found: Bounds) -> None:
+    ours = published_bounds(found.d)
+    better = [f"lower bound {show_lower(ours.lower)}"] * (ours.lower > found.lower)
+    better += [f"upper bound {show_upper(ours.upper)}"] * (ours.upper < found.upper)
+    if better:
+        verb = "is" if len(better) == 1 else "are"
+        log.warning("the published %s %s better: see `bdc bounds`", " and ".join(better), verb)
+
+
+def certify_at(d: float, minutes: float, folder: Path, threads: int, kept: bool) -> Bounds:
+    """Write the certificates under the folder, and after each their bounds at d to bounds_{d}.csv.
+
+    `kept` says that the folder is the user's.
+    """
     table, certificates = folder / f"bounds_{d}.csv", []
     jobs = jobs_at(d, minutes, threads)
     require_writable(table)
     for kind, entry in jobs:
-        # Beside those of the workflow and of earlier calls, so that no certificate is replaced.
-        name = "_".join(f"{value:g}" for key, value in entry.items() if key != "d")
-        path = (
-            folder
-            / "certificates"
-            / "certify"
-            / f"{Path(kind.prefix).name}_{entry['d']}_{name}.json"
-        )
-        saving = {"checkpoints": folder / "checkpoints" / "certify"} if kind.resumes else {}
-        importlib.import_module(f"bdc_capacity.stages.{kind.name}").find(
-            **entry, threads=threads, certificate=path, **saving
-        )
+        side = "upper" if kind is OUTPUT_CODE else "lower"
+        if not _is_done(path := _path(folder, kind, entry), threads):
+            log.debug("searching for the %s bound", side)
+            saving = {"checkpoints": folder / "checkpoints" / "certify"} if kind.resumes else {}
+            stage = importlib.import_module(f"bdc_capacity.stages.{kind.name}")
+            stage.find(**entry, threads=threads, certificate=path, **saving)
         certificates.append(path)
-    claims = read_claims(certificates)
-    bounds = bounds_at(Envelope(claims.lower, claims.upper), d)
-    write_csv(table, [vars(bounds)])
-    return bounds
+        if kept and len(certificates) < len(jobs):
+            if not table.exists():
+                write_csv(table, [vars(_bounds(certificates, d))])
+            log.info("the %s bound is done, and stays in %s if you stop now", side, folder)
+    write_csv(table, [vars(found := _bounds(certificates, d))])
+    _compare_with_published(found)
+    return found

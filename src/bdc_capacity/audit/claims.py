@@ -20,16 +20,20 @@ class CellClaim(NamedTuple):
     upper: float
 
 
-def law_anchor(method: str, channel: str, parameter: float, rate: float) -> Anchor:
-    """What the rate of a law on either channel says about the deletion channel."""
+def rate_anchor(method: str, channel: str, parameter: float, rate: float) -> Anchor:
+    """What a rate on either channel says about the deletion channel."""
     if channel == "poisson":
-        return poisson_anchor(parameter, rate, f"Theorem 4 ({method}) at lambda = {parameter:g}")
-    return anchor(parameter, rate, f"Theorem 4 ({method})")
+        return poisson_anchor(parameter, rate, f"{method} at lambda = {parameter:g}")
+    return anchor(parameter, rate, method)
+
+
+def law_anchor(method: str, channel: str, parameter: float, rate: float) -> Anchor:
+    return rate_anchor(f"Theorem 4 ({method})", channel, parameter, rate)
 
 
 @dataclass
 class Claims:
-    """Enclosures of cells, rates of laws, and bounds on C(d)/(1-d)."""
+    """Enclosures of cells, rates of laws and sources, and bounds on C(d)/(1-d)."""
 
     cells: dict[Cell, tuple[float, float]] = field(default_factory=dict)
     rates: dict[tuple[str, str, float], float] = field(default_factory=dict)
@@ -40,6 +44,10 @@ class Claims:
         known = self.cells.get(cell, (lower, upper))
         self.cells[cell] = max(known[0], lower), min(known[1], upper)
 
+    def _add_rate(self, key: tuple[str, str, float], record: Record, bound: Anchor) -> None:
+        self.rates[key] = max(rate := record.number("lower"), self.rates.get(key, rate))
+        self.lower.append(bound)
+
     def add(self, record: Record) -> None:
         kind = record.text("kind")
         if kind == "cell":
@@ -47,19 +55,13 @@ class Claims:
             self.add_cell(cell, record.number("lower"), record.number("upper"))
         elif kind == "law":
             key = record.text("method"), record.text("channel"), record.number("parameter")
-            rate = record.number("lower")
-            self.rates[key] = max(rate, self.rates.get(key, rate))
-            self.lower.append(law_anchor(*key, rate))
+            self._add_rate(key, record, law_anchor(*key, record.number("lower")))
         elif kind == "runs":
-            parameter, rate = record.number("parameter"), record.number("lower")
-            if record.text("channel") == "poisson":
-                self.lower.append(
-                    poisson_anchor(parameter, rate, f"runs at lambda = {parameter:g}")
-                )
-            else:
-                self.lower.append(anchor(parameter, rate, "runs"))
+            key = "runs", record.text("channel"), record.number("parameter")
+            self._add_rate(key, record, rate_anchor(*key, record.number("lower")))
         elif kind == "source":
-            self.lower.append(anchor(record.number("d"), record.number("lower"), "finite-state"))
+            key = "finite-state", "deletion", record.number("d")
+            self._add_rate(key, record, rate_anchor(*key, record.number("lower")))
         else:
             require(kind == "output_code", f"{kind!r} is not a kind of certificate")
             self.upper.append(anchor(record.number("d"), record.number("upper"), "stationary"))

@@ -1,10 +1,11 @@
-"""What the names of columns and keys mean. Letter case, spaces and markup do not matter."""
+"""What the names of columns and keys mean. Letter case, spaces and styles do not matter."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
 
 from bdc_capacity.errors import require
+from bdc_capacity.store.markup import unstyled
 
 LOWER = {"lower", "direct", "geometric", "prc"}
 # These bound from the side that a column `side` names, or else from above by blocks of n bits.
@@ -15,12 +16,6 @@ SUBJECTS = {"d", "d_min", "d_max", "n", "k", "channel", "parameter", "side"}
 QUOTES = {"previous", "paper", "paper_n", "paper_direct", "paper_prc"}
 DIFFERENCES = {"difference", "direct_difference", "prc_difference"}
 CHECKED = BOUNDS | SUBJECTS | QUOTES | DIFFERENCES
-# How a result was found. Nothing follows from these.
-LABELS = {
-    *("format", "kind", "version", "code", "settings", "method", "lower_method", "upper_method"),
-    *("source", "solver", "iterations", "tolerance", "seconds", "fit_window"),
-    *("penalty", "information_loss", "mean_length"),
-}
 HEADINGS = {
     "upper_bound": "upper",
     "lower_bound": "lower",
@@ -33,9 +28,13 @@ HEADINGS = {
 
 
 def plain(name: str) -> str:
-    """One spelling for a name. pandas calls a second `upper` column `upper.1`."""
-    name = re.sub(r"\.\d+$", "", unicodedata.normalize("NFKC", name).strip().casefold())
-    name = "_".join(re.findall(r"[^\W_]+", re.sub(r"\\[a-z]+", "", name)))
+    """One spelling for a name. Any sign that could change its meaning, as in `d (%)`, is kept.
+
+    pandas calls a second `upper` column `upper.1`, and its own index `Unnamed: 0`.
+    """
+    name = unstyled(unicodedata.normalize("NFKC", name).strip(" \"'\ufeff\u200b")).casefold()
+    name = re.sub(r"\.\d+$|^unnamed: \d+$|^__index_level_\d+__$|^index_level_\d+$", "", name)
+    name = re.sub(r"(?<=\w)(\\_|[-'\u2019 _$])+(?=\w)", "_", name).rstrip("$")
     return HEADINGS.get(name, name)
 
 
@@ -53,4 +52,13 @@ def column_names(headings: Iterable[str]) -> list[str]:
 
 def hints_at_a_bound(name: str) -> bool:
     """Whether a reader could take a number under this unknown name for a bound."""
-    return bool(re.search("lower|upper|bound|capacity", name))
+    return bool(
+        re.search(
+            r"lower|upper|bound|capacity|(?<![a-z])([lu]b|at_least|at_most|c\(d\))(?![a-z])", name
+        )
+    )
+
+
+def hints_at_d(name: str) -> bool:
+    """Whether this unknown name is d with a unit or a sign, such as `d (%)`."""
+    return re.findall("[a-z]+", name) == ["d"]

@@ -24,7 +24,7 @@ NO_CERTIFICATE = "no certificate was given for this row"
 
 
 def number(row: Row, column: str) -> Fraction:
-    require(column in row, f"it has no column {column!r}")
+    require(column in row, f"it has no column {column!r}, only {', '.join(map(repr, row))}")
     if (value := exact_number(row[column])) is None:
         raise BdcError(f"{column} {row[column][:40]!r} is not a number")
     return value

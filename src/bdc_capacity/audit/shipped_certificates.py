@@ -1,39 +1,124 @@
-"""`bdc verify --published`: the frontier's certificates that ship with the package."""
+"""`bdc verify --published`: which of the certificates that ship with the package an audit needs.
 
+This only chooses files. The audit then proves them, and follows each row from them alone.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
+from bdc_capacity.audit import column_names as names
 from bdc_capacity.audit.best_bounds import published_bounds
-from bdc_capacity.audit.claims import read_claims
-from bdc_capacity.audit.reading import Statement
+from bdc_capacity.audit.claims import Claims, read_claims
+from bdc_capacity.audit.reading import Row, Statement
+from bdc_capacity.audit.rows import RowChecker, cell_of, number, whole
 from bdc_capacity.audit.verification import Audit
-from bdc_capacity.errors import require
+from bdc_capacity.errors import BdcError, require
+from bdc_capacity.numerics.rounding import exact
+from bdc_capacity.proof.cell.limits import MAX_N
 from bdc_capacity.proof.every_d import Envelope
+from bdc_capacity.proof.lemmas import Cell
 from bdc_capacity.store.bundle import PUBLISHED
+from bdc_capacity.store.tables import read_table
 
 
-def published_audit(ds: list[float]) -> Audit:
-    """All of the frontier, or what `bdc bounds` says at these d with the certificates behind it."""
-    audit, files = Audit(), sorted(PUBLISHED.glob("certificates/*/*.json"))
+def _files() -> list[Path]:
+    files = sorted(PUBLISHED.glob("certificates/*/*.json"))
     require(files, f"no published certificates are in {PUBLISHED}")
-    if not ds:
-        for path in [*files, *sorted(PUBLISHED.glob("frontier*.csv"))]:
-            audit.read(path)
-        return audit
-    claims = {path: read_claims([path]) for path in files}
-    lower = {each: path for path in files for each in claims[path].lower}
-    upper = {each: path for path in files for each in claims[path].upper}
-    envelope = Envelope(lower, upper)
+    return files
+
+
+def add_frontier(audit: Audit) -> None:
+    for path in [*_files(), *sorted(PUBLISHED.glob("frontier*.csv"))]:
+        audit.read(path)
+
+
+def add_bounds(audit: Audit, ds: list[float]) -> None:
+    """What `bdc bounds` says at these d."""
     for d in ds:
-        bounds = published_bounds(d)
-        require(
-            not bounds.upper_method.startswith("blocks"),
-            f"the upper bound at d = {d:g} rests on the table of cells, which is not part of the"
-            " frontier; run `bdc verify results/published` in a checkout",
-        )
-        row = {name: str(value) for name, value in asdict(bounds).items()}
+        row = {name: str(value) for name, value in asdict(published_bounds(d)).items()}
         audit.add(Path(f"bdc bounds {d}"), Statement(rows=[row]))
-        behind = lower.get(envelope.lower(d).anchor), upper.get(envelope.upper(d).anchor)
-        for path in filter(None, behind):
-            audit.read(path)
-    return audit
+
+
+class _Shipped:
+    def __init__(self) -> None:
+        self.claims = {path: read_claims([path]) for path in _files()}
+        self.lower = {x: path for path, each in self.claims.items() for x in each.lower}
+        self.upper = {x: path for path, each in self.claims.items() for x in each.upper}
+        self.envelope = Envelope(self.lower, self.upper)
+        rows = read_table(PUBLISHED / "cell_summary.csv")
+        self.cells = {(row["n"], row["k"]): (row["lower"], row["upper"]) for row in rows}
+
+    def files_behind(self, row: Row) -> set[Path | None]:
+        if "largest_width" in row:
+            return set(self.claims)
+        if "channel" in row:
+            subject = row["channel"], number(row, "parameter")
+            rated = ((path, key) for path, each in self.claims.items() for key in each.rates)
+            return {path for path, key in rated if (key[1], exact(key[2])) == subject}
+        if "k" in row:
+            return set()
+        d, envelope = number(row, "d"), self.envelope
+        require(0 <= d <= 1, "d is not in [0, 1]")
+        below, above = envelope.lower(d).anchor, envelope.upper(d).anchor
+        if "constant" in row:
+            below, above = envelope.carried_lower(d), envelope.carried_upper(d)
+        is_lower = row.get("side") == "lower" or row.keys() & names.LOWER
+        is_upper = "n" not in row and (row.get("side") == "upper" or "upper" in row)
+        return {
+            self.lower.get(below) if is_lower else None,
+            self.upper.get(above) if is_upper else None,
+        }
+
+    def cells_behind(self, row: Row) -> Iterator[set[Cell]]:
+        """Ever larger sets. At small d, which alone needs them, the cells near k = n are enough."""
+        if "k" in row:
+            yield {cell_of(row)} & self.cells.keys()
+        elif "n" in row:
+            yield {cell for cell in self.cells if cell[0] == whole(row, "n", 1, MAX_N)}
+        else:
+            method = published_bounds(float(number(row, "d"))).upper_method.split()
+            require(method[0] == "blocks", "no cell bears on it")
+            n = int(method[2])
+            for depth in (1, 2, 3):
+                yield {(n, n - i) for i in range(1, depth + 1)} & self.cells.keys()
+        yield set(self.cells)
+
+    def least_cells(self, row: Row, claims: Claims) -> set[Cell]:
+        for cells in self.cells_behind(row):
+            more = claims.cells | {cell: self.cells[cell] for cell in cells}
+            if not RowChecker(
+                Claims(more, claims.rates, claims.lower, claims.upper), [row]
+            ).failures([row]):
+                return cells
+        return set()
+
+
+def _open_rows(audit: Audit) -> list[Row]:
+    """Those that do not follow from the audit's claims."""
+    rows = [row for statement in audit.statements.values() for row in statement.rows]
+    checker = RowChecker(audit.claims()[0], rows)
+    return [row for row in rows if checker.failures([row])]
+
+
+def add_needed(audit: Audit) -> None:
+    """The certificates behind the best published bound, for each row that needs them.
+
+    No cell's witness ships, so a cell is added as left out, and solved anew.
+    """
+    if audit.failures:
+        return
+    shipped, cells = _Shipped(), set[Cell]()
+    for row in _open_rows(audit):
+        with suppress(BdcError):  # the audit names a row that cannot be read
+            for path in sorted(filter(None, shipped.files_behind(row))):
+                audit.read(path)
+    claims = audit.claims()[0]
+    for row in _open_rows(audit):
+        with suppress(BdcError):
+            cells |= shipped.least_cells(row, claims)
+    keys = "n", "k", "lower", "upper"
+    rows = [dict(zip(keys, map(str, (*x, *shipped.cells[x])), strict=True)) for x in sorted(cells)]
+    if rows:
+        audit.add(PUBLISHED / "cell_summary.csv", Statement(rows=rows))

@@ -19,9 +19,18 @@ def _skipped_lines(skipped: tuple[str, ...]) -> list[str]:
     return [f"skipped in {folder or '.'}: {', '.join(lines[folder])}" for folder in sorted(lines)]
 
 
-def verdict_text(result: Verification) -> str:
+def verdict_text(result: Verification, strict: bool = False) -> str:
+    """A strict verdict has skipped only our own claimless files, which it counts."""
     lines = [f"all hold: {result.certificates} certificates, {result.tables} tables"]
+    unread, skipped = len(result.unread), result.skipped
+    if strict:
+        skipped = tuple(set(skipped) - set(result.claimless))
+        lines += [f"{len(result.claimless)} files of our own state no bound"] * bool(
+            result.claimless
+        )
+    elif unread:
+        lines[0] += f"; {unread} {'file' if unread == 1 else 'files'} with numbers not checked"
     if result.solved:
         cells = " ".join(f"({n},{k})" for n, k in result.solved)
         lines.append(f"solved anew and checked, as their witnesses were left out: {cells}")
-    return "\n".join(lines + _skipped_lines(result.skipped))
+    return "\n".join(lines + _skipped_lines(skipped))

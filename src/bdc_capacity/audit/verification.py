@@ -2,13 +2,13 @@
 
 import hashlib
 import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from bdc_capacity.audit.certificate import check_certificate
 from bdc_capacity.audit.claims import CellClaim, Claims
-from bdc_capacity.audit.reading import Row, Statement, read_statement
+from bdc_capacity.audit.reading import WHOLE, Row, Statement, read_statement
 from bdc_capacity.audit.rows import RowChecker, cell_of, number
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.arrays import Floats
@@ -23,10 +23,14 @@ Solver = Callable[[CellClaim, int], tuple[Floats, Floats]]
 class Audit:
     """The statements of some files, and what has failed or been passed over so far."""
 
-    def __init__(self) -> None:
+    def __init__(self, strict: bool = False):
+        """If it is `strict`, whatever is passed over fails, but for our own claimless files."""
+        self.strict = strict
         self.statements: dict[Path, Statement] = {}
         self.failures: list[str] = []
         self.skipped: list[str] = []
+        self.unread: list[str] = []  # the files in which numbers were passed over
+        self.claimless: list[str] = []
         self.held: set[str] = set()  # the SHA-256 of each certificate that is proved
         self._seen: set[Path] = set()
 
@@ -43,7 +47,7 @@ class Audit:
         """Take in a file, or all of a folder: hidden files too, and links are followed."""
         with self._blaming(path):
             if not path.is_dir() and not path.is_file():
-                self.skipped.append(str(path))
+                self.add(path, Statement(skipped={WHOLE: False}))
             elif path.resolve() not in self._seen:
                 self._seen.add(path.resolve())
                 if path.is_dir():
@@ -52,18 +56,36 @@ class Audit:
                 else:
                     self.add(path, read_statement(path))
 
+    def read_all(self, paths: list[Path]) -> None:
+        require(paths, "nothing to verify")
+        for path in paths:
+            require(path.exists(), f"{path} does not exist")
+            self.read(path)
+        require(
+            self.statements or self.failures,
+            f"{', '.join(map(str, paths[:3]))} is no certificate or table of results, and holds"
+            " none; a table needs headings, such as d, lower and upper",
+        )
+
     def add(self, path: Path, statement: Statement) -> None:
         if statement.certificate or statement.rows:
             self.statements[path] = statement
-            self.skipped += [f"{path}: {part}" for part in dict.fromkeys(statement.skipped)]
-        else:
-            self.skipped.append(str(path))
+        parts = [*statement.skipped, *["its comments"] * statement.has_comments]
+        self.skipped += [f"{path}: {part}" if part else str(path) for part in parts]
+        if statement.is_claimless:
+            self.claimless.append(str(path))
+        elif self.strict:
+            unknown = "it is no certificate, no table of bounds, and none of our claimless files"
+            for part in statement.skipped:
+                self.failures.append(f"{path}: {f'{part} is not proved' if part else unknown}")
+        elif any(statement.skipped.values()):
+            self.unread.append(str(path))
 
     def certificates(self) -> dict[Path, Record]:
         files = self.statements.items()
         return {path: each.certificate for path, each in files if each.certificate}
 
-    def _claims(self) -> tuple[Claims, dict[CellClaim, Path]]:
+    def claims(self) -> tuple[Claims, dict[CellClaim, Path]]:
         """All claims, and among them those that declare that their witness is left out."""
         claims, omitted = Claims(), {}
         for path, statement in self.statements.items():
@@ -80,6 +102,13 @@ class Audit:
         for claim in omitted:
             claims.add_cell((claim.n, claim.k), claim.lower, claim.upper)
         return claims, omitted
+
+    def follow(self) -> dict[CellClaim, Path]:
+        """Hold each row against the claims. Returns those on cells whose witness is left out."""
+        claims, omitted = self.claims()
+        if not self.failures:
+            self._follow(claims)
+        return omitted
 
     def _follow(self, claims: Claims) -> None:
         rows = [row for statement in self.statements.values() for row in statement.rows]
@@ -110,17 +139,22 @@ class Audit:
 
     def verdict(self, threads: int, solver: Solver) -> Verification:
         """The quick steps come first, and the first step that fails is the last."""
-        certificates = self.certificates()
-        claims, omitted = self._claims()
-        if not self.failures:
-            self._follow(claims)
+        certificates, omitted = self.certificates(), self.follow()
         if not self.failures:
             self.prove(certificates, threads)
         if not self.failures:
             self._prove_anew(omitted, threads, solver)
         solved = () if self.failures else tuple(sorted({(each.n, each.k) for each in omitted}))
         counts = len(certificates), sum(bool(each.rows) for each in self.statements.values())
-        return Verification(*counts, tuple(self.failures), (), tuple(self.skipped), solved)
+        return Verification(
+            *counts,
+            failures=tuple(self.failures),
+            unchecked=(),
+            skipped=tuple(self.skipped),
+            solved=solved,
+            unread=tuple(self.unread),
+            claimless=tuple(self.claimless),
+        )
 
 
 def _declares_omitted(row: Row) -> bool:
@@ -131,20 +165,3 @@ def _declares_omitted(row: Row) -> bool:
 def _end(row: Row, side: str) -> float:
     require(abs(number(row, side)) < 1e9, f"{side} is out of range")
     return float(number(row, side))
-
-
-def verify_paths(
-    paths: Iterable[Path], threads: int, solver: Solver, held: Iterable[str] = ()
-) -> Verification:
-    """Only the workflow gives `held`, from the receipts of its own checks."""
-    audit, paths = Audit(), list(paths)
-    audit.held.update(held)
-    require(paths, "nothing to verify")
-    for path in paths:
-        require(path.exists(), f"{path} does not exist")
-        audit.read(path)
-    require(
-        audit.statements or audit.failures,
-        f"{', '.join(map(str, paths[:3]))} is no certificate or table of results, and holds none",
-    )
-    return audit.verdict(threads, solver)

@@ -7,8 +7,8 @@ import sys
 from typing import TextIO
 
 from bdc_capacity.cli.commands import make_parser
-from bdc_capacity.cli.progress import progress_on_stderr
 from bdc_capacity.errors import BdcError
+from bdc_capacity.progress import progress_on_stderr
 
 BLAS_THREADS = (
     "OPENBLAS_NUM_THREADS",

@@ -14,9 +14,7 @@ from bdc_capacity.cli import help as texts
 from bdc_capacity.cli.parser import Outcome, Parser
 from bdc_capacity.cli.verify import failed, verify
 from bdc_capacity.errors import require
-from bdc_capacity.numerics.machine import thread_count
-from bdc_capacity.numerics.rounding import show_lower, show_upper
-from bdc_capacity.store.files import require_writable
+from bdc_capacity.numerics.rounding import DIGITS, show_lower, show_upper
 from bdc_capacity.store.numbers import typed_number
 
 log = logging.getLogger(__name__)
@@ -42,46 +40,23 @@ def _rate_text(bound: api.RateBound) -> str:
 
 
 def _cell(args: Namespace) -> Outcome:
-    from bdc_capacity.plan.config import default
-    from bdc_capacity.solvers.cell.cost import plan
-
-    for key in ("tolerance", "checkpoint_seconds"):
-        if getattr(args, key) is None:
-            setattr(args, key, default(key))
-    job = args.n, args.k, args.tolerance, args.solver, thread_count(args.threads)
-    plan(*job)
-    require(args.checkpoint_seconds >= 0, "--checkpoint-seconds must not be negative")
-    suffix = args.certificate.suffix if args.certificate else ".npz"
-    require(suffix == ".npz", "the name of a cell's certificate must end in .npz")
-    from bdc_capacity.stages.cell import run_cell
-
-    cell = run_cell(*job, args.output, args.certificate, args.checkpoints, args.checkpoint_seconds)
+    files = {name: vars(args)[name] for name in ("output", "certificate", "checkpoints")}
+    job = args.n, args.k, args.tolerance, args.solver, args.threads
+    cell = api.cell(*job, **files, checkpoint_seconds=args.checkpoint_seconds)
     text = f"{show_lower(cell.lower)} <= C_{{{cell.n},{cell.k}}} <= {show_upper(cell.upper)}"
     return _answer(args, cell, f"{text}  ({cell.solver}, {cell.iterations} iterations)")
 
 
 def _rate(args: Namespace) -> Outcome:
-    from bdc_capacity.api.rate import Request, user_rate
-    from bdc_capacity.proof.law.channel import choose_channel
-
-    suffix = args.certificate.suffix if args.certificate else ".json"
-    require(suffix == ".json", "the name of this certificate must end in .json")
-    sizes = {name: vars(args)[name] for name in ("block", "effort") if name in args}
-    channel, threads = choose_channel(args.d, args.poisson), thread_count(args.threads)
-    bound = user_rate(args.file, Request(channel, threads, args.certificate, **sizes))
+    names = "d", "poisson", "block", "effort", "certificate", "threads"
+    bound = api.rate(args.file, **{name: vars(args)[name] for name in names if name in args})
     if bound.rate <= 0 and args.json:
         log.warning(PROVES_NOTHING)
     return _answer(args, bound, _rate_text(bound))
 
 
 def _search(args: Namespace) -> Outcome:
-    from bdc_capacity.store.law_file import write_law
-
-    if args.output:
-        require_writable(args.output)
-    found = api.search(d=args.d, poisson=args.poisson, seed=args.seed)
-    if args.output:
-        write_law(args.output, found.law)
+    found = api.search(d=args.d, poisson=args.poisson, seed=args.seed, output=args.output)
     how = f"Delta = {found.penalty:.3f}, Delta_I = {found.information_loss:.3f}"
     return _answer(args, found, f"{_rate_text(found)}\n{how}, L0 = {found.mean_length:.3f}")
 
@@ -90,27 +65,30 @@ def _verify(args: Namespace) -> Outcome:
     return verify(args)
 
 
-def _bounds_text(found: api.Bounds) -> str:
-    text = f"{show_lower(found.lower)} <= C({found.d}) <= {show_upper(found.upper)}"
+def _bounds_text(found: api.Bounds, digits: int = DIGITS) -> str:
+    lower, upper = show_lower(found.lower, digits), show_upper(found.upper, digits)
+    text = f"{lower} <= C({found.d}) <= {upper}"
     return f"{text}\nlower: {found.lower_method}\nupper: {found.upper_method}"
 
 
 def _bounds(args: Namespace) -> Outcome:
-    from bdc_capacity.audit.best_bounds import is_far_off
+    from bdc_capacity.api.lookup import look_up
+    from bdc_capacity.store.printing import bounds_table
 
     ds = args.ds + args.d
     require(ds, "give one or more values of d (see `bdc bounds --help`)")
-    bounds = list(map(api.bounds, ds))
-    if args.results:
-        from bdc_capacity.api.lookup import user_bounds
-
-        bounds, failures = user_bounds(ds, args.results, thread_count(None))
-        if failures:
-            return failed(failures)
+    require(not (args.json and args.format), "give --json or --format, and not both")
+    found = look_up(ds, args.results, args.digits, bool(args.format))
+    if found.failures:
+        return failed(found.failures)
+    if args.format:
+        return bounds_table(found.bounds, args.format, args.digits).removesuffix("\n"), 0
     answers = []
-    for found in bounds:
-        hint = f"\nthese are carried from other d; `bdc certify {found.d}` would do better"
-        answers.append(_answer(args, found, _bounds_text(found) + hint * is_far_off(found))[0])
+    for each in found.bounds:
+        text = _bounds_text(each, args.digits or DIGITS)
+        if each.d in found.worth_certifying:
+            text += f"\nthese are carried from other d; `bdc certify {each.d}` would do better"
+        answers.append(_answer(args, each, text)[0])
     return ("\n" if args.json else "\n\n").join(answers), 0
 
 
@@ -183,22 +161,31 @@ def make_parser() -> Parser:
     add("--effort", type=_number, default=unset, metavar="E", help="likewise, such as 1e9")
     add("--certificate", type=Path, metavar="JSON", help="write the witness here")
 
-    add = command(_search, "find a run-length law by the paper's heuristic", "channel", "json")
+    add = command(
+        _search,
+        "find a run-length law by the paper's heuristic",
+        "channel",
+        "json",
+        text=texts.SEARCH,
+    )
     add("--seed", type=int, default=0, help="of the basin hopping (default 0)")
     add("--output", type=Path, metavar="CSV", help="write the law here")
 
-    add = command(_verify, "recompute bounds from their witnesses", "threads")
+    add = command(_verify, "recompute bounds from their witnesses", "threads", text=texts.VERIFY)
     add("paths", type=Path, nargs="*", metavar="PATH", help="certificates, tables or folders")
-    add(
-        "--published", type=_number, nargs="*", metavar="D", help="our frontier, or just at these d"
-    )
+    add("--published", nargs="*", metavar="D", help="draw on the certificates that we ship")
+    add("--strict", action="store_true", help="fail on anything that is not proved")
 
-    add = command(_bounds, "our best bounds on C(d)", "json")
+    add = command(_bounds, "our best bounds on C(d)", "json", text=texts.BOUNDS)
     add("ds", type=_number, nargs="*", metavar="D", help="deletion probabilities, as 0.5 or 1/2")
     add("--d", type=_number, nargs="+", action="extend", default=[], help="the same")
     add("--results", type=Path, metavar="DIR", help="draw on your certificates too, once checked")
+    add("--format", choices=("csv", "markdown", "latex"), type=str.lower, help="print a table")
+    add("--digits", type=int, metavar="N", help="round outwards to N decimals (default 9)")
 
-    add = command(_certify, "find and prove both bounds at one d", "threads", "json")
+    add = command(
+        _certify, "find and prove both bounds at one d", "threads", "json", text=texts.CERTIFY
+    )
     add("d", type=_number, metavar="D", help="deletion probability, as 0.37 or 1/3")
     add("--minutes", type=_number, default=2.0, metavar="M", help="about how long (default 2)")
     add("--output", type=Path, metavar="DIR", help="keep the certificates and the bounds here")
@@ -209,7 +196,7 @@ def make_parser() -> Parser:
     many: dict[str, Any] = {"action": "extend", "default": []}
     add("targets", nargs="*", metavar="TARGET", help="see below; or a file to build")
     add("--cores", "-c", metavar="N", help="default: all cores")
-    add("--preset", metavar="NAME", help="`quick` is the small run")
+    add("--preset", metavar="NAME", help="`quick` is a miniature run")
     add(
         "--configfile",
         "--configfiles",

@@ -14,7 +14,49 @@ of a code whose run lengths are drawn from one law.
 
 CELL = """\
 Enclose C_{n,k}: the capacity, in bits per block, of the channel that takes n bits
-and keeps k of them, chosen uniformly.
+and keeps k of them, chosen uniformly. The solvers are the paper's: `lno` (loop nest
+optimisation) stores no matrix, and `sparse` stores only its entries that are not 0.
+"""
+
+METHODS = """\
+The method of each bound is one of
+
+  stationary     an upper bound from a code for the channel's output
+  blocks         an upper bound from the capacities of short blocks, as in the paper
+  finite-state   a lower bound from a Markov source of bits
+  runs           a lower bound from a Markov source of run lengths
+  Theorem 4      a lower bound from independent run lengths, by Drinea and Mitzenmacher
+
+"at d = x" marks a bound that was proved at x and carried to your d, since C(d)/(1-d)
+never increases; "at lambda" one from the Poisson repeat channel. A "small step" is a
+proven move the other way. "your" marks a certificate of your own.
+"""
+
+BOUNDS = f"""\
+Our best bounds on the capacity C(d), at once, from the published results.
+
+{METHODS}"""
+
+CERTIFY = f"""\
+Find and prove both bounds at just your d. With --output, a run that is stopped keeps
+its finished side, and the same command goes on from there.
+
+{METHODS}"""
+
+SEARCH = """\
+Find a law of run lengths by the paper's heuristic, and prove its rate. Delta is the
+heuristic's penalty for a run that is lost, Delta_I the information that such a loss
+does cost, and L0 the mean length of a run.
+"""
+
+VERIFY = """\
+Recompute each certificate from its witness, and derive each row of each table from the
+certificates. Files that seem to state no bound are skipped, and counted. With --strict
+nothing is guessed: exit 0 then says that every bound under the paths was proved.
+
+  bdc verify table.tex --published --strict   your table, against the certificates that we ship
+  bdc verify --published 0.05                 what `bdc bounds 0.05` says
+  bdc verify --published                      all that we ship
 """
 
 RATE = """\

@@ -7,25 +7,19 @@ import bdc_capacity as api
 from bdc_capacity.audit.verdict_text import verdict_text
 from bdc_capacity.cli.parser import Outcome
 from bdc_capacity.errors import require
-from bdc_capacity.numerics.machine import thread_count
+from bdc_capacity.store.numbers import typed_number
 
 
 def failed(failures: Iterable[str]) -> Outcome:
     return "\n".join(f"bdc: FAILED {failure}" for failure in failures), 1
 
 
-def verdict(result: api.Verification) -> Outcome:
-    return (verdict_text(result), 0) if result.ok else failed(result.failures)
-
-
 def verify(args: Namespace) -> Outcome:
-    require(
-        bool(args.paths) == (args.published is None),
-        "give either paths or --published (see `bdc verify --help`)",
-    )
-    if args.paths:
-        return verdict(api.verify(*args.paths, threads=args.threads))
-    from bdc_capacity.audit.published import published_audit
-    from bdc_capacity.stages.omitted_cell import solve_again
-
-    return verdict(published_audit(args.published).verdict(thread_count(args.threads), solve_again))
+    """A word after --published is a d if it is a number, and else a path."""
+    words = args.published or []
+    ds = [word for word in words if typed_number(word) is not None]
+    paths = [*args.paths, *(word for word in words if word not in ds)]
+    published = ds or args.published is not None
+    require(paths or published, "give paths, or --published (see `bdc verify --help`)")
+    result = api.verify(paths, threads=args.threads, published=published, strict=args.strict)
+    return (verdict_text(result, args.strict), 0) if result else failed(result.failures)

@@ -56,12 +56,13 @@ class Plan:
         nearby = [name for batch in self.batches for name in batch.certificates]
         frontier = _digest([*self.ascent_laws, *(job.name for job in self.frontier), *nearby])
         curve = {"points": config["upper_points"], "constant_d": config["constant_d"]}
+        drawn = {"miniature": config["miniature"]}
         return [
             Job("capacity_table", {"n_max": config["n_max"]}, cells),
             Job("upper_curve", curve),
             Job("lower_table", {}, laws),
             Job("frontier_table", {"grid": frontier_points(config)}, frontier),
-            *(Job(f"figures/{name}", {}, f"{config['figures_dir']} {laws}") for name in FIGURES),
+            *(Job(f"figures/{name}", drawn, f"{config['figures_dir']} {laws}") for name in FIGURES),
             Job("provenance", {"settings": config}, __version__),
             self.checks["paper"].verdict(config, "verify_paper", cells + laws),
             self.checks["frontier"].verdict(config, "verify_frontier", frontier),

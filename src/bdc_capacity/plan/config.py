@@ -10,43 +10,18 @@ from typing import Any
 
 import yaml
 
-from bdc_capacity.errors import BdcError, require
+from bdc_capacity.errors import BdcError, naming, require
 from bdc_capacity.plan.frontier import KINDS
 from bdc_capacity.plan.job import Config
 from bdc_capacity.store.bundle import ROOT
 from bdc_capacity.store.files import read_text
 from bdc_capacity.store.numbers import typed_number
+from bdc_capacity.store.typed_text import parse_yaml
 
 
 @cache
 def schema() -> Config:
     return yaml.safe_load(read_text(ROOT / "workflow" / "schemas" / "config.schema.yaml"))
-
-
-class _TextLoader(yaml.BaseLoader):
-    """Leaves every scalar as text for the schema to type, and refuses a repeated key."""
-
-    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
-        keys = [str(key.value) for key, _ in node.value]
-        for key in keys:
-            require(keys.count(key) == 1, f"config key {key!r} is given twice")
-        return super().construct_mapping(node, deep)
-
-
-def parse_yaml(text: str, origin: object) -> Any:
-    """YAML, also with tabs, and with lists such as [0,5; 0,6]."""
-    text = re.sub(
-        r"\[[\d\s,.eE+-]*;[\d\s,.;eE+-]*\]",
-        lambda match: match[0].replace(",", ".").replace(";", ","),
-        text.replace("\t", "  ").replace("\N{NO-BREAK SPACE}", " "),
-    )
-    try:
-        return yaml.load(text, _TextLoader)
-    except (yaml.YAMLError, RecursionError) as error:
-        mark = getattr(error, "problem_mark", None)
-        where = f", line {mark.line + 1}" if mark else ""
-        problem = getattr(error, "problem", "unreadable text")
-        raise BdcError(f"{origin}{where}: not valid YAML: {problem}") from None
 
 
 def _is_title(line: str) -> bool:
@@ -65,7 +40,8 @@ def read_config(path: Path) -> Config:
     first = next((i for i, line in enumerate(lines) if line.strip()), 0)
     if _is_title(lines[first]) and any(line.strip() for line in lines[first + 1 :]):
         lines[first] = ""
-    settings = parse_yaml("\n".join(lines), path)
+    with naming(path):
+        settings = parse_yaml("\n".join(lines))
     require(isinstance(settings, dict), f"{path} must hold lines of the form `key: value`")
     return _typed(settings, schema(), "config")
 

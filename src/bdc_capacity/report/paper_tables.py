@@ -6,7 +6,8 @@ from pathlib import Path
 from bdc_capacity.numerics.rounding import show_lower, show_upper
 from bdc_capacity.store import literature
 from bdc_capacity.store.files import write_text
-from bdc_capacity.store.tables import Row, read_table, write_csv
+from bdc_capacity.store.printing import as_csv, as_latex, as_markdown
+from bdc_capacity.store.tables import Row, read_table
 
 HEADINGS_1 = {
     "d": "$d$",
@@ -57,14 +58,9 @@ def _paper_rows(path: Path, printed: dict[float, float]) -> list[tuple[float, st
 
 
 def _write(folder: Path, name: str, headings: dict[str, str], rows: list[list[str]]) -> None:
-    write_csv(folder / f"{name}.csv", [dict(zip(headings, row, strict=True)) for row in rows])
-    lines = [[text.replace("$", "") for text in headings.values()], ["---:"] * len(headings), *rows]
-    write_text(folder / f"{name}.md", "".join(f"| {' | '.join(line)} |\n" for line in lines))
-    body = [" & ".join(f"${cell}$" if cell else "--" for cell in row) + r" \\" for row in rows]
-    head = " & ".join(headings.values()) + r" \\"
-    begin = r"\begin{tabular}{" + "r" * len(headings) + "}"
-    tex = [begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}"]
-    write_text(folder / f"{name}.tex", "\n".join(tex) + "\n")
+    write_text(folder / f"{name}.csv", as_csv([*headings], rows))
+    write_text(folder / f"{name}.md", as_markdown([*headings.values()], rows))
+    write_text(folder / f"{name}.tex", as_latex([*headings.values()], rows))
 
 
 def table1(folder: Path, upper: Path) -> None:

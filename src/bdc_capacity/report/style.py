@@ -22,6 +22,7 @@ RED, BLUE, GREEN, ORANGE, PURPLE, GREY = (
     "#666666",
 )
 PALE_BLUE = "#BFDCEC"
+MINIATURE = "A miniature run: far weaker than the published results"
 D_LABEL = "Deletion probability $d$"
 
 
@@ -67,8 +68,10 @@ def capacity_panels(grid: GridSpecBase) -> tuple[Axes, Axes]:
     return left, right
 
 
-def save(figure: Figure, folder: Path, name: str) -> None:
+def save(figure: Figure, folder: Path, name: str, miniature: bool) -> None:
     """As PDF and PNG. Without a date in them, equal figures are equal files."""
+    if miniature:
+        figure.suptitle(MINIATURE, color=RED, fontsize=9)
     for kind, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
         with atomic(folder / f"{name}.{kind}") as file:
             figure.savefig(file, format=kind, dpi=250, metadata=metadata)

@@ -147,6 +147,7 @@ class Controller:
                 for job, each in jobs
             },
             "publishes": self.results / "logs" / "publish.log" in logs,
+            "miniature": self.config["miniature"],
             "dry": not self.snakemake.runs_jobs,
             "results": str(self.results.absolute()),
             "figures": str(self.figures.absolute()),

@@ -81,7 +81,7 @@ class Run:
 
 
 class Bar:
-    """The line of progress, which `cli.progress` shows like any other."""
+    """The line of progress, which is shown like any other."""
 
     def __init__(self, run: Run, output: Path):
         self.run, self.output = run, output

@@ -9,13 +9,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from bdc_capacity.errors import BdcError, require
+from bdc_capacity.errors import BdcError, naming, require
 from bdc_capacity.numerics.machine import cache_home, thread_count
-from bdc_capacity.plan.config import Config, complete_config, parse_yaml, read_config
+from bdc_capacity.plan.config import Config, complete_config, read_config
 from bdc_capacity.runner.snakemake_internals import has_profile
 from bdc_capacity.runner.supervise import supervise
 from bdc_capacity.store.bundle import ROOT
 from bdc_capacity.store.files import require_writable, write_text
+from bdc_capacity.store.typed_text import parse_yaml
 
 log = logging.getLogger(__name__)
 SCRATCH = Path(".snakemake")
@@ -55,7 +56,8 @@ def _layers(args: Request, root: Path) -> list[Config]:
     for setting in args.config:
         key, equals, value = setting.partition("=")
         require(equals, f"--config takes KEY=VALUE, not {setting!r}")
-        given[key] = parse_yaml(value, key) if value.startswith("[") else value
+        with naming(key):
+            given[key] = parse_yaml(value) if value.startswith("[") else value
     return [*layers, given] if given else layers
 
 

@@ -8,6 +8,9 @@ from bdc_capacity.runner.progress import Run, duration
 from bdc_capacity.store.tables import Row, read_table
 
 DIGITS, MOST_FAILURES, LOG_LINES = 6, 3, 12
+MINIATURE = (
+    "This is a miniature: its bounds are true, but far weaker than those that `bdc bounds` gives."
+)
 
 
 def _shown(path: str | Path) -> Path:
@@ -72,6 +75,7 @@ def summary(run: Run, log: Path, now: float) -> str:
         f"Ran {len(run.work)} jobs in {duration(now - run.began)}."
         if run.work
         else "Every result is up to date.",
+        *[MINIATURE] * run.plan["miniature"],
         *_paper(results, jobs),
         *(_frontier(results) if "frontier_table" in jobs else ()),
         *_verdicts(results, jobs),

@@ -1,5 +1,6 @@
 """The jobs of the lower bound from a Markov source of bits."""
 
+import logging
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -17,6 +18,8 @@ from bdc_capacity.solvers.bit_source.cost import FIT_OUTPUTS, OUTPUTS, memory_mb
 from bdc_capacity.solvers.bit_source.fit import fit_source
 from bdc_capacity.solvers.cell.by_flips import RowEntropies
 from bdc_capacity.store.archive import read_record, write_record
+
+log = logging.getLogger(__name__)
 
 
 def certify_source(
@@ -53,6 +56,7 @@ def find(
     source = fit_source(
         d, contexts, FIT_OUTPUTS, entropy_increments(block, d, RowEntropies(threads))
     )
+    log.debug("proving the lower bound")
     certify_source(source, d, block, effort, threads, certificate)
 
 

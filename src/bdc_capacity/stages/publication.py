@@ -1,22 +1,22 @@
-"""The settings of a run, and the published copy of its results."""
+"""The published copy of a run's results."""
 
 from pathlib import Path
-from typing import Any
 
+from bdc_capacity.audit.verification import Audit
+from bdc_capacity.errors import require
 from bdc_capacity.store import tables
-from bdc_capacity.store.archive import read_record, write_record
+from bdc_capacity.store.archive import read_record
 from bdc_capacity.store.files import atomic
 
 MAX_PUBLISHED_BYTES = 600_000
 
 
-def provenance(record: Path, settings: dict[str, Any]) -> None:
-    """Record the release, the format of the tables and the settings."""
-    write_record(record, "provenance", table_format=tables.FORMAT, settings=settings)
-
-
 def publish(results: Path, folder: Path, files: list[Path]) -> None:
-    """Copy files of a run. Cells whose witness is too large are listed in omitted.csv instead."""
+    """Copy files of a run. Cells whose witness is too large are listed in omitted.csv instead.
+
+    The run's verdict has proved its certificates. Whatever else is in the folder must be nothing
+    but claims and the rows that follow from them.
+    """
     omitted, copies = [], set()
     for path in files:
         if path.suffix == ".npz" and path.stat().st_size > MAX_PUBLISHED_BYTES:
@@ -34,3 +34,7 @@ def publish(results: Path, folder: Path, files: list[Path]) -> None:
         stale.unlink(missing_ok=True)
     if omitted:
         tables.write_csv(folder / "omitted.csv", omitted)
+    audit = Audit(strict=True)
+    audit.read(folder)
+    audit.follow()
+    require(not audit.failures, f"FAILED {'; '.join(audit.failures)}")

@@ -9,7 +9,7 @@ from bdc_capacity.store.files import write_text
 
 def prove(certificates: list[Path], threads: int, receipt: Path) -> None:
     """The receipt has the SHA-256 of each, so it cannot stand for another file."""
-    audit = Audit()
+    audit = Audit(strict=True)
     for path in certificates:
         audit.read(path)
     audit.prove(audit.certificates(), threads)

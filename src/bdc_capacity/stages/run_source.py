@@ -122,6 +122,7 @@ def find(
     code = code_hash("solvers.run_source.ascent")
     with saving(checkpoints, f"runs_{d}", job, code, checkpoint_seconds) as checkpoint:
         source = source_at(_search(search, channel, checkpoint).mean, symbols, channel)
+        log.debug("proving the lower bound")
         certify_runs(source, channel, threshold, grid, threads, certificate, **search._asdict())
 
 

@@ -21,7 +21,7 @@ _MARKS = (
 )
 
 
-def _own_stream(path: Path) -> int | None:
+def own_stream(path: Path) -> int | None:
     """1 or 2, if the path leads to where our standard output or error goes."""
     for descriptor in (1, 2):
         with suppress(OSError):
@@ -32,13 +32,13 @@ def _own_stream(path: Path) -> int | None:
 
 def _is_stream(path: Path) -> bool:
     """Whether to write into what is there, such as a pipe or a device, and not replace it."""
-    return bool(_own_stream(path)) or (path.exists() and not path.is_file())
+    return bool(own_stream(path)) or (path.exists() and not path.is_file())
 
 
 @contextmanager
 def _streamed(path: Path) -> Iterator[BinaryIO]:
     yield (whole := io.BytesIO())
-    descriptor = _own_stream(path)
+    descriptor = own_stream(path)
     with os.fdopen(os.dup(descriptor), "wb") if descriptor else path.open("wb") as stream:
         stream.write(whole.getvalue())
 
@@ -100,7 +100,7 @@ def require_writable(path: Path) -> None:
     """Fail now rather than after the work."""
     require(not path.is_dir(), f"cannot write {path}: it is a folder")
     if _is_stream(path):
-        require(_own_stream(path) or os.access(path, os.W_OK), f"cannot write {path}: not allowed")
+        require(own_stream(path) or os.access(path, os.W_OK), f"cannot write {path}: not allowed")
         return
     folder = next(parent for parent in _behind_links(path).parents if parent.exists())
     require(

@@ -2,11 +2,12 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bdc_capacity.errors import BdcError, require
+from bdc_capacity.store.markup import latex_lines, unstyled
 from bdc_capacity.store.tables import FORMAT
 
 Fields = list[str]
@@ -14,8 +15,8 @@ Fields = list[str]
 IsHeader = Callable[[Fields, Fields, str], bool]
 
 PRINTED, DELIMITED = "|&", ",;\t "
-_TEX_RULE = re.compile(r"\\(hline|(top|mid|bottom)rule|(begin|end)\{tabular\}(\{[lcr| ]*\})?)")
 _MARKDOWN_RULE = re.compile(r"[\s|:]*-[\s|:-]*")
+_SAVETXT = r"-?\d\.\d{18}e[+-]\d+"
 
 
 class Sheet(NamedTuple):
@@ -23,7 +24,18 @@ class Sheet(NamedTuple):
     rows: list[Fields]
 
 
-def parquet_sheet(path: Path) -> Sheet:
+class Found(NamedTuple):
+    """The wanted tables of a text, and its other lines, both in fields and as text."""
+
+    sheets: list[Sheet]
+    outside: list[Fields]
+    rest: str
+    may_be_cut: bool = False
+    has_comments: bool = False
+
+
+def parquet_sheet(path: Path) -> tuple[Sheet, dict[Any, Any]]:
+    """With the attributes that pandas shows."""
     import pyarrow as pa
     from pyarrow import parquet
 
@@ -38,50 +50,70 @@ def parquet_sheet(path: Path) -> Sheet:
     require(list(map(str, frame.columns)) == stored, "pandas renames its columns")
     columns = [column.to_pylist() for column in table.columns]
     rows = [["" if x is None else str(x) for x in row] for row in zip(*columns, strict=True)]
-    return Sheet(table.column_names, rows)
+    return Sheet(table.column_names, rows), frame.attrs
+
+
+def _cell(text: str) -> str:
+    """A decimal comma becomes a point, and a float in the 19 digits of numpy.savetxt itself."""
+    if re.fullmatch(_SAVETXT, text) and f"{float(text):.18e}" == text:
+        return repr(float(text))
+    return text.replace(",", ".") if re.fullmatch(r"[+-]?\d+,\d+([eE][+-]?\d+)?", text) else text
 
 
 def _fields(line: str, delimiter: str) -> Fields:
+    if delimiter in PRINTED:
+        cells = map(unstyled, line.strip().removeprefix("|").removesuffix("|").split(delimiter))
+        return ["" if cell == "--" else _cell(cell) for cell in cells]
+    if not re.search(r"\d", line):
+        line = line.removeprefix("#")  # as numpy.savetxt writes a header
     if delimiter == " ":
-        return line.removeprefix("#").split()
-    if delimiter not in PRINTED:
-        try:
-            return [field.strip() for field in next(csv.reader([line], delimiter=delimiter), [])]
-        except csv.Error:
-            return [line]
-    cells = line.strip().removeprefix("|").removesuffix("|").split(delimiter)
-    return ["" if cell.strip() == "--" else cell.strip().strip("$") for cell in cells]
+        return list(map(_cell, line.split()))
+    try:
+        return [_cell(each.strip()) for each in next(csv.reader([line], delimiter=delimiter), [])]
+    except csv.Error:
+        return [line]
 
 
-def _lines(text: str, delimiter: str) -> list[Fields]:
-    """The fields of each line. Rules go, and so do blank lines except between Markdown tables."""
-    if delimiter == "&":
-        text = _TEX_RULE.sub("", text).replace("\\\\", "\n")
+def _lines(text: str, delimiter: str) -> list[tuple[str, Fields]]:
+    """Each line and its fields. Rules go, and so do blank lines except between Markdown tables."""
+    lines = latex_lines(text) if delimiter == "&" else text.split("\n")
     if delimiter == "|":
-        return [_fields(x, "|") for x in text.split("\n") if not _MARKDOWN_RULE.fullmatch(x)]
-    return [fields for line in text.split("\n") if any(fields := _fields(line, delimiter))]
+        return [(x, _fields(x, "|")) for x in lines if not _MARKDOWN_RULE.fullmatch(x)]
+    return [(line, fields) for line in lines if any(fields := _fields(line, delimiter))]
 
 
-def _split(lines: list[Fields], delimiter: str, is_header: IsHeader) -> Iterator[Sheet | Fields]:
-    """The wanted tables and the other lines. A printed table ends at a line with no delimiter."""
-    start = 0
+def _split(text: str, delimiter: str, is_header: IsHeader) -> Found:
+    """A printed table ends at a line with no delimiter. Its headings may be repeated."""
+    lines, start = _lines(text, delimiter), 0
+    sheets, outside = [], []
     while start < len(lines):
-        line, end = lines[start], start + 1
-        if is_header(line, lines[end] if end < len(lines) else [], delimiter):
-            while end < len(lines) and (delimiter not in PRINTED or len(lines[end]) > 1):
+        header, end = lines[start][1], start + 1
+        below = next((lines[i][1] for i in range(end, len(lines)) if lines[i][1] != header), [])
+        if is_header(header, below, delimiter):
+            while end < len(lines) and (delimiter not in PRINTED or len(lines[end][1]) > 1):
                 end += 1
-            yield Sheet(line, lines[start + 1 : end])
-        elif any(line):
-            yield line
+            sheets.append(Sheet(header, [row for _, row in lines[start:end] if row != header]))
+        elif any(header):
+            outside.append(lines[start])
         start = end
+    return Found(
+        sheets,
+        [fields for _, fields in outside],
+        "".join(f"{line}\n" for line, _ in outside),
+        may_be_cut=delimiter not in PRINTED and not text.endswith("\n"),
+        has_comments=delimiter == "&" and bool(re.search(r"(?<!\\)%", text)),
+    )
 
 
-def text_sheets(text: str, is_header: IsHeader) -> tuple[list[Sheet], list[Fields]]:
-    """The wanted tables under the first delimiter that finds any, and the lines outside them."""
+def text_sheets(text: str, is_header: IsHeader) -> Found:
+    """The wanted tables under the first delimiter that finds any."""
+    # numpy.savetxt separates its rows by its own delimiter, whatever its header has.
+    text = re.sub(
+        rf"(?m)^# *(\w+(?:[,; \t]+\w+)+)(?=\n{_SAVETXT}([,; \t]))",
+        lambda found: re.sub(r"[,; \t]+", found[2], found[1]),
+        text,
+    )
     for delimiter in PRINTED + DELIMITED:
-        parts = list(_split(_lines(text, delimiter), delimiter, is_header))
-        if sheets := [part for part in parts if isinstance(part, Sheet)]:
-            whole = delimiter in PRINTED or text.endswith("\n")
-            require(whole, "damaged or cut off: it does not end in a newline")
-            return sheets, [part for part in parts if not isinstance(part, Sheet)]
-    return [], []
+        if (delimiter in text) and (found := _split(text, delimiter, is_header)).sheets:
+            return found
+    return Found([], [], text)

@@ -1,0 +1,50 @@
+"""The markup of Markdown and LaTeX that changes how a table looks, and not what it says.
+
+Anything else stays in the text, where it makes a heading unknown or a number no number.
+"""
+
+import re
+
+_COLUMNS = r"\{(?:[lcrSX| ]|@\{\}|[pmb]\{[\w.\\ ]*\})*\}"
+_ENVIRONMENT = r"\{(?:tabular|longtable|table\*?|center)\}"
+_LAYOUT = re.compile(
+    rf"\\begin{_ENVIRONMENT}(?:\[[a-zH!]*\])?(?:{_COLUMNS})?|\\end{_ENVIRONMENT}"
+    r"|\\(?:hline|(?:top|mid|bottom)rule|end(?:firsthead|head|lastfoot|foot))\b"
+    r"|\\(?:centering|small|footnotesize|addlinespace)\b|\\label\{[\w:.-]*\}"
+    r"|\\(?:cline|cmidrule(?:\([lr]+\))?)\{\d+-\d+\}"
+)
+_CONTINUED = re.compile(
+    r"(?i)\\multicolumn\{\d+\}\{[lcr|]+\}"
+    r"\{(?:\\(?:textit|emph|itshape)|[{} ()]|continued|on|from|the|next|previous|page)+\}"
+)
+_STYLES = [
+    r"\\(?:text(?:bf|it|rm|tt|sf)?|math(?:bf|rm|it)|boldsymbol|bm|emph|num)\{(.*)\}",
+    r"\\multicolumn\{1\}\{[lcr|]+\}\{(.*)\}",
+    r"\{(?:\\(?:bf|bfseries|it|em) )?(.*)\}",
+    r"\\bfseries (.*)",
+    *(r"\$([^$]*)\$", r"\*\*(.*)\*\*", r"\*([^*]*)\*", r"__(.*)__", r"`([^`]*)`"),
+]
+
+
+def latex_lines(text: str) -> list[str]:
+    """The rows that LaTeX prints, without its comments and its rules."""
+    text = re.sub(r"(\\.)|%.*", lambda found: found[1] or "", text)
+    text = _CONTINUED.sub("", _LAYOUT.sub("", text))
+    return re.split(r"\\\\(?:\[[\w.-]*\])?|\\tabularnewline|\n", text)
+
+
+def unstyled(text: str) -> str:
+    """A cell without the styles that enclose the whole of it."""
+    text = text.strip()
+    for style in _STYLES if text[:1] in ("\\", "{", "$", "*", "_", "`") else ():
+        if found := re.fullmatch(style, text):
+            return unstyled(found[1]) if _is_balanced(found[1]) else text
+    return text
+
+
+def _is_balanced(text: str) -> bool:
+    depth = 0
+    for letter in text:
+        if (depth := depth + (letter == "{") - (letter == "}")) < 0:
+            return False
+    return depth == 0
