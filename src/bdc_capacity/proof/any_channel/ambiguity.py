@@ -1,0 +1,187 @@
+"""A lower bound on H(S_1 | Y, X): how unsure the receiver stays of the first symbol's string.
+
+The walk lengthens the input x one symbol at a time. A *path* is an output y of the symbols so far,
+with a vector p whose lane k is the chance of y together with |S_1| = k. The last lane takes all
+longer strings. A path that has become lighter than the threshold is *retired*, and adds
+
+    φ(p) = sum_k p_k log(sum(p) / p_k).
+
+Layout: y is numbered as in a tree (see `rewards`). The paths of all depths lie on one stack.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bdc_capacity.numerics import simd
+from bdc_capacity.numerics.arrays import Floats, Ints
+from bdc_capacity.numerics.jit import inline, kernel
+from bdc_capacity.numerics.machine import in_order
+from bdc_capacity.numerics.simd import LANES, fma, load, splat, store
+from bdc_capacity.proof.any_channel.channel import Strings
+
+MAX_PATHS, MAX_BLOCK, TASKS = 1 << 21, 64, 64
+LAST_NUMBER = 2**45  # a longer output is retired, so that no number overflows
+TINY = 1e-290
+
+
+class Table(NamedTuple):
+    """At [u, j], the strings of u from the likeliest on, with a last one of chance 0."""
+
+    chances: Floats
+    rest: Floats  # the chance of this string and of all later ones
+    shifts: Ints  # y s has the number y shift + number
+    numbers: Ints
+    lanes: Ints
+
+
+class Stack(NamedTuple):
+    outputs: Ints
+    vectors: Floats
+    totals: Floats  # of each vector
+    values: Floats  # φ of each vector
+    slots: Ints  # a hash table of the newest paths
+    # For each depth:
+    ends: Ints  # of its paths
+    tried: Ints  # how many symbols have been appended to it
+    contexts: Ints
+    weights: Floats  # the chance of its input
+    sums: Floats  # over all that has been retired from it on
+
+
+@inline
+def _settle(stack: Stack, start: int, end: int, least: float) -> tuple[int, float]:
+    """Retire the new paths that are lighter than `least`. The end of the others, and the sum."""
+    kept, retired = start, 0.0
+    for i in range(start, end):
+        vector = load(stack.vectors, i)
+        total = simd.total(vector)
+        value = simd.total(vector * simd.log2(splat(total) / simd.maximum(vector, splat(TINY))))
+        if total < least or stack.outputs[i] > LAST_NUMBER:
+            retired += value
+        else:
+            store(stack.vectors, kept, vector)
+            stack.outputs[kept], stack.totals[kept], stack.values[kept] = (
+                stack.outputs[i],
+                total,
+                value,
+            )
+            kept += 1
+    return kept, retired
+
+
+@inline
+def _append(
+    table: Table, stack: Stack, u: int, start: int, end: int, least: float
+) -> tuple[int, int, float]:
+    """Put the string of u after each path. The end of the new paths, the work, and what retires."""
+    chances, work, retired = table.chances[u], 0, 0.0
+    for i in range(start, end):
+        j = 0
+        while stack.totals[i] * chances[j] >= least:
+            j += 1
+        work += j
+    if end + work > MAX_PATHS:
+        work, least = 0, np.inf
+    mask, new = 1, end
+    while mask < 2 * work:
+        mask = 2 * mask + 1
+    for slot in range(mask + 1):
+        stack.slots[slot] = -1
+    for i in range(start, end):
+        vector, j = load(stack.vectors, i), 0
+        while stack.totals[i] * chances[j] >= least:
+            output = stack.outputs[i] * table.shifts[u, j] + table.numbers[u, j]
+            slot = (output * -0x61C8864680B583EB >> 40) & mask
+            while stack.slots[slot] >= 0 and stack.outputs[stack.slots[slot]] != output:
+                slot = (slot + 1) & mask
+            if stack.slots[slot] < 0:
+                stack.slots[slot], stack.outputs[new] = new, output
+                store(stack.vectors, new, splat(0.0))
+                new += 1
+            path = stack.slots[slot]
+            store(stack.vectors, path, fma(vector, splat(chances[j]), load(stack.vectors, path)))
+            j += 1
+        retired += table.rest[u, j] * stack.values[i]
+    return new, work + end - start, retired
+
+
+@kernel
+def _walk(
+    table: Table, stack: Stack, source: Floats, root: Ints, threshold: float, block: int
+) -> tuple[float, int]:
+    """The mean over the inputs that begin with the root, and the work. Depth 0 has one symbol."""
+    first, count = root[0], 0
+    while table.chances[first, count] > 0:
+        store(stack.vectors, count, splat(0.0))
+        stack.vectors[LANES * count + table.lanes[first, count]] = table.chances[first, count]
+        stack.outputs[count] = table.numbers[first, count]
+        count += 1
+    stack.ends[0], stack.sums[0] = _settle(stack, 0, count, threshold)
+    stack.weights[0], stack.contexts[0], stack.tried[0], depth, work = 1.0, first, 0, 0, 0
+    while True:
+        start, end, forced = (
+            stack.ends[depth - 1] if depth else 0,
+            stack.ends[depth],
+            depth + 1 < len(root),
+        )
+        if start == end or stack.tried[depth] == (1 if forced else source.shape[1]):
+            if not depth:
+                return stack.sums[0], work
+            depth -= 1
+            stack.sums[depth] += stack.sums[depth + 1]
+            continue
+        u = root[depth + 1] if forced else stack.tried[depth]
+        stack.tried[depth] += 1
+        weight = stack.weights[depth] * (1.0 if forced else source[stack.contexts[depth], u])
+        if weight > 0:
+            least = threshold / weight
+            new, steps, early = _append(table, stack, u, start, end, least)
+            depth, work = depth + 1, work + steps
+            stack.ends[depth], late = _settle(
+                stack, end, new, least if depth + 1 < block else np.inf
+            )
+            stack.weights[depth], stack.tried[depth] = weight, 0
+            stack.sums[depth] = weight * (early + late)
+            stack.contexts[depth] = (stack.contexts[depth - 1] * source.shape[1] + u) % len(source)
+
+
+def _table(strings: Strings) -> Table:
+    sizes = [each.shape[1] for each in strings.by_length]
+    chances = np.hstack([*strings.by_length, np.zeros((strings.inputs, 1))])
+    numbers = np.argsort(-chances, axis=1, kind="stable")
+    chances = np.take_along_axis(chances, numbers, axis=1)
+    lengths = np.repeat(np.arange(len(sizes) + 1), [*sizes, 1])[numbers]
+    rest = chances[:, ::-1].cumsum(axis=1)[:, ::-1].copy()
+    return Table(chances, rest, strings.outputs**lengths, numbers, np.minimum(lengths, LANES - 1))
+
+
+def _stack() -> Stack:
+    def empty(size: int, dtype: type = np.float64) -> np.ndarray:
+        return np.empty(size, dtype)
+
+    paths = empty(MAX_PATHS, np.int64), simd.zeros(MAX_PATHS), empty(MAX_PATHS), empty(MAX_PATHS)
+    counts = empty(MAX_BLOCK, np.int64), empty(MAX_BLOCK, np.int64), empty(MAX_BLOCK, np.int64)
+    return Stack(
+        *paths, empty(4 * MAX_PATHS, np.int32), *counts, empty(MAX_BLOCK), empty(MAX_BLOCK)
+    )
+
+
+def ambiguities(
+    strings: Strings, source: Floats, roots: Ints, thresholds: Floats, block: int, threads: int
+) -> tuple[Floats, int]:
+    """The bound given that the input begins with each root, and the work that it took.
+
+    source[context, u] is the chance of u. A root is no shorter than a context, and a block has
+    from 2 to MAX_BLOCK symbols. A path's weight is its chance given the root.
+    """
+    table, values = _table(strings), np.zeros(len(roots))
+
+    def run(task: int) -> int:
+        stack, work = _stack(), 0
+        for i in range(task, len(roots), TASKS):
+            values[i], steps = _walk(table, stack, source, roots[i], thresholds[i], block)
+            work += steps
+        return work
+
+    return values, sum(in_order(run, range(min(TASKS, len(roots))), threads))

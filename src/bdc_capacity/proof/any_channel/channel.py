@@ -1,0 +1,169 @@
+"""A channel as it is stated, and as the chances of its strings. docs/proof-any-channel.md."""
+
+import hashlib
+import json
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from bdc_capacity.errors import require
+from bdc_capacity.numerics.arrays import Floats, entropy_terms
+from bdc_capacity.numerics.rounding import exact
+
+MODELS = "davey-mackay", "gallager"
+MAX_INPUTS, MAX_OUTPUTS, MAX_STRINGS = 8, 16, 1 << 16
+LEAST_CHANCE, SUM_TOLERANCE = 1e-15, 1e-6
+Entry = tuple[str, str, float]  # an input symbol, an output string, and its chance
+
+
+class Strings(NamedTuple):
+    """by_length[k][u, s] is W(s|u), where s has k digits and its first symbol is the highest.
+
+    Each chance has at most 4 roundings. The capacity of this channel is within `charge` of that of
+    the stated one.
+    """
+
+    inputs: int
+    outputs: int
+    by_length: list[Floats]
+    max_run: int  # 0 for no limit
+    charge: float = 0.0
+
+    @property
+    def longest(self) -> int:
+        return len(self.by_length) - 1
+
+    def entropies(self) -> Floats:
+        """H(W(.|u)) for each u."""
+        return entropy_terms(np.hstack(self.by_length)).sum(axis=1)
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A named model with its rates, or else a table. None is no limit."""
+
+    alphabet: int
+    model: str = MODELS[0]
+    deletion: float = 0.0
+    insertion: float = 0.0
+    substitution: float = 0.0
+    max_insertions: int | None = None
+    max_run: int | None = None
+    table: tuple[Entry, ...] = ()
+
+    def __post_init__(self) -> None:
+        symbols = f"an alphabet must have 2 to {MAX_INPUTS} symbols, not {self.alphabet}"
+        require(2 <= self.alphabet <= MAX_INPUTS, symbols)
+        require(self.max_run is None or self.max_run >= 1, "max_run must be at least 1")
+        require(
+            self.model in (("table",) if self.table else MODELS), f"unknown model {self.model!r}"
+        )
+        for name in ("deletion", "insertion", "substitution"):
+            rate = getattr(self, name)
+            require(not (rate and self.table), f"a table takes no {name}")
+            require(0 <= rate <= 1, f"{name} must be in [0, 1], not {rate:g}")
+            require(not 0 < rate < LEAST_CHANCE, f"{name} must be 0, or at least {LEAST_CHANCE:g}")
+        require(self._sent >= 0, "deletion and insertion add up to more than 1")
+        if self.model == "davey-mackay":
+            require(self.insertion < 1, "with an insertion of 1 no symbol is ever sent")
+            require((self.max_insertions or 0) >= 0, "max_insertions must not be negative")
+        else:
+            require(self.max_insertions is None, "only davey-mackay takes max_insertions")
+        if self.table:
+            self._require_table()
+
+    @property
+    def _sent(self) -> Fraction:
+        return 1 - exact(self.deletion) - exact(self.insertion)
+
+    def symbols(self) -> tuple[list[str], list[str]]:
+        """The inputs and the outputs of a table, in the order in which they are numbered."""
+        outputs = {symbol for _, string, _ in self.table for symbol in string}
+        return sorted({symbol for symbol, _, _ in self.table}), sorted(outputs)
+
+    def _require_table(self) -> None:
+        inputs, outputs = self.symbols()
+        require(len(inputs) == self.alphabet, "the table does not have the alphabet's symbols")
+        require(len({entry[:2] for entry in self.table}) == len(self.table), "a string is repeated")
+        require(
+            len(outputs) <= MAX_OUTPUTS, f"a table may have at most {MAX_OUTPUTS} output symbols"
+        )
+        for symbol, string, chance in self.table:
+            require(len(symbol) == 1, f"the input symbol {symbol!r} is not one character")
+            where = f"{string[:40]!r} from {symbol!r}"
+            require(LEAST_CHANCE <= chance <= 1, f"the chance of {where} is not from 1e-15 to 1")
+            limit = longest_string(max(2, len(outputs)))
+            require(
+                len(string) <= limit, f"{where} is too long: with these outputs, {limit} at most"
+            )
+        for symbol in inputs:
+            total = math.fsum(chance for given, _, chance in self.table if given == symbol)
+            require(
+                abs(total - 1) <= SUM_TOLERANCE, f"the chances of {symbol!r} sum to {total:.9g}"
+            )
+
+    def subject(self) -> "Subject":
+        """What a row of a table calls it."""
+        digest = hashlib.sha256(json.dumps(sorted(self.table)).encode()).hexdigest()[:32]
+        limits = self.max_insertions, self.max_run
+        if self.table:
+            return Subject(self.alphabet, f"table {digest}", None, None, None, *limits)
+        rates = self.deletion, self.insertion, self.substitution
+        return Subject(self.alphabet, self.model, *rates, *limits)
+
+    def strings(self, cut: int = 0) -> Strings:
+        """Davey and MacKay's insertions stop at `cut`, and what that removes is charged."""
+        if self.table:
+            return self._table_strings()
+        q, d, i, s = self.alphabet, *map(exact, (self.deletion, self.insertion, self.substitution))
+        noise = np.where(np.eye(q), float(1 - s), float(s / (q - 1)))
+        if self.model == "gallager":
+            chances = [np.full((q, 1), float(d)), float(self._sent) * noise]
+            chances += [np.full((q, q * q), float(i / q**2))] * bool(i)
+            return Strings(q, q, chances, self.max_run or 0)
+        limit = math.inf if self.max_insertions is None else self.max_insertions
+        require(
+            0 <= cut <= (limit if i else 0) and cut < longest_string(q), "the cut is out of range"
+        )
+        chances = [np.zeros((q, q**k)) for k in range(cut + 2)]
+        for k in range(cut + 1):
+            each = (i / q) ** k / (1 - i if k == cut else 1)  # of the strings of k insertions
+            chances[k] += float(each * d)
+            chances[k + 1] += float(each * self._sent) * np.tile(noise, q**k)
+        removed = i ** (cut + 1) / (1 - i) if cut < limit else 0
+        return Strings(q, q, chances, self.max_run or 0, _marks((1 - d) / (1 - i), removed))
+
+    def _table_strings(self) -> Strings:
+        inputs, outputs = self.symbols()
+        size, longest = max(2, len(outputs)), max(1, *(len(entry[1]) for entry in self.table))
+        chances = [np.zeros((len(inputs), size**k)) for k in range(longest + 1)]
+        totals = {u: sum(exact(x) for symbol, _, x in self.table if symbol == u) for u in inputs}
+        for symbol, string, chance in self.table:
+            number = sum(outputs.index(y) * size**j for j, y in enumerate(reversed(string)))
+            chances[len(string)][inputs.index(symbol), number] = exact(chance) / totals[symbol]
+        return Strings(len(inputs), size, chances, self.max_run or 0)
+
+
+class Subject(NamedTuple):
+    alphabet: int
+    model: str
+    deletion: float | None
+    insertion: float | None
+    substitution: float | None
+    max_insertions: int | None
+    max_run: int | None
+
+
+def longest_string(outputs: int) -> int:
+    return max(k for k in range(17) if outputs**k <= MAX_STRINGS)
+
+
+def _marks(symbols: Fraction, marked: Fraction | int) -> float:
+    """At least symbols h(marked / symbols), since h(p) <= p log(e/p)."""
+    if not marked:
+        return 0.0
+    logarithm = math.log2(symbols / marked)
+    return float(marked) * (logarithm + math.log2(math.e)) * (1 + 1e-12)

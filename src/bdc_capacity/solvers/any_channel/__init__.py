@@ -1,0 +1,1 @@
+"""Fitting a code and a source to any channel."""
