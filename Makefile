@@ -3,7 +3,7 @@ PYTHON ?= python3
 CORES ?= all
 REPRODUCE = @.venv/bin/python -m bdc_capacity reproduce --cores $(CORES)
 
-.PHONY: paper quick frontier verify publish replay test long-checks lint benchmark venv
+.PHONY: paper quick frontier channels verify publish replay test long-checks lint benchmark venv
 
 paper: venv
 	$(REPRODUCE)
@@ -11,7 +11,7 @@ paper: venv
 quick: venv
 	$(REPRODUCE) --preset quick
 
-frontier verify publish: venv
+frontier channels verify publish: venv
 	$(REPRODUCE) $@
 
 # Both ends at d = 1/2, both constants, and both bounds at the largest width, by programs that share

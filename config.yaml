@@ -53,3 +53,35 @@ frontier_lower:
   - {d: 0.5, block: 22, contexts: 400, effort: 1.3e10}
 frontier_runs:
   - {d: 1, steps: 600, threshold: 1e-9, grid: 28}
+
+# The channels target. Each point takes about its minutes on two cores.
+channel_minutes: 0.4
+channels:
+  - {alphabet: 4, deletion: 0.001}
+  - {alphabet: 4, deletion: 0.003}
+  - {alphabet: 4, deletion: 0.01}
+  - {alphabet: 4, deletion: 0.03}
+  - {alphabet: 4, deletion: 0.05}
+  - {alphabet: 4, deletion: 0.1, minutes: 1.5}
+  - {alphabet: 4, deletion: 0.2}
+  - {alphabet: 4, deletion: 0.3, minutes: 1}
+  - {alphabet: 4, deletion: 0.4, minutes: 1}
+  - {alphabet: 4, deletion: 0.5, minutes: 4}
+  - {alphabet: 2, deletion: 0.001, insertion: 0.001, substitution: 0.001}
+  - {alphabet: 2, deletion: 0.003, insertion: 0.003, substitution: 0.003}
+  - {alphabet: 2, deletion: 0.01, insertion: 0.01, substitution: 0.01}
+  - {alphabet: 2, deletion: 0.02, insertion: 0.02, substitution: 0.02}
+  - {alphabet: 2, deletion: 0.05, insertion: 0.05, substitution: 0.05}
+  - {alphabet: 4, deletion: 0.001, insertion: 0.001, substitution: 0.001}
+  - {alphabet: 4, deletion: 0.003, insertion: 0.003, substitution: 0.003}
+  - {alphabet: 4, deletion: 0.01, insertion: 0.01, substitution: 0.01, minutes: 3.5}
+  - {alphabet: 4, deletion: 0.02, insertion: 0.02, substitution: 0.02}
+  - {alphabet: 4, deletion: 0.05, insertion: 0.05, substitution: 0.05, minutes: 5.5}
+  - {alphabet: 4, deletion: 0.001, insertion: 0.001, substitution: 0.001, max_run: 3}
+  - {alphabet: 4, deletion: 0.003, insertion: 0.003, substitution: 0.003, max_run: 3}
+  - {alphabet: 4, deletion: 0.01, insertion: 0.01, substitution: 0.01, max_run: 3}
+  - {alphabet: 4, deletion: 0.02, insertion: 0.02, substitution: 0.02, max_run: 3}
+  - {alphabet: 4, deletion: 0.05, insertion: 0.05, substitution: 0.05, max_run: 3}
+  - {alphabet: 4, deletion: 0.002, insertion: 0.001, substitution: 0.005, minutes: 3}
+  - {alphabet: 2, deletion: 0.1, substitution: 0.03, minutes: 4}
+  - {alphabet: 2, deletion: 0.01, insertion: 0.01, substitution: 0.01, model: gallager, minutes: 3}

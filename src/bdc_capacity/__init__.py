@@ -14,18 +14,27 @@ from bdc_capacity.api import arguments
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics import fingerprint  # noqa: F401 (it notes the files before they load)
 from bdc_capacity.progress import progress_on_stderr
-from bdc_capacity.results import Bounds, CellBound, RateBound, SearchResult, Verification
+from bdc_capacity.results import (
+    Bounds,
+    CellBound,
+    ChannelBounds,
+    RateBound,
+    SearchResult,
+    Verification,
+)
 from bdc_capacity.version import __version__
 
 __all__ = [
     "BdcError",
     "Bounds",
     "CellBound",
+    "ChannelBounds",
     "RateBound",
     "SearchResult",
     "Verification",
     "__version__",
     "bounds",
+    "capacity",
     "cell",
     "certify",
     "rate",
@@ -190,3 +199,39 @@ def certify(
     kept = arguments.optional_path("output", output)
     with nullcontext(kept) if kept else TemporaryDirectory() as folder:
         return certify_at(d, minutes, Path(folder), arguments.threads(threads), bool(kept))
+
+
+@_shows_progress
+def capacity(
+    *,
+    alphabet: int | None = None,
+    deletion: Number | None = None,
+    insertion: Number | None = None,
+    substitution: Number | None = None,
+    model: str | None = None,
+    max_insertions: int | None = None,
+    max_run: int | None = None,
+    table: Any = None,
+    minutes: Number = 2.0,
+    output: File | None = None,
+    threads: int | None = None,
+) -> ChannelBounds:
+    """Find and prove both bounds on the capacity of a channel, in about this time.
+
+    The alphabet has 2 symbols, each rate is 0 and the model is "davey-mackay" unless they are
+    given. A `table`, as {symbol: {string: chance}} or a file, stands in for all of those. `max_run`
+    limits the runs of the input, and `output` keeps the certificates.
+    """
+    from tempfile import TemporaryDirectory
+
+    from bdc_capacity.api.capacity import capacity_of, user_channel
+
+    named = {"alphabet": alphabet, "model": model, "max_insertions": max_insertions}
+    rates = {"deletion": deletion, "insertion": insertion, "substitution": substitution}
+    channel, minutes = (
+        user_channel(named | rates, table, max_run),
+        arguments.number("minutes", minutes),
+    )
+    kept = arguments.optional_path("output", output)
+    with nullcontext(kept) if kept else TemporaryDirectory() as folder:
+        return capacity_of(channel, minutes, Path(folder), arguments.threads(threads), bool(kept))

@@ -51,6 +51,24 @@ class Bounds:
 
 
 @dataclass(frozen=True)
+class ChannelBounds:
+    """lower <= capacity <= upper, in bits per input symbol. A limit of None is no limit.
+
+    The model of a user's table is "table" and a hash of it, and its rates are None.
+    """
+
+    alphabet: int
+    model: str
+    deletion: float | None
+    insertion: float | None
+    substitution: float | None
+    max_insertions: int | None
+    max_run: int | None
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
 class Verification:
     """`ok` says that every bound in the certificates and tables was proved. It is true only then.
 

@@ -11,7 +11,7 @@ from conftest import ROOT, TINY
 
 from bdc_capacity.plan.config import complete_config
 from bdc_capacity.runner.full_disk import full_disk
-from bdc_capacity.runner.overwrite_warning import warn_of_overwriting
+from bdc_capacity.runner.overwrite_warning import OTHERS, PAPER, warn_of_overwriting
 from bdc_capacity.runner.progress import Run
 
 
@@ -28,8 +28,8 @@ from bdc_capacity.runner.progress import Run
 def test_an_experiment_says_that_it_overwrites_the_figures(caplog, settings, warned):
     published = json.loads((ROOT / "results/published/provenance.json").read_text())["settings"]
     settings = complete_config([published, settings])
-    for frontier in (False, True):
-        warn_of_overwriting(settings, ROOT / settings["figures_dir"], frontier)
+    for pictures in (PAPER, *OTHERS.values()):
+        warn_of_overwriting(settings, ROOT / settings["figures_dir"], pictures)
     assert len(caplog.messages) == len(warned)
     for words, message in zip(warned, caplog.messages, strict=True):
         assert words in message and "figures_dir" in message

@@ -1,7 +1,7 @@
 # Every stage and both solvers, in miniature. It writes only under results/quick/.
 results_dir: results/quick
 figures_dir: results/quick/figures
-default_targets: [paper, frontier, verify]
+default_targets: [paper, frontier, channels, verify]
 miniature: true
 
 n_max: 17
@@ -30,3 +30,8 @@ frontier_lower:
   - {d: 0.7, skip: true}
 frontier_runs:
   - {d: 1, symbols: 4, steps: 20, threshold: 1e-6, grid: 12}
+
+channel_minutes: 0.02
+channels:
+  - {alphabet: 4, deletion: 0.1}
+  - {alphabet: 4, deletion: 0.01, insertion: 0.01, substitution: 0.01, max_run: 3}

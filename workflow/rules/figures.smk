@@ -86,6 +86,20 @@ use rule job from shared as frontier_plot with:
     localrule: True
 
 
+jobs = Jobs("figures/channel_plot", stage="report.channels.draw", settings="miniature")
+
+
+use rule job from shared as channel_plot with:
+    """The bounds on the other channels, and their widths."""
+    input:
+        jobs.rerun_if_stale,
+        channels=rules.channel_table.output.channels,
+    output:
+        **picture("channels", "Channels"),
+        stamp=jobs.stamp,
+    localrule: True
+
+
 rule figures:
     """The figures are committed, so this asks for their data too: a fresh clone must compute."""
     input:

@@ -30,10 +30,16 @@ def law_certificates(laws):
     return [f"{RESULTS}/certificates/laws/{law}.json" for law in laws]
 
 
-def with_frontier(files):
-    """An input function, because the targets are not known until all rules are read."""
-    makers = rules.frontier, rules.frontier_table, rules.frontier_plot, rules.verify_frontier
-    return lambda wildcards: files if RUN.wants("frontier", *makers) else []
+def if_built(target, files):
+    """The files, if this run or an earlier one builds `frontier`, or `channels`.
+
+    An input function, because the targets are not known until all rules are read.
+    """
+    stem = target.removesuffix("s")
+    makers = target, f"{stem}_table", f"{stem}_plot", f"verify_{target}"
+    return lambda wildcards: (
+        files if RUN.wants(target, *(getattr(rules, x) for x in makers)) else []
+    )
 
 
 LAW = "{method}_{channel}_{parameter}"
@@ -44,3 +50,4 @@ FRONTIER_CERTIFICATES = [
     *in_results(job.result for job in PLAN.frontier),
     *in_results(name for batch in PLAN.batches for name in batch.certificates),
 ]
+CHANNEL_CERTIFICATES = in_results(job.result for job in PLAN.channels)

@@ -6,6 +6,7 @@ jobs = config["jobs"]()
 
 
 wildcard_constraints:
+    bound=r"(lower|upper)_q\d[\w.-]+",
     cell=r"n[1-9]\d*_k(0|[1-9]\d*)",
     channel="deletion|poisson",
     d=r"[\d.e-]+",

@@ -22,3 +22,10 @@ rule frontier:
         rules.frontier_table.output,
         rules.frontier_plot.output,
         rules.provenance.output,
+
+
+rule channels:
+    input:
+        rules.channel_table.output,
+        rules.channel_plot.output,
+        rules.provenance.output,

@@ -1,5 +1,10 @@
 PAPER_TABLES = stating(rules.capacity_table, rules.upper_curve, rules.lower_table)
 FRONTIER_TABLES = stating(rules.frontier_table)
+PUBLISHED_CHANNELS = [rules.channel_table.output.channels, *CHANNEL_CERTIFICATES]
+PUBLISH = (
+    "{params.bdc:q} stage stages.publication.publish --results {params.folder:q}"
+    " --folder {params.folder:q}/published 2> {log:q} --files"
+)
 CHECKED = {
     check.job.name.removeprefix("verified/"): in_results(check.certificates)
     for checks in PLAN.checks.values()
@@ -58,10 +63,27 @@ use rule job from shared as verify_frontier with:
         "Verifying, into {output.verdict}"
 
 
+jobs = Jobs("verify_channels", stage="stages.verdict.conclude")
+
+
+use rule job from shared as verify_channels with:
+    """The same for the other channels."""
+    input:
+        jobs.rerun_if_stale,
+        files=CHANNEL_CERTIFICATES + stating(rules.channel_table),
+        receipts=in_results(f"{check.job.name}.txt" for check in PLAN.checks["channels"].apart),
+    output:
+        verdict=f"{RESULTS}/verified/channels.txt",
+        stamp=jobs.stamp,
+    message:
+        "Verifying, into {output.verdict}"
+
+
 rule verify:
     input:
         rules.verify_paper.output,
-        with_frontier(rules.verify_frontier.output),
+        if_built("frontier", rules.verify_frontier.output),
+        if_built("channels", rules.verify_channels.output),
 
 
 rule publish:
@@ -77,9 +99,11 @@ rule publish:
             *LAW_CERTIFICATES,
             rules.provenance.output.record,
         ],
-        frontier=with_frontier(
-            [table for table in FRONTIER_TABLES if table.endswith(".csv")] + FRONTIER_CERTIFICATES
+        frontier=if_built(
+            "frontier",
+            [table for table in FRONTIER_TABLES if table.endswith(".csv")] + FRONTIER_CERTIFICATES,
         ),
+        channels=if_built("channels", PUBLISHED_CHANNELS),
     log:
         f"{RESULTS}/logs/publish.log",
     localrule: True
@@ -89,5 +113,20 @@ rule publish:
     message:
         "Publishing to {params.folder}/published"
     shell:
-        "{params.bdc:q} stage stages.publication.publish --results {params.folder:q}"
-        " --folder {params.folder:q}/published --files {input.paper:q} {input.frontier:q} 2> {log:q}"
+        PUBLISH + " {input.paper:q} {input.frontier:q} {input.channels:q}"
+
+
+rule publish_channels:
+    """The same for the other channels alone, which need nothing of the paper's run."""
+    input:
+        rules.channels.input,
+        rules.verify_channels.output,
+        channels=PUBLISHED_CHANNELS,
+    log:
+        f"{RESULTS}/logs/publish_channels.log",
+    localrule: True
+    params:
+        bdc=rule_jobs.BDC,
+        folder=lambda wildcards: RUN.results,
+    shell:
+        PUBLISH + " {input.channels:q}"

@@ -6,7 +6,7 @@ required: [results_dir, figures_dir, default_targets, miniature, max_threads, ma
   sum_max, band_n_min, band_n_max, band_depth, extra_cells, tolerance, solver, checkpoint_seconds,
   local_seconds, upper_points, constant_d, lower_d, poisson_lambda, geometric_lambda, seed,
   search_span, search_hops, search_iterations, frontier_d, frontier_lambdas, ascent_iterations,
-  frontier_step, frontier_upper, frontier_lower, frontier_runs]
+  frontier_step, frontier_upper, frontier_lower, frontier_runs, channel_minutes, channels]
 properties:
   results_dir: &folder
     description: A folder, without braces or line breaks and not starting with a dash.
@@ -17,7 +17,9 @@ properties:
     description: What a run without a named target builds.
     type: array
     minItems: 1
-    items: {type: string, enum: [cells, table, upper, laws, lower, figures, paper, frontier, verify]}
+    items:
+      type: string
+      enum: [cells, table, upper, laws, lower, figures, paper, frontier, channels, verify]
   miniature:
     description: Whether the summary and the figures say that this is a small trial run.
     type: boolean
@@ -149,3 +151,25 @@ properties:
         seed: {description: The seed of the search., type: integer}
         threshold: {description: The band drops the steps that are rarer than this., type: number}
         grid: {description: The points on each axis of the band's grid., type: integer}
+
+  channel_minutes: &minutes
+    description: About how long a point of channels takes on two cores, unless it says otherwise.
+    type: number
+    exclusiveMinimum: 0
+  channels:
+    description: The points of the target channels, in the terms of bdc capacity.
+    type: array
+    minItems: 1
+    items:
+      type: object
+      additionalProperties: false
+      required: [alphabet]
+      properties:
+        alphabet: {description: The number of symbols., type: integer}
+        model: {description: How symbols are inserted., type: string, enum: [davey-mackay, gallager]}
+        deletion: {description: The chance of a deletion., type: number}
+        insertion: {description: The chance of an insertion., type: number}
+        substitution: {description: The chance that a sent symbol changes., type: number}
+        max_insertions: {description: The most insertions before a symbol., type: integer}
+        max_run: {description: The longest run of the input., type: integer}
+        minutes: *minutes

@@ -5,9 +5,9 @@ import logging
 import math
 from pathlib import Path
 
+from bdc_capacity.api.earlier_calls import is_done
 from bdc_capacity.audit.best_bounds import published_bounds
 from bdc_capacity.audit.claims import read_claims
-from bdc_capacity.audit.verification import Audit
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.machine import memory_mb
 from bdc_capacity.numerics.rounding import show_lower, show_upper
@@ -59,17 +59,6 @@ def _path(folder: Path, kind: Kind, entry: Config) -> Path:
     return folder / "certificates" / "certify" / name
 
 
-def _is_done(path: Path, threads: int) -> bool:
-    """Whether an earlier call left this certificate, and it holds."""
-    if not path.exists():
-        return False
-    log.info("checking %s, which an earlier call left", path)
-    audit = Audit()
-    audit.read(path)
-    audit.prove(audit.certificates(), threads)
-    return bool(audit.held)
-
-
 def _bounds(certificates: list[Path], d: float) -> Bounds:
     claims = read_claims(certificates)
     return bounds_at(Envelope(claims.lower, claims.upper), d)
@@ -94,7 +83,7 @@ def certify_at(d: float, minutes: float, folder: Path, threads: int, kept: bool)
     require_writable(table)
     for kind, entry in jobs:
         side = "upper" if kind is OUTPUT_CODE else "lower"
-        if not _is_done(path := _path(folder, kind, entry), threads):
+        if not is_done(path := _path(folder, kind, entry), threads):
             log.debug("searching for the %s bound", side)
             saving = {"checkpoints": folder / "checkpoints" / "certify"} if kind.resumes else {}
             stage = importlib.import_module(f"bdc_capacity.stages.{kind.name}")

@@ -17,5 +17,5 @@ def user_verdict(
         audit.read_all(paths)
     if published is not None:
         shipped.add_bounds(audit, published)
-        (shipped.add_needed if paths or published else shipped.add_frontier)(audit)
+        (shipped.add_needed if paths or published else shipped.add_all)(audit)
     return audit.verdict(threads, solve_again)

@@ -6,8 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bdc_capacity.audit import any_channel
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.rounding import Estimate, exact, show_lower, show_upper
+from bdc_capacity.proof.any_channel.channel import Strings
+from bdc_capacity.proof.any_channel.lower import Source as ChannelSource
+from bdc_capacity.proof.any_channel.lower import source_lower
+from bdc_capacity.proof.any_channel.upper import Code, channel_upper
 from bdc_capacity.proof.bit_source.bound import Sizes, witness_lower
 from bdc_capacity.proof.bit_source.source import Source
 from bdc_capacity.proof.cell.bound import cell_enclosure
@@ -46,6 +51,11 @@ def _require_upper(record: Record, proved: Estimate) -> None:
     )
 
 
+def _or_zero(proved: Estimate) -> Estimate:
+    """No capacity is below 0."""
+    return max(proved, Estimate(0.0, 0.0), key=lambda each: each.value - each.error)
+
+
 def _cell(record: Record, threads: int) -> None:
     n, k = record.whole("n"), record.whole("k")
     require_shape(n, k)
@@ -55,7 +65,7 @@ def _cell(record: Record, threads: int) -> None:
         witness = record.array("output"), record.array("point")
         lower, upper = cell_enclosure(n, k, *witness, threads, is_screened(n, k))
     _require_upper(record, upper)
-    _require_lower(record, max(lower, Estimate(0.0, 0.0), key=lambda each: each[0] - each[1]))
+    _require_lower(record, _or_zero(lower))
 
 
 def _law(record: Record, threads: int) -> None:
@@ -94,6 +104,26 @@ def _runs(record: Record, threads: int) -> None:
     _require_lower(record, runs_lower(source, channel, cuts, threads))
 
 
+def _channel_witness(record: Record) -> tuple[Strings, tuple[np.ndarray, int, np.ndarray]]:
+    strings = any_channel.channel_of(record).strings(record.whole("cut"))
+    symmetries, weights = record.array("symmetries", np.int64, 2), record.array("weights", np.int64)
+    return strings, (symmetries, record.whole("order"), weights)
+
+
+def _channel_upper(record: Record, threads: int) -> None:
+    strings, shared = _channel_witness(record)
+    m, window, r, passes = map(record.whole, ("m", "window", "r", "passes"))
+    code = Code(*shared, m, window, r, record.number("stay"), passes)
+    _require_upper(record, channel_upper(strings, code, threads))
+
+
+def _channel_lower(record: Record, threads: int) -> None:
+    strings, shared = _channel_witness(record)
+    sizes = record.whole("outputs"), record.whole("block"), record.number("threshold")
+    proved = source_lower(strings, ChannelSource(*shared, *sizes), threads)
+    _require_lower(record, _or_zero(proved))
+
+
 class Kind(NamedTuple):
     """A kind of certificate: its check, and the fields that make its claim and its witness."""
 
@@ -107,6 +137,12 @@ KINDS = {
     "output_code": Kind(_output_code, "d upper m window r nominal_flip repeat"),
     "source": Kind(_source, "d lower successor flip block outputs effort"),
     "runs": Kind(_runs, " ".join(["channel parameter lower", *RunSource._fields, *Cuts._fields])),
+    "any_channel_upper": Kind(
+        _channel_upper, " ".join([any_channel.FIELDS, "upper", *Code._fields])
+    ),
+    "any_channel_lower": Kind(
+        _channel_lower, " ".join([any_channel.FIELDS, "lower", *ChannelSource._fields])
+    ),
 }
 
 

@@ -12,7 +12,9 @@ LOWER = {"lower", "direct", "geometric", "prc"}
 EITHER = {"bound", "ours", "constant"}
 BOUNDS = LOWER | EITHER | {"upper", "rate", "ratio", "largest_width"}
 # What is bounded.
-SUBJECTS = {"d", "d_min", "d_max", "n", "k", "channel", "parameter", "side"}
+SUBJECTS = {"d", "d_min", "d_max", "n", "k", "channel", "parameter", "side", "alphabet"}
+# With an alphabet, these too. Such a row is on another channel than that of C(d).
+OF_A_CHANNEL = {"model", "deletion", "insertion", "substitution", "max_insertions", "max_run"}
 QUOTES = {"previous", "paper", "paper_n", "paper_direct", "paper_prc"}
 DIFFERENCES = {"difference", "direct_difference", "prc_difference"}
 CHECKED = BOUNDS | SUBJECTS | QUOTES | DIFFERENCES

@@ -93,7 +93,7 @@ def _add_sheet(statement: Statement, sheet: Sheet) -> None:
         require(len(row) == len(columns), f"row {number} has the wrong number of fields: {fields}")
         statement.rows.append(dict(zip(columns, row, strict=True)))
     for index, column in enumerate(columns):
-        if column not in names.CHECKED:
+        if column not in names.CHECKED | (names.OF_A_CHANNEL if "alphabet" in columns else set()):
             values = [row[index] for row in sheet.rows]
             _pass_over(statement, "column", sheet.headings[index], values, set(columns))
 

@@ -5,13 +5,16 @@ A row is judged by its columns alone: they say what is bounded, and from which s
 
 from fractions import Fraction
 from functools import cache
+from typing import Any
 
+from bdc_capacity.audit import any_channel
 from bdc_capacity.audit import column_names as names
-from bdc_capacity.audit.claims import Claims
+from bdc_capacity.audit.claims import Claims, trivial_ends
 from bdc_capacity.audit.quotes import check_quotes
 from bdc_capacity.audit.reading import Row
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.rounding import Number, exact, exact_number, show_lower, show_upper
+from bdc_capacity.proof.any_channel.channel import Subject
 from bdc_capacity.proof.cell.limits import MAX_N
 from bdc_capacity.proof.envelope import Anchor, anchor, best_upper
 from bdc_capacity.proof.every_d import Envelope
@@ -41,6 +44,22 @@ def whole(row: Row, column: str, least: int, most: int) -> int:
 def cell_of(row: Row) -> Cell:
     n = whole(row, "n", 1, MAX_N)
     return n, whole(row, "k", 0, n)
+
+
+def channel_in(row: Row) -> Subject:
+    """Every column of the channel must be there, but for a limit that it does not have."""
+
+    def given(column: str) -> float | None:
+        if not row.get(column):
+            return None
+        value = number(row, column)
+        require(abs(value) < 1e9 and exact(float(value)) == value, NO_CERTIFICATE)
+        return float(value)
+
+    for column in ("model", *any_channel.RATES):
+        require(column in row, f"a row on another channel needs the column {column!r}")
+    rest: list[Any] = [given(column) for column in (*any_channel.RATES, *any_channel.LIMITS)]
+    return Subject(whole(row, "alphabet", 2, 2**16), row["model"], *rest)
 
 
 def _compare(row: Row, column: str, side: str, proved: Number, certified: bool) -> None:
@@ -109,6 +128,13 @@ class RowChecker:
             proved = exact(max(rates)) / (copies if column == "ratio" else 1)
             _compare(row, column, "lower", proved, True)
 
+    def _channel(self, row: Row) -> None:
+        _only(row, {"alphabet", "lower", "upper"}, "another channel")
+        require((subject := channel_in(row)) in self.claims.channels, NO_CERTIFICATE)
+        for side in sorted(row.keys() & names.BOUNDS):
+            proved = self.claims.channels[subject][side]
+            _compare(row, side, side, proved, proved != trivial_ends(subject)[side])
+
     def _width(self, row: Row) -> None:
         _only(row, {"d_min", "d_max", "largest_width"}, "a range of d")
         least, most = number(row, "d_min"), number(row, "d_max")
@@ -155,7 +181,12 @@ class RowChecker:
         for index, row in enumerate(rows, 1):
             try:
                 require(row.get("format", str(FORMAT)) == str(FORMAT), "it is from a later release")
-                checks = {"k": self._cell, "channel": self._law, "largest_width": self._width}
+                checks = {
+                    "alphabet": self._channel,
+                    "k": self._cell,
+                    "channel": self._law,
+                    "largest_width": self._width,
+                }
                 next((checks[column] for column in checks if column in row), self._at_d)(row)
             except BdcError as error:
                 failures.append(f"row {index}: {error}")

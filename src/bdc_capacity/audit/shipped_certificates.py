@@ -5,14 +5,14 @@ This only chooses files. The audit then proves them, and follows each row from t
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from bdc_capacity.audit import column_names as names
 from bdc_capacity.audit.best_bounds import published_bounds
 from bdc_capacity.audit.claims import Claims, read_claims
 from bdc_capacity.audit.reading import Row, Statement
-from bdc_capacity.audit.rows import RowChecker, cell_of, number, whole
+from bdc_capacity.audit.rows import RowChecker, cell_of, channel_in, number, whole
 from bdc_capacity.audit.verification import Audit
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.rounding import exact
@@ -29,8 +29,8 @@ def _files() -> list[Path]:
     return files
 
 
-def add_frontier(audit: Audit) -> None:
-    for path in [*_files(), *sorted(PUBLISHED.glob("frontier*.csv"))]:
+def add_all(audit: Audit) -> None:
+    for path in [*_files(), *sorted(PUBLISHED.glob("frontier*.csv")), PUBLISHED / "channels.csv"]:
         audit.read(path)
 
 
@@ -51,8 +51,10 @@ class _Shipped:
         self.cells = {(row["n"], row["k"]): (row["lower"], row["upper"]) for row in rows}
 
     def files_behind(self, row: Row) -> set[Path | None]:
+        if "alphabet" in row:
+            return {path for path, each in self.claims.items() if channel_in(row) in each.channels}
         if "largest_width" in row:
-            return set(self.claims)
+            return {*self.lower.values(), *self.upper.values()}
         if "channel" in row:
             subject = row["channel"], number(row, "parameter")
             rated = ((path, key) for path, each in self.claims.items() for key in each.rates)
@@ -88,9 +90,7 @@ class _Shipped:
     def least_cells(self, row: Row, claims: Claims) -> set[Cell]:
         for cells in self.cells_behind(row):
             more = claims.cells | {cell: self.cells[cell] for cell in cells}
-            if not RowChecker(
-                Claims(more, claims.rates, claims.lower, claims.upper), [row]
-            ).failures([row]):
+            if not RowChecker(replace(claims, cells=more), [row]).failures([row]):
                 return cells
         return set()
 

@@ -97,6 +97,14 @@ def _certify(args: Namespace) -> Outcome:
     return _answer(args, found, _bounds_text(found))
 
 
+def _capacity(args: Namespace) -> Outcome:
+    found = api.capacity(
+        **{name: x for name, x in vars(args).items() if name not in ("run", "json")}
+    )
+    text = f"{show_lower(found.lower, 7)} <= capacity <= {show_upper(found.upper, 7)}"
+    return _answer(args, found, f"{text} bits per input symbol")
+
+
 def _reproduce(args: Namespace) -> Outcome:
     from bdc_capacity.runner.reproduce import Request, reproduce
 
@@ -187,6 +195,23 @@ def make_parser() -> Parser:
         _certify, "find and prove both bounds at one d", "threads", "json", text=texts.CERTIFY
     )
     add("d", type=_number, metavar="D", help="deletion probability, as 0.37 or 1/3")
+    add("--minutes", type=_number, default=2.0, metavar="M", help="about how long (default 2)")
+    add("--output", type=Path, metavar="DIR", help="keep the certificates and the bounds here")
+
+    add = command(
+        _capacity,
+        "bound the capacity of a channel with all three errors",
+        "threads",
+        "json",
+        text=texts.CAPACITY,
+    )
+    add("--alphabet", type=int, metavar="Q", help="symbols: 2 to 8 (default 2)")
+    for rate in ("deletion", "insertion", "substitution"):
+        add(f"--{rate}", type=_number, metavar=rate[0].upper(), help="its chance (default 0)")
+    add("--model", type=str.lower, help="davey-mackay (the default) or gallager")
+    add("--max-insertions", type=int, metavar="K", help="before each symbol (default: no limit)")
+    add("--table", type=Path, metavar="JSON", help="your own channel, in place of all those")
+    add("--max-run", type=int, metavar="R", help="the longest run of one symbol in the input")
     add("--minutes", type=_number, default=2.0, metavar="M", help="about how long (default 2)")
     add("--output", type=Path, metavar="DIR", help="keep the certificates and the bounds here")
 

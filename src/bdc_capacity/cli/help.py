@@ -43,6 +43,21 @@ its finished side, and the same command goes on from there.
 
 {METHODS}"""
 
+CAPACITY = """\
+Find and prove both bounds on the capacity of a channel that deletes, inserts and
+substitutes. Inserted symbols are uniform, and a symbol that is sent becomes one of the
+others with chance S.
+
+  davey-mackay   insert a symbol with chance I and start again; otherwise lose the
+                 input symbol, with chance D, or send it, with chance 1 - I - D
+  gallager       lose it with chance D, replace it by two uniform symbols with chance I,
+                 or send it
+  a table        gives each input symbol the chances of its output strings, as in
+                 {"0": {"": 0.1, "0": 0.8, "?": 0.1}, "1": {"": 0.1, "1": 0.8, "?": 0.1}}
+
+With --output, a run that is stopped keeps its finished side.
+"""
+
 SEARCH = """\
 Find a law of run lengths by the paper's heuristic, and prove its rate. Delta is the
 heuristic's penalty for a run that is lost, Delta_I the information that such a loss
@@ -81,8 +96,10 @@ targets of `bdc reproduce`:
   figures    Figure 1, both tables, the heat map and the plot of laws
   paper      all of the above; the default
   frontier   the bounds past the paper, and their figure
-  verify     a check of the paper's run, and of the frontier if there is one
+  channels   bounds on channels with insertions, substitutions or four letters
+  verify     a check of the paper's run, and of those two if they were built
   publish    verify, then copy the tables and small certificates to published/
+  publish_channels   the same for the channels alone
 """
 
 REPRODUCE = """\

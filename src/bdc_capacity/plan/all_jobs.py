@@ -4,15 +4,16 @@ import hashlib
 from collections.abc import Iterable
 
 from bdc_capacity.errors import require
+from bdc_capacity.plan.any_channel import channel_jobs
 from bdc_capacity.plan.cell import cell_job, grid_cells
-from bdc_capacity.plan.checks import Checks, cell_check, frontier_check
+from bdc_capacity.plan.checks import Checks, cell_check, witness_check
 from bdc_capacity.plan.frontier import KINDS
 from bdc_capacity.plan.frontier_points import frontier_points
 from bdc_capacity.plan.job import Config, Job, spelled_number
 from bdc_capacity.plan.law import law_names, rate_job, search_job
 from bdc_capacity.version import __version__
 
-FIGURES = "figure1", "table1", "table2", "heat_map", "law_plot", "frontier_plot"
+FIGURES = "figure1", "table1", "table2", "heat_map", "law_plot", "frontier_plot", "channel_plot"
 
 
 def _digest(names: Iterable[str]) -> str:
@@ -35,12 +36,16 @@ class Plan:
         self.batches = [batch for kind in KINDS for batch in kind.batches(config, have_mb)]
         self.nearby = [batch.job for batch in self.batches]
         searches = [search_job(config, law) for law in laws]
-        self.solvers = self.cells + searches + self.frontier + self.nearby
+        self.channels = channel_jobs(config)
+        self.solvers = self.cells + searches + self.frontier + self.nearby + self.channels
         made = [(job, [str(job.result)]) for job in self.frontier]
         made += [(batch.job, batch.certificates) for batch in self.batches]
         self.checks = {
             "paper": Checks.of(config, [cell_check(job, have_mb) for job in self.cells]),
-            "frontier": Checks.of(config, [frontier_check(*each) for each in made]),
+            "frontier": Checks.of(config, [witness_check(*each) for each in made]),
+            "channels": Checks.of(
+                config, [witness_check(x, [str(x.result)]) for x in self.channels]
+            ),
         }
         checks = [check.job for part in self.checks.values() for check in part.apart]
         self._jobs = {job.name: job for job in (*self.solvers, *checks, *self._derived())}
@@ -55,6 +60,7 @@ class Plan:
         cells, laws = _digest(job.name for job in self.cells), _digest(self.paper_laws)
         nearby = [name for batch in self.batches for name in batch.certificates]
         frontier = _digest([*self.ascent_laws, *(job.name for job in self.frontier), *nearby])
+        channels = _digest(job.name for job in self.channels)
         curve = {"points": config["upper_points"], "constant_d": config["constant_d"]}
         drawn = {"miniature": config["miniature"]}
         return [
@@ -62,10 +68,12 @@ class Plan:
             Job("upper_curve", curve),
             Job("lower_table", {}, laws),
             Job("frontier_table", {"grid": frontier_points(config)}, frontier),
+            Job("channel_table", {}, channels),
             *(Job(f"figures/{name}", drawn, f"{config['figures_dir']} {laws}") for name in FIGURES),
             Job("provenance", {"settings": config}, __version__),
             self.checks["paper"].verdict(config, "verify_paper", cells + laws),
             self.checks["frontier"].verdict(config, "verify_frontier", frontier),
+            self.checks["channels"].verdict(config, "verify_channels", channels),
         ]
 
     def job(self, name: str) -> Job:
@@ -83,6 +91,7 @@ class Plan:
             return search_job(self.config, subject)
         if group == "evaluate":
             return rate_job(subject)
+        require(group != "channels", f"{subject} is no point of the setting channels")
         prefix, _, d = name.rpartition("_")
         kind = next(kind for kind in KINDS if kind.prefix == prefix)
         return kind.job(self.config, spelled_number(d), self.have_mb)

@@ -26,8 +26,8 @@ def cell_check(cell: Job, have_mb: float) -> Check:
     return Check(job, [f"certificates/{cell.name}.npz"])
 
 
-def frontier_check(made: Job, certificates: list[str]) -> Check:
-    """About half of a hub's time is its search. A nearby job has none."""
+def witness_check(made: Job, certificates: list[str]) -> Check:
+    """About half of a job's time is its search. A nearby job has none."""
     seconds = made.seconds / (1 if made.name.startswith("nearby/") else 2)
     cost = seconds, made.memory_mb, made.threads
     return Check(Job(f"verified/{made.name}", {}, " ".join(certificates), *cost), certificates)

@@ -18,7 +18,7 @@ from bdc_capacity.plan.config import complete_config
 from bdc_capacity.plan.job import Job
 from bdc_capacity.runner import events, lock, slurm, workers
 from bdc_capacity.runner.full_disk import full_disk
-from bdc_capacity.runner.overwrite_warning import warn_of_overwriting
+from bdc_capacity.runner.overwrite_warning import OTHERS, PAPER, warn_of_overwriting
 from bdc_capacity.runner.snakemake_internals import Scheduled, Snakemake
 from bdc_capacity.runner.stamp_file import job_of, stamp_file
 from bdc_capacity.runner.stamps import Stamps
@@ -134,8 +134,8 @@ class Controller:
                 " delete it, or use --forcerun",
             )
         drawn = {job.name for job, each in jobs if each.is_due and job.name.startswith("figures/")}
-        for frontier in {name == "figures/frontier_plot" for name in drawn}:
-            warn_of_overwriting(self.config, self.figures, frontier)
+        for pictures in {OTHERS.get(name, PAPER) for name in drawn}:
+            warn_of_overwriting(self.config, self.figures, pictures)
         if self.snakemake.runs_jobs:
             short = sum(job.is_short and each.is_due and each.is_local for job, each in jobs)
             workers.start(min(short, self.snakemake.local_cores()))
@@ -146,7 +146,7 @@ class Controller:
                 each.id: {"name": job.name, "seconds": job.seconds, "due": each.is_due}
                 for job, each in jobs
             },
-            "publishes": self.results / "logs" / "publish.log" in logs,
+            "publishes": any(path.match("logs/publish*.log") for path in logs),
             "miniature": self.config["miniature"],
             "dry": not self.snakemake.runs_jobs,
             "results": str(self.results.absolute()),

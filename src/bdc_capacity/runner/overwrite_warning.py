@@ -4,6 +4,7 @@ import json
 import logging
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from bdc_capacity.errors import BdcError
 from bdc_capacity.plan.config import complete_config
@@ -19,29 +20,43 @@ _INCIDENTAL = {
 }
 
 
-def _shapes(key: str, frontier: bool) -> bool:
-    """Whether a setting changes the frontier's figure, or else the paper's."""
-    of_laws, of_frontier = (
-        key.startswith(("search", "seed")),
-        key.startswith(("frontier", "ascent")),
-    )
-    return key not in _INCIDENTAL and (of_laws or of_frontier == frontier)
+class Pictures(NamedTuple):
+    name: str
+    file: str  # one of them
+    settings: tuple[str, ...]  # how the names of those that shape them begin
 
 
-def warn_of_overwriting(config: Config, figures: Path, frontier: bool) -> None:
+PAPER = Pictures("the paper's figures", "figure1.png", ())
+# By the job that draws them.
+OTHERS = {
+    "figures/frontier_plot": Pictures(
+        "the frontier's figure", "frontier.png", ("frontier", "ascent")
+    ),
+    "figures/channel_plot": Pictures("the channels' figure", "channels.png", ("channel",)),
+}
+
+
+def _shapes(key: str, pictures: Pictures) -> bool:
+    if key.startswith(("search", "seed")):
+        return pictures.file != "channels.png"
+    owner = next((each for each in OTHERS.values() if key.startswith(each.settings)), PAPER)
+    return key not in _INCIDENTAL and owner == pictures
+
+
+def warn_of_overwriting(config: Config, figures: Path, pictures: Pictures) -> None:
     """Say so if other settings are about to replace the published figures."""
     with suppress(BdcError):
         settings = json.loads(read_text(PUBLISHED / "provenance.json"))["settings"]
         published = complete_config([settings])
         changed = [
-            key for key in config if _shapes(key, frontier) and config[key] != published[key]
+            key for key in config if _shapes(key, pictures) and config[key] != published[key]
         ]
-        at_risk = figures / ("frontier.png" if frontier else "figure1.png")
+        at_risk = figures / pictures.file
         if changed and figures.name == Path(published["figures_dir"]).name and at_risk.exists():
             log.warning(
                 "this run overwrites %s in %s/ with an experiment (%s changed);"
                 " set figures_dir to keep both",
-                "the frontier's figure" if frontier else "the paper's figures",
+                pictures.name,
                 figures,
                 ", ".join(sorted(changed)),
             )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from bdc_capacity.numerics.rounding import show_lower, show_upper
+from bdc_capacity.numerics.rounding import exact, show_lower, show_upper
 from bdc_capacity.runner.progress import Run, duration
 from bdc_capacity.store.tables import Row, read_table
 
@@ -57,10 +57,18 @@ def _frontier(results: Path) -> Iterator[str]:
     yield f"  at every d the two bounds are at most {show_upper(width, DIGITS)} apart"
 
 
+def _channels(results: Path) -> Iterator[str]:
+    rows = read_table(results / "channels.csv")
+    widths = [exact(row["upper"]) - exact(row["lower"]) for row in rows]
+    least, most = (show_upper(end(widths), DIGITS) for end in (min, max))
+    yield f"On {len(rows)} other channels the two bounds are from {least} to {most} apart"
+
+
 def _verdicts(results: Path, jobs: set[str]) -> Iterator[str]:
     for part, title, made in (
         ("paper", "The paper's run", any(job.startswith(("cells/", "lower_t")) for job in jobs)),
         ("frontier", "The frontier", "frontier_table" in jobs),
+        ("channels", "The table of channels", "channel_table" in jobs),
     ):
         if f"verify_{part}" in jobs:
             verdict = (results / "verified" / f"{part}.txt").read_text().partition("\n")[0]
@@ -78,6 +86,7 @@ def summary(run: Run, log: Path, now: float) -> str:
         *[MINIATURE] * run.plan["miniature"],
         *_paper(results, jobs),
         *(_frontier(results) if "frontier_table" in jobs else ()),
+        *(_channels(results) if "channel_table" in jobs else ()),
         *_verdicts(results, jobs),
         f"Results: {_shown(results)}/",
     ]

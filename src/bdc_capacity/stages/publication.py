@@ -9,6 +9,12 @@ from bdc_capacity.store.archive import read_record
 from bdc_capacity.store.files import atomic
 
 MAX_PUBLISHED_BYTES = 600_000
+# The table of each part of a run, and the files that a new copy of that part replaces.
+PARTS = {
+    "capacity_table.csv": ("certificates/cells/*", "omitted.csv"),
+    "frontier.csv": ("certificates/stationary/*", "certificates/nearby/*"),
+    "channels.csv": ("certificates/channels/*",),
+}
 
 
 def publish(results: Path, folder: Path, files: list[Path]) -> None:
@@ -27,10 +33,11 @@ def publish(results: Path, folder: Path, files: list[Path]) -> None:
         copies.add(copy := folder / path.relative_to(results))
         with atomic(copy) as file:
             file.write(path.read_bytes())
-    # A run without the frontier must not remove the published one.
-    groups = ["cells", *(["stationary", "nearby"] if folder / "frontier.csv" in copies else [])]
-    earlier = {path for group in groups for path in folder.glob(f"certificates/{group}/*")}
-    for stale in {*earlier, folder / "omitted.csv"} - copies:
+    # A run without one part must not remove what is published of it.
+    names = {copy.name for copy in copies}
+    patterns = [pattern for table in names & PARTS.keys() for pattern in PARTS[table]]
+    earlier = {path for pattern in patterns for path in folder.glob(pattern)}
+    for stale in earlier - copies:
         stale.unlink(missing_ok=True)
     if omitted:
         tables.write_csv(folder / "omitted.csv", omitted)

@@ -21,7 +21,7 @@ from bdc_capacity.store.files import atomic, read_text, write_text
 from bdc_capacity.version import __version__
 
 # A record is written in the oldest format that can hold it, so older releases read what they can.
-FORMATS = (1, 2)
+FORMATS = (1, 2, 3)
 _DAMAGE = (
     *(OSError, EOFError, ValueError, KeyError, RuntimeError, MemoryError, SyntaxError),
     *(AttributeError, zipfile.BadZipFile, zlib.error, tokenize.TokenError),
@@ -60,6 +60,14 @@ class Record:
         same = exact_number(spelling(value)) == exact(value)
         require(same, f"field {name!r} has more digits than a float holds")
         return float(value)
+
+    def entries(self, name: str) -> tuple[tuple[str, str, float], ...]:
+        """A list of [text, text, number]."""
+        rows = self._get(name, list)
+        fits = all(type(row) is list and [*map(type, row[:-1])] == [str, str] for row in rows)
+        require(fits and rows, f"field {name!r} is not a list of two texts and a number")
+        numbers = (Record({"format": 1, name: row[2]}).number(name) for row in rows)
+        return tuple((row[0], row[1], number) for row, number in zip(rows, numbers, strict=True))
 
     def stored(self, name: str) -> np.ndarray:
         """An array of whatever type and shape it has."""

@@ -20,6 +20,10 @@ def optional(text: str) -> float | None:
     return None if text == "" else float(text)
 
 
+def optional_whole(text: str) -> int | None:
+    return None if text == "" else int(text)
+
+
 _ENCLOSURE = {"n": int, "k": int, "lower": float, "upper": float}
 _CELL = _ENCLOSURE | {"solver": str, "iterations": int, "tolerance": float, "seconds": float}
 _PROVENANCE = {"version": str, "code": str, "format": int}
@@ -41,6 +45,14 @@ COLUMNS: dict[str, Mapping[str, Any]] = {
         "lower_method": str,
         "upper_method": str,
     },
+    "channels": {
+        "alphabet": int,
+        "model": str,
+        **dict.fromkeys(("deletion", "insertion", "substitution"), optional),
+        **dict.fromkeys(("max_insertions", "max_run"), optional_whole),
+        "lower": float,
+        "upper": float,
+    },
     "frontier_width": {"d_min": float, "d_max": float, "largest_width": float},
     "frontier_constants": {"side": str, "d": float, "constant": float, "method": str},
 }
@@ -60,7 +72,8 @@ def write_table(folder: Path, name: str, rows: Iterable[Iterable[Any]]) -> None:
 
     records = [dict(zip(COLUMNS[name], row, strict=True)) for row in rows]
     write_csv(folder / f"{name}.csv", records)
-    frame = pd.DataFrame(records)
+    wholes = [column for column, kind in COLUMNS[name].items() if kind is optional_whole]
+    frame = pd.DataFrame(records).astype(dict.fromkeys(wholes, "Int64"))
     frame.attrs = {"format": FORMAT, "version": __version__}
     with atomic(folder / f"{name}.parquet") as file:
         frame.to_parquet(file, index=False)

@@ -1,0 +1,24 @@
+"""The table of the bounds on other channels."""
+
+from dataclasses import astuple
+from pathlib import Path
+
+from bdc_capacity.audit.claims import read_claims
+from bdc_capacity.errors import require
+from bdc_capacity.results import ChannelBounds
+from bdc_capacity.store.tables import write_table
+
+
+def channel_bounds(certificates: list[Path]) -> list[ChannelBounds]:
+    """One for each channel, in the order of the certificates."""
+    found = [
+        ChannelBounds(*each, ends["lower"], ends["upper"])
+        for each, ends in read_claims(certificates).channels.items()
+    ]
+    for each in found:
+        require(each.lower <= each.upper, "two bounds cross; run `bdc verify` on the certificates")
+    return found
+
+
+def table(folder: Path, certificates: list[Path]) -> None:
+    write_table(folder, "channels", map(astuple, channel_bounds(certificates)))
