@@ -85,3 +85,5 @@ channels:
   - {alphabet: 4, deletion: 0.002, insertion: 0.001, substitution: 0.005, minutes: 3}
   - {alphabet: 2, deletion: 0.1, substitution: 0.03, minutes: 4}
   - {alphabet: 2, deletion: 0.01, insertion: 0.01, substitution: 0.01, model: gallager, minutes: 3}
+  - {alphabet: 2, insertion: 0.01, max_insertions: 1, minutes: 0.2}
+  - {alphabet: 2, insertion: 0.01, model: gallager, minutes: 0.2}

@@ -14,7 +14,7 @@ import pytest
 from conftest import ROOT, wait_for
 
 import bdc_capacity
-from bdc_capacity import BdcError, bounds, cell, certify, progress, rate, search, verify
+from bdc_capacity import BdcError, bounds, capacity, cell, certify, progress, rate, search, verify
 from bdc_capacity.audit import verification
 from bdc_capacity.cli.commands import make_parser
 from bdc_capacity.stages import bit_source, output_code
@@ -56,6 +56,7 @@ CALLS = {
     rate: {"law": LAW, "d": 0.5},
     search: {"d": 0.5},
     bounds: {"d": 0.5},
+    capacity: {"minutes": 0.001},
     certify: {"d": 0},
     verify: {},
 }
@@ -72,6 +73,7 @@ def test_every_bad_argument_raises_our_error(function):
                 or (name == "checkpoint_seconds" and str(bad) == "inf")
                 or (isinstance(bad, str) and is_path)
                 or (isinstance(bad, int) and name in ("threads", "seed", "block"))
+                or (isinstance(bad, int) and name.startswith("max_"))
             )
             if not sound:
                 first = [bad] if name == "paths" else [SAMPLE] * (function is verify)

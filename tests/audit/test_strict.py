@@ -140,7 +140,10 @@ def test_a_whole_run_is_strict_and_counts_its_own_files_in_one_line(bdc, quick):
 
 
 def test_what_releases_stored_and_published_is_strict():
-    for paths in (["tests/formats/1", "tests/formats/2"], ["results/published", "paper_figures"]):
+    for paths in (
+        ["tests/formats/1", "tests/formats/2", "tests/formats/3"],
+        ["results/published", "paper_figures"],
+    ):
         audit = verification.Audit(strict=True)
         audit.read_all([ROOT / path for path in paths])
         assert audit.failures == []

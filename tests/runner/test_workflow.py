@@ -35,7 +35,11 @@ def test_quick_preset_writes_every_output_and_nothing_elsewhere(checkout, quick)
         pd.testing.assert_frame_equal(frame, pd.read_parquet(quick / f"{name}.parquet"))
     made = {path.name for path in (quick / "figures").iterdir()}
     assert made == {
-        *(f"{x}.{y}" for x in ("figure1", "heat_map", "laws", "frontier") for y in ("pdf", "png")),
+        *(
+            f"{x}.{y}"
+            for x in ("figure1", "heat_map", "laws", "frontier", "channels")
+            for y in ("pdf", "png")
+        ),
         *(f"{x}.{y}" for x in ("table1", "table2") for y in ("csv", "tex", "md")),
     }
     assert set(pd.read_csv(quick / "cell_summary.csv").solver) == {"lno", "sparse", "closed form"}
@@ -50,7 +54,7 @@ def test_the_quick_run_prints_a_short_summary(checkout, quick):
     assert len(lines) <= 40 and "Figures: results/quick/figures/" in lines
     assert f"  {show_lower(row.lower, 6)} <= C(0.5) <= {show_upper(row.upper, 6)}" in lines
     assert any(line.startswith("This is a miniature") for line in lines)
-    assert sum("is verified; all hold" in line for line in lines) == 2
+    assert sum("is verified; all hold" in line for line in lines) == 3
     assert "rule stationary_upper" in (checkout.path / lines[-1].removeprefix("Log: ")).read_text()
 
 

@@ -107,6 +107,8 @@ def code_sizes(channel: Channel, symmetries: Ints, budget: Budget) -> Sizes:
     strings = channel.strings()
     model, wanted, chosen = _Model(strings, symmetries), wanted_cut(channel, 18), None
     enough = min(250 if model.lost < 0.2 else 100, 20 + 100 * budget.seconds)
+    lengths = sum(bool(each.any()) for each in strings.by_length)
+    is_memoryless = lengths == 1 and not (channel.insertion or channel.max_run)
     for code, fit_window in model.ladder(strings.longest):
         cut = min(wanted, code.order - 1)
         sizes = Sizes(cut, code, fit_window, 0)
@@ -114,5 +116,7 @@ def code_sizes(channel: Channel, symmetries: Ints, budget: Budget) -> Sizes:
         iterations = (budget.seconds - rest) / step
         if chosen is None or (iterations >= enough and memory_mb <= budget.memory_mb):
             chosen = sizes._replace(iterations=int(min(max(iterations, 20), MOST_ITERATIONS)))
+        if is_memoryless:
+            break
     assert chosen
     return chosen

@@ -35,7 +35,7 @@ def first_source(strings: Strings, symmetries: Ints, seconds: float) -> Source:
         if inputs**k <= 512 and inputs**k * size ** max(k, strings.longest) <= room
     )
     order = max(orders, default=1)
-    if inputs**strings.max_run <= 256:
+    if strings.max_run <= 8 and inputs**strings.max_run <= 256:
         order = max(order, strings.max_run)
     chances = min(MAX_CHANCES, 2e6 * seconds)
     outputs = max((j for j in range(20) if inputs**order * size ** (j + 1) <= chances), default=0)
