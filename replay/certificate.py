@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 FORMATS = (1, 2)
+ANY_CHANNEL = ("any_channel_upper", "any_channel_lower")  # the kinds of format 3
 DIGITS = 10
 
 
@@ -95,15 +96,18 @@ def outwards(side: str, bound: Fraction) -> str:
 
 def judge(
     path: Path,
-    kind: str,
+    kind: str | tuple[str, ...],
     prove: Callable[[Fields], Proved],
     read: Callable[[Path], Fields] = read_json,
 ) -> tuple[int, str]:
-    """The exit status and the verdict."""
+    """The exit status and the verdict, on a certificate of this kind or one of these kinds."""
+    kinds = (kind,) if isinstance(kind, str) else kind
     try:
         fields = read(path)
-        require(fields["kind"] == kind, f"its kind is {fields['kind']!r}, not {kind!r}")
-        fields.integer("format", min(FORMATS), max(FORMATS))
+        expected = " or ".join(map(repr, kinds))
+        require(fields["kind"] in kinds, f"its kind is {fields['kind']!r}, not {expected}")
+        formats = (3,) if fields["kind"] in ANY_CHANNEL else FORMATS
+        fields.integer("format", min(formats), max(formats))
         claims = {key: fields.number(key, -64, 64) for key in ("lower", "upper") if key in fields}
         require(claims, "it claims no bound")
         proved = prove(fields)
@@ -124,7 +128,9 @@ def judge(
 
 
 def main(
-    kind: str, prove: Callable[[Fields], Proved], read: Callable[[Path], Fields] = read_json
+    kind: str | tuple[str, ...],
+    prove: Callable[[Fields], Proved],
+    read: Callable[[Path], Fields] = read_json,
 ) -> None:
     status, line = 2, f"usage: python {sys.argv[0]} CERTIFICATE"
     if len(sys.argv) == 2 and not sys.argv[1].startswith("-"):

@@ -1,0 +1,144 @@
+"""replay/any_channel.py, on small certificates that are true, false and damaged."""
+
+import json
+import math
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+sys.path.append(str(ROOT / "replay"))
+import any_channel  # noqa: E402
+import any_channel_lower  # noqa: E402
+import certificate  # noqa: E402
+
+FOLDER = ROOT / "tests/formats/3"
+SAMPLES = [f"{name}_{side}" for name in ("dna", "gallager", "table") for side in ("lower", "upper")]
+
+
+def sample(name, /, **changes):
+    """A change to None removes the field."""
+    fields = json.loads((FOLDER / f"{name}.json").read_text()) | changes
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+def judge(fields):
+    parsed = certificate.parse(json.dumps(fields).encode())
+    return certificate.judge(
+        Path("x"), certificate.ANY_CHANNEL, any_channel.prove, lambda _: parsed
+    )
+
+
+def bound(name, /, **changes):
+    proved = any_channel.prove(certificate.parse(json.dumps(sample(name, **changes)).encode()))
+    return getattr(proved, name.split("_")[1])
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_true_claim_follows(name):
+    status, line = judge(sample(name))
+    assert status == 0, line
+    assert line.startswith("PROVED")
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_claim_moved_the_wrong_way_does_not_follow(name):
+    fields, side = sample(name), name.split("_")[1]
+    fields[side] += 1e-4 if side == "lower" else -1e-4
+    status, line = judge(fields)
+    assert status == 1, line
+    assert line.startswith("NOT PROVED")
+
+
+def test_both_ends_meet_on_a_binary_symmetric_channel():
+    capacity = 1 + 0.1 * math.log2(0.1) + 0.9 * math.log2(0.9)
+    changes = {"deletion": 0, "insertion": 0, "substitution": 0.1, "order": 1, "weights": [1, 1]}
+    assert capacity - 1e-9 < bound("gallager_lower", **changes) < capacity
+    assert capacity < bound("gallager_upper", **changes, window=3) < capacity + 1e-9
+
+
+@pytest.mark.parametrize(
+    ("side", "sizes"), [("lower", {}), ("upper", {"m": 2, "window": 4, "r": 2})]
+)
+def test_the_symmetries_do_not_change_a_bound(side, sizes):
+    name, changes = f"dna_{side}", {"cut": 1, "max_insertions": 1, "order": 2, **sizes}
+    weights = [0 if side == "lower" else 2, 5, 4, 3, 6]  # aaa, aab, aba, abb, abc
+    patterns = [(0, 0, 0), (0, 0, 2), (0, 1, 0), (0, 1, 1), (0, 1, 2)]
+    words = [(a, b, c) for a in range(4) for b in range(4) for c in range(4)]
+    spread = [weights[patterns.index(tuple(map(word.index, word)))] for word in words]
+    plain = bound(name, **changes, weights=spread, symmetries=[[0, 1, 2, 3] * 2])
+    assert bound(name, **changes, weights=weights) == pytest.approx(plain, abs=1e-9)
+
+
+@pytest.mark.parametrize(("name", "sign"), [("dna_lower", -1), ("dna_upper", 1)])
+def test_a_cut_is_charged(name, sign):
+    eta, mu = 0.01**4 / 0.99, 0.98 / 0.99
+    changes = {"window": 3} if sign > 0 else {}
+    charge = sign * (bound(name, **changes) - bound(name, **changes, max_insertions=3))
+    assert charge == pytest.approx(eta * math.log2(math.e * mu / eta), rel=1e-6)
+
+
+def test_a_full_stack_only_lowers_the_bound(monkeypatch):
+    roomy = bound("gallager_lower")
+    monkeypatch.setattr(any_channel_lower, "STACK", 64)
+    assert bound("gallager_lower", block=1) < bound("gallager_lower") < roomy
+
+
+def test_a_source_that_is_not_ergodic_proves_only_0():
+    assert bound("gallager_lower", order=1, weights=[1, 0]) == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "cause"),
+    [
+        ("dna_lower", {"kind": "source"}, "kind"),
+        ("dna_lower", {"format": 2}, "format"),
+        ("dna_lower", {"upper": 2}, "no upper bound"),
+        ("dna_lower", {"model": "other"}, "model"),
+        ("dna_lower", {"alphabet": 9}, "alphabet"),
+        ("dna_lower", {"deletion": 0.995}, "deletion"),
+        ("dna_lower", {"substitution": -0.1}, "substitution"),
+        ("dna_lower", {"max_insertions": 2}, "cut"),
+        ("dna_lower", {"cut": 12}, "cut"),
+        ("dna_lower", {"table": []}, "table"),
+        ("dna_lower", {"symmetries": [[1, 0, 2, 3, 0, 1, 2, 3]]}, "changes the channel"),
+        ("dna_lower", {"symmetries": [[0, 0, 2, 3, 0, 0, 2, 3]]}, "permutations"),
+        ("dna_lower", {"weights": [1, 3, 2, 2, 2]}, "max_run"),
+        ("dna_lower", {"max_run": 1}, "max_run"),
+        ("dna_lower", {"weights": [0, 0, 2, 2, 2]}, "weights"),
+        ("dna_lower", {"weights": [0, 3, 2, 2]}, "weights"),
+        ("dna_lower", {"outputs": 20}, "outputs"),
+        ("dna_lower", {"threshold": -1}, "threshold"),
+        ("dna_lower", {"block": None}, "block"),
+        ("dna_upper", {"weights": [0] * 51}, "weights"),
+        ("dna_upper", {"order": 3}, "order"),
+        ("dna_upper", {"m": 3}, "order"),
+        ("dna_upper", {"r": 5}, "r is"),
+        ("dna_upper", {"window": 20}, "window"),
+        ("dna_upper", {"stay": 1.5}, "stay"),
+        ("gallager_upper", {"cut": 1}, "cut"),
+        ("gallager_upper", {"max_insertions": 1}, "max_insertions"),
+        ("table_lower", {"symmetries": [[1, 0, 2, 1, 0, 2]]}, "changes the channel"),
+        ("table_upper", {"symmetries": [[1, 0, 2, 1, 0, 2]]}, "changes the channel"),
+        ("table_upper", {"deletion": 0.1}, "deletion"),
+        ("table_upper", {"alphabet": 4}, "alphabet"),
+        ("table_upper", {"table": [["a", "x", -1]]}, "table"),
+        ("table_upper", {"table": [["a", "x"]]}, "table"),
+        ("table_upper", {"table": [["a", "x", 1]] * 2}, "repeated"),
+    ],
+)
+def test_a_bad_field_is_refused_by_name(name, changes, cause):
+    status, line = judge(sample(name, **changes))
+    assert status == 2
+    assert line.startswith("REFUSED")
+    assert cause in line
+
+
+def test_the_script_prints_one_line(tmp_path):
+    command = [sys.executable, ROOT / "replay/any_channel.py", ROOT / "tests/formats/1/law.json"]
+    run = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, check=False)
+    assert run.returncode == 2
+    assert run.stderr.startswith("REFUSED")
+    assert len((run.stdout + run.stderr).splitlines()) == 1
