@@ -2,8 +2,11 @@
 PYTHON ?= python3
 CORES ?= all
 REPRODUCE = @.venv/bin/python -m bdc_capacity reproduce --cores $(CORES)
+JOBS = $(if $(filter all,$(CORES)),$(shell nproc),$(CORES))
+FORMAL = @$(MAKE) --no-print-directory -C formal -j $(JOBS) PROCESSES=$(JOBS)
 
 .PHONY: paper quick frontier channels verify publish replay test long-checks lint benchmark venv
+.PHONY: formal formal-published coq
 
 paper: venv
 	$(REPRODUCE)
@@ -24,6 +27,17 @@ replay: venv
 	.venv/bin/python replay/output_code.py $(STATIONARY)/upper_0.72.json
 	.venv/bin/python replay/source.py $(STATIONARY)/lower_0.6.json
 	.venv/bin/python replay/output_code.py results/published/certificates/nearby/upper_0.59.json
+
+# The upper bound, checked by Coq's kernel, and by the extracted checker on the published codes.
+formal: coq venv
+	$(FORMAL) kernel
+
+formal-published: coq venv
+	$(FORMAL) published
+
+coq:
+	@command -v coqc >/dev/null || { echo "Coq is needed for this target, and coqc was not found." \
+	    "On Debian 12: apt install coq libcoq-core-ocaml-dev" >&2; exit 1; }
 
 test: venv
 	.venv/bin/python -m pytest

@@ -1,0 +1,75 @@
+# docs/formal.md describes the targets. Everything that is made, but for *.vo, is in generated/.
+.DEFAULT_GOAL = kernel
+PYTHON ?= ../.venv/bin/python
+PUBLISHED ?= ../results/published/certificates/stationary
+PROCESSES ?= 2
+COQC = coqc -q -noglob -R . Bdc
+
+# For each certificate: the window that is checked, and the U at which the search for f stops.
+# That is a little below the claim, to leave room for the checker's rounding.
+generated/Small65.v generated/Small65.bin: certificates/upper_0.65.json
+generated/Small65.%: WINDOW = 17
+generated/Small65.%: GOAL = 0.08215
+generated/Small50.v generated/Small50.bin: certificates/upper_0.5.json
+generated/Small50.%: WINDOW = 17
+generated/Small50.%: GOAL = 0.12896
+generated/Published72.v generated/Published72.bin: $(PUBLISHED)/upper_0.72.json
+generated/Published72.%: WINDOW = 26
+generated/Published72.%: GOAL = 0.05962
+generated/Published50.v generated/Published50.bin: $(PUBLISHED)/upper_0.5.json
+generated/Published50.%: WINDOW = 23
+generated/Published50.%: GOAL = 0.12439
+
+SOURCES = Statement.v Examples.v $(wildcard proof/*.v checker/*.v search/*.v)
+# Coq's own integers and arrays. They are compiled again, since its library hides them from inlining.
+PRIMITIVES = uint63.mli uint63.ml parray.mli parray.ml
+
+.PHONY: kernel published clean
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+kernel: Examples.vo claims/Kernel65.vo claims/Kernel50.vo
+	@$(COQC) claims/Assumptions.v
+	@./assumptions.sh generated/kernel.out
+
+published: generated/driver generated/Published50.bin generated/Published72.bin
+	@./assumptions.sh generated/extracted.out
+	generated/driver published50 generated/Published50.bin $(PROCESSES)
+	generated/driver published72 generated/Published72.bin $(PROCESSES)
+
+clean:
+	rm -rf generated
+	find . \( -name '*.vo' -o -name '*.vo[ks]' -o -name '.*.aux' -o -name '.*.cache' \) -delete
+
+%.vo: %.v
+	$(COQC) $<
+
+generated/%.bin: search/potential.py
+	$(PYTHON) search/potential.py $(filter %.json,$^) $@ --window $(WINDOW) --goal $(GOAL)
+
+generated/%Potential.v: generated/%.bin search/to_coq.py
+	$(PYTHON) search/to_coq.py $< > $@
+
+generated/%.v: search/to_coq.py Makefile
+	$(PYTHON) search/to_coq.py $(filter %.json,$^) --window $(WINDOW) > $@
+
+CERTIFICATES = $(addprefix generated/,Small65 Small50 Published72 Published50)
+$(CERTIFICATES:=.vo) generated/Small65Potential.vo generated/Small50Potential.vo: search/Guess.vo
+$(CERTIFICATES:=.bin): Makefile
+claims/Kernel65.vo: checker/Soundness.vo generated/Small65.vo generated/Small65Potential.vo
+claims/Kernel50.vo: checker/Soundness.vo generated/Small50.vo generated/Small50Potential.vo
+claims/Extracted.vo: checker/Soundness.vo generated/Published72.vo generated/Published50.vo
+extracted/Extract.vo: claims/Extracted.vo
+
+generated/driver: extracted/Extract.vo extracted/driver.ml
+	cp extracted/driver.ml $(addprefix "$$(ocamlfind query coq-core.kernel)"/,$(PRIMITIVES)) generated
+	cd generated && ocamlfind ocamlopt -package coq-core.vm,unix -linkpkg -inline 200 -w -a \
+	    $(PRIMITIVES) checker.mli checker.ml driver.ml -o driver
+
+generated/depends: $(SOURCES)
+	@mkdir -p generated
+	@coqdep -R . Bdc $^ > $@
+
+ifneq ($(MAKECMDGOALS),clean)
+include generated/depends
+endif

@@ -1,0 +1,49 @@
+(* driver CLAIM POTENTIAL PROCESSES runs every part of a claim of claims/Extracted.v.
+   The exit status is 0 if all pass, 1 if one does not, and 2 on bad input. *)
+open Checker
+
+let claims = [ ("published72", published72); ("published50", published50) ]
+
+let rec positive = function XH -> 1 | XO p -> 2 * positive p | XI p -> (2 * positive p) + 1
+let integer = function Z0 -> 0 | Zpos p -> positive p | Zneg p -> -positive p
+let fraction q = Printf.sprintf "%d/%d" (integer q.qnum) (positive q.qden)
+
+(* Any function will do, so long as it is one: the file is read once, before the work is shared. *)
+let read_potential path =
+  let open Bigarray in
+  let file = Unix.openfile path [ O_RDONLY ] 0 in
+  let mapped = array1_of_genarray (Unix.map_file file int32 c_layout false [| -1 |]) in
+  let heights = Array1.create int32 c_layout (Array1.dim mapped) in
+  Array1.blit mapped heights;
+  fun i -> Uint63.of_int (Int32.to_int heights.{snd (Uint63.to_int2 i)})
+
+let spawn test =
+  match Unix.fork () with 0 -> exit (if test () then 0 else 1) | child -> child
+
+(* Whether each of these processes ends with status 0. After one that does not, stop the others. *)
+let rec all_succeed = function
+  | [] -> true
+  | running ->
+      let child, status = Unix.wait () in
+      let others = List.filter (( <> ) child) running in
+      if status = WEXITED 0 then all_succeed others
+      else (
+        List.iter (fun other -> Unix.kill other Sys.sigterm) others;
+        false)
+
+let check claim path processes =
+  let passes = claim.passes (read_potential path) in
+  let share k () = List.for_all passes (List.filteri (fun i _ -> i mod processes = k) claim.parts) in
+  let proved = all_succeed (List.init processes (fun k -> spawn (share k))) in
+  Printf.printf "%s C(d) <= %s (1-d) for every d >= %s\n"
+    (if proved then "PROVED" else "NOT PROVED")
+    (fraction claim.constant) (fraction claim.from);
+  exit (if proved then 0 else 1)
+
+let () =
+  match Sys.argv with
+  | [| _; name; path; count |] when List.mem_assoc name claims && int_of_string_opt count > Some 0 ->
+      check (List.assoc name claims) path (int_of_string count)
+  | _ ->
+      prerr_endline "usage: driver published72|published50 POTENTIAL PROCESSES";
+      exit 2
