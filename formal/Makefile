@@ -15,13 +15,13 @@ generated/Small50.%: WINDOW = 17
 generated/Small50.%: GOAL = 0.12896
 generated/Published72.v generated/Published72.bin: $(PUBLISHED)/upper_0.72.json
 generated/Published72.%: WINDOW = 26
-generated/Published72.%: GOAL = 0.05962
+generated/Published72.%: GOAL = 0.0596
 generated/Published50.v generated/Published50.bin: $(PUBLISHED)/upper_0.5.json
-generated/Published50.%: WINDOW = 23
-generated/Published50.%: GOAL = 0.12439
+generated/Published50.%: WINDOW = 24
+generated/Published50.%: GOAL = 0.12438
 
 SOURCES = Statement.v Examples.v $(wildcard proof/*.v checker/*.v search/*.v)
-# Coq's own integers and arrays. They are compiled again, since its library hides them from inlining.
+# Coq's own integers and arrays. They are compiled again, so that they can be inlined.
 PRIMITIVES = uint63.mli uint63.ml parray.mli parray.ml
 
 .PHONY: kernel published clean

@@ -54,7 +54,7 @@ kernel() {
 # assumption CASE PROOF NAME
 assumption() {
     fresh_copy
-    edit claims/Kernel50.v "s/^Proof.*/$2/"
+    edit claims/Kernel50.v "s/^Proof.*checker_sound.*/$2/"
     fails "$1" "$3" make kernel
 }
 

@@ -100,7 +100,8 @@ Section Sound.
     m = (k + j)%nat -> values k (worst m C j k a) t <= weigh_all j a (values m C) t.
   Proof.
     induction j as [|j IH]; intros k a size; cbn [worst weigh_all].
-    - unfold values. rewrite fast_scale_same, get_scale, get_recast by lia. apply val_mul; apply Rle_refl.
+    - unfold values. rewrite fast_scale_same, get_scale, get_recast by lia.
+      apply val_mul; apply Rle_refl.
     - destruct a as [shorter a]. specialize (IH (S k) shorter ltac:(lia)).
       destruct (worst m C j (S k) shorter) as [X Y].
       eapply Rle_trans; [now apply (level_of_C (t k)) | apply Rplus_le_compat_r, IH].
@@ -120,5 +121,8 @@ Section Sound.
 
   Theorem least_savings_sound r a :
     (r <= m)%nat -> values r (least_savings m C r a) t <= weigh_all m a (values m C) t.
-  Proof. intros. eapply Rle_trans; [now apply known_sound|]. unfold values at 1. simpl. rewrite val_0. lra. Qed.
+  Proof.
+    intros. eapply Rle_trans; [now apply known_sound|].
+    unfold values at 1. simpl. rewrite val_0. lra.
+  Qed.
 End Sound.

@@ -7,7 +7,8 @@ Proof. induction k; cbn [power pow]; autorewrite with Q2R; congruence. Qed.
 Lemma Q2R_inverse x : 0 < Q2R x -> Q2R (/ x) = / Q2R x.
 Proof. intros. apply Q2R_inv. intros zero%Qeq_eqR. rewrite Q2R_whole in zero. lra. Qed.
 
-Lemma entropy_term_sound p : 0 < Q2R p < 1 -> Q2R p * Q2R (log_below (/ p)) <= - Q2R p * log (Q2R p).
+Lemma entropy_term_sound p :
+  0 < Q2R p < 1 -> Q2R p * Q2R (log_below (/ p)) <= - Q2R p * log (Q2R p).
 Proof.
   intros range. pose proof (log_below_sound (/ p)) as below.
   rewrite Q2R_inverse, log_inv in below by lra.
@@ -25,10 +26,12 @@ Section Soundness.
   Let Q := code_of (S (n W)) (repeat W).
   Let f : potential := fun w t => - values (r W) (heights_at d W w) t / IZR (2 ^ 21).
 
-  Lemma ranges : 0 < D < 1 /\ (r W <= m)%nat /\ Q2R (deficit d c) * IZR (2 ^ 21) <= val (needed d W T).
+  Lemma ranges :
+    0 < D < 1 /\ (r W <= m)%nat /\ Q2R (deficit d c) * IZR (2 ^ 21) <= val (needed d W T).
   Proof.
     pose proof accepted as tests.
-    apply andb_prop in tests as [[[low high]%andb_prop small%Nat.leb_le]%andb_prop up%Qle_bool_sound].
+    apply andb_prop in tests as [tests up%Qle_bool_sound].
+    apply andb_prop in tests as [[low high]%andb_prop small%Nat.leb_le].
     rewrite Q2R_mult, !Q2R_Z in up. repeat split; try assumption; apply Rnot_le_lt.
     - rewrite <- (Q2R_whole 0). intros wrong%Rle_Qle%Qle_bool_iff. now rewrite wrong in low.
     - rewrite <- (Q2R_whole 1). intros wrong%Rle_Qle%Qle_bool_iff. now rewrite wrong in high.
@@ -39,13 +42,15 @@ Section Soundness.
   Lemma needed_sound : (ceiling D - h D - U) * IZR (2 ^ 21) <= val (needed d W T).
   Proof.
     eapply Rle_trans; [|apply ranges].
-    pose proof (entropy_term_sound d d_range) as lose. pose proof (entropy_term_sound (1 - d)) as keep.
+    pose proof (entropy_term_sound d d_range) as lose.
+    pose proof (entropy_term_sound (1 - d)) as keep.
     unfold deficit, ceiling, h, U. autorewrite with Q2R in keep |- *. lra.
   Qed.
 
   Lemma f_bounded w t : - IZR wB <= f w t <= IZR wB.
   Proof.
-    unfold f, values. set (x := get _ _ _). pose proof (val_nonneg x). pose proof (val_bounded x). lra.
+    unfold f, values. set (x := get _ _ _).
+    pose proof (val_nonneg x). pose proof (val_bounded x). lra.
   Qed.
 
   Lemma f_even w t : length w = S (near W) -> f (map negb w) t = f w (opposite t).
@@ -106,7 +111,8 @@ Section Soundness.
   Qed.
 
   Lemma walk_sound u k : forall w a s,
-    below_law D m a (D ^ k * IZR (2 ^ 37)) (w ++ [false]) -> walk d W T k (w ++ [false]) a s = true ->
+    below_law D m a (D ^ k * IZR (2 ^ 37)) (w ++ [false]) ->
+    walk d W T k (w ++ [false]) a s = true ->
     forall front, length front = k -> edge_holds D Q f U u (front ++ w ++ [false]).
   Proof.
     induction k as [|k IH]; intros w a s below passed front size; cbn [walk] in passed;
@@ -155,6 +161,7 @@ Theorem checker_sound d c W k :
   forallb (check_part d c W) (words k) = true -> capacity_bound (Q2R d) (Q2R c).
 Proof.
   rewrite forallb_forall. setoid_rewrite in_words. intros passed.
-  pose proof (passed _ (repeat_length false k)) as [[accepted small%Nat.leb_le]%andb_prop _]%andb_prop.
+  pose proof (passed _ (repeat_length false k)) as [tests _]%andb_prop.
+  apply andb_prop in tests as [accepted small%Nat.leb_le].
   rewrite repeat_length in small. exact (parts_suffice d c W accepted k small passed).
 Qed.

@@ -67,14 +67,18 @@ Fixpoint mirror {A} n : tree A n -> tree A n :=
   match n with O => fun x => x | S n => fun '(T0, T1) => (mirror n T1, mirror n T0) end.
 
 Lemma get_mirror {A} n (T : tree A n) z : get n (mirror n T) z = get n T (opposite z).
-Proof. induction n; [reflexivity|]. destruct T. simpl. unfold opposite at 1. now destruct (z n). Qed.
+Proof.
+  induction n; [reflexivity|]. destruct T. simpl. unfold opposite at 1. now destruct (z n).
+Qed.
 
 (** The entries of the strings that begin with 0. *)
 Fixpoint evens {A} n : tree A (S n) -> tree A n :=
   match n with O => fun '(x, _) => x | S n => fun '(T0, T1) => (evens n T0, evens n T1) end.
 
 Lemma get_evens {A} n (T : tree A (S n)) z : get n (evens n T) z = get (S n) T (push false z).
-Proof. induction n; destruct T; [reflexivity|]. cbn [get evens push]. destruct (z n); apply IHn. Qed.
+Proof.
+  induction n; destruct T; [reflexivity|]. cbn [get evens push]. destruct (z n); apply IHn.
+Qed.
 
 Definition after_zero {A} n : tree A n -> tree A n :=
   match n with O => fun x => x | S n => fun T => let half := evens n T in (half, half) end.

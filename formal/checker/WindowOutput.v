@@ -137,7 +137,8 @@ Section Sound.
   Qed.
 
   Lemma weigh_prepend m a t : looks_at (S m) g ->
-    weigh_all (S m) (prepend odds u m a) g t <= weigh_all (S m) a g t + rho * weigh_all (S m) a g' t.
+    weigh_all (S m) (prepend odds u m a) g t
+    <= weigh_all (S m) a g t + rho * weigh_all (S m) a g' t.
   Proof.
     intros looks. destruct a as [shorter [a0 a1]]. cbn [prepend weigh_all].
     rewrite fast_mix_same, !fast_plus_same.
@@ -147,7 +148,8 @@ Section Sound.
       with (weigh m a0 g' (push false t) + weigh m a1 g' (push true t)).
     rewrite !cut. set (b := plus m (longest m shorter) _).
     pose proof (weigh_prepend_uncut m shorter t). pose proof (weigh_mix m (a0, a1) b t).
-    assert (weigh m b g' t <= weigh m (longest m shorter) g' t + (weigh m a0 g' t + weigh m a1 g' t)).
+    assert (weigh m b g' t
+            <= weigh m (longest m shorter) g' t + (weigh m a0 g' t + weigh m a1 g' t)).
     { eapply Rle_trans; [|apply Rplus_le_compat_l]; apply weigh_plus; intros; apply nonneg. }
     assert (0 <= rho) by (pose proof (val_nonneg odds); lra). nra.
   Qed.

@@ -33,16 +33,19 @@ let rec all_succeed = function
 
 let check claim path processes =
   let passes = claim.passes (read_potential path) in
-  let share k () = List.for_all passes (List.filteri (fun i _ -> i mod processes = k) claim.parts) in
-  let proved = all_succeed (List.init processes (fun k -> spawn (share k))) in
+  let share k = List.filteri (fun i _ -> i mod processes = k) claim.parts in
+  let start k = spawn (fun () -> List.for_all passes (share k)) in
+  let proved = all_succeed (List.init processes start) in
   Printf.printf "%s C(d) <= %s (1-d) for every d >= %s\n"
     (if proved then "PROVED" else "NOT PROVED")
     (fraction claim.constant) (fraction claim.from);
   exit (if proved then 0 else 1)
 
 let () =
+  Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 21; space_overhead = 400 };
   match Sys.argv with
-  | [| _; name; path; count |] when List.mem_assoc name claims && int_of_string_opt count > Some 0 ->
+  | [| _; name; path; count |]
+    when List.mem_assoc name claims && int_of_string_opt count > Some 0 ->
       check (List.assoc name claims) path (int_of_string count)
   | _ ->
       prerr_endline "usage: driver published72|published50 POTENTIAL PROCESSES";

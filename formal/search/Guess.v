@@ -1,4 +1,5 @@
-(** Not trusted, and not proved: the guess V, as the posterior under the nominal law. *)
+(** Not trusted, and not proved: the guess V, as the posterior under the nominal law.
+    potential.py follows its rounding, so a change here needs one there. *)
 From Coq Require Import PArray.
 From Bdc Require Export Checker.
 Open Scope uint63_scope.
@@ -58,7 +59,8 @@ Fixpoint block (lookup : int -> int) n (i : int) : tree int n :=
   match n with O => lookup i | S n => (block lookup n (2 * i), block lookup n (2 * i + 1)) end.
 
 (** A witness from the fields of a certificate. [lookup] gives -f(w,q) at the number of q w. *)
-Definition witness_of (d : Q) (m window r : nat) (flip : Q) (repeat : list Q) (lookup : int -> int) :=
+Definition witness_of (d : Q) (m window r : nat) (flip : Q) (repeat : list Q)
+    (lookup : int -> int) : witness d :=
   let n := (m - 2)%nat in
   let odds := fixed 12 ((1 - d) / d) in
   let table := entries d in

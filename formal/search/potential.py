@@ -86,12 +86,13 @@ def worst_rewards(s: Setting, a: Array, c: Array) -> Array:
     for k in range(s.m, -1, -1):
         j, term = s.m - k, value if k >= s.r else np.zeros((1 << k, len(columns)), np.float32)
         for z in range(len(c)):
-            t, output = np.uint64(z >> j), np.uint64((1 << j) + (z & (1 << j) - 1))
+            t, output = np.uint64(z >> j), np.uint64((1 << j) + (z & ((1 << j) - 1)))
             for i in columns:
                 term[t, i] += a[output, i] * c[z, i]
         if k > s.r:
-            for t in range(1 << k - 1):
-                first, second = value[t], value[t + (1 << k - 1)]
+            half = 1 << (k - 1)
+            for stem in range(half):
+                first, second = value[stem], value[half + stem]
                 for i in columns:
                     first[i] = max(first[i], second[i])
         elif k < s.r:
@@ -128,14 +129,14 @@ def improve(rewards: Array, f: Array, d: np.float32, goal: np.float32) -> float:
         zero, one, here, reward = f[next0], f[next0 ^ 1], f[w], rewards[w]
         most = np.float32(-1e9)
         for q in range(np.uint64(known)):
-            lost, kept = q ^ mask, (q + q) & top ^ mask
+            lost, kept = q ^ mask, ((q + q) & top) ^ mask
             gap = max(
                 reward[0, q] + d * zero[lost] + keep * zero[kept],
                 reward[1, q] + d * one[lost] + keep * one[kept],
             ) - (here[q] + goal)
             here[q] += DAMPING * gap
             most = max(most, gap)
-        rise = max(rise, most)
+        rise = max(rise, float(most))
     return rise
 
 
@@ -188,9 +189,10 @@ def find(certificate: dict, window: int, goal: float) -> Array:
     """An f that gives U <= goal, or else the last one tried. The checker judges it."""
     rewards = all_rewards(certificate, window)
     f = np.zeros_like(rewards[:, 0])
-    for _ in range(MAX_PASSES):
-        if improve(rewards, f, np.float32(certificate["d"]), np.float32(goal)) <= 0:
-            break
+    d, rise, passes = np.float32(certificate["d"]), np.inf, 0
+    while rise > 0 and passes < MAX_PASSES:
+        rise, passes = improve(rewards, f, d, np.float32(goal)), passes + 1
+    print(f"U <= {goal} was {'not reached' if rise > 0 else 'reached'} in {passes} passes")
     return f
 
 

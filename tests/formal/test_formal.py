@@ -1,0 +1,90 @@
+"""What can be tested of formal/ without Coq."""
+
+import json
+import re
+import runpy
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+from conftest import ROOT
+
+FORMAL = ROOT / "formal"
+SOURCES = [path for path in FORMAL.rglob("*.v") if path.parent.name != "generated"]
+STANDARD = (
+    "Axioms:\nClassical_Prop.classic : forall P : Prop, P \\/ ~ P\n"
+    "Uint63.add_spec\n  : forall x y : PrimInt63.int,\n    x = y\n"
+)
+
+
+def assumptions(text: str, folder: Path) -> int:
+    (folder / "list.out").write_text(text)
+    return subprocess.run([FORMAL / "assumptions.sh", folder / "list.out"]).returncode
+
+
+def test_the_standard_librarys_assumptions_pass(tmp_path: Path) -> None:
+    assert assumptions(STANDARD, tmp_path) == 0
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "",
+        "Axioms:\n",
+        STANDARD + "Kernel50.bound : False\n",
+        STANDARD + "Rounding.add_spec\n  : False\n",
+        STANDARD + "Uint63.add_spec2 : False\n",
+        STANDARD + "Checker.walk is assumed to be guarded.\n",
+        STANDARD + "Theory:\nType hierarchy is collapsed (logic is inconsistent)\n",
+    ],
+)
+def test_any_other_assumption_fails(text: str, tmp_path: Path) -> None:
+    assert assumptions(text, tmp_path) == 1
+
+
+def test_nothing_is_admitted_and_no_check_is_turned_off() -> None:
+    banned = r"\b(Admitted|admit|Axioms?|Parameters?|Conjecture|Unset|bypass_check|Declare ML)\b"
+    assert SOURCES and [path.name for path in SOURCES if re.search(banned, path.read_text())] == []
+
+
+def test_the_statement_fits_on_a_screen_and_needs_no_other_file() -> None:
+    text = (FORMAL / "Statement.v").read_text()
+    assert text.count("\n") <= 40
+    assert re.findall(r".*Require.*", text) == ["From Coq Require Import List Reals."]
+
+
+def test_each_step_of_the_written_proof_has_a_file_of_its_name() -> None:
+    steps = re.findall(
+        r"(?m)^\*\*(\d\. .*?)\.\*\*", (ROOT / "docs/proof-output-code.md").read_text()
+    )
+    files = sorted((FORMAL / "proof").glob("Step*.v"))
+    assert len(steps) == 5
+    for step, path in zip(steps, files, strict=True):
+        assert path.read_text().startswith(f"(** {step}:")
+
+
+def test_the_small_certificates_have_the_sizes_of_their_config() -> None:
+    folder = FORMAL / "certificates"
+    for entry in yaml.safe_load((folder / "config.yaml").read_text())["frontier_upper"]:
+        fields = json.loads((folder / f"upper_{entry['d']}.json").read_text())
+        assert entry.items() <= {**fields, "flip": fields["nominal_flip"]}.items()
+
+
+def test_a_packed_potential_is_within_half_a_unit(tmp_path: Path) -> None:
+    heights = np.random.default_rng(0).integers(2**22, size=2**15, dtype=np.int32)
+    heights.tofile(tmp_path / "f.bin")
+    text = runpy.run_path(str(FORMAL / "search/to_coq.py"))["potential"](tmp_path / "f.bin")
+    (unit,) = map(int, re.findall(r"unpack (\d+)", text))
+    packed = [int(word, 16) for word in re.findall(r"0x\w+", text)]
+    values = [unit * (word >> 15 * k & 32767) for word in packed for k in range(4)]
+    assert np.abs(values - heights).max() <= unit / 2
+
+
+@pytest.mark.parametrize("target", ["formal", "formal-published"])
+def test_make_says_so_if_coq_is_missing(target: str, tmp_path: Path) -> None:
+    command = [str(shutil.which("make")), target, "CORES=1"]
+    run = subprocess.run(command, cwd=ROOT, env={"PATH": tmp_path}, capture_output=True, text=True)
+    assert run.returncode and "Coq is needed" in run.stderr
