@@ -36,7 +36,7 @@ class Setting(NamedTuple):
     length: Array  # |s|, merged
     width: int  # of a vector p
     largest_key: int  # that can take one more string
-    source: Array  # at most T(u|γ), at [γ, u]
+    source: Array  # at most the chance of u after a context, at [context, u]
     block: int
     threshold: float
 

@@ -60,7 +60,8 @@ def test_both_ends_meet_on_a_binary_symmetric_channel():
 
 
 @pytest.mark.parametrize(
-    ("side", "sizes"), [("lower", {}), ("upper", {"m": 2, "window": 4, "r": 2})]
+    ("side", "sizes"),
+    [("lower", {"threshold": 0, "block": 4}), ("upper", {"m": 2, "window": 4, "r": 2})],
 )
 def test_the_symmetries_do_not_change_a_bound(side, sizes):
     name, changes = f"dna_{side}", {"cut": 1, "max_insertions": 1, "order": 2, **sizes}
@@ -81,9 +82,9 @@ def test_a_cut_is_charged(name, sign):
 
 
 def test_a_full_stack_only_lowers_the_bound(monkeypatch):
-    roomy = bound("gallager_lower")
-    monkeypatch.setattr(any_channel_lower, "STACK", 64)
-    assert bound("gallager_lower", block=1) < bound("gallager_lower") < roomy
+    roomy = bound("dna_lower")
+    monkeypatch.setattr(any_channel_lower, "STACK", 512)
+    assert bound("dna_lower", block=1) < bound("dna_lower") < roomy
 
 
 def test_a_source_that_is_not_ergodic_proves_only_0():
