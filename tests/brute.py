@@ -79,3 +79,26 @@ def source_law(successor, flip, start, length):
                 state = successor[state][b]
             law[word_of_flips(flips, length)] += chance
     return law
+
+
+def row_entropy(x, k):
+    """H(x) for one word of any length, by counting its subsequences a bit at a time."""
+    ways = defaultdict(int, {"": 1})
+    for place, bit in enumerate(x):
+        for y, count in list(ways.items()):
+            if k - (len(x) - place) <= len(y) < k:
+                ways[y + bit] += count
+    return entropy([count / comb(len(x), k) for y, count in ways.items() if len(y) == k])
+
+
+def sieve_bound(n, k, skip, prefix, rarest):
+    """The right side of the sieve's inequality in docs/proofs.md, for every input."""
+
+    def last_bits(n, k):
+        return row_entropies(matrix(n, k).reshape(2**n, 2 ** min(k, skip), -1).sum(axis=1))
+
+    by_prefix = np.zeros(2**prefix)
+    for j in range(1, min(k, prefix) + 1):
+        if (chance := comb(prefix, j) * comb(n - prefix, k - j) / comb(n, k)) >= rarest:
+            by_prefix += chance * (row_entropies(matrix(prefix, j)) - last_bits(prefix, j))
+    return last_bits(n, k) + by_prefix.repeat(2 ** (n - prefix))

@@ -14,23 +14,23 @@ from bdc_capacity.proof.cell.bound import cell_enclosure
 from bdc_capacity.proof.cell.orbits import orbits
 from bdc_capacity.proof.cell.precision import cell_error, coarse_error
 from bdc_capacity.solvers.cell import blahut_arimoto, coarse_entropy, cost, entropy, products
-from bdc_capacity.solvers.cell.coarse_entropy import short_log2, wide
+from bdc_capacity.solvers.cell.coarse_entropy import wide
 from bdc_capacity.solvers.cell.lno import LnoChannel
 from bdc_capacity.solvers.cell.solve import solve_cell
 from bdc_capacity.solvers.cell.sweeper import Sweeper
-from bdc_capacity.solvers.cell.symmetry import Layout
+from bdc_capacity.solvers.cell.symmetry import Layout, Words
 
 
 def test_the_short_logarithm_at_every_float32_of_an_octave():
     @numba.njit(**OPTIONS)
     def logs(x, out):
         for i in range(len(x) // 16):
-            simd.store(out, i, short_log2(wide(x, i)))
+            simd.store(out, i, simd.short_log2(wide(x, i)))
 
     x = (1 + np.arange(2**23) / 2**23).astype(np.float32)
     for scale, rounding in ((1, 0), (2.0**-20, 20 * 2.0**-24)):
         logs(x * np.float32(scale), out := np.empty_like(x))
-        error = out.astype(float) + coarse_entropy.LOG_OFFSET - np.log2(x.astype(float) * scale)
+        error = out.astype(float) + simd.LOG_OFFSET - np.log2(x.astype(float) * scale)
         assert abs(error).max() <= 2.5e-6 + rounding
 
 
@@ -42,13 +42,10 @@ def test_coarse_entropies_match_enumeration(n, k):
 
 
 def test_coarse_entropies_where_the_counts_outgrow_float32():
-    class FewStems(Layout):
-        stems = np.array([0, 1, 0b1011000111, 0b101010101010101010])
-
-    layout, n, k = FewStems(31, 2, 6), 31, 12
-    rows = [simd.zeros(layout.task_size, dtype) for dtype in (float, np.float32)]
+    n, k, stems = 31, 12, np.array([0, 1, 0b1011000111, 0b101010101010101010])
+    rows = [simd.zeros(len(stems) << 6, dtype) for dtype in (float, np.float32)]
     for method, row in zip((entropy, coarse_entropy), rows, strict=True):
-        method.task_entropies(layout, k, 0, row)
+        method.write_entropies(Words(n, stems, 6), k, row)
     assert abs(rows[0] - rows[1]).max() < coarse_error(n, k) / 8
 
 

@@ -8,6 +8,7 @@ from conftest import ROOT
 
 import bdc_capacity
 from bdc_capacity.numerics.fingerprint import code_hash
+from bdc_capacity.solvers.cell import cost, solve
 from bdc_capacity.solvers.cell.saved_state import saved_state, state_arrays
 from bdc_capacity.solvers.cell.solve import solve_cell
 from bdc_capacity.stages.checkpoint import SavedArrays
@@ -144,4 +145,32 @@ def test_a_drafted_cell_of_release_1_1_resumes(cell, tmp_path):
     bound, log = cell(n=19, k=4)
     assert "with 1 of 2 parts" in log and "from iteration" in log and "ignoring" not in log
     fresh = bdc_capacity.cell(19, 4, solver="lno")
+    assert bound.lower <= fresh.upper and fresh.lower <= bound.upper <= bound.lower + 0.002
+
+
+@pytest.mark.parametrize(
+    ("part", "after"), [("prefix", 2), ("window", 3), ("known", 2), ("listed", 3)]
+)
+def test_a_sieved_cell_resumes_to_the_same_bounds(cell, tmp_path, part, after):
+    interrupt(tmp_path, part, after, 21, 9)
+    bound, log = cell(n=21, k=9)
+    assert "resuming from" in log and "ignoring" not in log
+    assert bound == bdc_capacity.cell(21, 9, solver="lno")
+    assert [path.name for path in tmp_path.glob("*/*")] == ["state.npz"]
+
+
+def test_a_tighter_tolerance_starts_a_sieved_cell_from_what_is_there(cell):
+    loose = cell(n=21, k=9)[0]
+    tight, log = cell("--tolerance", "1e-4", n=21, k=9)
+    assert f"from iteration {loose.iterations}" in log
+    assert loose.lower <= tight.upper <= tight.lower + 1e-4 <= loose.upper + 1e-4
+
+
+def test_row_entropies_of_release_1_1_serve_a_cell_that_is_now_sieved(cell, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "tests" / "formats" / "2" / "checkpoints", tmp_path, dirs_exist_ok=True)
+    fresh = bdc_capacity.cell(19, 4, solver="lno")
+    monkeypatch.setattr(cost, "is_listed", lambda n, k: True)
+    monkeypatch.setattr(solve, "is_sieved", lambda n, k: True)
+    bound, log = cell(n=19, k=4)
+    assert "with 1 of 2 parts" in log and "from iteration" in log and "ignoring" not in log
     assert bound.lower <= fresh.upper and fresh.lower <= bound.upper <= bound.lower + 0.002

@@ -18,7 +18,7 @@ from bdc_capacity.proof.bit_source.source import Source
 from bdc_capacity.proof.cell.bound import cell_enclosure
 from bdc_capacity.proof.cell.closed_form import closed_form
 from bdc_capacity.proof.cell.inputs import row_entropies_by_flips
-from bdc_capacity.proof.cell.limits import is_screened, require_shape
+from bdc_capacity.proof.cell.limits import is_sieved, require_shape
 from bdc_capacity.proof.law.channel import RepeatChannel
 from bdc_capacity.proof.law.law import law_array
 from bdc_capacity.proof.law.theorem4 import rate_lower
@@ -63,7 +63,8 @@ def _cell(record: Record, threads: int) -> None:
         lower = upper = Estimate(value, 0.0)
     else:
         witness = record.array("output"), record.array("point")
-        lower, upper = cell_enclosure(n, k, *witness, threads, is_screened(n, k))
+        claim = record.number("lower") if is_sieved(n, k) else None
+        lower, upper = cell_enclosure(n, k, *witness, threads, claim)
     _require_upper(record, upper)
     _require_lower(record, _or_zero(lower))
 

@@ -2,7 +2,7 @@
 
 The operations are LLVM's portable vector instructions: one AVX-512 instruction each where the
 CPU has it, and several narrower ones elsewhere. No fast-math flag is set. `load` and `store`
-count in whole vectors of a flat array, and only `cast` changes the precision.
+count in whole vectors of a flat array, and only `cast` and `single` change the precision.
 """
 
 import math
@@ -14,6 +14,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.polynomial import Chebyshev, Polynomial
 
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.jit import array_data, call_llvm, tuple_items
@@ -22,6 +23,11 @@ LANES = 8
 Vec = Any
 
 _SQRT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
+# log(3/2 + t) for |t| <= 1/2 is log(1 / 4r) - (2 / ln 2) sum_j (-r)^j T_j(2t) / j, where
+# r = 3 - sqrt 8. The terms past the sixth add less than 2.2e-6.
+_RATIO = 3 - math.sqrt(8)
+_SERIES = [-math.log2(4 * _RATIO), *(-2 / math.log(2) * (-_RATIO) ** j / j for j in range(1, 7))]
+LOG_OFFSET, *_POWERS = map(float, Chebyshev(_SERIES, (-0.5, 0.5)).convert(kind=Polynomial).coef)
 
 
 class VecType(types.Type):
@@ -102,17 +108,29 @@ def splat(_: Any, value: Any) -> Any:
     return _lowered(_vec(types.float64), emit)
 
 
-@intrinsic
-def cast(_: Any, x: Any, array: Any) -> Any:
-    """The vector in the precision of the array."""
-    kind = VecType(array.dtype, x.lanes)
-    change = "fpext" if kind.dtype == types.float64 else "fptrunc"
-    return _lowered(
-        kind(x, array),
-        lambda code, value, _: (
+def _converted(x: Any, dtype: Any) -> tuple[Any, Callable[..., Any]]:
+    kind = VecType(dtype, x.lanes)
+    change = "fpext" if dtype == types.float64 else "fptrunc"
+    return (
+        kind,
+        lambda code, value, *_: (
             value if kind == x else getattr(code, change)(value, kind.machine_type())
         ),
     )
+
+
+@intrinsic
+def cast(_: Any, x: Any, array: Any) -> Any:
+    """The vector in the precision of the array."""
+    kind, emit = _converted(x, array.dtype)
+    return _lowered(kind(x, array), emit)
+
+
+@intrinsic
+def single(_: Any, x: Any) -> Any:
+    """The vector in float32."""
+    kind, emit = _converted(x, types.float32)
+    return _lowered(kind(x), emit)
 
 
 def _width(x: Any) -> int:
@@ -192,10 +210,13 @@ def _log2(code: Any, x: Any) -> Any:
     return _fma(code, series, s, code.sitofp(exponent, x.type))
 
 
-def _log2_above(code: Any, x: Any) -> Any:
-    places, bias = (52, 1023) if _width(x) == 64 else (23, 127)
-    bits = code.sitofp(bits_of(code, x), x.type)
-    return _fma(code, bits, constant(x, 2.0**-places), constant(x, 0.0865 - bias))
+def _short_log2(code: Any, x: Any) -> Any:
+    bits = bits_of(code, x)
+    one = constant(bits, 127 << 23)
+    exponent = code.sitofp(code.ashr(code.sub(bits, one), constant(bits, 23)), x.type)
+    mantissa = code.or_(code.and_(bits, constant(bits, (1 << 23) - 1)), one)
+    t = code.fsub(code.bitcast(mantissa, x.type), constant(x, 1.5))
+    return horner(code, t, [exponent, *_POWERS])
 
 
 def _exp2(code: Any, x: Any) -> Any:
@@ -244,13 +265,9 @@ def log2(_: Any, x: Any) -> Any:
 
 
 @intrinsic
-def log2_above(_: Any, x: Any) -> Any:
-    """Between log x + 0.0003 and log x + 0.087, for normal x > 0 in either precision. Finite at 0.
-
-    The bits of x = 2^e (1 + f), read as an integer, give e + f. And 0 <= log(1 + f) - f < 0.0861,
-    while rounding adds less than 0.0001.
-    """
-    return _lowered(x(x), _log2_above)
+def short_log2(_: Any, x: Any) -> Any:
+    """log x - LOG_OFFSET in float32, to within 2.5e-6 and its last rounding. It is finite at 0."""
+    return elementwise(x, _short_log2)
 
 
 @intrinsic

@@ -1,6 +1,7 @@
 """Both ends of a cell, from its witness:  I(p) <= C_{n,k} <= max_x D(P_x || q)."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,54 +11,115 @@ from bdc_capacity.numerics.machine import require_memory
 from bdc_capacity.numerics.rounding import Estimate
 from bdc_capacity.numerics.simd import LANES
 from bdc_capacity.proof.cell.inputs import for_all_inputs
-from bdc_capacity.proof.cell.limits import check_memory_mb
+from bdc_capacity.proof.cell.limits import check_memory_mb, sieve_sizes
 from bdc_capacity.proof.cell.orbits import orbits
-from bdc_capacity.proof.cell.precision import MIN_PROBABILITY, cell_error
+from bdc_capacity.proof.cell.precision import LIGHT, MIN_PROBABILITY, SIEVE_ERROR, cell_error
 from bdc_capacity.proof.cell.products import head_masses, head_table, output_masses, row_sums
 from bdc_capacity.proof.cell.rows import row_entropies
+from bdc_capacity.proof.cell.sieve import EntropyFloor
+from bdc_capacity.proof.cell.single_rows import single_row_entropies
+
+# Below this beta too few inputs are light for the sieve to pay.
+LEAST_SIEVED_BETA = 150
 
 
-def cell_enclosure(
-    n: int, k: int, output: Floats, point: Floats, threads: int, screen: bool = False
-) -> tuple[Estimate, Estimate]:
-    """(lower, upper) for q = `output` and p = 2^(E[phi | x] - beta H), point = (beta, phi).
+class Witness:
+    """q = `output`, and p = 2^(E[phi | x] - beta H) with `point` = (beta, phi)."""
 
-    With `screen`, rough entropies first rule out the inputs that are light in p and diverge less
-    than the input of all zeros. That input has one output, so its divergence is -log q(0..0).
-    """
-    require_memory(f"checking cell ({n},{k})", check_memory_mb(n, k, threads))
-    label, sizes = orbits(k)
-    require(len(output) == len(point) - 1 == len(sizes), "the witness has the wrong length")
-    total = (output * sizes).sum()
-    require(
-        output.min() >= MIN_PROBABILITY and abs(total - 1) < 1e-6, "the output law is not a law"
-    )
-    # Each is the same at a word and its mirror image, so either end may be read first.
-    cost, phi = (head_table(n, k, f[label]) for f in (-np.log2(output / total), point[1:]))
-    beta, paths, of_zeros = point[0], math.comb(n, k), -math.log2(output[0] / total)
+    def __init__(self, n: int, k: int, output: Floats, point: Floats):
+        self.n, self.k, self.beta, self.paths = n, k, point[0], math.comb(n, k)
+        self.label, self.sizes = label, sizes = orbits(k)
+        require(len(output) == len(point) - 1 == len(sizes), "the witness has the wrong length")
+        total = (output * sizes).sum()
+        is_law = output.min() >= MIN_PROBABILITY and abs(total - 1) < 1e-6
+        require(is_law, "the output law is not a law")
+        # Each is the same at a word and its mirror image, so either end may be read first.
+        functions = -np.log2(output / total), point[1:]
+        self.cost, self.phi = (head_table(n, k, f[label]) for f in functions)
+        # The input of all zeros has one output, so this is its divergence.
+        self.of_zeros = -math.log2(output[0] / total)
 
-    def part(rests: Ints, copies: Floats) -> tuple[float, float, Floats]:
-        costs, scores = (row_sums(n, k, f, rests).reshape(-1, LANES) / paths for f in (cost, phi))
+    def means(self, heads: Floats, rests: Ints) -> Floats:
+        return row_sums(self.n, self.k, heads, rests).reshape(-1, LANES) / self.paths
+
+    def part(self, rests: Ints, copies: Floats, entropies: Floats) -> "Part":
+        """`copies` and `entropies` are at [rest, head]."""
         with np.errstate(all="ignore"):
-            if screen:
-                least = row_entropies(n, k, rests, rough=True).reshape(-1, LANES)
-                ruled_out = (costs - least < of_zeros) & (scores - beta * least < -n - 45)
-                kept = ~ruled_out.all(axis=1)
-                rests, copies, costs, scores = rests[kept], copies[kept], costs[kept], scores[kept]
-            entropies = row_entropies(n, k, rests).reshape(-1, LANES)
-            weights = copies[:, None] * np.exp2((scores - beta * entropies).clip(-500, 500))
-        peak = (costs - entropies).max(initial=of_zeros)
-        return peak, (weights * entropies).sum(), head_masses(n, k, weights.ravel(), rests)
+            scores = self.means(self.phi, rests) - self.beta * entropies
+            weights = copies * np.exp2(scores.clip(-500, 500))
+        peak = (self.means(self.cost, rests) - entropies).max(initial=self.of_zeros)
+        return (
+            peak,
+            (weights * entropies).sum(),
+            head_masses(self.n, self.k, weights.ravel(), rests),
+        )
 
-    peaks, weighted, heads = [], 0.0, np.zeros_like(cost)
-    for peak, entropy, masses in for_all_inputs(n, k, part, threads):
+    def whole_part(self, rests: Ints, copies: Floats) -> "Part":
+        entropies = row_entropies(self.n, self.k, rests).reshape(-1, LANES)
+        return self.part(rests, copies[:, None], entropies)
+
+
+# The greatest divergence, the sum of weight H, and the `head_masses` of the weights.
+Part = tuple[float, float, Floats]
+
+
+def _sieved(witness: Witness, floor: EntropyFloor, light: int) -> Callable[[Ints, Floats], Part]:
+    """Leaves out the inputs that weigh less than 2^-light and diverge less than all zeros."""
+    n, k, beta = witness.n, witness.k, witness.beta
+    cost: Floats = witness.cost.astype("float32")
+    phi: Floats = (witness.phi / beta).astype("float32")
+
+    def part(rests: Ints, copies: Floats) -> Part:
+        # An input matters only if its entropy is below this.
+        with np.errstate(all="ignore"):
+            diverging = witness.means(cost, rests) - np.float32(witness.of_zeros - SIEVE_ERROR)
+            heavy = witness.means(phi, rests) + np.float32(light / beta + SIEVE_ERROR)
+        limit = np.fmax(diverging, heavy)
+        row, head = np.divmod(np.flatnonzero(floor(rests) <= limit), LANES)
+        found = single_row_entropies(n, k, head << (n - 3) | rests[row])
+        matters = found <= limit[row, head]
+        rows, place = np.unique(row[matters], return_inverse=True)
+        # The other heads of these rests get no weight, and an entropy that is too high.
+        counted, entropies = np.zeros((len(rows), LANES)), np.full((len(rows), LANES), float(k))
+        counted[place, head[matters]], entropies[place, head[matters]] = 1.0, found[matters]
+        return witness.part(rests[rows], counted * copies[rows, None], entropies)
+
+    return part
+
+
+def _ends(
+    witness: Witness, part: Callable[[Ints, Floats], Part], threads: int, longer: int = 0
+) -> tuple[float, float, float]:
+    """I(p), the greatest divergence, and the sum of the weights."""
+    n, k, label = witness.n, witness.k, witness.label
+    peaks, weighted, heads = [], 0.0, np.zeros_like(witness.cost)
+    for peak, entropy, masses in for_all_inputs(n, k, part, threads, longer):
         peaks.append(peak)
         weighted += entropy
         heads += masses
-    mass = output_masses(n, k, heads) / paths
-    if screen and not (beta >= 0 and mass.sum() > 1 / 8):  # else light is not negligible
-        return cell_enclosure(n, k, output, point, threads)
-    require(2.0**-100 < mass.sum() < 2.0**100, "the input law cannot be normalised")
-    q = (np.bincount(label, mass) / sizes)[label] / mass.sum()
-    lower, upper = entropy_terms(q).sum() - weighted / mass.sum(), np.max(peaks)
-    return Estimate(float(lower), cell_error(n, k)), Estimate(float(upper), cell_error(n, k))
+    mass = output_masses(n, k, heads) / witness.paths
+    with np.errstate(all="ignore"):
+        q = (np.bincount(label, mass) / witness.sizes)[label] / mass.sum()
+        return entropy_terms(q).sum() - weighted / mass.sum(), np.max(peaks), mass.sum()
+
+
+def cell_enclosure(
+    n: int, k: int, output: Floats, point: Floats, threads: int, claim: float | None = None
+) -> tuple[Estimate, Estimate]:
+    """(lower, upper) of a `Witness`.
+
+    Given the `claim` for the lower end, it sieves. Any inputs may be left out of p, but too many
+    could fail a true claim. So it then leaves out only those that are provably negligible.
+    """
+    require_memory(f"checking cell ({n},{k})", check_memory_mb(n, k, threads))
+    witness, error, total = Witness(n, k, output, point), cell_error(n, k), 0.0
+    if claim is not None and witness.beta >= LEAST_SIEVED_BETA:
+        floor = EntropyFloor(n, k, *sieve_sizes(n, k), threads)
+        for light in LIGHT, n + 45:
+            lower, upper, total = _ends(witness, _sieved(witness, floor, light), threads, longer=7)
+            if lower - 2 * error >= claim:
+                break
+    if not total > 1 / 8:  # no sieve has run, or what it left out may not be negligible
+        lower, upper, total = _ends(witness, witness.whole_part, threads)
+    require(2.0**-100 < total < 2.0**100, "the input law cannot be normalised")
+    return Estimate(float(lower), error), Estimate(float(upper), error)

@@ -20,18 +20,23 @@ PART_BITS = 15
 
 
 def for_all_inputs(
-    n: int, k: int, use: Callable[[Ints, Floats], Result], threads: int
+    n: int, k: int, use: Callable[[Ints, Floats], Result], threads: int, longer: int = 0
 ) -> Iterator[Result]:
-    """use(rests, the inputs that each stands for) for each part. A part costs 2^k to set up."""
+    """use(rests, the inputs that each stands for) for each part.
+
+    A part costs 2^k to set up, so it is about that long, or `longer` bits more.
+    """
     rest_bits, margin = n - head_bits(n), max(head_bits(n), (n - 11) // 2)
     label, sizes = orbits(max(0, n - 2 * margin))
     copies = np.zeros(len(label))
     copies[np.unique(label, return_index=True)[1]] = sizes
-    part_size = 1 << min(rest_bits, max(0, k - 4, min(rest_bits - 3, max(k, PART_BITS))))
+    part_size = 1 << min(
+        rest_bits, max(0, k - 4, min(rest_bits - 3, max(k + longer, PART_BITS), 23))
+    )
 
     def run(first: int) -> Result | None:
         rests = np.arange(first, first + part_size)
-        stands_for = copies[(rests >> margin) % len(copies)]
+        stands_for = copies[(rests >> margin) & (len(copies) - 1)]
         if not (listed := stands_for > 0).any():
             return None
         return use(rests[listed], stands_for[listed])

@@ -13,12 +13,21 @@ def require_shape(n: int, k: int) -> None:
     require(solved or k <= MAX_K, f"k must be at most {MAX_K}, or equal to n, not {k}")
 
 
-def is_screened(n: int, k: int) -> bool:
-    """Whether rough entropies rule out enough inputs to pay. Either answer is sound."""
-    return 7 <= k <= 0.64 * n
+def is_sieved(n: int, k: int) -> bool:
+    """Whether the sieve rules out enough inputs to pay. Either answer is sound."""
+    return n >= 21 and 8 <= k <= 0.64 * n
+
+
+def sieve_sizes(n: int, k: int) -> tuple[int, int]:
+    """(skip, prefix), chosen for speed. Any with 3 <= skip < k and 3 < prefix < n are sound."""
+    return max(4, (k - 4) // 2), n - round(min(0.6 * k + 0.7, 0.32 * n))
 
 
 def check_memory_mb(n: int, k: int, threads: int) -> float:
     """Three tables for the heads; for each thread, one for each depth, its rows and its results."""
     tables = 3 + threads * (max(0, n - 3 - k) + 6)
-    return 400 + 60 * threads + (80 * 2**k + tables * 128 * 2 ** min(k, n - 3)) / 1e6
+    size = 80 * 2**k + tables * 128 * 2 ** min(k, n - 3)
+    if is_sieved(n, k):  # its two tables, and for each thread a part
+        skip, prefix = sieve_sizes(n, k)
+        size += 2 * 2 ** (n - skip) + 2 * 2**prefix + threads * 80 * 2 ** min(n - 6, k + 7, 23)
+    return 400 + 60 * threads + size / 1e6

@@ -5,6 +5,10 @@ from bdc_capacity.numerics.rounding import UNIT_ROUNDOFF
 MIN_PROBABILITY = 2.0**-120
 # A coarse row entropy is summed in float32 over the outputs that differ in so many last bits.
 COARSE_SUFFIX = 7
+# The checker's sieve finds a divergence, or a weight's exponent over beta, to within this.
+SIEVE_ERROR = 2.0**-11
+# An input is light if its weight is below 2^-LIGHT. A solver's weights sum to 1.
+LIGHT = 32
 
 
 def cell_error(n: int, k: int) -> float:

@@ -33,10 +33,10 @@ def _sizes(n: int, k: int) -> Ints:
     return 2 << np.minimum(k, n - np.arange(n + 1))
 
 
-def _tables(n: int, k: int) -> Tables:
+def _tables(n: int, k: int, dtype: type = np.float64) -> Tables:
     head, size = head_bits(n), _sizes(n, k)
     start = np.cumsum([0] * (head + 1) + list(size[head:]))
-    return Tables(n, head, simd.zeros(start[-1]), start, size)
+    return Tables(n, head, simd.zeros(start[-1], dtype), start, size)
 
 
 @kernel
@@ -90,8 +90,8 @@ def head_table(n: int, k: int, f: Floats) -> Floats:
 
 
 def row_sums(n: int, k: int, heads: Floats, rests: Ints) -> Floats:
-    """sum_y N(x, y) f(y) at [rest, head], flat, from the `head_table` of f."""
-    tables, out = _tables(n, k), simd.zeros(len(rests))
+    """sum_y N(x, y) f(y) at [rest, head], flat, from the `head_table` of f, in its precision."""
+    tables, out = _tables(n, k, heads.dtype.type), simd.zeros(len(rests), heads.dtype.type)
     tables.vectors[: heads.size] = heads.ravel()
     _down(tables, rests, out)
     return out

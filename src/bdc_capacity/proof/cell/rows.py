@@ -17,7 +17,7 @@ import numpy as np
 from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats, Ints, entropy_terms
 from bdc_capacity.numerics.jit import inline, kernel
-from bdc_capacity.numerics.simd import Vec, cast, fma, load, log2_above, splat, store
+from bdc_capacity.numerics.simd import Vec, cast, fma, load, splat, store
 
 
 class Counts(NamedTuple):
@@ -25,7 +25,8 @@ class Counts(NamedTuple):
 
     n: int
     k: int
-    rough: bool  # whether the sums are only upper bounds
+    rough: bool  # whether the logarithms are `simd.short_log2`
+    starts: Floats  # [depth]: the count of the empty string
     table: Floats  # a vector for each slot
     child: Ints  # [c, slot]: the slot of y c
     sizes: Ints  # [depth, j]: the slots in use for strings of j bits
@@ -82,17 +83,21 @@ def _next_count(counts: Counts, c: int, slot: int) -> Vec:
 
 
 @inline
+def _dot(x: tuple[Vec, ...], y: tuple[Vec, ...]) -> Vec:
+    return fma(x[0], y[0], x[1] * y[1]) + fma(x[2], y[2], x[3] * y[3])
+
+
+@inline
 def _next_four(counts: Counts, c: int, slot: int) -> Vec:
     """sum N log N over four slots, whose steps then overlap."""
     x0, x1 = _next_count(counts, c, slot), _next_count(counts, c, slot + 1)
     x2, x3 = _next_count(counts, c, slot + 2), _next_count(counts, c, slot + 3)
     wide = counts.halves
     if counts.rough:
-        first = fma(x0, log2_above(x0), x1 * log2_above(x1))
-        return cast(first + fma(x2, log2_above(x2), x3 * log2_above(x3)), wide)
+        y = simd.single(x0), simd.single(x1), simd.single(x2), simd.single(x3)
+        return cast(_dot(y, simd.short_log2(y)), wide)
     x = cast(x0, wide), cast(x1, wide), cast(x2, wide), cast(x3, wide)
-    logs = simd.log2(x)
-    return fma(x[0], logs[0], x[1] * logs[1]) + fma(x[2], logs[2], x[3] * logs[3])
+    return _dot(x, simd.log2(x))
 
 
 @inline
@@ -103,7 +108,10 @@ def _next_half(counts: Counts, depth: int, c: int) -> Vec:
         total += _next_four(counts, c, slot)
     for slot in range(first + size - size % 4, first + size):
         x = cast(_next_count(counts, c, slot), counts.halves)
-        total = fma(x, log2_above(x) if counts.rough else simd.log2(x), total)
+        logs = (
+            cast(simd.short_log2(simd.single(x)), counts.halves) if counts.rough else simd.log2(x)
+        )
+        total = fma(x, logs, total)
     return total
 
 
@@ -114,9 +122,11 @@ def _walk(counts: Counts, head: int, rests: Ints, out: Floats) -> None:
     for i, rest in enumerate(rests):
         while depth > head and (rest ^ previous) >> (n - depth):
             depth -= 1
+            store(counts.table, 1, cast(splat(counts.starts[depth]), counts.table))
             _undo(counts, depth, previous >> (n - 1 - depth) & 1)
         for level in range(depth, n):
             c = rest >> (n - 1 - level) & 1
+            store(counts.table, 1, cast(splat(counts.starts[level]), counts.table))
             _extend(counts, level, c)
             store(halves, 2 * level + 2 + c, _next_half(counts, level, c))
             store(halves, 2 * level + 3 - c, load(halves, 2 * level + 1 - c))
@@ -131,11 +141,10 @@ def head_bits(n: int) -> int:
     return min(3, n - 1)
 
 
-def _head_counts(n: int, k: int, rough: bool) -> Counts:
+def _head_counts(n: int, k: int, rough: bool, starts: Floats, paths: int) -> Counts:
     """The counts of the heads. Every string y that is no longer than a head has slot 2^|y| + y."""
-    # float32 holds every integer up to 2^24. A rough sum may round the counts of the last bit.
-    largest = max(math.comb(n - 1, k), math.comb(n - 1, k - 1)) if rough else math.comb(n, k)
-    table = simd.zeros(2 << k, np.float32 if largest <= 2**24 else np.float64)
+    # No count that is used exceeds `paths`, and float32 holds every integer up to 2^24.
+    table = simd.zeros(2 << k, np.float32 if paths <= 2**24 else np.float64)
     head, child = head_bits(n), np.zeros((2, 1 << k), np.uint32)
     sizes, extended = np.zeros((n + 1, k + 1), np.int64), np.zeros((n + 1, k, 2), np.int64)
     sizes[:, 0] = 1
@@ -143,19 +152,27 @@ def _head_counts(n: int, k: int, rough: bool) -> Counts:
         child[:, 1 << j : 2 << j] = np.arange(2 << j, 4 << j).reshape(-1, 2).T
         sizes[head, j + 1], extended[head, j] = 2 << j, 1 << j
     by_lane, parents = table.reshape(-1, simd.LANES), np.arange(1, 1 << min(head, k))
-    by_lane[1] = 1.0
     for lane in range(simd.LANES):
-        for shift in reversed(range(head)):
+        for depth, shift in enumerate(reversed(range(head))):
+            by_lane[1] = starts[depth]
             by_lane[child[lane >> shift & 1, parents], lane] += by_lane[parents, lane]
     halves = simd.zeros(2 * (n + 1))
     for c in range(2) if k <= head else ():
         ending = by_lane[(1 << k) + c :: 2].astype(np.float64)
         halves.reshape(n + 1, 2, -1)[head, c] = -entropy_terms(ending).sum(0)
-    return Counts(n, k, rough, table, child, sizes, extended, halves)
+    return Counts(n, k, rough, starts, table, child, sizes, extended, halves)
 
 
-def row_entropies(n: int, k: int, rests: Ints, rough: bool = False) -> Floats:
-    """H(x) at [rest, head], flat, for 0 < k < n. If `rough`, up to 0.09 less, but never more."""
-    sums, paths = simd.zeros(len(rests)), math.comb(n, k)
-    _walk(_head_counts(n, k, rough), head_bits(n), rests, sums)
-    return math.log2(paths) - sums / paths
+def row_entropies(
+    n: int, k: int, rests: Ints, skipped: int = 0, before: int = 0, rough: bool = False
+) -> Floats:
+    """H(x) at [rest, head], flat, for 0 < k < n. If `rough`, it is within 2^-15 only.
+
+    The k bits may be the last of `skipped` more survivors, which lie in x or in so many bits
+    `before` it. A choice of k bits then counts once for each choice of those.
+    """
+    starts = [math.comb(before + depth, skipped) for depth in range(n)]
+    paths = sum(ways * math.comb(n - 1 - depth, k - 1) for depth, ways in enumerate(starts))
+    sums, rough = simd.zeros(len(rests)), rough and k > head_bits(n)
+    _walk(_head_counts(n, k, rough, np.array(starts, float), paths), head_bits(n), rests, sums)
+    return math.log2(paths) - rough * simd.LOG_OFFSET - sums / paths

@@ -61,6 +61,12 @@ class State:
         return upper - lower
 
 
+def first_state(outputs: int) -> State:
+    """p ~ 2^-H, for a channel with this many classes of outputs."""
+    start = np.concatenate(([1.0], np.zeros(outputs)))
+    return State(0, Momentum(start, start), start, np.ones(outputs))
+
+
 def information_rate(channel: Channel, point: Floats) -> tuple[float, Floats, float]:
     """I(p) for the law that the point names, -log of its output law, and its log-normaliser."""
     output, mean_entropy, log_total = channel.respond(point[0], point[1:])
@@ -101,7 +107,7 @@ def step(channel: Channel, state: State) -> None:
     state.iterations, state.drafted = count + 1, state.drafted or channel.is_draft
 
 
-def _assess(channel: Channel, state: State) -> None:
+def assess(channel: Channel, state: State) -> None:
     """Replace the bounds with those that the two best laws have on this channel."""
     state.rate = information_rate(channel, state.best_point)[0]
     state.divergence, state.drafted = divergence_bound(channel, state.best_output), False
@@ -149,23 +155,22 @@ def enclose(
     save: Callable[[State], None] = lambda state: None,
     enough: Callable[[State], bool] = lambda state: False,
 ) -> State:
-    """Iterate until upper - lower <= tolerance or it is `enough`, from a state or from p ~ 2^-H."""
+    """Iterate, from a state or from the first, until the gap is in tolerance or it is `enough`."""
 
     def done(state: State) -> bool:
         while state.gap(margin) <= tolerance or enough(state):
             if not state.drafted:
                 return True
             hoped = state.gap(margin)
-            _assess(channel, state)
+            assess(channel, state)
             if state.gap(margin) - hoped > 0.1 * abs(hoped):
                 state.depth = min(state.depth + 1, len(DEPTHS) - 1)
         return False
 
     if state is None:
-        start = np.concatenate(([1.0], np.zeros(len(channel.output_sizes))))
-        state = State(0, Momentum(start, start), start, np.ones(len(channel.output_sizes)))
+        state = first_state(len(channel.output_sizes))
     elif not state.drafted:
-        _assess(channel, state)  # a saved state lends its laws, never its bounds
+        assess(channel, state)  # a saved state lends its laws, never its bounds
     steps = _search(channel, state, save)
     if not state.iterations:
         next(steps)

@@ -6,7 +6,7 @@ from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats, flips, reverse_bits
 from bdc_capacity.numerics.machine import run_all
 from bdc_capacity.solvers.cell import plain_channel as plain
-from bdc_capacity.solvers.cell.entropy import task_entropies
+from bdc_capacity.solvers.cell.entropy import write_entropies
 from bdc_capacity.solvers.cell.symmetry import Layout
 
 
@@ -28,6 +28,9 @@ class RowEntropies:
             self._n, self._own = n, flips(layout.inputs(), n)
             self._mirror = reverse_bits(self._own, n - 1)
         rows = simd.zeros(layout.tasks * layout.task_size).reshape(layout.tasks, -1)
-        run_all(lambda t: task_entropies(layout, k, t, rows[t]), range(layout.tasks), self.threads)
+        tasks = range(layout.tasks)
+        run_all(
+            lambda task: write_entropies(layout.words(task), k, rows[task]), tasks, self.threads
+        )
         table[self._own] = table[self._mirror] = rows.ravel()
         return table

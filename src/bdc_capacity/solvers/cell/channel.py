@@ -7,6 +7,9 @@ import numpy as np
 
 from bdc_capacity.numerics.arrays import Floats
 
+# Scores are about 20 beta in size, so past this float32 blurs them by a hundredth of a bit.
+LAST_SINGLE_BETA, SINGLE_NOISE = 5000, 2e-5
+
 
 class Response(NamedTuple):
     """What the input law p(x) = 2^(backward(phi) - beta H)(x) / total does."""

@@ -10,43 +10,23 @@ vectors: the counts of the prefix's beginnings, by length, and then the table, w
 first output bit, and then the lane bits of symmetry.Layout.
 """
 
-from math import comb, log, log2, sqrt
+from math import log2
 from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
-from numpy.polynomial import Chebyshev, Polynomial
 
 from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.jit import inline, kernel
-from bdc_capacity.numerics.simd import Vec, cast, constant, fma, load, store
+from bdc_capacity.numerics.simd import LOG_OFFSET, Vec, cast, constant, fma, load, short_log2, store
 from bdc_capacity.proof.cell.precision import COARSE_SUFFIX
-from bdc_capacity.solvers.cell.symmetry import Layout
+from bdc_capacity.solvers.cell.counts import ways
+from bdc_capacity.solvers.cell.symmetry import Words
 
 WIDE = 2 * simd.LANES
-# log(3/2 + t) for |t| <= 1/2 is log(1 / 4r) - (2 / ln 2) sum_j (-r)^j T_j(2t) / j, where
-# r = 3 - sqrt 8. The terms past the sixth add less than 2.2e-6.
-_RATIO = 3 - sqrt(8)
-_SERIES = [-log2(4 * _RATIO), *(-2 / log(2) * (-_RATIO) ** j / j for j in range(1, 7))]
-LOG_OFFSET, *_POWERS = Chebyshev(_SERIES, (-0.5, 0.5)).convert(kind=Polynomial).coef.tolist()
-
-
-def _short_log2(code: Any, x: Any) -> Any:
-    bits = simd.bits_of(code, x)
-    one = constant(bits, 127 << 23)
-    exponent = code.sitofp(code.ashr(code.sub(bits, one), constant(bits, 23)), x.type)
-    mantissa = code.or_(code.and_(bits, constant(bits, (1 << 23) - 1)), one)
-    t = code.fsub(code.bitcast(mantissa, x.type), constant(x, 1.5))
-    return simd.horner(code, t, [exponent, *_POWERS])
-
-
-@intrinsic
-def short_log2(_: Any, x: Any) -> Any:
-    """log x - LOG_OFFSET, to within 2.5e-6 and its last rounding. It is finite at 0."""
-    return simd.elementwise(x, _short_log2)
 
 
 @intrinsic
@@ -134,7 +114,7 @@ def _last_two_bits(walk: Walk, sums: Floats, first: int) -> None:
 
 @kernel
 def _walk(walk: Walk, stems: Ints, tail: int, sums: Floats) -> None:
-    """Each of the stems (task bits included), followed by every tail."""
+    """Each of the stems, followed by every tail."""
     n, depth, previous = walk.n, 0, 0
     for i in range(0, len(stems) << tail, 4):
         x = stems[i >> tail] << tail | i & ((1 << tail) - 1)
@@ -153,23 +133,21 @@ def _vectors(lanes: Any) -> Floats:
     return vectors
 
 
-def task_entropies(layout: Layout, k: int, task: int, out: Floats) -> None:
-    """Write H(x) = log M - sum_y N log N / M for one task, with counts scaled to sum to M."""
-    n, suffix_bits, lane = layout.n, min(k - 1, COARSE_SUFFIX), np.arange(WIDE)
-    prefix_bits, scale = k - suffix_bits, 2.0 ** round(k / 2 - log2(comb(n, k)))
+def write_entropies(words: Words, k: int, out: Floats, starts: Floats | None = None) -> None:
+    """As `entropy.write_entropies`, for k >= 3 and a tail of 2 bits or more."""
+    n, suffix_bits, lane = words.n, min(k - 1, COARSE_SUFFIX), np.arange(WIDE)
+    starts = np.ones(n) if starts is None else starts
+    prefix_bits, scale = k - suffix_bits, 2.0 ** round(k / 2 - log2(ways(k, starts)))
     rows = np.zeros((n - 1, prefix_bits - 1 + (2 << suffix_bits), WIDE))
-    rows[:, 0] = scale
+    rows[:, 0] = scale * starts[:-1, None]
     inputs = np.tile([[0], [1]], (n, 1, WIDE))
     inputs[1:4] = (lane >> np.array([2, 1, 0])[:, None] & 1)[:, None]
     prefix, constants = np.zeros((prefix_bits, WIDE)), np.zeros((6, WIDE))
     prefix[0], constants[1] = lane >> 3, 1
     walk = Walk(n, prefix_bits, suffix_bits, *map(_vectors, (rows, prefix, inputs, constants)))
-    stems, sums = (
-        task << (n - layout.top - layout.tail) | layout.stems,
-        simd.zeros(layout.task_size),
-    )
+    sums, total = simd.zeros(len(words.stems) << words.tail), scale * ways(k, starts)
     for rest in range(1 << (prefix_bits - 1)):
         walk.prefix[WIDE:] = np.repeat(rest >> np.arange(prefix_bits - 1) & 1, WIDE)
-        _walk(walk, stems, layout.tail, sums)
-    sums /= -scale * comb(n, k)
-    np.add(sums, log2(scale * comb(n, k)) - LOG_OFFSET, out=out, casting="same_kind")
+        _walk(walk, words.stems, words.tail, sums)
+    sums /= -total
+    np.add(sums, log2(total) - LOG_OFFSET, out=out, casting="same_kind")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.machine import memory_mb, require_memory
 from bdc_capacity.proof.cell.closed_form import closed_form
-from bdc_capacity.proof.cell.limits import is_screened, require_shape
+from bdc_capacity.proof.cell.limits import is_sieved, require_shape
 from bdc_capacity.proof.cell.precision import coarse_error, least_tolerance
 
 SOLVERS = ("auto", "lno", "sparse", "algorithm1", "algorithm4")
@@ -48,6 +48,11 @@ def sweep_task_bits(n: int, k: int) -> int:
     while bits > max(2, n - 22):
         bits -= 2
     return bits
+
+
+def is_listed(n: int, k: int) -> bool:
+    """Whether so few inputs end with any weight that the iteration runs on a list of them."""
+    return is_sieved(n, k) or (n >= 22 and k < 8)
 
 
 def is_pruned(n: int, k: int) -> bool:
@@ -103,7 +108,7 @@ def _lno(n: int, k: int, tolerance: float, threads: int) -> Cost:
 
 def check_seconds(n: int, k: int) -> float:
     """What `proof.cell` takes on one thread."""
-    per_output = 0.45e-9 if is_screened(n, k) else 0.9e-9
+    per_output = 0.45e-9 if is_sieved(n, k) else 0.9e-9
     per_input = per_output * _listed_row_size(n, k) + 9e-9 * k + 3e-8
     return 0.01 + 2 ** (n - 2) * per_input + 1e-6 * 2**k
 

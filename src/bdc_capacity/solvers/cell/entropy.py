@@ -18,7 +18,8 @@ from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.jit import inline, kernel
 from bdc_capacity.numerics.simd import Vec, fma, load, splat, store
-from bdc_capacity.solvers.cell.symmetry import Layout
+from bdc_capacity.solvers.cell.counts import ways
+from bdc_capacity.solvers.cell.symmetry import Words
 
 Trie = tuple[Floats, Ints, Ints, Ints]
 
@@ -101,39 +102,39 @@ def _append(
 
 @kernel
 def _walk(
-    trie: Trie, sums: Floats, lanes: Floats, n: int, k: int, stems: Ints, tail: int, out: Floats
+    trie: Trie, sums: Floats, lanes: Floats, words: Words, k: int, starts: Floats, out: Floats
 ) -> None:
-    """out = sum_y N log N for each of the stems (task bits included), followed by every tail."""
-    depth, previous = 0, 0
+    """out = sum_y N log N. The count of the empty string is starts[depth]."""
+    (n, stems, tail), depth, previous = words, 0, 0
     for i in range(len(stems) << tail):
         x = stems[i >> tail] << tail | i & ((1 << tail) - 1)
         while (x ^ previous) >> (n - depth) and depth:
             depth -= 1
             if depth < n - 1:
+                store(trie[0], 0, splat(starts[depth]))
                 for j in range(max(1, k - n + depth + 1), min(k, depth + 1) + 1):
                     _add(trie, depth, j, previous >> (n - 1 - depth) & 1, splat(-1.0))
         while depth < n:
             c = x >> (n - 1 - depth) & 1
+            store(trie[0], 0, splat(starts[depth]))
             _append(trie, sums, n, k, depth, c, 1 if 1 <= depth <= 3 else c, lanes)
             depth += 1
         store(out, i, load(sums, 2 * n) + load(sums, 2 * n + 1))
         previous = x
 
 
-def task_entropies(layout: Layout, k: int, task: int, out: Floats) -> None:
-    """Write H(x) = log binom(n,k) - sum_y N log N / binom(n,k) for the inputs of one task."""
-    n = layout.n
+def write_entropies(words: Words, k: int, out: Floats, starts: Floats | None = None) -> None:
+    """H(x) = log B - sum_y N log N / B, where B counts the `ways`. `starts` are whole numbers."""
+    n, starts = words.n, np.ones(words.n) if starts is None else starts
     # A word has at most sum_(t <= n-k) binom(j, t) subsequences of length j with n - k deletions.
     room = [min(1 << j, 8 * sum(comb(j, t) for t in range(n - k + 1))) for j in range(k + 1)]
     first = np.cumsum([0, *room])
     counts = simd.zeros(first[-1])
-    counts[: simd.LANES] = 1.0
     ends = np.zeros((n + 1, k + 1, 2), np.int64)
     ends[:, 0, 0] = 1
     trie = counts, np.zeros((2, first[-1]), np.uint32), first, ends
     lane = np.arange(simd.LANES)
     lanes = np.ravel([lane >> shift & 1 == c for shift in (2, 1, 0) for c in (0, 1)]) * 1.0
-    stems = task << (n - layout.top - layout.tail) | layout.stems
-    _walk(trie, simd.zeros(2 * n + 2), lanes, n, k, stems, layout.tail, out)
-    out /= -comb(n, k)
-    out += log2(comb(n, k))
+    _walk(trie, simd.zeros(2 * n + 2), lanes, words, k, starts, out)
+    out /= -ways(k, starts)
+    out += log2(ways(k, starts))

@@ -12,13 +12,11 @@ from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.numerics.machine import in_order
 from bdc_capacity.proof.cell.orbits import orbits
 from bdc_capacity.solvers.cell import coarse_entropy, cost, entropy, products
-from bdc_capacity.solvers.cell.channel import Channel, Response
+from bdc_capacity.solvers.cell.channel import LAST_SINGLE_BETA, SINGLE_NOISE, Channel, Response
 from bdc_capacity.solvers.cell.sweeper import Sweeper, Swept
 from bdc_capacity.solvers.cell.symmetry import Layout, orbit_masses
 
 log = logging.getLogger(__name__)
-# Scores are about 20 beta in size, so past this float32 blurs them by a hundredth of a bit.
-LAST_SINGLE_BETA, SINGLE_NOISE = 5000, 2e-5
 # Scores that peak further from 0 are shifted and swept again, so that float32 holds the weights.
 PEAK_RANGE = 30
 
@@ -74,10 +72,10 @@ class LnoChannel(Channel):
             left = [i for i in tasks if not restore(f"entropies_{i}", entropies=by_task[i])]
             if kept := len(tasks) - len(left):
                 log.info("resuming with %d of %d parts of the row entropies", kept, len(tasks))
-            compute = (coarse_entropy if self.coarse else entropy).task_entropies
+            compute = (coarse_entropy if self.coarse else entropy).write_entropies
 
             def run(task: int) -> int:
-                compute(self.layout, self.k, task, by_task[task])
+                compute(self.layout.words(task), self.k, by_task[task])
                 return task
 
             for task in in_order(run, left, self.threads):

@@ -8,10 +8,12 @@ import numpy as np
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.proof.cell.closed_form import closed_form
+from bdc_capacity.proof.cell.limits import is_sieved
+from bdc_capacity.proof.cell.orbits import orbits
 from bdc_capacity.proof.cell.precision import cell_margin, coarse_error
 from bdc_capacity.results import CellBound
 from bdc_capacity.solvers.cell import cost
-from bdc_capacity.solvers.cell.blahut_arimoto import State, enclose
+from bdc_capacity.solvers.cell.blahut_arimoto import State, enclose, first_state
 from bdc_capacity.solvers.cell.channel import Channel
 from bdc_capacity.solvers.cell.saved_state import NAME, saved_state, state_arrays
 
@@ -64,14 +66,31 @@ def solve_cell(
         bound = CellBound(n, k, float(value), float(value), plan.solver, 0)
         return bound, CellWitness(np.empty(0), np.empty(0))
     coarse = plan.solver == "lno" and cost.is_coarse(n, k, tolerance)
-    channel = make_channel(n, k, plan.solver, plan.threads, checkpoint, coarse)
-    margin = cell_margin(n, k) + coarse * coarse_error(n, k)
+    saved = saved_state(checkpoint, outputs := len(orbits(k)[1]))
 
     def save(state: State) -> None:
         checkpoint.offer(NAME, **state_arrays(state))
 
-    saved = saved_state(checkpoint, len(channel.output_sizes))
-    state = enclose(channel, tolerance, margin, saved, save, enough)
+    if plan.solver == "lno" and cost.is_listed(n, k):
+        from bdc_capacity.solvers.cell.sieve import FloorSieve, Sieve, StoredSieve
+        from bdc_capacity.solvers.cell.sieved_search import enclose_by_sieve, light_error
+
+        # The row entropies that an earlier release began to store are finished and used.
+        stored = not is_sieved(n, k) or checkpoint.restore("entropies_0")
+        margin = (
+            cell_margin(n, k) + (stored and coarse) * coarse_error(n, k) + light_error(tolerance)
+        )
+        if stored:
+            entropies = make_channel(n, k, "lno", plan.threads, checkpoint, coarse).row_entropy()
+            sieve: Sieve = StoredSieve(n, k, plan.threads, entropies)
+        else:
+            sieve = FloorSieve(n, k, plan.threads, checkpoint)
+        start = saved or first_state(outputs)
+        state = enclose_by_sieve(sieve, tolerance, margin, start, checkpoint, enough)
+    else:
+        channel = make_channel(n, k, plan.solver, plan.threads, checkpoint, coarse)
+        margin = cell_margin(n, k) + coarse * coarse_error(n, k)
+        state = enclose(channel, tolerance, margin, saved, save, enough)
     checkpoint.keep(NAME, **state_arrays(state))
     bound = CellBound(n, k, *state.enclosure(margin), plan.solver, state.iterations)
     return bound, CellWitness(state.best_output, state.best_point)

@@ -41,6 +41,9 @@ class Sweeper:
             counts = count_matrix(layout.top, j)[: 8 * layout.tasks]
             counts = counts[:, reverse_bits(np.arange(1 << j), j)].reshape(8, layout.tasks, -1)
             self._heads[j] = np.ascontiguousarray(counts.transpose(1, 2, 0), dtype)
+        # A mean of terms that are not negative has at most this many roundings.
+        terms = max(np.count_nonzero(head, axis=1).max() for head in self._heads.values())
+        self.roundings = int(terms) + 2 * layout.n + 4
 
     def _take_tree(self) -> products.Tree:
         try:
@@ -59,6 +62,32 @@ class Sweeper:
         """A function of the orbits at every output, so that the way down gives its mean."""
         return (f / comb(self.layout.n, self.k)).astype(self.dtype).take(label)
 
+    def _run(
+        self,
+        mode: products.Pass,
+        task: int,
+        blocks: Ints,
+        values: Floats,
+        spread: Floats | None,
+        beta: float = 1.0,
+    ) -> Swept:
+        tree, layout, peaks = self._take_tree(), self.layout, np.empty(len(blocks))
+        if spread is not None:
+            tree.tables[simd.LANES * (tree.start[-1] + (2 << self.k)) :] = 0  # too long
+            for part, head in self._root_parts(tree, task):
+                np.matmul(spread.reshape(len(part), -1), head, out=part)
+        inputs = products.Inputs(layout.stems, self._copies, layout.tail, values, blocks, peaks)
+        weighted = products.sweep(mode, tree, inputs, beta)
+        masses: Floats = np.zeros(1 << self.k if mode.up else 0, self.dtype)
+        for part, head in self._root_parts(tree, task) if mode.up else ():
+            masses += (part @ head.T).ravel()
+        self._trees.put(tree)
+        return Swept(masses, [peaks], weighted)
+
+    def backward(self, task: int, spread: Floats, out: Floats) -> None:
+        """The mean of a function over the outputs, for each input of one task."""
+        self._run(products.BACKWARD, task, self.all_blocks[task], out, spread)
+
     def sweep(
         self,
         mode: products.Pass,
@@ -67,34 +96,12 @@ class Sweeper:
         spread: Floats | None = None,
         beta: float = 1.0,
     ) -> Swept:
-        layout, values = self.layout, values.reshape(self.layout.tasks, -1)
-        peaks = [np.empty(len(each)) for each in blocks]
-
-        def run(task: int) -> tuple[Floats, float]:
-            tree = self._take_tree()
-            if spread is not None:
-                tree.tables[simd.LANES * (tree.start[-1] + (2 << self.k)) :] = 0  # too long
-                for part, head in self._root_parts(tree, task):
-                    np.matmul(spread.reshape(len(part), -1), head, out=part)
-            inputs = (
-                layout.stems,
-                self._copies,
-                layout.tail,
-                values[task],
-                blocks[task],
-                peaks[task],
-            )
-            weighted = products.sweep(mode, tree, products.Inputs(*inputs), beta)
-            masses: Floats = np.zeros(1 << self.k if mode.up else 0, self.dtype)
-            for part, head in self._root_parts(tree, task) if mode.up else ():
-                masses += (part @ head.T).ravel()
-            self._trees.put(tree)
-            return masses, weighted
-
-        tasks = [task for task in range(layout.tasks) if len(blocks[task])]
-        results = self._map(run, tasks)
-        masses, weighted = next(results)
-        for more, part in results:
-            masses += more
-            weighted += part
+        values, peaks = values.reshape(self.layout.tasks, -1), [np.empty(0)] * self.layout.tasks
+        tasks = [task for task in range(self.layout.tasks) if len(blocks[task])]
+        parts = self._map(lambda t: self._run(mode, t, blocks[t], values[t], spread, beta), tasks)
+        masses: Floats = np.zeros(1 << self.k if mode.up else 0, self.dtype)
+        weighted = 0.0
+        for task, part in zip(tasks, parts, strict=True):
+            masses += part.masses
+            peaks[task], weighted = part.peaks[0], weighted + part.weighted
         return Swept(masses, peaks, weighted)

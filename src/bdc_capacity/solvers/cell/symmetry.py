@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,19 @@ def multiplicity(words: Ints, width: int) -> Floats:
     """
     own = flips(words, width)
     return 2.0 + 2.0 * np.sign(reverse_bits(own, width - 1) - own)
+
+
+class Words(NamedTuple):
+    """Words of n bits, at [stem, tail, lane]: a 0 | 3 lane bits | a stem | any `tail` bits."""
+
+    n: int
+    stems: Ints
+    tail: int
+
+    def at(self, places: Ints) -> Ints:
+        vector, lane = np.divmod(places.astype(np.int64), 8)
+        stem, tail = np.divmod(vector, 1 << self.tail)
+        return lane << (self.n - 4) | self.stems[stem] << self.tail | tail
 
 
 @dataclass(frozen=True)
@@ -60,11 +74,13 @@ class Layout:
         """The number of vectors that one task visits."""
         return len(self.stems) << self.tail
 
+    def multiplicity(self, inputs: Ints) -> Floats:
+        return self.stem_multiplicity[inputs >> self.tail & (len(self.stem_multiplicity) - 1)]
+
+    def words(self, task: int) -> Words:
+        return Words(self.n, task << (self.n - self.top - self.tail) | self.stems, self.tail)
+
     def inputs(self) -> Ints:
         """The visited inputs, in order."""
-        task, stem, tail, lane = np.ix_(
-            np.arange(self.tasks), self.stems, np.arange(1 << self.tail), np.arange(8)
-        )
-        return (
-            lane << (self.n - 4) | task << (self.n - self.top) | stem << self.tail | tail
-        ).ravel()
+        places = np.arange(8 * self.task_size)
+        return np.concatenate([self.words(task).at(places) for task in range(self.tasks)])
