@@ -2,6 +2,8 @@
 # workflow/schemas/config.schema.yaml describes every key.
 results_dir: results
 figures_dir: paper_figures
+# Where the target publish writes, seen from results_dir.
+published_dir: published
 default_targets: [paper]
 miniature: false
 max_threads: 16
@@ -17,6 +19,8 @@ band_depth: 3
 # The paper does not list this cell, but its Table 1 cannot be reached without it.
 # Cells of this list that are past n_max drop out.
 extra_cells: [[22, 18]]
+# Cells past n_max. The table then goes on to the longest.
+long_cells: []
 tolerance: 0.002
 solver: auto
 checkpoint_seconds: 30

@@ -11,7 +11,7 @@ use rule job from shared as capacity_table with:
         stamp=jobs.stamp,
     localrule: True
     message:
-        f"Completing the table up to n = {config['n_max']}"
+        "Completing the table, into {output.capacity_table}"
 
 
 jobs = Jobs("upper_curve", stage="stages.upper_tables.curve", settings="points constant_d")

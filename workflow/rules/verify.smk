@@ -2,8 +2,8 @@ PAPER_TABLES = stating(rules.capacity_table, rules.upper_curve, rules.lower_tabl
 FRONTIER_TABLES = stating(rules.frontier_table)
 PUBLISHED_CHANNELS = [rules.channel_table.output.channels, *CHANNEL_CERTIFICATES]
 PUBLISH = (
-    "{params.bdc:q} stage stages.publication.publish --results {params.folder:q}"
-    " --folder {params.folder:q}/published 2> {log:q} --files"
+    "{params.bdc:q} stage stages.publication.publish --results {params.results:q}"
+    " --folder {params.folder:q} 2> {log:q} --files"
 )
 CHECKED = {
     check.job.name.removeprefix("verified/"): in_results(check.certificates)
@@ -109,9 +109,10 @@ rule publish:
     localrule: True
     params:
         bdc=rule_jobs.BDC,
-        folder=lambda wildcards: RUN.results,
+        results=lambda wildcards: RUN.results,
+        folder=lambda wildcards: RUN.published,
     message:
-        "Publishing to {params.folder}/published"
+        "Publishing to {params.folder}"
     shell:
         PUBLISH + " {input.paper:q} {input.frontier:q} {input.channels:q}"
 
@@ -127,6 +128,7 @@ rule publish_channels:
     localrule: True
     params:
         bdc=rule_jobs.BDC,
-        folder=lambda wildcards: RUN.results,
+        results=lambda wildcards: RUN.results,
+        folder=lambda wildcards: RUN.published,
     shell:
         PUBLISH + " {input.channels:q}"

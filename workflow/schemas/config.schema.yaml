@@ -2,8 +2,9 @@ $schema: https://json-schema.org/draft/2020-12/schema
 description: The settings of the workflow. config.yaml holds the defaults.
 type: object
 additionalProperties: false
-required: [results_dir, figures_dir, default_targets, miniature, max_threads, max_runtime, n_max,
-  sum_max, band_n_min, band_n_max, band_depth, extra_cells, tolerance, solver, checkpoint_seconds,
+required: [results_dir, figures_dir, published_dir, default_targets, miniature, max_threads,
+  max_runtime, n_max, sum_max, band_n_min, band_n_max, band_depth, extra_cells, long_cells,
+  tolerance, solver, checkpoint_seconds,
   local_seconds, upper_points, constant_d, lower_d, poisson_lambda, geometric_lambda, seed,
   search_span, search_hops, search_iterations, frontier_d, frontier_lambdas, ascent_iterations,
   frontier_step, frontier_upper, frontier_lower, frontier_runs, channel_minutes, channels]
@@ -13,6 +14,7 @@ properties:
     type: string
     pattern: '^[^-{}\n][^{}\n]*$'
   figures_dir: *folder
+  published_dir: *folder
   default_targets:
     description: What a run without a named target builds.
     type: array
@@ -37,7 +39,11 @@ properties:
   extra_cells:
     description: More cells to compute, as pairs [n, k].
     type: array
-    items: {type: array, minItems: 2, maxItems: 2, items: {type: integer, minimum: 0}}
+    items: &cell {type: array, minItems: 2, maxItems: 2, items: {type: integer, minimum: 0}}
+  long_cells:
+    description: Cells that may be past n_max. The table and the curve then go on to the longest.
+    type: array
+    items: *cell
   tolerance: {description: The largest gap of a cell., type: number, exclusiveMinimum: 0}
   solver:
     description: The solver of every cell; auto chooses by cost and memory.

@@ -221,7 +221,7 @@ def make_parser() -> Parser:
     many: dict[str, Any] = {"action": "extend", "default": []}
     add("targets", nargs="*", metavar="TARGET", help="see below; or a file to build")
     add("--cores", "-c", metavar="N", help="default: all cores")
-    add("--preset", metavar="NAME", help="`quick` is a miniature run")
+    add("--preset", metavar="NAME", help="`quick` is a miniature run; `long` adds longer blocks")
     add(
         "--configfile",
         "--configfiles",

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from bdc_capacity.errors import require
 from bdc_capacity.plan.any_channel import channel_jobs
-from bdc_capacity.plan.cell import cell_job, grid_cells
+from bdc_capacity.plan.cell import cell_job, grid_cells, table_length
 from bdc_capacity.plan.checks import Checks, cell_check, witness_check
 from bdc_capacity.plan.frontier import KINDS
 from bdc_capacity.plan.frontier_points import frontier_points
@@ -64,7 +64,7 @@ class Plan:
         curve = {"points": config["upper_points"], "constant_d": config["constant_d"]}
         drawn = {"miniature": config["miniature"]}
         return [
-            Job("capacity_table", {"n_max": config["n_max"]}, cells),
+            Job("capacity_table", {"n_max": table_length(config)}, cells),
             Job("upper_curve", curve),
             Job("lower_table", {}, laws),
             Job("frontier_table", {"grid": frontier_points(config)}, frontier),

@@ -18,7 +18,12 @@ def grid_cells(config: Config) -> list[Cell]:
     for n, k in config["extra_cells"]:
         require(n <= config["n_max"], f"extra cell ({n},{k}) is past n_max = {config['n_max']}")
         cells.add((n, k))
-    return sorted(cells)
+    return sorted(cells | {(n, k) for n, k in config["long_cells"]})
+
+
+def table_length(config: Config) -> int:
+    """The longest block of the completed table."""
+    return max([config["n_max"], *(n for n, _ in config["long_cells"])])
 
 
 def cell_job(config: Config, n: int, k: int, have_mb: float) -> Job:

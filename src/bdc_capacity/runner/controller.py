@@ -62,6 +62,7 @@ class Controller:
         )
         self.results = Path(self.snakemake.located(f"{self.results_dir}/"))
         self.figures = Path(self.snakemake.located(f"{self.figures_dir}/"))
+        self.published = self.results / self.config["published_dir"]
         self.stamps = Stamps(self.results, self.plan)
         self.holds_lock = False
         self._stale: set[str] = set()
@@ -151,6 +152,7 @@ class Controller:
             "dry": not self.snakemake.runs_jobs,
             "results": str(self.results.absolute()),
             "figures": str(self.figures.absolute()),
+            "published": str(self.published.resolve()),
         }
 
     def _hear(self, event: events.Event) -> None:

@@ -15,7 +15,7 @@ from bdc_capacity.store.files import read_text
 log = logging.getLogger(__name__)
 # These settings change no figure.
 _INCIDENTAL = {
-    *("results_dir", "figures_dir", "default_targets", "miniature"),
+    *("results_dir", "figures_dir", "published_dir", "default_targets", "miniature"),
     *("max_threads", "max_runtime", "checkpoint_seconds", "local_seconds"),
 }
 

@@ -93,7 +93,7 @@ def summary(run: Run, log: Path, now: float) -> str:
     if any(job.startswith("figures/") for job in jobs):
         lines.append(f"Figures: {_shown(run.plan['figures'])}/")
     if run.plan["publishes"]:
-        lines.append(f"Published: {_shown(results / 'published')}/")
+        lines.append(f"Published: {_shown(run.plan['published'])}/")
     return "\n".join([*lines, f"Log: {log}"])
 
 
