@@ -12,6 +12,7 @@ from bdc_capacity.proof.law.law import law_array, law_mapping
 from bdc_capacity.proof.law.theorem4 import rate_bound
 from bdc_capacity.results import SearchResult
 from bdc_capacity.solvers.law.objective import RateModel, longest_run
+from bdc_capacity.solvers.law.tilt import tilt_to_mean
 from bdc_capacity.solvers.momentum import Momentum
 
 POLISH = 10
@@ -26,20 +27,6 @@ class Found(NamedTuple):
     mean_length: float
 
 
-def _tilt_to_mean(logs: Floats, lengths: Floats, mean: float) -> tuple[Floats, Floats]:
-    """The law proportional to 2^(logs - s length) with this mean, and its logarithm (Newton)."""
-    for _ in range(50):
-        law = np.exp2(np.maximum(logs - logs.max(), -200.0))
-        law /= law.sum()
-        offset = lengths - mean
-        excess = law @ offset
-        if abs(excess) < 1e-10 * mean:
-            break
-        slope = excess / max(law @ offset**2, 1e-12) / np.log(2)
-        logs = logs - np.clip(slope, -1 / mean, 1 / mean) * offset
-    return law, logs
-
-
 def constrained_blahut_arimoto(
     model: RateModel, penalty: float, mean_length: float, iterations: int
 ) -> Floats:
@@ -47,14 +34,14 @@ def constrained_blahut_arimoto(
     lengths = model.lengths[1:].astype(np.float64)
     rho = model.rho[1 : len(lengths) + 1, : model.channel.longest_output(len(lengths)) + 1].copy()
     cost = entropy_terms(rho).sum(axis=1) + penalty * model.lost[1:]
-    law, logs = _tilt_to_mean(-lengths / mean_length, lengths, mean_length)
+    law, logs = tilt_to_mean(-lengths / mean_length, mean_length)
     search, offset = Momentum(logs, logs), lengths - mean_length
     for _ in range(iterations):
         gain = -rho @ np.log2(np.maximum(law @ rho, 1e-300)) - cost
         # The multiplier of the constraint, to first order; the tilt below does the rest.
         price = law @ (gain * offset) / (law @ offset**2)
         search.advance(gain - law @ gain - price * offset, law @ gain)
-        law, search.point = _tilt_to_mean(search.point, lengths, mean_length)
+        law, search.point = tilt_to_mean(search.point, mean_length)
     return np.concatenate(([0.0], law))
 
 
