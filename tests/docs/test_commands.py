@@ -22,7 +22,7 @@ EXAMPLES = {
     **{"N": "2", "K": "1", "T": "1e-3", "J": "1", "D": "0.05", "LAMBDA": "3", "COMMAND": "cell"},
     **{"FILE": "law.csv", "PATH": "results/published", "TARGET": "laws", "DIR": "mine"},
     **{"M": "0.01", "F": "markdown", "Q": "4", "I": "0.01", "P": "0.01"},
-    **{"--solver S": "--solver lno", "--seed S": "--seed 1"},
+    **{"NAME": "long", "--solver S": "--solver lno", "--seed S": "--seed 1"},
 }
 
 
@@ -59,7 +59,11 @@ def those(pattern):
 
 NAMES = those(r"bdc (--version|[a-z]+|\w+ --help|verify --strict)$")
 FRAGMENTS = those(r"bdc (cell --checkpoints|reproduce --configfile$)")
-RUN = [x for x in those("bdc (cell|rate|search|bounds|certify|capacity) ") if x not in NAMES + FRAGMENTS]
+RUN = [
+    x
+    for x in those("bdc (cell|rate|search|bounds|certify|capacity) ")
+    if x not in NAMES + FRAGMENTS
+]
 CHECKS = [command for command in those("bdc verify ") if command not in NAMES]
 WORKFLOWS = [x for x in those("bdc reproduce |snakemake ") if x not in NAMES + FRAGMENTS]
 MAKE, SCRIPTS = those("make "), those(r"tests/|\.ci/")
