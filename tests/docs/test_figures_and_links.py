@@ -45,6 +45,20 @@ def test_headline_figures_are_the_published_ones():
     assert all(f" {len(rows)} points" in text for text in (page, PAGES[0].read_text()))
 
 
+def test_the_figures_of_other_channels_are_the_published_ones():
+    page = (ROOT / "docs" / "channels.md").read_text()
+    rows = list(csv.reader((PUBLISHED / "channels.csv").read_text().splitlines()))[1:]
+    shown = re.findall(r"(?m)^\| \d \|.*", page)
+    assert shown and set(shown) <= {f"| {' | '.join(filter(None, row))} |" for row in rows}
+    assert f"the {len(rows)} points" in page
+    assert all(f"{row[-2]} to {row[-1]}" in page for row in rows if row[2] == "0.0")
+    assert f"is {show_upper(bdc_capacity.bounds(0.1).upper + 0.9, 4)} on four" in page
+    constant = read_table(PUBLISHED / "frontier_constants.csv")[1]["constant"]
+    assert f"<= {show_upper(constant, 6)} λ" in page
+    free = {tuple(row[:5]): float(row[-1]) for row in rows if not row[6]}
+    assert all(free[tuple(row[:5])] - float(row[-2]) < 0.02 for row in rows if row[6])
+
+
 def test_the_readmes_comparisons_hold():
     for bounds in (lit.PAPER_UPPER, lit.PINTO_RIBEIRO_UPPER):
         assert all(bdc_capacity.bounds(d).upper < bound for d, bound in bounds.items())
