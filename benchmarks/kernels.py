@@ -1,4 +1,4 @@
-"""The parts of a cell's time in the working tree, beside the cost model. `run.py` calls this.
+"""A cell's time and memory in the working tree, beside the cost model. `run.py` calls this.
 
 Each row is measured in a fresh process, so that its peak memory is its own.
 """
@@ -14,10 +14,8 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
 
-from bdc_capacity.proof.cell.precision import cell_margin, coarse_error
 from bdc_capacity.solvers.cell import cost, reference
-from bdc_capacity.solvers.cell.blahut_arimoto import enclose
-from bdc_capacity.solvers.cell.solve import make_channel
+from bdc_capacity.solvers.cell.solve import make_channel, solve_cell
 
 
 def timed(function, *arguments):
@@ -36,21 +34,15 @@ def peak_mb():
 
 
 def solve(n, k, solver, tolerance=0.002):
-    coarse = solver == "lno" and cost.is_coarse(n, k, tolerance)
-    small = 19 if solver == "lno" else 13
-    enclose(make_channel(small, 4, solver, 1, coarse=coarse), 0.1, 0.0)  # loads the kernels
-    build, channel = timed(lambda: make_channel(n, k, solver, 1, coarse=coarse))
-    setup = build + timed(channel.row_entropy)[0]
-    seconds, state = timed(
-        enclose, channel, tolerance, cell_margin(n, k) + coarse * coarse_error(n, k)
-    )
+    for small in (13, 4), (19, 4), (21, 3), (21, 5), (21, 12):  # these load the kernels
+        solve_cell(*small, 0.1, "lno", 1)
+    seconds, (bound, _) = timed(solve_cell, n, k, tolerance, solver, 1)
     model = cost.estimate(n, k, tolerance, solver, 1, np.inf)
     return {
         "Cell": f"({n},{k})",
         "Solver": solver,
-        "Row entropies, s": f"{setup:.2f}",
-        "Iterations": state.iterations,
-        "Their time, s": f"{seconds:.2f}",
+        "Iterations": bound.iterations,
+        "Time, s": f"{seconds:.1f}",
         "Peak, MB": f"{peak_mb():.0f}",
         "Model, s": f"{model.seconds:.1f}",
         "Model, MB": f"{model.memory_mb:.0f}",
@@ -84,6 +76,6 @@ def show(title, function, cases):
 
 if __name__ == "__main__":
     show("One iteration against Algorithm 4, on one thread", against_algorithm4, [(18, 9)])
-    cells = (28, 3), (28, 6), (26, 10), (24, 13), (22, 15), (23, 20), (22, 21)
+    cells = (28, 3), (28, 8), (28, 12), (24, 15), (22, 16), (23, 20), (22, 21)
     cases = [(n, k, "lno") for n, k in cells] + [(22, 21, "sparse")]
     show("To a gap of 0.002, on one thread", solve, cases)

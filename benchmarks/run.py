@@ -1,7 +1,8 @@
 """The benchmarks of docs/benchmarks.md, as Markdown: `make benchmark`, on an idle machine.
 
 Each row runs one `bdc` command in the working tree, and then in the commit that `--against` names.
-Only released commands are used, so any commit will do.
+Only released commands are used, so any commit will do. `--avx2` adds the working tree with kernels
+compiled for AVX2 alone, for a CPU that has more.
 """
 
 import argparse
@@ -20,9 +21,10 @@ from typing import NamedTuple
 import psutil
 
 ROOT = Path(__file__).resolve().parents[1]
-SHAPES = (28, 6), (25, 12), (23, 19)
+SHAPES = (28, 3), (28, 6), (28, 12), (27, 13), (23, 15), (22, 16), (23, 20), (22, 21)
+AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2"}
 # Between them these load every kernel of a cell.
-WARM_UP = (13, 3), (19, 3), (19, 5)
+WARM_UP = (13, 3), (19, 3), (19, 5), (21, 3), (21, 5), (21, 12)
 CERTIFICATES = {
     "stationary/upper_0.05": "window rewards, and cycles (r = 0)",
     "stationary/upper_0.45": "window rewards, and value iteration (r = 4)",
@@ -35,7 +37,6 @@ CERTIFICATES = {
 class Timing(NamedTuple):
     seconds: float
     memory_mb: float
-    printed: str
 
 
 class Tree(NamedTuple):
@@ -44,11 +45,12 @@ class Tree(NamedTuple):
     name: str
     code: Path
     folder: Path
+    variables: tuple[tuple[str, str], ...] = ()
 
     def run(self, *words):
         """None if the command fails, as it does on a certificate of a later format."""
         command = [sys.executable, "-P", "-m", "bdc_capacity", *map(str, words)]
-        env = os.environ | {"PYTHONPATH": str(self.code / "src")}
+        env = os.environ | dict(self.variables) | {"PYTHONPATH": str(self.code / "src")}
         with tempfile.TemporaryFile("w+") as output:
             started, peak = time.perf_counter(), 0
             process = psutil.Popen(command, cwd=self.folder, env=env, stdout=output, stderr=output)
@@ -64,7 +66,7 @@ class Tree(NamedTuple):
         if process.returncode:
             print(f"{self.name}: bdc {words[0]} failed: {last}", file=sys.stderr)
             return None
-        return Timing(seconds, peak / 1e6, last)
+        return Timing(seconds, peak / 1e6)
 
 
 def line(*cells):
@@ -72,13 +74,12 @@ def line(*cells):
 
 
 def table(title, trees, rows):
-    """Each row is a label and the words of a command. Returns the timings of the working tree."""
+    """Each row is a label and the words of a command."""
     print(f"\n### {title}\n")
     names = [f"{tree.name}, {unit}" for tree in trees for unit in ("s", "MB")]
-    names += ["Speed-up"] * (len(trees) - 1)
+    names += [f"Speed-up on {tree.name}" for tree in trees[1:]]
     line("Command", *names)
     line("---", *["---:"] * len(names))
-    own = []
     for label, words in rows:
         timings = [tree.run(*words) for tree in trees]
         figures = [(f"{x.seconds:.1f}", f"{x.memory_mb:.0f}") if x else ("", "") for x in timings]
@@ -86,8 +87,6 @@ def table(title, trees, rows):
             f"{x.seconds / timings[0].seconds:.1f}" if all(timings) else "" for x in timings[1:]
         ]
         line(label, *(figure for pair in figures for figure in pair), *gains)
-        own.append(timings[0])
-    return own
 
 
 def plain(command):
@@ -97,13 +96,13 @@ def plain(command):
 def cells(trees):
     solves = [f"cell {n} {k} --threads 1" for n, k in SHAPES]
     table("Large cells", trees, map(plain, solves))
-    threads = [f"cell {n} 10 --threads {j}" for n in (24, 26) for j in (1, 2)]
+    threads = [f"cell {n} 10 --threads {j}" for n in (24, 28) for j in (1, 2)]
     table("Two threads", trees, map(plain, threads))
 
 
 def checker(trees):
     rows = []
-    for n, k in ((26, 6), (23, 11), (21, 17)):
+    for n, k in ((26, 6), (25, 12), (22, 15), (21, 17)):
         trees[0].run("cell", n, k, "--certificate", path := trees[0].folder / f"n{n}_k{k}.npz")
         rows.append((f"`bdc verify` of ({n},{k})", ["verify", "--threads", 1, path]))
     table("Checking a cell, on one thread", trees, rows)
@@ -131,20 +130,26 @@ def verify(trees):
     table("Checking the paper's run", trees, [plain("reproduce verify")])
 
 
-def one_cell(trees, n, k):
-    """`--keep` keeps the certificate, for `bdc verify`."""
-    label, words = plain(f"cell {n} {k} --tolerance 0.005")
-    (timing,) = table("One cell", trees, [(label, [*words, "--certificate", f"n{n}_k{k}.npz"])])
-    print(f"\n{timing.printed}" if timing else "")
+def record(trees):
+    """Each tree checks the certificate that it found."""
+    label, words = plain("cell 29 14 --tolerance 0.005")
+    rows = [(label, [*words, "--certificate", "n29_k14.npz"]), plain("verify n29_k14.npz")]
+    table("Pinto and Ribeiro's cell", trees, rows)
+
+
+def long(trees):
+    """`--keep` keeps the results, to publish them."""
+    commands = "reproduce --preset long", "reproduce verify --preset long"
+    table("Longer blocks, from nothing", trees[:1], map(plain, commands))
 
 
 def kernels(trees):
     subprocess.run([sys.executable, ROOT / "benchmarks" / "kernels.py"], check=True)
 
 
-SUITES = {each.__name__: each for each in (cells, checker, frontier, kernels, paper, verify)}
-SUITES["record"] = lambda trees: one_cell(trees, 29, 14)
-SUITES["largest"] = lambda trees: one_cell(trees[:1], 31, 15)
+SUITES = {
+    each.__name__: each for each in (cells, checker, frontier, kernels, paper, verify, record, long)
+}
 USUAL = ["cells", "checker", "frontier", "kernels"]
 
 
@@ -160,6 +165,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
     parser.add_argument("--against", metavar="COMMIT")
+    parser.add_argument("--avx2", action="store_true")
     parser.add_argument("--keep", metavar="DIR", type=Path, help="run in this new folder")
     args = parser.parse_args()
     for name in set(args.suites) - set(SUITES):
@@ -169,6 +175,8 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         base = (args.keep or Path(scratch)).resolve()
         trees = [Tree("Here", ROOT, base / "here")]
+        if args.avx2:
+            trees.append(Tree("AVX2 alone", ROOT, base / "avx2", tuple(AVX2.items())))
         if args.against:
             archive = subprocess.run(
                 ["git", "archive", args.against], cwd=ROOT, capture_output=True
@@ -182,7 +190,7 @@ def main():
             tree.folder.mkdir(parents=True)
             for n, k in WARM_UP:
                 tree.run("cell", n, k, "--solver", "lno", "--certificate", "warm.npz")
-            tree.run("verify", "warm.npz")
+                tree.run("verify", "warm.npz")
         print(f"{processor()}, {os.cpu_count()} cores")
         for name in args.suites or USUAL:
             SUITES[name](trees)

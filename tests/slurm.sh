@@ -137,9 +137,9 @@ done
 echo "inside an allocation, a cell is held to its memory"
 
 # One cell, in a partition that refuses any job of over a minute.
-cell=("$bdc" reproduce results/cells/n25_k10.csv --profile slurm "${site[@]}"
-    --default-resources slurm_partition=short --config n_max=25 sum_max=2 band_depth=0
-    'extra_cells=[[25,10]]' max_runtime=1 local_seconds=0 checkpoint_seconds=0)
+cell=("$bdc" reproduce results/cells/n27_k12.csv --profile slurm "${site[@]}"
+    --default-resources slurm_partition=short --config n_max=27 sum_max=2 band_depth=0
+    'extra_cells=[[27,12]]' max_runtime=1 local_seconds=0 checkpoint_seconds=0)
 until_true() {
     for _ in $(seq 1200); do "$@" && return; sleep 0.1; done
     fail "waited in vain for: $*"
@@ -150,7 +150,7 @@ start_and_freeze() {
     mkdir "$work/$1" && cd "$work/$1"
     "${cell[@]}" >"$work/$1.log" 2>&1 &
     controller=$!
-    until_true test -e results/checkpoints/n25_k10/state.npz
+    until_true test -e results/checkpoints/n27_k12/prefix.npz
     job=$(squeue -h -o %i)
     scancel --signal STOP "$job"
 }
@@ -201,10 +201,10 @@ echo "after the controller is killed, a rerun is refused until job $job is cance
 start_and_freeze late
 wait "$controller" || fail "a cell did not outlive its time limit"
 [ "$(squeue -h -t all -j "$job" -o %T)" = TIMEOUT ] || fail "job $job did not reach its time limit"
-grep -q 'resuming from iteration' results/logs/cells/n25_k10.log || fail "the cell started again"
-"$bdc" cell 25 10 --output unbroken.csv >/dev/null
+grep -q 'resuming from' results/logs/cells/n27_k12.log || fail "the cell started again"
+"$bdc" cell 27 12 --output unbroken.csv >/dev/null
 for run in late killed; do
-    cmp <(cut -d, -f1-7 unbroken.csv) <(cut -d, -f1-7 "$work/$run/results/cells/n25_k10.csv") ||
+    cmp <(cut -d, -f1-7 unbroken.csv) <(cut -d, -f1-7 "$work/$run/results/cells/n27_k12.csv") ||
         fail "the bounds of the $run cell are not those of an unbroken run"
 done
 echo "a cell that outlives its time limit ends with the bounds of an unbroken run"

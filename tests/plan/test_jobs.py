@@ -112,3 +112,11 @@ def test_the_smallest_job_has_room_to_compile_beside_snakemake():
     compiling, snakemake = 330, 106  # measured, in MB
     for name in ("cells/n2_k1", "cells/n12_k6", "cells/n13_k5", "capacity_table"):
         assert plan().job(name).asked_mb(1, 0, 16000) >= compiling + 2 * snakemake
+
+
+def test_the_preset_long_adds_cells_to_the_papers_grid_and_fits_in_16_gb():
+    paper, long = plan(), plan(read_config(ROOT / "workflow/presets/long.yaml"), have_mb=14400)
+    assert {job.name for job in paper.cells} < {job.name for job in long.cells}
+    assert paper.job("capacity_table").settings == {"n_max": 28}
+    assert long.job("capacity_table").settings["n_max"] >= 33
+    assert all(job.memory_mb <= 14400 for job in long.cells)

@@ -81,7 +81,7 @@ def assert_checks(n, k, tolerance):
 
 @pytest.mark.parametrize(
     ("n", "k", "tolerance"),
-    [(21, 2, 0.002), (21, 5, 0.002), (19, 12, 0.002), (19, 16, 0.002), (19, 6, 2e-5)],
+    [(20, 2, 0.002), (20, 5, 0.002), (19, 12, 0.002), (19, 16, 0.002), (19, 6, 2e-5)],
 )
 def test_the_checker_confirms_what_drafts_found(n, k, tolerance):
     assert_checks(n, k, tolerance)

@@ -76,10 +76,10 @@ def test_a_sieve_keeps_every_input_above_the_level(stored):
 
 @pytest.mark.parametrize(
     ("n", "k", "tolerance"),
-    [(22, 2, 0.002), (22, 5, 0.002), (22, 4, 1e-5), (21, 8, 0.5), (21, 9, 1e-5), (21, 11, 0.002)],
+    [(22, 2, 0.002), (22, 5, 0.002), (22, 4, 1e-5), (21, 7, 0.5), (21, 9, 1e-5), (21, 11, 0.002)],
 )
 def test_a_check_of_all_inputs_confirms_what_a_list_gave(n, k, tolerance):
-    assert cost.is_listed(n, k) and is_sieved(n, k) == (k > 7)
+    assert cost.is_listed(n, k) and is_sieved(n, k) == (k >= 7)
     bound, witness = solve_cell(n, k, tolerance, "lno", 2)
     lower, upper = cell_enclosure(n, k, *witness, 2)
     spare = 2 * cell_error(n, k)

@@ -15,12 +15,13 @@ def require_shape(n: int, k: int) -> None:
 
 def is_sieved(n: int, k: int) -> bool:
     """Whether the sieve rules out enough inputs to pay. Either answer is sound."""
-    return n >= 21 and 8 <= k <= 0.64 * n
+    return n >= 19 and 7 <= k <= 0.75 * n
 
 
 def sieve_sizes(n: int, k: int) -> tuple[int, int]:
     """(skip, prefix), chosen for speed. Any with 3 <= skip < k and 3 < prefix < n are sound."""
-    return max(4, (k - 4) // 2), n - round(min(0.6 * k + 0.7, 0.32 * n))
+    skip = max(4, round(0.4 * k + n / 8 - 5.2))
+    return skip, n - round(min(0.6 * k + 0.7, 0.6 * n - k / 2 - 2))
 
 
 def check_memory_mb(n: int, k: int, threads: int) -> float:

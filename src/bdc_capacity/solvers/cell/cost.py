@@ -9,7 +9,7 @@ from typing import NamedTuple
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.machine import memory_mb, require_memory
 from bdc_capacity.proof.cell.closed_form import closed_form
-from bdc_capacity.proof.cell.limits import is_sieved, require_shape
+from bdc_capacity.proof.cell.limits import is_sieved, require_shape, sieve_sizes
 from bdc_capacity.proof.cell.precision import coarse_error, least_tolerance
 
 SOLVERS = ("auto", "lno", "sparse", "algorithm1", "algorithm4")
@@ -52,7 +52,7 @@ def sweep_task_bits(n: int, k: int) -> int:
 
 def is_listed(n: int, k: int) -> bool:
     """Whether so few inputs end with any weight that the iteration runs on a list of them."""
-    return is_sieved(n, k) or (n >= 22 and k < 8)
+    return n >= 21 and k <= 0.66 * n
 
 
 def is_pruned(n: int, k: int) -> bool:
@@ -86,30 +86,72 @@ def _iterations(n: int, k: int, tolerance: float) -> float:
     return (7 if k == n - 1 else 68) * math.sqrt(0.002 / tolerance)
 
 
+def _entropy_seconds(n: int, k: int, coarse: bool) -> float:
+    """For one input, when all are walked."""
+    terms = 2 ** (k / 2) * math.sqrt(_listed_row_size(n, k))  # its zeros are skipped in fours
+    return 0.4e-9 * (terms + 40) if coarse else 0.95e-9 * (_listed_row_size(n, k) + 15)
+
+
+def _floor_seconds(n: int, k: int) -> float:
+    """The two tables of the sieve."""
+    skip, prefix = sieve_sizes(n, k)
+    window = 2 ** (n - skip - 1) * _entropy_seconds(n - skip, k - skip, True)
+    return window + 2**prefix * _entropy_seconds(prefix, min(k, round(0.7 * prefix)), True)
+
+
+def _kept_inputs(n: int, k: int) -> float:
+    """Those that the sieve leaves for exact entropies."""
+    return min(_visited_inputs(n, k), 30 * 2 ** (k + (n - 2 * k) / 4))
+
+
+def _single_row_seconds(k: int) -> float:
+    return 1e-6 + 3.3e-8 * 1.5**k
+
+
+def _sweep_tables(n: int, k: int, bits: int) -> float:
+    """The bytes of one thread's `products.Tree`, in both precisions."""
+    return 192 * 2 ** min(k, n - 4 - bits) * (2 + min(k, max(0, n - 4 - bits - k)) * 2 + 3)
+
+
+def _on_a_list(n: int, k: int, tolerance: float, threads: int) -> Cost:
+    bits, inputs, kept = sweep_task_bits(n, k), _visited_inputs(n, k), _kept_inputs(n, k)
+    threads, coarse = min(threads, 1 << bits), is_coarse(n, k, tolerance)
+    passes = 11 * inputs * 0.6e-9 * 2 ** (max(k, 7) / 5)
+    iterations = 2.5e-7 * 2 ** max(k, 10) * (500 + 2 * _iterations(n, k, min(tolerance, 0.002)))
+    if is_sieved(n, k):
+        skip, prefix = sieve_sizes(n, k)
+        entropies = _floor_seconds(n, k) + kept * _single_row_seconds(k)
+        memory = 2 * 2 ** (n - skip) + 4 * 2**prefix + 100 * kept
+    else:
+        entropies, memory = inputs * _entropy_seconds(n, k, coarse), (4 if coarse else 8) * inputs
+    memory += 40 * 4 ** (bits + 4) + 2 ** (k + 13) + 90 * 2**k
+    memory += threads * (_sweep_tables(n, k, bits) / 3 + 50 * inputs / 2**bits)
+    return Cost("lno", threads, 0.7 + entropies + passes + iterations, 250 + memory / 1e6)
+
+
 def _lno(n: int, k: int, tolerance: float, threads: int) -> Cost:
     if n < SMALLEST_TUNED_N:
         seconds = 0.2 + 2e-8 * 2 ** (n + k) + 1e-3 * _iterations(n, k, tolerance)
         return Cost("lno", 1, seconds, 120)
+    if is_listed(n, k):
+        return _on_a_list(n, k, tolerance, threads)
     bits = lno_shape(n, k)[0]
     threads = min(threads, 1 << bits)
     inputs, coarse = _visited_inputs(n, k), is_coarse(n, k, tolerance)
-    terms = 2 ** (k / 2) * math.sqrt(_listed_row_size(n, k))  # its zeros are skipped in fours
-    entropy = inputs * (
-        0.26e-9 * (terms + 25) if coarse else 0.6e-9 * (_listed_row_size(n, k) + 25)
-    )
     sweep = inputs * 1e-9 * (0.9 + min(2 ** ((k - 7.5) / 2), 2.2 * k - 20 if k > 12 else 6))
     passes = _iterations(n, k, tolerance) * min(1, 0.45 + (1.2 * k / n) ** 4) + 6
-    tables = 192 * 2 ** min(k, n - 4 - bits) * (2 + min(k, max(0, n - 4 - bits - k)) * 2 + 3)
     memory = (4 if coarse else 8) * inputs + 90 * 2**k + inputs / 3
-    memory += threads * (tables + 30 * 2**k + 16 * inputs / 2**bits)
-    seconds = 0.7 + entropy + (sweep + 2e-8 * 2**k) * passes
+    memory += threads * (_sweep_tables(n, k, bits) + 30 * 2**k + 16 * inputs / 2**bits)
+    seconds = 0.7 + inputs * _entropy_seconds(n, k, coarse) + (sweep + 2e-8 * 2**k) * passes
     return Cost("lno", threads, seconds, 250 + memory / 1e6)
 
 
 def check_seconds(n: int, k: int) -> float:
     """What `proof.cell` takes on one thread."""
-    per_output = 0.45e-9 if is_sieved(n, k) else 0.9e-9
-    per_input = per_output * _listed_row_size(n, k) + 9e-9 * k + 3e-8
+    if is_sieved(n, k):
+        exact = _kept_inputs(n, k) * _single_row_seconds(k)
+        return 0.01 + 1.7 * _floor_seconds(n, k) + exact + 2 ** (n - 2) * 2e-9 * k + 1e-5 * 2**k
+    per_input = 1.3e-9 * _listed_row_size(n, k) + 9e-9 * k + 2e-8
     return 0.01 + 2 ** (n - 2) * per_input + 1e-6 * 2**k
 
 

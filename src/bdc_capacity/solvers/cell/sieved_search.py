@@ -74,7 +74,8 @@ def enclose_by_sieve(
     enough: Callable[[State], bool],
 ) -> State:
     """As `enclose`. The first list is that of the checkpoint, or the state's heaviest inputs."""
-    most = max(1024, 1 << sieve.k)
+    # A round adds more inputs where a pass of the sieve is dear beside the list's iterations.
+    most = max(1024, int(2 ** (sieve.k + min(2, (sieve.n - 2 * sieve.k) / 3))))
     if not len((rows := saved_rows(checkpoint, "listed")).inputs):
         heaviest = sieve.keep(state.best_point[1:] / state.best_point[0], -2.0 * sieve.n, most)
         rows = heaviest.rows_above(-np.inf)
