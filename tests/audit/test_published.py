@@ -8,9 +8,11 @@ import pytest
 from conftest import ROOT
 
 import bdc_capacity
+from bdc_capacity.audit import shipped_certificates
 from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.audit.reading import read_statement
 from bdc_capacity.audit.rows import RowChecker
+from bdc_capacity.audit.verification import Audit
 from bdc_capacity.plan.cell import grid_cells
 from bdc_capacity.plan.config import complete_config
 from bdc_capacity.plan.frontier_points import frontier_points
@@ -62,8 +64,14 @@ def test_quick_certificates_of_each_kind_hold():
 def test_the_certificates_behind_one_d_are_checked(bdc, refused):
     result = bdc("verify", "--published", "0.01")
     assert (result.status, result.out) == (0, "all hold: 2 certificates, 1 tables\n")
-    refused("rests on the table of cells", "verify", "--published", "1e-6")
-    refused("either paths or --published", "verify")
+    refused("give paths, or --published", "verify")
+
+
+def test_a_bound_that_rests_on_cells_asks_for_the_fewest():
+    shipped_certificates.add_bounds(audit := Audit(), [1e-6])
+    shipped_certificates.add_needed(audit)
+    rows = audit.statements[PUBLISHED / "cell_summary.csv"].rows
+    assert [(row["n"], row["k"]) for row in rows] == [("24", "23")]
 
 
 def test_the_committed_tables_are_those_of_the_published_run(tmp_path):

@@ -16,6 +16,8 @@ from bdc_capacity.proof.envelope import anchor
 from bdc_capacity.proof.law.channel import RepeatChannel
 from bdc_capacity.solvers.cell import reference
 from bdc_capacity.solvers.cell.plain_channel import PlainChannel
+from bdc_capacity.solvers.cell.rows import Rows
+from bdc_capacity.solvers.cell.symmetry import Layout
 from bdc_capacity.solvers.law.objective import RateModel
 
 PUBLISHED = ROOT / "results" / "published"
@@ -50,6 +52,7 @@ def arguments(name, given, folder):
         "algorithm4_step": (given.oracle, np.full(16, 1 / 16)),
         "enclose": (PlainChannel(4, 2), 0.1, 0.0),
         "LnoChannel": (13, 2),
+        "ListedChannel": (Layout(13, 1, 6), 2, Rows(np.array([0]), np.zeros(1)), 1),
         "PlainChannel": (4, 2),
         "SparseChannel": (4, 2),
         "grid_cells": (complete_config([]),),
@@ -81,4 +84,4 @@ def test_it_gives_a_value_or_a_file(path, name, given, tmp_path):
 
 
 def test_the_map_is_read_whole():
-    assert len(POINTERS) == 26
+    assert len(POINTERS) == 27

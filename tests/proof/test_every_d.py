@@ -115,10 +115,10 @@ def test_widths_and_steps_are_checked(refused, folder, name, text, words):
 def test_only_a_new_frontier_removes_the_published_one(tmp_path, table, kept):
     published = tmp_path / "published"
     (earlier := published / "certificates/nearby/upper_0.3.json").parent.mkdir(parents=True)
-    earlier.touch()
-    (tmp_path / table).write_text("d\n")
+    earlier.write_text((ROOT / "tests/formats/2/output_code.json").read_text())
+    (tmp_path / table).write_text(text := "d,upper\n0.5,0.5\n")
     record.publish(tmp_path, published, [tmp_path / table])
-    assert earlier.exists() == kept and (published / table).read_text() == "d\n"
+    assert earlier.exists() == kept and (published / table).read_text() == text
 
 
 def test_own_certificates_are_drawn_on_and_checked(bdc, tmp_path):

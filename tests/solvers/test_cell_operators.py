@@ -104,5 +104,4 @@ def test_the_checker_counts_exactly_on_both_sides_of_2_to_the_24(n, k):
     rests = [0, 1, 2, 1 << 12, 2 ** (n - 3) - 1]
     truth = [entropy(f"{head:03b}{rest:0{n - 3}b}") for rest in rests for head in range(8)]
     np.testing.assert_allclose(row_entropies(n, k, np.array(rests)), truth, rtol=0, atol=2**-34)
-    shortfall = truth - row_entropies(n, k, np.array(rests), rough=True)
-    assert shortfall.min() > 0.0002 and shortfall.max() < 0.09
+    assert abs(truth - row_entropies(n, k, np.array(rests), rough=True)).max() < 2**-15 / 4

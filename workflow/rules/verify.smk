@@ -1,10 +1,8 @@
 PAPER_TABLES = stating(rules.capacity_table, rules.upper_curve, rules.lower_table)
 FRONTIER_TABLES = stating(rules.frontier_table)
 PUBLISHED_CHANNELS = [rules.channel_table.output.channels, *CHANNEL_CERTIFICATES]
-PUBLISH = (
-    "{params.bdc:q} stage stages.publication.publish --results {params.results:q}"
-    " --folder {params.folder:q} 2> {log:q} --files"
-)
+PUBLISH = [*rule_jobs.BDC, "stage", "stages.publication.publish"]
+PUBLISH += ["--results", str(RUN.results), "--folder", str(RUN.published), "--files"]
 CHECKED = {
     check.job.name.removeprefix("verified/"): in_results(check.certificates)
     for checks in PLAN.checks.values()
@@ -108,13 +106,9 @@ rule publish:
         f"{RESULTS}/logs/publish.log",
     localrule: True
     params:
-        bdc=rule_jobs.BDC,
-        results=lambda wildcards: RUN.results,
-        folder=lambda wildcards: RUN.published,
-    message:
-        "Publishing to {params.folder}"
+        command=lambda wildcards: PUBLISH,
     shell:
-        PUBLISH + " {input.paper:q} {input.frontier:q} {input.channels:q}"
+        "{params.command:q} {input.paper:q} {input.frontier:q} {input.channels:q} 2> {log:q}"
 
 
 rule publish_channels:
@@ -127,8 +121,6 @@ rule publish_channels:
         f"{RESULTS}/logs/publish_channels.log",
     localrule: True
     params:
-        bdc=rule_jobs.BDC,
-        results=lambda wildcards: RUN.results,
-        folder=lambda wildcards: RUN.published,
+        command=lambda wildcards: PUBLISH,
     shell:
-        PUBLISH + " {input.channels:q}"
+        "{params.command:q} {input.channels:q} 2> {log:q}"
