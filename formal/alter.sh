@@ -44,7 +44,7 @@ FALSE='has type "true = true" while it is expected to have type'
 kernel() {
     fresh_copy
     edit "claims/Kernel$1.v" "s/ $3\\./ $4./"
-    rm "generated/Small$1.bin"
+    touch "certificates/upper_$2.json"
     fails "the kernel, with $4 for $3 at d = $2" "$FALSE" make "claims/Kernel$1.vo" GOAL="$5"
     fresh_copy
     edit "certificates/upper_$2.json" "$SPOIL"

@@ -9,5 +9,5 @@ Corollary at_half : exists K, forall N p, is_law N p ->
   information (1 / 2) N p <= 0.129 * INR N + log (INR N + 1) + K.
 Proof.
   destruct bound as [K holds]. exists K. intros N p law.
-  specialize (holds (1 / 2) N p ltac:(lra) law). lra.
+  specialize (holds (1 / 2)%R N p ltac:(lra) law). lra.
 Qed.

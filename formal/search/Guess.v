@@ -2,7 +2,7 @@
     potential.py follows its rounding, so a change here needs one there. *)
 From Coq Require Import PArray.
 From Bdc Require Export Checker.
-Open Scope uint63_scope.
+Local Open Scope uint63_scope.
 
 (** Entry i has the chance (2i + 1) / 4096. *)
 Definition entries (d : Q) : array (entry d) :=

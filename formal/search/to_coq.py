@@ -34,7 +34,9 @@ def potential(path: Path) -> str:
         for i, row in enumerate(rows)
     ]
     names = "; ".join(f"row{i}" for i in range(len(rows)))
-    head = "From Coq Require Import Uint63.\nFrom Bdc Require Guess.\nOpen Scope uint63_scope."
+    head = (
+        "From Coq Require Import Uint63.\nFrom Bdc Require Guess.\nLocal Open Scope uint63_scope."
+    )
     lookup = f"Definition lookup := Guess.unpack {unit} [| {names} | row0 |]."
     return "\n".join([head, *lines, lookup])
 
