@@ -13,7 +13,7 @@ from bdc_capacity.numerics.jit import OPTIONS
 from bdc_capacity.proof.cell.bound import cell_enclosure
 from bdc_capacity.proof.cell.orbits import orbits
 from bdc_capacity.proof.cell.precision import cell_error, coarse_error
-from bdc_capacity.solvers.cell import blahut_arimoto, coarse_entropy, cost, entropy, products
+from bdc_capacity.solvers.cell import coarse_entropy, cost, entropy, products
 from bdc_capacity.solvers.cell.coarse_entropy import wide
 from bdc_capacity.solvers.cell.lno import LnoChannel
 from bdc_capacity.solvers.cell.solve import solve_cell
@@ -51,23 +51,19 @@ def test_coarse_entropies_where_the_counts_outgrow_float32():
 
 @pytest.mark.parametrize(("n", "k"), [(13, 2), (14, 3), (14, 6), (13, 10), (13, 12)])
 @pytest.mark.parametrize(("dtype", "error"), [(float, 1e-9), (np.float32, 2e-4)])
-def test_a_sweep_of_some_blocks_matches_enumeration(n, k, dtype, error):
+def test_a_sweep_matches_enumeration(n, k, dtype, error):
     rng, layout, label = np.random.default_rng(k), Layout(n, *cost.lno_shape(n, k)), orbits(k)[0]
     sweeper, rows = Sweeper(layout, k, 2, dtype), brute.matrix(n, k)[layout.inputs()]
     entropies, f = brute.row_entropies(rows), rng.normal(size=label.max() + 1)
     scores = rows @ f[label] - 2 * entropies
     copies = np.tile(layout.stem_multiplicity[layout.stems].repeat(8 << layout.tail), layout.tasks)
-    for share in (0.6, 0.15, 1):  # each pass meets what the last one left in the tables
-        kept = rng.random((layout.tasks, layout.task_size >> products.BLOCK_BITS)) < share
-        kept[0, 0] = True
-        blocks = [np.flatnonzero(row) for row in kept]
-        swept = sweeper.sweep(products.RESPOND, blocks, entropies, sweeper.spread(f, label), 2.0)
-        weights = copies * 2**scores * kept.ravel().repeat(128)
+    for _ in range(2):  # the second pass meets what the first left in the tables
+        swept = sweeper.sweep(products.RESPOND, entropies, sweeper.spread(f, label), 2.0)
+        weights = copies * 2**scores
         masses = swept.masses[reverse_bits(np.arange(2**k), k)] / comb(n, k)
         np.testing.assert_allclose(masses, weights @ rows, rtol=error)
         assert swept.weighted == pytest.approx(weights @ entropies, rel=error)
-        peaks = scores.reshape(-1, 128).max(axis=1)[kept.ravel()]
-        np.testing.assert_allclose(np.concatenate(swept.peaks), peaks, atol=error)
+        assert swept.peak == pytest.approx(scores.max(), abs=error)
 
 
 def assert_checks(n, k, tolerance):
@@ -76,7 +72,6 @@ def assert_checks(n, k, tolerance):
     spare = cell_error(n, k) + cost.is_coarse(n, k, tolerance) * coarse_error(n, k) / 2
     assert bound.lower + spare <= lower.value <= upper.value <= bound.upper - spare
     assert bound.upper - bound.lower <= tolerance
-    return bound
 
 
 @pytest.mark.parametrize(
@@ -85,11 +80,3 @@ def assert_checks(n, k, tolerance):
 )
 def test_the_checker_confirms_what_drafts_found(n, k, tolerance):
     assert_checks(n, k, tolerance)
-
-
-@pytest.mark.parametrize("depth", [0.1, 8.0])
-def test_a_draft_that_leaves_out_too_much_costs_only_time(monkeypatch, depth):
-    monkeypatch.setattr(blahut_arimoto, "DEPTHS", (depth, *blahut_arimoto.DEPTHS[1:]))
-    monkeypatch.setattr(blahut_arimoto, "MAX_ITERATIONS", 300)
-    bound = assert_checks(20, 8, 0.002)
-    assert bound.lower <= 3.176106 and bound.upper >= 3.176005

@@ -38,7 +38,6 @@ def _as_today(fields: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
         "draft_rate": record.number("draft_rate") if drafted else 0.0,
         "divergence": record.number("draft_divergence") if drafted else 0.0,
         "score": record.number("score"),
-        "depth": record.whole("depth") if "depth" in record else 0,
         "drafted": drafted,
     }
     return {"name": "state"} | {key: np.array(x) for key, x in scalars.items()}, cell

@@ -6,13 +6,12 @@ A plain step adds D(P_x || q) = backward(-log q) - H to log p. So log p always h
 backward(phi) - beta H, and the iteration runs on the point (beta, phi), which is only as long as
 the output alphabet.
 
-The iteration is only a search, so it runs on the channel's drafts, which are cheap and inexact.
+The iteration is only a search, so it runs on the channel's draft, which is cheap and inexact.
 The bounds that it ends with are those of its two best laws on the channel itself.
 """
 
 import logging
-from collections.abc import Callable, Iterator
-from copy import deepcopy
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,7 +20,7 @@ from bdc_capacity.errors import require
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.rounding import round_down, round_up
 from bdc_capacity.proof.cell.precision import MIN_PROBABILITY
-from bdc_capacity.solvers.cell.channel import Channel
+from bdc_capacity.solvers.cell.channel import LAST_SINGLE_BETA, Channel
 from bdc_capacity.solvers.momentum import Momentum
 
 log = logging.getLogger(__name__)
@@ -31,12 +30,6 @@ PRICE_EVERY = 4
 MAX_ITERATIONS = 1_000_000
 # The shares of the last cost, of the late costs and of all costs in a candidate for the upper end.
 BLENDS = ((0.2, 0.5, 0.3), (0.3, 0.5, 0.2))
-# A draft serves until beta has doubled, or for so many iterations.
-LONGEST_ROUND = 30
-# From this beta on, it may leave out inputs that are lighter than the heaviest by `depth` bits.
-FIRST_PRUNED_BETA, DEPTHS = 30, (17.0, 24.0, 36.0, np.inf)
-# It has misled the search if the rate on the next one is lower by this much, over beta.
-MISLEADING_FALL = 2.0
 
 
 @dataclass
@@ -50,7 +43,6 @@ class State:
     rate: float = -np.inf
     divergence: float = np.inf
     drafted: bool = False  # whether those two may come from a draft, and so bound nothing
-    depth: int = 0  # a place in DEPTHS
 
     def enclosure(self, margin: float) -> tuple[float, float]:
         """[lower, upper], widened by the margin and rounded outwards."""
@@ -113,40 +105,6 @@ def assess(channel: Channel, state: State) -> None:
     state.divergence, state.drafted = divergence_bound(channel, state.best_output), False
 
 
-def _search(channel: Channel, state: State, save: Callable[[State], None]) -> Iterator[None]:
-    """Step for ever, in rounds. One that its draft misled is taken back, and done more deeply.
-
-    A draft depends on where its round began, so only such states are saved.
-    """
-    before = deepcopy(state)
-    while channel.has_drafts:
-        beta, start = state.search.point[0], deepcopy(state)
-        depth = DEPTHS[state.depth] if beta > FIRST_PRUNED_BETA else np.inf
-        draft = channel.draft(state.search.point, depth)
-        state.search.score = -np.inf  # a small fall between drafts says nothing of the momentum
-        step(draft, state)
-        held = state.search.score >= start.search.score - MISLEADING_FALL / beta
-        pruned = before.search.point[0] > FIRST_PRUNED_BETA and DEPTHS[before.depth] < np.inf
-        if pruned and not held:
-            before.depth = max(before.depth + 1, state.depth)
-            vars(state).update(vars(deepcopy(before)))
-            continue
-        if (before := start).iterations:
-            save(deepcopy(start))
-        yield
-        last_beta = max(2 * beta, FIRST_PRUNED_BETA)
-        while (
-            state.search.point[0] <= last_beta
-            and state.iterations < start.iterations + LONGEST_ROUND
-        ):
-            step(draft, state)
-            yield
-    while True:
-        step(channel, state)
-        save(state)
-        yield
-
-
 def enclose(
     channel: Channel,
     tolerance: float,
@@ -158,28 +116,22 @@ def enclose(
     """Iterate, from a state or from the first, until the gap is in tolerance or it is `enough`."""
 
     def done(state: State) -> bool:
-        while state.gap(margin) <= tolerance or enough(state):
-            if not state.drafted:
-                return True
-            hoped = state.gap(margin)
+        if state.drafted and (state.gap(margin) <= tolerance or enough(state)):
             assess(channel, state)
-            if state.gap(margin) - hoped > 0.1 * abs(hoped):
-                state.depth = min(state.depth + 1, len(DEPTHS) - 1)
-        return False
+        return state.gap(margin) <= tolerance or enough(state)
 
+    draft = channel.draft()
     if state is None:
         state = first_state(len(channel.output_sizes))
     elif not state.drafted:
         assess(channel, state)  # a saved state lends its laws, never its bounds
-    steps = _search(channel, state, save)
-    if not state.iterations:
-        next(steps)
-    while not done(state):
-        gap = state.gap(margin)
+    while not (state.iterations and done(state)):
         require(
             state.iterations < MAX_ITERATIONS,
-            f"tolerance {tolerance:g} was not reached: the gap stalled at {gap:.3g}",
+            f"tolerance {tolerance:g} was not reached: the gap stalled at"
+            f" {state.divergence - state.rate:.3g}",
         )
-        log.debug("iteration %d, gap %.2e", state.iterations, gap)
-        next(steps)
+        step(draft if state.search.point[0] < LAST_SINGLE_BETA else channel, state)
+        log.debug("iteration %d, gap %.2e", state.iterations, state.divergence - state.rate)
+        save(state)
     return state

@@ -29,7 +29,7 @@ class Channel(ABC):
 
     multiplicity: Floats | float = 1.0
     output_sizes: Floats
-    has_drafts = is_draft = False
+    is_draft = False
     noise = 1e-12  # about how far rounding moves a rate
 
     @abstractmethod
@@ -57,9 +57,6 @@ class Channel(ABC):
         """max_x D(P_x || q), where cost = -log q."""
         return float((self.backward(cost) - self.row_entropy()).max())
 
-    def draft(self, point: Floats, depth: float) -> "Channel":
-        """A cheaper channel to search on near the point (beta, phi). Its values bound nothing.
-
-        It may leave out the inputs whose score is `depth` below the greatest.
-        """
-        raise NotImplementedError
+    def draft(self) -> "Channel":
+        """A cheaper channel to search on, if there is one. Its values bound nothing."""
+        return self

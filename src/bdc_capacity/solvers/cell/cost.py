@@ -55,11 +55,6 @@ def is_listed(n: int, k: int) -> bool:
     return n >= 21 and k <= 0.66 * n
 
 
-def is_pruned(n: int, k: int) -> bool:
-    """Whether enough inputs end with no weight to be worth leaving out."""
-    return k < 0.7 * n
-
-
 def is_coarse(n: int, k: int, tolerance: float) -> bool:
     """Whether coarse row entropies are the faster, and cost little of the tolerance."""
     return n >= SMALLEST_DRAFTED_N and 4 <= k <= 0.68 * n and tolerance >= 16 * coarse_error(n, k)
@@ -139,7 +134,7 @@ def _lno(n: int, k: int, tolerance: float, threads: int) -> Cost:
     threads = min(threads, 1 << bits)
     inputs, coarse = _visited_inputs(n, k), is_coarse(n, k, tolerance)
     sweep = inputs * 1e-9 * (0.9 + min(2 ** ((k - 7.5) / 2), 2.2 * k - 20 if k > 12 else 6))
-    passes = _iterations(n, k, tolerance) * min(1, 0.45 + (1.2 * k / n) ** 4) + 6
+    passes = _iterations(n, k, tolerance) + 6
     memory = (4 if coarse else 8) * inputs + 90 * 2**k + inputs / 3
     memory += threads * (_sweep_tables(n, k, bits) + 30 * 2**k + 16 * inputs / 2**bits)
     seconds = 0.7 + inputs * _entropy_seconds(n, k, coarse) + (sweep + 2e-8 * 2**k) * passes

@@ -12,7 +12,7 @@ from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.numerics.machine import in_order
 from bdc_capacity.proof.cell.orbits import orbits
 from bdc_capacity.solvers.cell import coarse_entropy, cost, entropy, products
-from bdc_capacity.solvers.cell.channel import LAST_SINGLE_BETA, SINGLE_NOISE, Channel, Response
+from bdc_capacity.solvers.cell.channel import SINGLE_NOISE, Channel, Response
 from bdc_capacity.solvers.cell.sweeper import Sweeper, Swept
 from bdc_capacity.solvers.cell.symmetry import Layout, orbit_masses
 
@@ -43,21 +43,20 @@ class LnoChannel(Channel):
         # Fewer and longer tasks, which list the inputs in the same order.
         layout = Layout(n, cost.sweep_task_bits(n, k), self.layout.tail)
         self._sweeper, self._single = (Sweeper(layout, k, threads, x) for x in (float, np.float32))
-        self._blocks, self.has_drafts = self._sweeper.all_blocks, n >= cost.SMALLEST_DRAFTED_N
 
     def _per_input(self, dtype: type = float) -> Floats:
         return simd.zeros(self.layout.tasks * self.layout.task_size, dtype)
 
     def _sweep(self, mode: products.Pass, values: Floats, f: Floats, beta: float = 1.0) -> Swept:
         spread = self._sweeper.spread(f, self._label)
-        return self._sweeper.sweep(mode, self._blocks, values, spread, beta)
+        return self._sweeper.sweep(mode, values, spread, beta)
 
     def _output(self, swept: Swept) -> Floats:
         return orbit_masses(self._label, swept.masses) / comb(self.n, self.k)
 
     def forward(self, p: Floats) -> Floats:
         values = np.ascontiguousarray(p, np.float64)
-        return self._output(self._sweeper.sweep(products.FORWARD, self._blocks, values))
+        return self._output(self._sweeper.sweep(products.FORWARD, values))
 
     def backward(self, f: Floats) -> Floats:
         values = self._per_input()
@@ -96,14 +95,11 @@ class LnoChannel(Channel):
     def max_divergence(self, cost: Floats) -> float:
         return self._sweep(products.PEAK, self.row_entropy(), cost).peak
 
-    def draft(self, point: Floats, depth: float) -> Channel:
-        """In float32, and on the blocks that have an input within `depth` bits of the heaviest."""
-        entropies, draft = self.row_entropy(), copy(self)
-        draft.is_draft = True
-        if point[0] < LAST_SINGLE_BETA:
-            draft._sweeper, draft.noise = self._single, SINGLE_NOISE
-        if depth < np.inf and cost.is_pruned(self.n, self.k):
-            swept = draft._sweep(products.PEAK, entropies, point[1:], point[0])
-            least = swept.peak - depth
-            draft._blocks = [np.flatnonzero(peaks > least) for peaks in swept.peaks]
+    def draft(self) -> Channel:
+        """In float32."""
+        if self.n < cost.SMALLEST_DRAFTED_N:
+            return self
+        self.row_entropy()
+        draft = copy(self)
+        draft._sweeper, draft.noise, draft.is_draft = self._single, SINGLE_NOISE, True
         return draft

@@ -12,8 +12,8 @@ entry is a vector over the lane bits (see symmetry.Layout). Level l has 2 l inpu
 Its four sibling tables are placed by the `Tree`. A table is dead once its children exist, so the
 way up writes over the way down, into memory that is still in cache.
 
-A block is the 16 vectors of inputs under one table of level 2. A sweep visits the blocks that it
-is given and no others, in the precision of its tables.
+A block is the 16 vectors of inputs under one table of level 2. A sweep has the precision of its
+tables.
 """
 
 from typing import NamedTuple
@@ -61,8 +61,6 @@ class Inputs(NamedTuple):
     multiplicity: Floats  # for each of those
     tail: int
     values: Floats  # the product (BACKWARD), the input law (FORWARD), or else the row entropies
-    blocks: Ints  # those to visit, in rising order
-    peaks: Floats  # receives the greatest score in each of those
 
 
 def make_tree(n: int, k: int, bits: int, dtype: type) -> Tree:
@@ -223,24 +221,24 @@ def _path(inputs: Inputs, block: int) -> int:
 
 
 @kernel
-def sweep(mode: Pass, tree: Tree, inputs: Inputs, beta: float) -> float:
+def sweep(mode: Pass, tree: Tree, inputs: Inputs, beta: float) -> tuple[float, float]:
     """One task. The root table holds f on the way down, and the masses after the way up.
 
-    Returns the sum of weight H.
+    Returns the greatest score, and the sum of weight H.
     """
-    root, tables, weighted = len(tree.start) - 1, tree.tables, 0.0
+    root, tables, peak, weighted = len(tree.start) - 1, tree.tables, -np.inf, 0.0
+    blocks = len(inputs.stems) << (inputs.tail - BLOCK_BITS)
     fresh = root  # the highest node above the next block that the walk has not yet entered
-    for i, block in enumerate(inputs.blocks):
+    for block in range(blocks):
         path = _path(inputs, block)
         for level in range(fresh if mode.down else 0, BLOCK_LEVEL, -1):
             _descend(tree, level, _ancestor(path, level))
         table, first = _table(tree, BLOCK_LEVEL, path), block << BLOCK_BITS
         copies = cast(splat(inputs.multiplicity[block >> (inputs.tail - BLOCK_BITS)]), tables)
         steepness = cast(splat(beta), tables)
-        inputs.peaks[i], part = _block(mode, tree, table, inputs.values, first, steepness, copies)
-        weighted += part
-        last = i + 1 == len(inputs.blocks)
-        following, fresh = -1 if last else _path(inputs, inputs.blocks[i + 1]), BLOCK_LEVEL
+        highest, part = _block(mode, tree, table, inputs.values, first, steepness, copies)
+        peak, weighted = max(peak, highest), weighted + part
+        following, fresh = _path(inputs, block + 1) if block + 1 < blocks else -1, BLOCK_LEVEL
         while fresh < root:
             if mode.up:
                 tree.visited[fresh + 1] |= 1 << (_ancestor(path, fresh) & 3)
@@ -249,4 +247,4 @@ def sweep(mode: Pass, tree: Tree, inputs: Inputs, beta: float) -> float:
             fresh += 1
             if mode.up:
                 _ascend(tree, fresh, _ancestor(path, fresh))
-    return weighted
+    return peak, weighted

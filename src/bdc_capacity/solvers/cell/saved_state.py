@@ -7,7 +7,7 @@ import numpy as np
 
 from bdc_capacity.numerics.checkpoint import Checkpoint
 from bdc_capacity.proof.cell.precision import MIN_PROBABILITY
-from bdc_capacity.solvers.cell.blahut_arimoto import DEPTHS, State
+from bdc_capacity.solvers.cell.blahut_arimoto import State
 from bdc_capacity.solvers.momentum import Momentum
 
 log = logging.getLogger(__name__)
@@ -33,7 +33,7 @@ def saved_state(checkpoint: Checkpoint, outputs: int) -> State | None:
     del fields["point"], fields["previous"]
     state = State(search=search, rate=fields.pop(RATE), **fields)
     is_law = state.best_output.min() >= MIN_PROBABILITY and state.best_output.max() <= 1
-    if not (is_law and min(point[0], best[0], search.streak) > 0 <= state.depth < len(DEPTHS)):
+    if not (is_law and min(point[0], best[0], search.streak) > 0):
         log.warning("ignoring the checkpoint of the iteration: it does not fit the cell")
         return None
     log.info("resuming from iteration %d", state.iterations)

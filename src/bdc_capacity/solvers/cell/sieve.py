@@ -17,7 +17,7 @@ from bdc_capacity.numerics.jit import kernel
 from bdc_capacity.numerics.machine import in_order
 from bdc_capacity.proof.cell.limits import sieve_sizes
 from bdc_capacity.proof.cell.orbits import orbits
-from bdc_capacity.solvers.cell import cost
+from bdc_capacity.solvers.cell import cost, products
 from bdc_capacity.solvers.cell.entropy_floor import Floor, entropy_floor
 from bdc_capacity.solvers.cell.listed_entropy import row_entropies
 from bdc_capacity.solvers.cell.rows import Rows, offer_rows, saved_rows
@@ -81,7 +81,7 @@ class Sieve(ABC):
 
         def run(task: int) -> Kept:
             means = simd.zeros(self.layout.task_size, np.float32)
-            self._sweeper.backward(task, spread, means)
+            self._sweeper.sweep_task(products.BACKWARD, task, means, spread, 1.0)
             places, bounds = self._above(task, means, least)
             kept = Kept(places, means[places], bounds).highest(most)
             return kept._replace(inputs=self.layout.words(task).at(kept.inputs))

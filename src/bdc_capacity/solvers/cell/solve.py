@@ -51,6 +51,30 @@ def make_channel(
     return LnoChannel(n, k, threads, checkpoint, coarse)
 
 
+def _on_a_list(
+    n: int,
+    k: int,
+    tolerance: float,
+    threads: int,
+    checkpoint: Checkpoint,
+    state: State,
+    enough: Callable[[State], bool],
+) -> tuple[State, float]:
+    """The LNO solver with a sieve, and the margin of its bounds."""
+    from bdc_capacity.solvers.cell.sieve import FloorSieve, Sieve, StoredSieve
+    from bdc_capacity.solvers.cell.sieved_search import enclose_by_sieve, light_error
+
+    margin = cell_margin(n, k) + light_error(tolerance)
+    # Row entropies that an earlier release began to store are finished and used.
+    if is_sieved(n, k) and not checkpoint.restore("entropies_0"):
+        sieve: Sieve = FloorSieve(n, k, threads, checkpoint)
+    else:
+        coarse = cost.is_coarse(n, k, tolerance)
+        entropies = make_channel(n, k, "lno", threads, checkpoint, coarse).row_entropy()
+        sieve, margin = StoredSieve(n, k, threads, entropies), margin + coarse * coarse_error(n, k)
+    return enclose_by_sieve(sieve, tolerance, margin, state, checkpoint, enough), margin
+
+
 def solve_cell(
     n: int,
     k: int,
@@ -65,29 +89,16 @@ def solve_cell(
     if (value := closed_form(n, k)) is not None:
         bound = CellBound(n, k, float(value), float(value), plan.solver, 0)
         return bound, CellWitness(np.empty(0), np.empty(0))
-    coarse = plan.solver == "lno" and cost.is_coarse(n, k, tolerance)
-    saved = saved_state(checkpoint, outputs := len(orbits(k)[1]))
 
     def save(state: State) -> None:
         checkpoint.offer(NAME, **state_arrays(state))
 
+    saved = saved_state(checkpoint, outputs := len(orbits(k)[1]))
     if plan.solver == "lno" and cost.is_listed(n, k):
-        from bdc_capacity.solvers.cell.sieve import FloorSieve, Sieve, StoredSieve
-        from bdc_capacity.solvers.cell.sieved_search import enclose_by_sieve, light_error
-
-        # The row entropies that an earlier release began to store are finished and used.
-        stored = not is_sieved(n, k) or checkpoint.restore("entropies_0")
-        margin = (
-            cell_margin(n, k) + (stored and coarse) * coarse_error(n, k) + light_error(tolerance)
-        )
-        if stored:
-            entropies = make_channel(n, k, "lno", plan.threads, checkpoint, coarse).row_entropy()
-            sieve: Sieve = StoredSieve(n, k, plan.threads, entropies)
-        else:
-            sieve = FloorSieve(n, k, plan.threads, checkpoint)
         start = saved or first_state(outputs)
-        state = enclose_by_sieve(sieve, tolerance, margin, start, checkpoint, enough)
+        state, margin = _on_a_list(n, k, tolerance, plan.threads, checkpoint, start, enough)
     else:
+        coarse = plan.solver == "lno" and cost.is_coarse(n, k, tolerance)
         channel = make_channel(n, k, plan.solver, plan.threads, checkpoint, coarse)
         margin = cell_margin(n, k) + coarse * coarse_error(n, k)
         state = enclose(channel, tolerance, margin, saved, save, enough)

@@ -1,6 +1,6 @@
 """Runs `products.sweep` over all tasks, on threads, and joins each task to its first input bits."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from math import comb
 from queue import Empty, SimpleQueue
@@ -17,12 +17,8 @@ from bdc_capacity.solvers.cell.symmetry import Layout
 
 class Swept(NamedTuple):
     masses: Floats  # of each output, times binom(n,k)
-    peaks: list[Floats]  # for each task, the greatest score in each block that it visited
+    peak: float  # the greatest score
     weighted: float  # the sum of weight H
-
-    @property
-    def peak(self) -> float:
-        return float(max(each.max(initial=-np.inf) for each in self.peaks))
 
 
 class Sweeper:
@@ -32,7 +28,6 @@ class Sweeper:
         self.layout, self.k, self.dtype = layout, k, dtype
         # A sweep may take a millisecond, which is as long as starting its threads would.
         self._map = ThreadPoolExecutor(min(threads, layout.tasks)).map if threads > 1 else map
-        self.all_blocks = [np.arange(layout.task_size >> products.BLOCK_BITS)] * layout.tasks
         self._copies = layout.stem_multiplicity[layout.stems]
         self._trees: SimpleQueue[products.Tree] = SimpleQueue()
         # _heads[j][task][u, lane] = N(first bits of the input, u), for u of j bits, first lowest.
@@ -62,46 +57,29 @@ class Sweeper:
         """A function of the orbits at every output, so that the way down gives its mean."""
         return (f / comb(self.layout.n, self.k)).astype(self.dtype).take(label)
 
-    def _run(
-        self,
-        mode: products.Pass,
-        task: int,
-        blocks: Ints,
-        values: Floats,
-        spread: Floats | None,
-        beta: float = 1.0,
+    def sweep_task(
+        self, mode: products.Pass, task: int, values: Floats, spread: Floats | None, beta: float
     ) -> Swept:
-        tree, layout, peaks = self._take_tree(), self.layout, np.empty(len(blocks))
+        tree, layout = self._take_tree(), self.layout
         if spread is not None:
             tree.tables[simd.LANES * (tree.start[-1] + (2 << self.k)) :] = 0  # too long
             for part, head in self._root_parts(tree, task):
                 np.matmul(spread.reshape(len(part), -1), head, out=part)
-        inputs = products.Inputs(layout.stems, self._copies, layout.tail, values, blocks, peaks)
-        weighted = products.sweep(mode, tree, inputs, beta)
+        inputs = products.Inputs(layout.stems, self._copies, layout.tail, values)
+        peak, weighted = products.sweep(mode, tree, inputs, beta)
         masses: Floats = np.zeros(1 << self.k if mode.up else 0, self.dtype)
         for part, head in self._root_parts(tree, task) if mode.up else ():
             masses += (part @ head.T).ravel()
         self._trees.put(tree)
-        return Swept(masses, [peaks], weighted)
-
-    def backward(self, task: int, spread: Floats, out: Floats) -> None:
-        """The mean of a function over the outputs, for each input of one task."""
-        self._run(products.BACKWARD, task, self.all_blocks[task], out, spread)
+        return Swept(masses, peak, weighted)
 
     def sweep(
-        self,
-        mode: products.Pass,
-        blocks: Sequence[Ints],
-        values: Floats,
-        spread: Floats | None = None,
-        beta: float = 1.0,
+        self, mode: products.Pass, values: Floats, spread: Floats | None = None, beta: float = 1.0
     ) -> Swept:
-        values, peaks = values.reshape(self.layout.tasks, -1), [np.empty(0)] * self.layout.tasks
-        tasks = [task for task in range(self.layout.tasks) if len(blocks[task])]
-        parts = self._map(lambda t: self._run(mode, t, blocks[t], values[t], spread, beta), tasks)
-        masses: Floats = np.zeros(1 << self.k if mode.up else 0, self.dtype)
-        weighted = 0.0
-        for task, part in zip(tasks, parts, strict=True):
+        tasks, values = range(self.layout.tasks), values.reshape(self.layout.tasks, -1)
+        parts = self._map(lambda t: self.sweep_task(mode, t, values[t], spread, beta), tasks)
+        masses, peak, weighted = next(parts)
+        for part in parts:
             masses += part.masses
-            peaks[task], weighted = part.peaks[0], weighted + part.weighted
-        return Swept(masses, peaks, weighted)
+            peak, weighted = max(peak, part.peak), weighted + part.weighted
+        return Swept(masses, peak, weighted)
