@@ -80,7 +80,7 @@ def test_a_run_stopped_while_it_submits_leaves_an_empty_queue(
     family = psutil.Process(process.pid).children(recursive=True)
     assert sum(workers.SERVE in command(each) for each in family) == 2  # the profile's local-cores
     process.send_signal(number)
-    said = process.communicate()[1]
+    said = process.communicate(timeout=120)[1]
     assert len(queue.with_suffix(".all").read_text().split()) >= 4 and not list(queue.iterdir())
     assert program == SNAKEMAKE or "bdc: stopped" in said
 

@@ -3,7 +3,6 @@
 import atexit
 import logging
 import os
-import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -16,7 +15,7 @@ from bdc_capacity.numerics.machine import memory_mb
 from bdc_capacity.plan.all_jobs import Plan
 from bdc_capacity.plan.config import complete_config
 from bdc_capacity.plan.job import Job
-from bdc_capacity.runner import events, lock, slurm, workers
+from bdc_capacity.runner import events, interrupt, lock, slurm, workers
 from bdc_capacity.runner.full_disk import full_disk
 from bdc_capacity.runner.overwrite_warning import OTHERS, PAPER, warn_of_overwriting
 from bdc_capacity.runner.snakemake_internals import Scheduled, Snakemake
@@ -41,7 +40,7 @@ def one_line_errors() -> Iterator[None]:
 
 
 def _cancel(tag: str) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    interrupt.ignore()
     if left := slurm.cancel(tag):
         _complain(left)
 
@@ -104,6 +103,7 @@ class Controller:
             if not self.snakemake.leaves_jobs_queued:
                 self._send({"event": "slurm", "tag": tag})
                 atexit.register(_cancel, tag)
+                interrupt.insist()
         return True
 
     def check(self, job: Job, code: str) -> None:
@@ -156,6 +156,8 @@ class Controller:
         }
 
     def _hear(self, event: events.Event) -> None:
+        if event["event"] == "stopping":
+            interrupt.heed()
         with one_line_errors():
             self._send(self._plan_event if event["event"] == "plan" else event)
         if event["event"] == "error" and (cause := full_disk([self.results, self.figures])):

@@ -34,6 +34,8 @@ def _event(record: logging.LogRecord) -> Event | None:
     match str(fields.get("event")):
         case kind if kind == "run_info" or str(record.msg).startswith("Nothing to be done"):
             return {"event": "plan"}
+        case _ if str(record.msg).startswith(STOPPING.decode()):
+            return {"event": "stopping"}
         case "job_info":
             return {"event": "start", "id": fields["jobid"], "threads": fields["threads"]}
         case "job_finished":
@@ -124,7 +126,7 @@ class Snakemake:
             yield Scheduled(job.jobid, outputs, logs, dag.needrun(job), job.is_local)
 
     def listen(self, listener: Callable[[Event], None]) -> None:
-        """Hear of the plan, and of each job that starts, ends or fails, even under `--quiet`."""
+        """Hear of the plan, a stop, and each job that starts, ends or fails, even if `--quiet`."""
         from snakemake.logging import logger
 
         def hear(record: logging.LogRecord) -> bool:
