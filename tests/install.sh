@@ -16,7 +16,8 @@ fail() { echo "install.sh: $*" >&2; exit 1; }
 "${pip[@]}" install --constraint "$root/constraints.txt" "$work"/*.whl
 
 # The wheel has every published file but the cells' certificates.
-diff <(git -C "$root" ls-tree -r --name-only HEAD results/published | grep -v /cells/ | sort) \
+diff <(git -C "$root" ls-tree -r --name-only HEAD results/published |
+    grep -v -e /cells/ -e /long/certificates/ | sort) \
     <(cd "$work"/venv/lib/*/site-packages/bdc_capacity/_bundle && find results -type f | sort) ||
     fail "the wheel does not carry the published frontier"
 

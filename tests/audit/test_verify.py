@@ -131,8 +131,7 @@ def test_nothing_to_check_is_no_pass(refused, tmp_path):
     refused("does not exist", "verify", tmp_path / "absent")
 
 
-def test_a_published_copy_has_its_omitted_cells_solved_anew(bdc, run, tmp_path, monkeypatch):
-    monkeypatch.setattr(record, "MAX_PUBLISHED_BYTES", 100_000)
+def test_a_published_copy_has_its_omitted_cells_solved_anew(bdc, run, tmp_path):
     files = [*run.glob("certificates/cells/*"), run / "capacity_table.csv"]
     record.publish(run, tmp_path / "published", [run / CODE])
     record.publish(run, tmp_path / "published", files)

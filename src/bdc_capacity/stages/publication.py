@@ -1,20 +1,34 @@
 """The published copy of a run's results."""
 
+import math
 from pathlib import Path
 
 from bdc_capacity.audit.verification import Audit
 from bdc_capacity.errors import require
+from bdc_capacity.solvers.cell.cost import estimate
 from bdc_capacity.store import tables
 from bdc_capacity.store.archive import read_record
 from bdc_capacity.store.files import atomic
 
-MAX_PUBLISHED_BYTES = 600_000
+# The largest witness that is published, of a cell that is solved within a minute, and of any other.
+MAX_QUICK_BYTES, MAX_PUBLISHED_BYTES = 100_000, 600_000
 # The table of each part of a run, and the files that a new copy of that part replaces.
 PARTS = {
     "capacity_table.csv": ("certificates/cells/*", "omitted.csv"),
     "frontier.csv": ("certificates/stationary/*", "certificates/nearby/*"),
     "channels.csv": ("certificates/channels/*",),
 }
+
+
+def _omitted_row(path: Path) -> dict[str, float] | None:
+    """The claim of a cell's certificate, if its witness is too large to publish."""
+    if path.suffix != ".npz" or (size := path.stat().st_size) <= MAX_QUICK_BYTES:
+        return None
+    record = read_record(path)
+    n, k, lower, upper = *map(record.whole, "nk"), *map(record.number, ("lower", "upper"))
+    is_quick = estimate(n, k, upper - lower, "lno", 1, math.inf).seconds < 60
+    row = {"n": n, "k": k, "lower": lower, "upper": upper}
+    return row if is_quick or size > MAX_PUBLISHED_BYTES else None
 
 
 def publish(results: Path, folder: Path, files: list[Path]) -> None:
@@ -25,10 +39,8 @@ def publish(results: Path, folder: Path, files: list[Path]) -> None:
     """
     omitted, copies = [], set()
     for path in files:
-        if path.suffix == ".npz" and path.stat().st_size > MAX_PUBLISHED_BYTES:
-            record = read_record(path)
-            row = {name: record.whole(name) for name in "nk"}
-            omitted.append(row | {name: record.number(name) for name in ("lower", "upper")})
+        if row := _omitted_row(path):
+            omitted.append(row)
             continue
         copies.add(copy := folder / path.relative_to(results))
         with atomic(copy) as file:
