@@ -1,6 +1,7 @@
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -28,6 +29,12 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "quick" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("quick"))
+
+
+@pytest.fixture(autouse=True)
+def _ctrl_c_reaches_children():
+    """A shell starts background jobs with SIGINT ignored, and their children would inherit that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def wait_for(condition, process=None):

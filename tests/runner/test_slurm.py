@@ -74,7 +74,6 @@ def test_a_run_stopped_while_it_submits_leaves_an_empty_queue(
         cwd=tmp_path,
         env=env,
         stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     wait_for(lambda: len(list(queue.iterdir())) >= 4, process)
     family = psutil.Process(process.pid).children(recursive=True)
