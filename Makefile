@@ -17,8 +17,9 @@ quick: venv
 frontier channels verify publish: venv
 	$(REPRODUCE) $@
 
-# Both ends at d = 1/2, both constants, and both bounds at the largest width, by programs that share
-# nothing with the package.
+# Both ends at d = 1/2, both constants, both bounds at the largest width, and both ends for deletions
+# on four letters, by programs that share nothing with the package.
+CHANNELS = results/published/certificates/channels
 STATIONARY = results/published/certificates/stationary
 replay: venv
 	.venv/bin/python replay/source.py $(STATIONARY)/lower_0.5.json
@@ -27,6 +28,8 @@ replay: venv
 	.venv/bin/python replay/output_code.py $(STATIONARY)/upper_0.72.json
 	.venv/bin/python replay/source.py $(STATIONARY)/lower_0.6.json
 	.venv/bin/python replay/output_code.py results/published/certificates/nearby/upper_0.59.json
+	.venv/bin/python replay/any_channel.py $(CHANNELS)/lower_q4_davey-mackay_0.1_0.0_0.0.json
+	.venv/bin/python replay/any_channel.py $(CHANNELS)/upper_q4_davey-mackay_0.1_0.0_0.0.json
 
 # The upper bound, checked by Coq's kernel, and by the extracted checker on the published codes.
 formal: coq venv

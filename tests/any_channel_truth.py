@@ -160,5 +160,5 @@ def source_in(path):
 if __name__ == "__main__":
     for path in sys.argv[1:]:
         strings, chances, lower = source_in(path)
-        rate, error = simulated_rate(strings, chances, 20_000)
+        rate, error = simulated_rate(strings, chances, 20_000, batches=64)
         print(f"{Path(path).name}: {lower} against {rate:.5f} +- {error:.5f}", flush=True)
