@@ -27,22 +27,35 @@ def test_headline_figures_are_the_published_ones():
     lower, upper = read_table(PUBLISHED / "frontier_constants.csv")
     laws = read_table(PUBLISHED / "law_summary.csv")
     poisson = {row["method"]: row["ratio"] for row in laws if row["channel"] == "poisson"}
-    assert (upper["d"], paper["d"]) == (0.72, 0.68)
+    long = read_table(PUBLISHED / "long" / "upper_constant.csv")[0]
+    assert (upper["d"], paper["d"], long["d"]) == (0.72, 0.68, 0.7)
     widths = [row["largest_width"] for row in read_table(PUBLISHED / "frontier_width.csv")]
     assert column(ROOT / "README.md", 1) == [
         *(show_upper(width, 6) for width in widths),
         *(show_lower(half.lower, 6), show_upper(half.upper, 6)),
         *(show_upper(upper["constant"], 6), show_lower(lower["constant"], 6)),
         *(show_upper(paper["constant"], 6), show_lower(poisson["heuristic"], 6)),
+        show_upper(long["constant"], 6),
     ]
     page = (ROOT / "docs" / "results.md").read_text()
-    constants = (row["constant"] for row in (paper, lower, upper))
+    constants = (row["constant"] for row in (paper, long, lower, upper))
     for constant in (*constants, *poisson.values(), *widths):
         assert f"| {constant} |" in page
     rows = list(csv.reader((PUBLISHED / "frontier.csv").read_text().splitlines()))[1:]
     shown = re.findall(r"(?m)^\| 0\..*", page)
     assert len(shown) > 10 and set(shown) <= {f"| {' | '.join(row)} |" for row in rows}
     assert all(f" {len(rows)} points" in text for text in (page, PAGES[0].read_text()))
+
+
+def test_the_figures_of_longer_blocks_are_the_published_ones():
+    page = (ROOT / "docs" / "results.md").read_text()
+    rows = read_table(PUBLISHED / "long" / "cell_summary.csv")
+    shown = re.findall(r"(?m)^\| C_\{.*? \| .*? \|", page)
+    cells = {"| C_{{{n},{k}}} | {lower} to {upper} |".format_map(row) for row in rows}
+    assert shown and set(shown) <= cells
+    ours = {row["d"]: row["bound"] for row in read_table(PUBLISHED / "long" / "upper_bound.csv")}
+    assert f"| {ours[0.64]} |" in page
+    assert all((bound < ours[d]) == (d <= 0.6) for d, bound in lit.PINTO_RIBEIRO_UPPER.items())
 
 
 def test_the_figures_of_other_channels_are_the_published_ones():
