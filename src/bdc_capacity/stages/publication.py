@@ -25,7 +25,8 @@ def _omitted_row(path: Path) -> dict[str, float] | None:
     if path.suffix != ".npz" or (size := path.stat().st_size) <= MAX_QUICK_BYTES:
         return None
     record = read_record(path)
-    n, k, lower, upper = *map(record.whole, "nk"), *map(record.number, ("lower", "upper"))
+    n, k = record.whole("n"), record.whole("k")
+    lower, upper = record.number("lower"), record.number("upper")
     is_quick = estimate(n, k, upper - lower, "lno", 1, math.inf).seconds < 60
     row = {"n": n, "k": k, "lower": lower, "upper": upper}
     return row if is_quick or size > MAX_PUBLISHED_BYTES else None
