@@ -10,7 +10,6 @@ from bdc_capacity.runner import interrupt
 def handlers(monkeypatch):
     monkeypatch.setattr(interrupt, "REPEAT_SECONDS", 1)
     usual = {each: signal.getsignal(each) for each in (signal.SIGINT, signal.SIGALRM)}
-    signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.alarm(0)
     for number, handler in usual.items():
