@@ -85,7 +85,7 @@ def test_a_hash_sees_code_and_not_comments(source, same):
 
 EDIT_AFTER_IMPORT = """
 import sys
-from bdc_capacity.numerics import factor
+from bdc_capacity.numerics import factor, {}
 if sys.argv[1:]:
     open(factor.__file__, "w").write(sys.argv[1])
 from bdc_capacity.numerics.scale import scale
@@ -93,7 +93,10 @@ print(scale(1))
 """
 
 
-def test_a_kernel_is_not_cached_under_the_hash_of_code_that_it_did_not_see(kernels, tmp_path):
+@pytest.mark.parametrize("imported_before", ["jit", "scale"])
+def test_a_kernel_is_not_cached_under_the_hash_of_code_that_it_did_not_see(
+    kernels, tmp_path, imported_before
+):
     clone = Checkout(tmp_path / "clone")
     numerics = clone.path / "src" / "bdc_capacity" / "numerics"
     (numerics / "factor.py").write_text("FACTOR = 2")
@@ -102,7 +105,7 @@ def test_a_kernel_is_not_cached_under_the_hash_of_code_that_it_did_not_see(kerne
         "from bdc_capacity.numerics.jit import kernel\n"
         "@kernel\ndef scale(x):\n    return FACTOR * x\n"
     )
-    command = [sys.executable, "-c", EDIT_AFTER_IMPORT]
+    command = [sys.executable, "-c", EDIT_AFTER_IMPORT.format(imported_before)]
     assert subprocess.check_output([*command, "FACTOR = 30"], env=clone.env) == b"2\n"
     assert subprocess.check_output(command, env=clone.env) == b"30\n"
 
@@ -110,7 +113,7 @@ def test_a_kernel_is_not_cached_under_the_hash_of_code_that_it_did_not_see(kerne
 def test_the_private_parts_of_numba_that_kernels_lean_on(kernels):
     """If this fails after an update of numba, mend numerics/jit.py."""
     compiled = jit.kernel(triple)
-    assert isinstance(compiled._cache, jit._KernelCache)
+    assert isinstance(compiled._cache.opened, jit._KernelCache)
     assert "_cache" in vars(numba.njit(triple)), "numba keeps its cache elsewhere"
     plain = FunctionCache(triple)._cache_file
     assert callable(plain.load) and callable(plain.save)

@@ -13,13 +13,13 @@ import platform
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 import numba
 from numba.core import cgutils
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, NullCache
 from numba.core.registry import CPUDispatcher
 from numba.core.serialize import dumps
 
@@ -99,19 +99,36 @@ class _KernelCache(FunctionCache):
             _cannot_cache(error)
 
 
+class _CacheOnFirstUse(NullCache):
+    """Hashing a kernel's source takes a while, and most commands call few of those they import."""
+
+    def __init__(self, function: Callable[..., Any]):
+        self.function = function
+
+    @cached_property
+    def opened(self) -> Any:
+        if (code := code_hash(self.function.__module__.partition(".")[2])) != EDITED:
+            folder = cache_root() / code
+            try:
+                folder.mkdir(parents=True, exist_ok=True)
+                return _KernelCache(self.function, folder)
+            except OSError as error:
+                _cannot_cache(error)
+            except RuntimeError:  # numba found no folder that it may write to
+                _cannot_cache(PermissionError(0, "it cannot be written to"))
+        return NullCache()
+
+    def load_overload(self, signature: object, context: object) -> Any:
+        return self.opened.load_overload(signature, context)
+
+    def save_overload(self, signature: object, compiled: object) -> None:
+        self.opened.save_overload(signature, compiled)
+
+
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and cache the machine code where that is possible."""
     compiled = numba.njit(**OPTIONS)(function)
-    if (code := code_hash(function.__module__.partition(".")[2])) == EDITED:
-        return compiled
-    folder = cache_root() / code
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        compiled._cache = _KernelCache(function, folder)
-    except OSError as error:
-        _cannot_cache(error)
-    except RuntimeError:  # numba found no folder that it may write to
-        _cannot_cache(PermissionError(0, "it cannot be written to"))
+    compiled._cache = _CacheOnFirstUse(function)
     return compiled
 
 

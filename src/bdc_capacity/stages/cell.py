@@ -32,7 +32,9 @@ def run_cell(
     """
     for path in filter(None, (cell, certificate)):
         require_writable(path)
-    started, code = time.monotonic(), code_hash("solvers.cell.solve")
+    started = time.monotonic()
+    # Only files need the hash, which takes longer than a small cell.
+    code = code_hash("solvers.cell.solve") if cell or certificate or checkpoints else ""
     with saving(
         checkpoints, f"n{n}_k{k}", {"n": n, "k": k}, code, checkpoint_seconds, [saved_state.NAME]
     ) as checkpoint:
