@@ -24,7 +24,7 @@ ROOT = Path(__file__).resolve().parents[1]
 SHAPES = (28, 3), (28, 6), (28, 12), (27, 13), (23, 15), (22, 16), (23, 20), (22, 21)
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2"}
 # Between them these load every kernel of a cell.
-WARM_UP = (13, 3), (19, 3), (19, 5), (21, 3), (21, 5), (21, 12)
+WARM_UP = (13, 3), (19, 3), (19, 5), (22, 3), (22, 5), (22, 12)
 CERTIFICATES = {
     "stationary/upper_0.05": "window rewards, and cycles (r = 0)",
     "stationary/upper_0.45": "window rewards, and value iteration (r = 4)",

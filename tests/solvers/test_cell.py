@@ -105,7 +105,7 @@ def test_misprint_algorithm_3_fails_on_probabilities():
     assert (printed, brute.matrix(4, 2)[0, 0]) == (3, 1)
 
 
-@pytest.mark.parametrize(("n", "k", "solver"), [(18, 7, "lno"), (21, 7, "lno"), (19, 18, "sparse")])
+@pytest.mark.parametrize(("n", "k", "solver"), [(18, 7, "lno"), (22, 7, "lno"), (19, 18, "sparse")])
 def test_bounds_do_not_depend_on_threads(n, k, solver):
     assert len({bdc_capacity.cell(n, k, solver=solver, threads=j) for j in (1, 2, 3)}) == 1
 

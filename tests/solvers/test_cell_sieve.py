@@ -76,7 +76,7 @@ def test_a_sieve_keeps_every_input_above_the_level(stored):
 
 @pytest.mark.parametrize(
     ("n", "k", "tolerance"),
-    [(22, 2, 0.002), (22, 5, 0.002), (22, 4, 1e-5), (21, 7, 0.5), (21, 9, 1e-5), (21, 11, 0.002)],
+    [(22, 2, 0.002), (22, 5, 0.002), (22, 4, 1e-5), (22, 7, 0.5), (22, 9, 1e-5), (22, 11, 0.002)],
 )
 def test_a_check_of_all_inputs_confirms_what_a_list_gave(n, k, tolerance):
     assert cost.is_listed(n, k) and is_sieved(n, k) == (k >= 7)

@@ -152,16 +152,16 @@ def test_a_drafted_cell_of_release_1_1_resumes(cell, tmp_path):
     ("part", "after"), [("prefix", 2), ("window", 3), ("known", 2), ("listed", 3)]
 )
 def test_a_sieved_cell_resumes_to_the_same_bounds(cell, tmp_path, part, after):
-    interrupt(tmp_path, part, after, 21, 9)
-    bound, log = cell(n=21, k=9)
+    interrupt(tmp_path, part, after, 22, 9)
+    bound, log = cell(n=22, k=9)
     assert "resuming from" in log and "ignoring" not in log
-    assert bound == bdc_capacity.cell(21, 9, solver="lno")
+    assert bound == bdc_capacity.cell(22, 9, solver="lno")
     assert [path.name for path in tmp_path.glob("*/*")] == ["state.npz"]
 
 
 def test_a_tighter_tolerance_starts_a_sieved_cell_from_what_is_there(cell):
-    loose = cell(n=21, k=9)[0]
-    tight, log = cell("--tolerance", "1e-4", n=21, k=9)
+    loose = cell(n=22, k=9)[0]
+    tight, log = cell("--tolerance", "1e-4", n=22, k=9)
     assert f"from iteration {loose.iterations}" in log
     assert loose.lower <= tight.upper <= tight.lower + 1e-4 <= loose.upper + 1e-4
 

@@ -52,7 +52,7 @@ def sweep_task_bits(n: int, k: int) -> int:
 
 def is_listed(n: int, k: int) -> bool:
     """Whether so few inputs end with any weight that the iteration runs on a list of them."""
-    return n >= 21 and k <= 0.66 * n
+    return n >= 22 and k <= 0.66 * n
 
 
 def is_coarse(n: int, k: int, tolerance: float) -> bool:
