@@ -93,14 +93,14 @@ def solve_cell(
     def save(state: State) -> None:
         checkpoint.offer(NAME, **state_arrays(state))
 
-    saved = saved_state(checkpoint, outputs := len(orbits(k)[1]))
     if plan.solver == "lno" and cost.is_listed(n, k):
-        start = saved or first_state(outputs)
+        start = saved_state(checkpoint, outputs := len(orbits(k)[1])) or first_state(outputs)
         state, margin = _on_a_list(n, k, tolerance, plan.threads, checkpoint, start, enough)
     else:
         coarse = plan.solver == "lno" and cost.is_coarse(n, k, tolerance)
         channel = make_channel(n, k, plan.solver, plan.threads, checkpoint, coarse)
         margin = cell_margin(n, k) + coarse * coarse_error(n, k)
+        saved = saved_state(checkpoint, len(channel.output_sizes))
         state = enclose(channel, tolerance, margin, saved, save, enough)
     checkpoint.keep(NAME, **state_arrays(state))
     bound = CellBound(n, k, *state.enclosure(margin), plan.solver, state.iterations)
