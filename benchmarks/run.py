@@ -25,6 +25,7 @@ SHAPES = (28, 3), (28, 6), (28, 12), (27, 13), (23, 15), (22, 16), (23, 20), (22
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2"}
 # Between them these load every kernel of a cell.
 WARM_UP = (13, 3), (19, 3), (19, 5), (22, 3), (22, 5), (22, 12)
+SHORT_SECONDS, TURNS = 30, 4
 CERTIFICATES = {
     "stationary/upper_0.05": "window rewards, and cycles (r = 0)",
     "stationary/upper_0.45": "window rewards, and value iteration (r = 4)",
@@ -73,6 +74,16 @@ def line(*cells):
     print(f"| {' | '.join(cells)} |", flush=True)
 
 
+def measure(trees, words):
+    """A short command is noisy, so the trees take turns, and each one's least time counts."""
+    timings = [tree.run(*words) for tree in trees]
+    if all(timings) and max(timings).seconds < SHORT_SECONDS:
+        for _ in range(TURNS - 1):
+            pairs = zip(trees, timings, strict=True)
+            timings = [min(tree.run(*words) or best, best) for tree, best in pairs]
+    return timings
+
+
 def table(title, trees, rows):
     """Each row is a label and the words of a command."""
     print(f"\n### {title}\n")
@@ -81,7 +92,7 @@ def table(title, trees, rows):
     line("Command", *names)
     line("---", *["---:"] * len(names))
     for label, words in rows:
-        timings = [tree.run(*words) for tree in trees]
+        timings = measure(trees, words)
         figures = [(f"{x.seconds:.1f}", f"{x.memory_mb:.0f}") if x else ("", "") for x in timings]
         gains = [
             f"{x.seconds / timings[0].seconds:.1f}" if all(timings) else "" for x in timings[1:]
