@@ -11,6 +11,7 @@ import numba
 import numpy as np
 import pytest
 from conftest import Checkout
+from numba._dispatcher import compute_fingerprint
 from numba.core.caching import FunctionCache
 
 from bdc_capacity.numerics import fingerprint, jit
@@ -108,6 +109,13 @@ def test_a_kernel_is_not_cached_under_the_hash_of_code_that_it_did_not_see(
     command = [sys.executable, "-c", EDIT_AFTER_IMPORT.format(imported_before)]
     assert subprocess.check_output([*command, "FACTOR = 30"], env=clone.env) == b"2\n"
     assert subprocess.check_output(command, env=clone.env) == b"30\n"
+
+
+def test_numba_tells_long_tuples_apart_by_their_first_items():
+    """Up to 0.60 it lost the first 40 bytes of a fingerprint, and so confused the precisions."""
+    rest = [np.zeros(1, np.int64)] * 8
+    single, double = (compute_fingerprint((np.zeros(1, x), *rest)) for x in (np.float32, float))
+    assert single.startswith(b"(A") and double.startswith(b"(A") and single != double
 
 
 def test_the_private_parts_of_numba_that_kernels_lean_on(kernels):
