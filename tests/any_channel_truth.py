@@ -13,7 +13,7 @@ import numpy as np
 
 from bdc_capacity.audit.any_channel import channel_of
 from bdc_capacity.proof.any_channel.channel import Channel
-from bdc_capacity.proof.any_channel.lower import Source, source_chances
+from bdc_capacity.proof.any_channel.lower import ChannelSource, source_chances
 from bdc_capacity.store.archive import read_record
 
 
@@ -153,7 +153,7 @@ def source_in(path):
     record = read_record(Path(path))
     strings = channel_of(record).strings(record.whole("cut"))
     symmetries, weights = record.array("symmetries", np.int64, 2), record.array("weights", np.int64)
-    source = Source(symmetries, record.whole("order"), weights, 0, 0, 0)
+    source = ChannelSource(symmetries, record.whole("order"), weights, 0, 0, 0)
     return strings, source_chances(strings, source), record.number("lower")
 
 

@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 from conftest import ROOT
@@ -124,3 +125,13 @@ def test_the_docs_count_the_trusted_lines():
         files = [path for name, path in MODULES.items() if layer(name) in folders]
         lines = sum(path.read_text().count("\n") for path in files if path.parent.name != "search")
         assert f"{round(lines, -2):,}" == stated
+
+
+def test_one_class_name_means_one_thing():
+    names = Counter(
+        node.name
+        for path in MODULES.values()
+        for node in ast.parse(path.read_text()).body
+        if isinstance(node, ast.ClassDef)
+    )
+    assert [name for name, count in names.items() if count > 1] == []

@@ -104,11 +104,13 @@ def rate(
     is {"successor": ..., "flip": ...}, and a larger `block` or `effort` tightens its bound. One of
     runs is {"lengths": ..., "transition": ...}.
     """
-    from bdc_capacity.api.rate import Request, user_rate
+    from bdc_capacity.api.rate import RateRequest, user_rate
 
     path = arguments.optional_path("certificate", certificate, ".json")
     sizes = arguments.whole("block", block), arguments.number("effort", effort)
-    return user_rate(law, Request(_channel(d, poisson), arguments.threads(threads), path, *sizes))
+    return user_rate(
+        law, RateRequest(_channel(d, poisson), arguments.threads(threads), path, *sizes)
+    )
 
 
 @_shows_progress

@@ -150,7 +150,9 @@ def test_symmetries_change_neither_bound(channel, cut, order):
     orbit = words.orbits(symmetries[:, :inputs], 3)
     weights = rng.integers(50, 100, orbit.max() + 1) * (np.arange(orbit.max() + 1) > 0)
     pairs = (symmetries, 2, weights), (identity(strings), 2, weights[orbit])
-    first, second = (lower.source_lower(strings, lower.Source(*x, 3, 4, 1e-16), 2) for x in pairs)
+    first, second = (
+        lower.source_lower(strings, lower.ChannelSource(*x, 3, 4, 1e-16), 2) for x in pairs
+    )
     assert first.value == pytest.approx(second.value, abs=1e-9)
 
 

@@ -6,11 +6,11 @@ import pytest
 
 from bdc_capacity.proof.bit_source import bound as finite_state
 from bdc_capacity.proof.bit_source import likely_blocks as likely
-from bdc_capacity.proof.bit_source.source import Source, entropy_increments
+from bdc_capacity.proof.bit_source.source import BitSource, entropy_increments
 from bdc_capacity.solvers.bit_source.fit import fit_source, objective
 from bdc_capacity.solvers.cell.by_flips import RowEntropies
 
-SOURCE = Source(np.array([[1, 0], [2, 0], [2, 1]]), np.array([0.1, 0.6, 0.3]))
+SOURCE = BitSource(np.array([[1, 0], [2, 0], [2, 1]]), np.array([0.1, 0.6, 0.3]))
 LAW = finite_state.stationary_law(SOURCE.steps().sum(axis=0))[0]
 
 
@@ -89,7 +89,7 @@ def test_search_objective_is_the_checked_bound_and_has_its_gradient():
     value, gradient, _ = objective(SOURCE, 0.4, 6, table)
     assert value == pytest.approx(finite_state.source_lower(SOURCE, 0.4, 6, table, 0, 1).value)
     ends = [
-        objective(Source(SOURCE.successor, SOURCE.flip + h * move), 0.4, 6, table)[0]
+        objective(BitSource(SOURCE.successor, SOURCE.flip + h * move), 0.4, 6, table)[0]
         for h in (1e-6, -1e-6)
     ]
     assert gradient @ move == pytest.approx((ends[0] - ends[1]) / 2e-6, rel=1e-5)

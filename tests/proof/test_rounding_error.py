@@ -11,7 +11,7 @@ from flint import arb, arb_mat, ctx, fmpq
 from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.jit import inline
 from bdc_capacity.proof.bit_source.bound import source_lower
-from bdc_capacity.proof.bit_source.source import Source, entropy_increments
+from bdc_capacity.proof.bit_source.source import BitSource, entropy_increments
 from bdc_capacity.proof.cell.bound import cell_enclosure
 from bdc_capacity.proof.cell.inputs import row_entropies_by_flips
 from bdc_capacity.proof.cell.orbits import orbits
@@ -106,7 +106,7 @@ def test_theorem_4(kind):
 @pytest.mark.parametrize("effort", [0, 2e4])
 def test_finite_state_bound(effort):
     source, d, block, outputs = (
-        Source(np.array([[1, 0], [1, 0]]), np.array([0.125, 0.375])),
+        BitSource(np.array([[1, 0], [1, 0]]), np.array([0.125, 0.375])),
         fmpq(2, 5),
         8,
         4,

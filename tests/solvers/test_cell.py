@@ -10,7 +10,7 @@ import pytest
 import bdc_capacity
 from bdc_capacity.solvers.cell import cost, reference
 from bdc_capacity.solvers.cell.blahut_arimoto import enclose
-from bdc_capacity.solvers.cell.channel import Channel
+from bdc_capacity.solvers.cell.channel import CellChannel
 
 # Intervals that hold C_{n,k}, from a separate float64 implementation.
 KNOWN = [
@@ -58,7 +58,7 @@ def test_closed_forms_agree_with_brute_force(n):
 
 
 def test_driver_finds_the_z_channel():
-    class Z(Channel):
+    class Z(CellChannel):
         rows, output_sizes = np.array([[1, 0], [0.3, 0.7]]), np.ones(2)
 
         def forward(self, p):

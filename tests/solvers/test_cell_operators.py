@@ -13,7 +13,7 @@ from bdc_capacity.proof.cell.orbits import orbits
 from bdc_capacity.proof.cell.rows import row_entropies
 from bdc_capacity.solvers.cell import plain_channel as plain
 from bdc_capacity.solvers.cell.by_flips import RowEntropies
-from bdc_capacity.solvers.cell.channel import Channel
+from bdc_capacity.solvers.cell.channel import CellChannel
 from bdc_capacity.solvers.cell.lno import LnoChannel
 from bdc_capacity.solvers.cell.solve import make_channel
 
@@ -78,7 +78,9 @@ def test_tuned_kernels_match_enumeration(n, k):
 def test_fused_pass_matches_the_plain_one_on_all_inputs(n, k, shift):
     tuned, twin = LnoChannel(n, k, 2), plain.PlainChannel(n, k)
     phi = np.random.default_rng(n).normal(size=len(twin.output_sizes)) + shift
-    for ours, theirs in zip(tuned.respond(3.0, phi), Channel.respond(twin, 3.0, phi), strict=True):
+    for ours, theirs in zip(
+        tuned.respond(3.0, phi), CellChannel.respond(twin, 3.0, phi), strict=True
+    ):
         np.testing.assert_allclose(ours, theirs, rtol=1e-8)
     assert tuned.max_divergence(phi) == pytest.approx(twin.max_divergence(phi), abs=1e-9)
 

@@ -13,7 +13,7 @@ from bdc_capacity.numerics.machine import memory_mb
 from bdc_capacity.numerics.rounding import show_lower, show_upper
 from bdc_capacity.plan.frontier import KINDS
 from bdc_capacity.plan.job import Config
-from bdc_capacity.plan.kind import Kind
+from bdc_capacity.plan.kind import FrontierMethod
 from bdc_capacity.plan.output_code import OUTPUT_CODE
 from bdc_capacity.proof.every_d import Envelope
 from bdc_capacity.results import Bounds
@@ -28,7 +28,7 @@ UPPER_SHARE = 0.6
 THREAD_WORTH = 0.6
 
 
-def _sized(kind: Kind, d: float, seconds: float, threads: int) -> Config:
+def _sized(kind: FrontierMethod, d: float, seconds: float, threads: int) -> Config:
     """The last sizes of the ladder that fit the time and half of the memory, or else its first."""
     usual = kind.sizes({"d": d}) | {"d": d}
     chosen, *larger = (usual | sizes for sizes in kind.ladder(d))
@@ -40,7 +40,7 @@ def _sized(kind: Kind, d: float, seconds: float, threads: int) -> Config:
     return chosen
 
 
-def jobs_at(d: float, minutes: float, threads: int) -> list[tuple[Kind, Config]]:
+def jobs_at(d: float, minutes: float, threads: int) -> list[tuple[FrontierMethod, Config]]:
     """None at 1 and below the least d of the methods, where closed forms are as good."""
     require(0 <= d <= 1, f"d must be in [0, 1], not {d:g}")
     require(0 < minutes < math.inf, f"minutes must be a positive number, not {minutes:g}")
@@ -52,7 +52,7 @@ def jobs_at(d: float, minutes: float, threads: int) -> list[tuple[Kind, Config]]
     ]
 
 
-def _path(folder: Path, kind: Kind, entry: Config) -> Path:
+def _path(folder: Path, kind: FrontierMethod, entry: Config) -> Path:
     """Beside those of the workflow and of earlier calls, so that no certificate is replaced."""
     sizes = "_".join(f"{value:g}" for key, value in entry.items() if key != "d")
     name = f"{Path(kind.prefix).name}_{entry['d']}_{sizes}.json"

@@ -22,7 +22,7 @@ from bdc_capacity.store.source_file import SourceFields, is_source
 log = logging.getLogger(__name__)
 
 
-class Request(NamedTuple):
+class RateRequest(NamedTuple):
     """`block` and `effort` tighten the bound of a source of bits."""
 
     channel: RepeatChannel
@@ -32,8 +32,8 @@ class Request(NamedTuple):
     effort: float
 
 
-def _bits_rate(fields: SourceFields, request: Request) -> RateBound:
-    from bdc_capacity.proof.bit_source.source import Source
+def _bits_rate(fields: SourceFields, request: RateRequest) -> RateBound:
+    from bdc_capacity.proof.bit_source.source import BitSource
     from bdc_capacity.stages.bit_source import certify_source
 
     channel, d = request.channel, request.channel.parameter
@@ -41,14 +41,14 @@ def _bits_rate(fields: SourceFields, request: Request) -> RateBound:
     successor, flip = fields.array("successor", 2), fields.array("flip", 1)
     require(np.isin(successor, np.arange(len(flip))).all(), "a successor is not a state 0, 1, ..")
     log.debug("bounding the rate of your source of bits")
-    source = Source(successor.astype(np.int64), flip)
+    source = BitSource(successor.astype(np.int64), flip)
     rate = certify_source(
         source, d, request.block, request.effort, request.threads, request.certificate
     )
     return with_ratio(rate, channel)
 
 
-def _runs_rate(fields: SourceFields, request: Request) -> RateBound:
+def _runs_rate(fields: SourceFields, request: RateRequest) -> RateBound:
     from bdc_capacity.solvers.run_source.user_witness import user_witness
     from bdc_capacity.stages.run_source import write_runs
 
@@ -61,13 +61,13 @@ def _runs_rate(fields: SourceFields, request: Request) -> RateBound:
 
 
 # Each kind of source, by its keys.
-SOURCES: dict[tuple[str, ...], Callable[[SourceFields, Request], RateBound]] = {
+SOURCES: dict[tuple[str, ...], Callable[[SourceFields, RateRequest], RateBound]] = {
     ("successor", "flip"): _bits_rate,
     ("lengths", "transition"): _runs_rate,
 }
 
 
-def _source_rate(fields: SourceFields, request: Request) -> RateBound:
+def _source_rate(fields: SourceFields, request: RateRequest) -> RateBound:
     for keys, rate in SOURCES.items():
         if not fields.fields.keys().isdisjoint(keys):
             return rate(fields, request)
@@ -75,7 +75,7 @@ def _source_rate(fields: SourceFields, request: Request) -> RateBound:
     raise BdcError(f"a source needs the keys {kinds}")
 
 
-def _rate(given: Mapping[Any, Any] | str, request: Request) -> RateBound:
+def _rate(given: Mapping[Any, Any] | str, request: RateRequest) -> RateBound:
     if is_source(given) if isinstance(given, str) else any(isinstance(key, str) for key in given):
         return _source_rate(SourceFields(given), request)
     if isinstance(given, str):
@@ -104,7 +104,7 @@ def _mapping(given: Any) -> dict[Any, Any]:
     return mapping
 
 
-def user_rate(given: Any, request: Request) -> RateBound:
+def user_rate(given: Any, request: RateRequest) -> RateBound:
     """For a law or a source, or for the path of a file. That is read once, so it may be a pipe."""
     require(np.isfinite(request.effort), "effort must be finite")
     if request.certificate:

@@ -10,11 +10,10 @@ from bdc_capacity.audit import any_channel
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.rounding import Estimate, exact, show_lower, show_upper
 from bdc_capacity.proof.any_channel.channel import Strings
-from bdc_capacity.proof.any_channel.lower import Source as ChannelSource
-from bdc_capacity.proof.any_channel.lower import source_lower
+from bdc_capacity.proof.any_channel.lower import ChannelSource, source_lower
 from bdc_capacity.proof.any_channel.upper import Code, channel_upper
-from bdc_capacity.proof.bit_source.bound import Sizes, witness_lower
-from bdc_capacity.proof.bit_source.source import Source
+from bdc_capacity.proof.bit_source.bound import BitSourceSizes, witness_lower
+from bdc_capacity.proof.bit_source.source import BitSource
 from bdc_capacity.proof.cell.bound import cell_enclosure
 from bdc_capacity.proof.cell.closed_form import closed_form
 from bdc_capacity.proof.cell.inputs import row_entropies_by_flips
@@ -85,8 +84,8 @@ def _output_code(record: Record, threads: int) -> None:
 
 
 def _source(record: Record, threads: int) -> None:
-    source = Source(record.array("successor", np.int64, 2), record.array("flip"))
-    sizes = Sizes(record.whole("block"), record.whole("outputs"), record.number("effort"))
+    source = BitSource(record.array("successor", np.int64, 2), record.array("flip"))
+    sizes = BitSourceSizes(record.whole("block"), record.whole("outputs"), record.number("effort"))
     rows = _shared_row_entropies if sizes.block <= LONGEST_SHARED_BLOCK else row_entropies_by_flips
     _require_lower(record, witness_lower(source, record.number("d"), sizes, threads, rows))
 
@@ -125,7 +124,7 @@ def _channel_lower(record: Record, threads: int) -> None:
     _require_lower(record, _or_zero(proved))
 
 
-class Kind(NamedTuple):
+class CertificateKind(NamedTuple):
     """A kind of certificate: its check, and the fields that make its claim and its witness."""
 
     check: Callable[[Record, int], None]
@@ -133,15 +132,17 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "cell": Kind(_cell, "n k lower upper output point"),
-    "law": Kind(_law, "channel parameter lower lengths probabilities"),
-    "output_code": Kind(_output_code, "d upper m window r nominal_flip repeat"),
-    "source": Kind(_source, "d lower successor flip block outputs effort"),
-    "runs": Kind(_runs, " ".join(["channel parameter lower", *RunSource._fields, *Cuts._fields])),
-    "any_channel_upper": Kind(
+    "cell": CertificateKind(_cell, "n k lower upper output point"),
+    "law": CertificateKind(_law, "channel parameter lower lengths probabilities"),
+    "output_code": CertificateKind(_output_code, "d upper m window r nominal_flip repeat"),
+    "source": CertificateKind(_source, "d lower successor flip block outputs effort"),
+    "runs": CertificateKind(
+        _runs, " ".join(["channel parameter lower", *RunSource._fields, *Cuts._fields])
+    ),
+    "any_channel_upper": CertificateKind(
         _channel_upper, " ".join([any_channel.FIELDS, "upper", *Code._fields])
     ),
-    "any_channel_lower": Kind(
+    "any_channel_lower": CertificateKind(
         _channel_lower, " ".join([any_channel.FIELDS, "lower", *ChannelSource._fields])
     ),
 }

@@ -106,9 +106,9 @@ def _capacity(args: Namespace) -> Outcome:
 
 
 def _reproduce(args: Namespace) -> Outcome:
-    from bdc_capacity.runner.reproduce import Request, reproduce
+    from bdc_capacity.runner.reproduce import ReproduceRequest, reproduce
 
-    return reproduce(Request(*(getattr(args, name) for name in Request._fields)))
+    return reproduce(ReproduceRequest(*(getattr(args, name) for name in ReproduceRequest._fields)))
 
 
 def _stage(args: Namespace) -> Outcome:

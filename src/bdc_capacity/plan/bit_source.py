@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from bdc_capacity.plan.job import Config
-from bdc_capacity.plan.kind import FIRST_WIDE_D, Cost, Kind, Nearby
+from bdc_capacity.plan.kind import FIRST_WIDE_D, FrontierMethod, Nearby, SecondsAndMb
 from bdc_capacity.proof.bit_source.limits import require_block
 from bdc_capacity.solvers.bit_source import cost
 
@@ -28,7 +28,7 @@ def _ladder(d: float) -> Iterator[Config]:
             yield {"block": block, "contexts": contexts, "effort": effort}
 
 
-def _cost(entry: Config, threads: int) -> Cost:
+def _cost(entry: Config, threads: int) -> SecondsAndMb:
     block, contexts, effort = entry["block"], entry["contexts"], entry["effort"]
     require_block(entry["d"], block, 1, contexts, effort)
     return cost.seconds(block, contexts, effort), cost.memory_mb(block, contexts)
@@ -41,12 +41,12 @@ def _nearby_sizes(hub: Config) -> Config:
     return {"block": min(hub["block"], block), "effort": min(hub["effort"], effort)}
 
 
-def _nearby_cost(hub: Config, sizes: Config) -> Cost:
+def _nearby_cost(hub: Config, sizes: Config) -> SecondsAndMb:
     seconds = cost.bound_seconds(hub["contexts"], sizes["effort"])
     return seconds, cost.memory_mb(sizes["block"], hub["contexts"])
 
 
-BIT_SOURCE = Kind(
+BIT_SOURCE = FrontierMethod(
     "bit_source",
     key="frontier_lower",
     prefix="stationary/lower",

@@ -15,7 +15,7 @@ from bdc_capacity.plan.frontier_points import frontier_points
 from bdc_capacity.plan.job import START_SECONDS, Config, Job, threads_for
 from bdc_capacity.proof.limits import MIN_D
 
-Cost = tuple[float, float]
+SecondsAndMb = tuple[float, float]
 # The bounds are furthest apart from here on, so the nearby jobs get more time.
 FIRST_WIDE_D = 0.45
 
@@ -24,7 +24,7 @@ class Nearby(NamedTuple):
     """How the witness of a hub is evaluated at the points around it."""
 
     sizes: Callable[[Config], Config]  # from the hub's
-    cost: Callable[[Config, Config], Cost]  # of one point, from the hub's sizes and its own
+    cost: Callable[[Config, Config], SecondsAndMb]  # of one point, from the hub's sizes and its own
     blends: bool = False  # whether it takes the hubs on both sides, and not the nearest
 
     def hubs_of(self, d: float, hubs: list[float]) -> tuple[float, ...]:
@@ -43,7 +43,7 @@ class Batch(NamedTuple):
     certificates: list[str]
 
 
-class Kind(NamedTuple):
+class FrontierMethod(NamedTuple):
     name: str  # of its modules in proof/, solvers/, plan/ and stages/
     key: str  # of its list in the settings
     prefix: str  # of the names of its jobs and certificates
@@ -54,7 +54,7 @@ class Kind(NamedTuple):
     # For `certify`: sizes at a d, from the smallest of use to the largest for a workstation.
     ladder: Callable[[float], Iterator[Config]]
     # Seconds on one core and memory in MB, for an entry and some threads. It refuses a bad entry.
-    cost: Callable[[Config, int], Cost]
+    cost: Callable[[Config, int], SecondsAndMb]
     nearby: Nearby
     resumes: bool = False
     threaded: bool = True

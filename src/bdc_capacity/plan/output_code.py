@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import sqrt
 
 from bdc_capacity.plan.job import Config
-from bdc_capacity.plan.kind import FIRST_WIDE_D, Cost, Kind, Nearby
+from bdc_capacity.plan.kind import FIRST_WIDE_D, FrontierMethod, Nearby, SecondsAndMb
 from bdc_capacity.proof.output_code.limits import require_window, window_memory_mb
 from bdc_capacity.solvers.output_code import cost
 
@@ -39,7 +39,7 @@ def _ladder(d: float) -> Iterator[Config]:
             yield {"m": m, "r": min(m, usual["r"]), "fit_window": bits, "window": bits + more}
 
 
-def _cost(entry: Config, threads: int) -> Cost:
+def _cost(entry: Config, threads: int) -> SecondsAndMb:
     m, window, fit_window, r = (entry[name] for name in ("m", "window", "fit_window", "r"))
     for bits in (window, fit_window):
         require_window(entry["d"], m, entry["flip"], bits, r)
@@ -52,12 +52,12 @@ def _nearby_sizes(hub: Config) -> Config:
     return {"window": min(hub["window"], window), "r": hub["r"]}
 
 
-def _nearby_cost(hub: Config, sizes: Config) -> Cost:
+def _nearby_cost(hub: Config, sizes: Config) -> SecondsAndMb:
     m, window, r = hub["m"], sizes["window"], hub["r"]
     return 0.2 + cost.check_seconds(m, window, r), window_memory_mb(m, window, 1, r)
 
 
-OUTPUT_CODE = Kind(
+OUTPUT_CODE = FrontierMethod(
     "output_code",
     key="frontier_upper",
     prefix="stationary/upper",

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from bdc_capacity.plan import bit_source
 from bdc_capacity.plan.job import Config
-from bdc_capacity.plan.kind import Cost, Kind, Nearby
+from bdc_capacity.plan.kind import FrontierMethod, Nearby, SecondsAndMb
 from bdc_capacity.proof.limits import MAX_D
 from bdc_capacity.solvers.run_source import cost
 
@@ -19,7 +19,7 @@ def _ladder(d: float) -> Iterator[Config]:
         yield {"symbols": symbols, "steps": steps, "threshold": threshold, "grid": 3 * symbols}
 
 
-def _cost(entry: Config, threads: int) -> Cost:
+def _cost(entry: Config, threads: int) -> SecondsAndMb:
     symbols, steps, threshold, grid = (entry[x] for x in ("symbols", "steps", "threshold", "grid"))
     cost.require_job(cost.channel_at(entry["d"]), symbols, steps, entry["seed"], threshold, grid)
     return cost.seconds(symbols, steps, threshold, grid), cost.memory_mb(symbols, threshold, grid)
@@ -29,11 +29,11 @@ def _nearby_sizes(hub: Config) -> Config:
     return {"threshold": max(hub["threshold"], 3e-7), "grid": min(hub["grid"], 14)}
 
 
-def _nearby_cost(hub: Config, sizes: Config) -> Cost:
+def _nearby_cost(hub: Config, sizes: Config) -> SecondsAndMb:
     return _cost(hub | sizes | {"steps": 0}, 1)
 
 
-RUN_SOURCE = Kind(
+RUN_SOURCE = FrontierMethod(
     "run_source",
     key="frontier_runs",
     prefix="stationary/runs",

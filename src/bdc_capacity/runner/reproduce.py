@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 SCRATCH = Path(".snakemake")
 
 
-class Request(NamedTuple):
+class ReproduceRequest(NamedTuple):
     """The flags of `bdc reproduce`. Those in `snakemake` are passed on."""
 
     targets: list[str]
@@ -42,7 +42,7 @@ def _workflow() -> Path:
     return Path.cwd() if ours else ROOT
 
 
-def _layers(args: Request, root: Path) -> list[Config]:
+def _layers(args: ReproduceRequest, root: Path) -> list[Config]:
     layers = []
     if args.preset:
         presets = {path.stem: path for path in sorted(root.glob("workflow/presets/*.yaml"))}
@@ -61,7 +61,7 @@ def _layers(args: Request, root: Path) -> list[Config]:
     return [*layers, given] if given else layers
 
 
-def _settings(args: Request, root: Path) -> tuple[Config, list[str]]:
+def _settings(args: ReproduceRequest, root: Path) -> tuple[Config, list[str]]:
     """The settings, and the flags that give Snakemake a clean copy: it reads only clean UTF-8."""
     layers, own = _layers(args, root), root / "config.yaml"
     if root != Path.cwd() and Path("config.yaml").exists() and not args.configfile:
@@ -87,7 +87,7 @@ def _profile(name: str, root: Path) -> str:
     return str(shipped)
 
 
-def _cores(args: Request) -> list[str]:
+def _cores(args: ReproduceRequest) -> list[str]:
     """All that we may use, unless a profile or --jobs has the say."""
     if args.cores is None:
         jobs = any(word.startswith(("--jobs", "-j")) for word in args.snakemake)
@@ -111,7 +111,7 @@ def _environment() -> dict[str, str]:
     return os.environ | {"XDG_CACHE_HOME": str(SCRATCH.absolute() / "cache")}
 
 
-def reproduce(args: Request) -> tuple[str, int]:
+def reproduce(args: ReproduceRequest) -> tuple[str, int]:
     """The summary of the run, and its exit status."""
     root = _workflow()
     cores = _cores(args)

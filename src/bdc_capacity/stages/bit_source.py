@@ -11,8 +11,8 @@ from bdc_capacity.errors import naming
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.fingerprint import code_hash
 from bdc_capacity.numerics.machine import require_memory
-from bdc_capacity.proof.bit_source.bound import Sizes, witness_lower
-from bdc_capacity.proof.bit_source.source import Source, entropy_increments
+from bdc_capacity.proof.bit_source.bound import BitSourceSizes, witness_lower
+from bdc_capacity.proof.bit_source.source import BitSource, entropy_increments
 from bdc_capacity.proof.cell.inputs import row_entropies_by_flips
 from bdc_capacity.solvers.bit_source.cost import FIT_OUTPUTS, OUTPUTS, memory_mb
 from bdc_capacity.solvers.bit_source.fit import fit_source
@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 
 
 def certify_source(
-    source: Source,
+    source: BitSource,
     d: float,
     block: int,
     effort: float,
@@ -32,7 +32,7 @@ def certify_source(
     rows: Callable[[int, int, int], Floats] = row_entropies_by_flips,
 ) -> float:
     """A lower bound on the information rate of a source, and so on the capacity."""
-    sizes = Sizes(block, OUTPUTS, effort)
+    sizes = BitSourceSizes(block, OUTPUTS, effort)
     lower = witness_lower(source, d, sizes, threads, rows).claim_lower(7)
     if certificate:
         write_record(
@@ -71,6 +71,6 @@ def nearby(
     """Bound the capacity at each d with a hub's source. The row entropies serve them all."""
     with naming(hubs[0]):
         record, rows = read_record(hubs[0]), cache(row_entropies_by_flips)
-        source = Source(record.array("successor", np.int64, 2), record.array("flip"))
+        source = BitSource(record.array("successor", np.int64, 2), record.array("flip"))
     for d, path in zip(ds, certificates, strict=True):
         certify_source(source, d, block, effort, threads, path, rows)

@@ -8,22 +8,22 @@ from decimal import Decimal
 from bdc_capacity.numerics.rounding import DIGITS, show_lower, show_upper
 from bdc_capacity.results import Bounds
 
-Rows = list[list[str]]
+TextRows = list[list[str]]
 
 
-def as_csv(headings: list[str], rows: Rows) -> str:
+def as_csv(headings: list[str], rows: TextRows) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([headings, *rows])
     return text.getvalue()
 
 
-def as_markdown(headings: list[str], rows: Rows) -> str:
+def as_markdown(headings: list[str], rows: TextRows) -> str:
     """The headings may have LaTeX's dollars."""
     lines = [[text.replace("$", "") for text in headings], ["---:"] * len(headings), *rows]
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
-def as_latex(headings: list[str], rows: Rows) -> str:
+def as_latex(headings: list[str], rows: TextRows) -> str:
     """For rows of numbers."""
     body = [" & ".join(f"${cell}$" if cell else "--" for cell in row) + r" \\" for row in rows]
     head = " & ".join(headings) + r" \\"
@@ -31,7 +31,7 @@ def as_latex(headings: list[str], rows: Rows) -> str:
     return "\n".join([begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
 
 
-FORMATS: dict[str, Callable[[list[str], Rows], str]] = {
+FORMATS: dict[str, Callable[[list[str], TextRows], str]] = {
     "csv": as_csv,
     "markdown": as_markdown,
     "latex": as_latex,

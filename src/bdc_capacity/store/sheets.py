@@ -24,7 +24,7 @@ class Sheet(NamedTuple):
     rows: list[Fields]
 
 
-class Found(NamedTuple):
+class TextTables(NamedTuple):
     """The wanted tables of a text, and its other lines, both in fields and as text."""
 
     sheets: list[Sheet]
@@ -82,7 +82,7 @@ def _lines(text: str, delimiter: str) -> list[tuple[str, Fields]]:
     return [(line, fields) for line in lines if any(fields := _fields(line, delimiter))]
 
 
-def _split(text: str, delimiter: str, is_header: IsHeader) -> Found:
+def _split(text: str, delimiter: str, is_header: IsHeader) -> TextTables:
     """A printed table ends at a line with no delimiter. Its headings may be repeated."""
     lines, start = _lines(text, delimiter), 0
     sheets, outside = [], []
@@ -96,7 +96,7 @@ def _split(text: str, delimiter: str, is_header: IsHeader) -> Found:
         elif any(header):
             outside.append(lines[start])
         start = end
-    return Found(
+    return TextTables(
         sheets,
         [fields for _, fields in outside],
         "".join(f"{line}\n" for line, _ in outside),
@@ -105,7 +105,7 @@ def _split(text: str, delimiter: str, is_header: IsHeader) -> Found:
     )
 
 
-def text_sheets(text: str, is_header: IsHeader) -> Found:
+def text_sheets(text: str, is_header: IsHeader) -> TextTables:
     """The wanted tables under the first delimiter that finds any."""
     # numpy.savetxt separates its rows by its own delimiter, whatever its header has.
     text = re.sub(
@@ -116,4 +116,4 @@ def text_sheets(text: str, is_header: IsHeader) -> Found:
     for delimiter in PRINTED + DELIMITED:
         if (delimiter in text) and (found := _split(text, delimiter, is_header)).sheets:
             return found
-    return Found([], [], text)
+    return TextTables([], [], text)

@@ -16,7 +16,7 @@ from bdc_capacity.numerics.rounding import exact
 MODELS = "davey-mackay", "gallager"
 MAX_INPUTS, MAX_OUTPUTS, MAX_STRINGS = 8, 16, 1 << 16
 LEAST_CHANCE, SUM_TOLERANCE = 1e-15, 1e-6
-Entry = tuple[str, str, float]  # an input symbol, an output string, and its chance
+TableEntry = tuple[str, str, float]  # an input symbol, an output string, and its chance
 
 
 class Strings(NamedTuple):
@@ -52,7 +52,7 @@ class Channel:
     substitution: float = 0.0
     max_insertions: int | None = None
     max_run: int | None = None
-    table: tuple[Entry, ...] = ()
+    table: tuple[TableEntry, ...] = ()
 
     def __post_init__(self) -> None:
         symbols = f"an alphabet must have 2 to {MAX_INPUTS} symbols, not {self.alphabet}"

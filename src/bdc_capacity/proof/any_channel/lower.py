@@ -24,7 +24,7 @@ NEGLIGIBLE = 1e-60  # smaller chances are dropped, so that no product underflows
 ERROR = 2.0**-25
 
 
-class Source(NamedTuple):
+class ChannelSource(NamedTuple):
     """The witness of a lower bound. It has a weight for each orbit of order + 1 inputs."""
 
     symmetries: Ints
@@ -107,7 +107,7 @@ def least_roots(relabellings: Ints, length: int) -> tuple[Ints, Ints]:
     return least[:, None] // inputs ** np.arange(length)[::-1] % inputs, orbit
 
 
-def source_chances(strings: Strings, source: Source) -> Floats:
+def source_chances(strings: Strings, source: ChannelSource) -> Floats:
     """At [context, u]. The source must keep the limit on runs."""
     inputs, run = strings.inputs, strings.max_run
     require(1 <= source.order <= 10 and inputs**source.order <= MAX_CONTEXTS, "no such order")
@@ -123,13 +123,13 @@ def source_chances(strings: Strings, source: Source) -> Floats:
     return weights / weights.sum(axis=1, keepdims=True)
 
 
-def root_length(inputs: int, source: Source) -> int:
+def root_length(inputs: int, source: ChannelSource) -> int:
     longest = max(n for n in range(1, source.block + 1) if inputs**n <= MAX_ROOTS)
     return max(longest, source.order)
 
 
 def mean_ambiguity(
-    strings: Strings, source: Source, chances: Floats, start: Floats, threads: int
+    strings: Strings, source: ChannelSource, chances: Floats, start: Floats, threads: int
 ) -> tuple[float, int]:
     """At most H(S_1 | Y, X), and the work that it took. One root stands for each orbit."""
     length = root_length(strings.inputs, source)
@@ -141,7 +141,7 @@ def mean_ambiguity(
     return float(weights @ values), work
 
 
-def source_lower(strings: Strings, source: Source, threads: int) -> Estimate:
+def source_lower(strings: Strings, source: ChannelSource, threads: int) -> Estimate:
     """value - error is a lower bound on the capacity of the stated channel."""
     chances = source_chances(strings, source)
     require(max(2, source.order) <= source.block <= MAX_BLOCK, "the block is out of range")

@@ -19,7 +19,7 @@ FLOOR = 2.0**-300  # added to each nominal chance, so that all have a logarithm
 SHORT_ROW = 16
 
 
-class Given(NamedTuple):
+class RewardTables(NamedTuple):
     starts: Ints  # of each length from 0 to m + 1
     longest: int
     weights: Floats  # [u, tree]: W(s|u)
@@ -78,7 +78,7 @@ def _add_contracted(out: Floats, left: Floats, values: Floats) -> None:
 
 
 @inline
-def _put_in_front(out: Floats, given: Given, u: int, tree: Floats, length: int) -> None:
+def _put_in_front(out: Floats, given: RewardTables, u: int, tree: Floats, length: int) -> None:
     """out[s z] += W(s|u) tree[z], for the strings s z of this length."""
     for k in range(min(length, given.longest) + 1):
         weights, rest = (
@@ -109,7 +109,7 @@ def _logarithms(out: Floats, values: Floats) -> None:
 
 
 @inline
-def _extend(given: Given, work: Scratch, depth: int, u: int) -> None:
+def _extend(given: RewardTables, work: Scratch, depth: int, u: int) -> None:
     """From row `depth` of a_w and μ_w to the next."""
     starts, m = given.starts, len(given.starts) - 2
     cut, begun, nominal = work.cut[depth + 1], work.begun[depth + 1], work.nominal[depth + 1]
@@ -125,7 +125,7 @@ def _extend(given: Given, work: Scratch, depth: int, u: int) -> None:
 
 
 @inline
-def _costs(given: Given, work: Scratch, u: int) -> None:
+def _costs(given: RewardTables, work: Scratch, u: int) -> None:
     """c(z). A string s of k symbols adds a term that depends on the first m - k symbols of z."""
     starts, m, size = given.starts, len(given.starts) - 2, np.uint64(given.starts[2] - 1)
     _fill(work.longer, FLOOR)
@@ -145,7 +145,7 @@ def _costs(given: Given, work: Scratch, u: int) -> None:
 
 
 @inline
-def _worst_tails(given: Given, work: Scratch, r: int, out: Floats) -> None:
+def _worst_tails(given: RewardTables, work: Scratch, r: int, out: Floats) -> None:
     """The largest mean of c over the tails that begin with each q."""
     starts, m, size = given.starts, len(given.starts) - 2, given.starts[2] - 1
     gains, costs = work.gains, work.costs[_row(starts, m)]
@@ -166,7 +166,7 @@ def _worst_tails(given: Given, work: Scratch, r: int, out: Floats) -> None:
 
 
 @kernel
-def _walk(given: Given, work: Scratch, windows: Ints, r: int, rewards: Floats) -> None:
+def _walk(given: RewardTables, work: Scratch, windows: Ints, r: int, rewards: Floats) -> None:
     starts, m = given.starts, len(given.starts) - 2
     work.cut[0, 0] = work.begun[0, 0] = 1.0
     for state in range(len(windows)):
@@ -188,11 +188,13 @@ def _walk(given: Given, work: Scratch, windows: Ints, r: int, rewards: Floats) -
 def window_rewards(
     strings: Strings, lengths: Floats, tails: Floats, windows: Ints, r: int, threads: int
 ) -> Floats:
-    """R at [window, u, q], for the `lengths` and `tails` of `Given`."""
+    """R at [window, u, q], for the `lengths` and `tails` of `RewardTables`."""
     size, leaves = strings.outputs, lengths.shape[1]
     starts = np.cumsum([0, *(size**k for k in range(leaves.bit_length()) if size**k <= leaves)])
     masses = np.stack([each.sum(axis=1) for each in strings.by_length], axis=1)
-    given = Given(starts, strings.longest, np.hstack(strings.by_length), masses, lengths, tails)
+    given = RewardTables(
+        starts, strings.longest, np.hstack(strings.by_length), masses, lengths, tails
+    )
     rewards = np.zeros((len(windows), strings.inputs, size**r))
 
     def run(part: slice) -> None:

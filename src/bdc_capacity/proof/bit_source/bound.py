@@ -18,7 +18,7 @@ from bdc_capacity.numerics.machine import require_memory
 from bdc_capacity.numerics.rounding import UNIT_ROUNDOFF, Estimate
 from bdc_capacity.proof.bit_source.likely_blocks import MAX_DEPTH, MAX_SUBSEQUENCES, likely_saving
 from bdc_capacity.proof.bit_source.limits import block_memory_mb, require_block
-from bdc_capacity.proof.bit_source.source import Source, entropy_increments
+from bdc_capacity.proof.bit_source.source import BitSource, entropy_increments
 from bdc_capacity.proof.cell.inputs import row_entropies_by_flips
 from bdc_capacity.proof.cell.precision import cell_error
 from bdc_capacity.proof.limits import STEP_ROUNDINGS
@@ -26,7 +26,7 @@ from bdc_capacity.proof.limits import STEP_ROUNDINGS
 MIXING_STEPS = 1024
 
 
-class Sizes(NamedTuple):
+class BitSourceSizes(NamedTuple):
     """How hard the bound works: the block n, Birch's J, and how far likely inputs are followed."""
 
     block: int
@@ -79,7 +79,7 @@ def mean_increment(steps: Floats, law: Floats, increments: Floats) -> float:
     return float((increments.reshape(len(tails), -1) @ heads * tails).sum(axis=1).sum())
 
 
-def _require_source(source: Source, d: float, block: int, outputs: int, effort: float) -> None:
+def _require_source(source: BitSource, d: float, block: int, outputs: int, effort: float) -> None:
     states = len(source.flip)
     require_block(d, block, outputs, states, effort)
     require_memory(f"a block of {block} bits", block_memory_mb(block, outputs, states))
@@ -89,7 +89,7 @@ def _require_source(source: Source, d: float, block: int, outputs: int, effort: 
 
 
 def source_lower(
-    source: Source, d: float, outputs: int, increments: Floats, effort: float, threads: int
+    source: BitSource, d: float, outputs: int, increments: Floats, effort: float, threads: int
 ) -> Estimate:
     """value - error is a lower bound on C(d), if `increments` is from `entropy_increments`."""
     steps, states, block = source.steps(), len(source.flip), len(increments).bit_length()
@@ -111,9 +111,9 @@ def source_lower(
 
 
 def witness_lower(
-    source: Source,
+    source: BitSource,
     d: float,
-    sizes: Sizes,
+    sizes: BitSourceSizes,
     threads: int,
     row_entropies: Callable[[int, int, int], Floats] = row_entropies_by_flips,
 ) -> Estimate:

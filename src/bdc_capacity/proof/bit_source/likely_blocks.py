@@ -20,7 +20,7 @@ from bdc_capacity.numerics.entropy import sum_x_log_x
 from bdc_capacity.numerics.jit import inline, kernel
 from bdc_capacity.numerics.machine import in_order
 from bdc_capacity.numerics.simd import LANES
-from bdc_capacity.proof.bit_source.source import Source
+from bdc_capacity.proof.bit_source.source import BitSource
 
 MAX_DEPTH = 128
 MAX_SUBSEQUENCES = 1 << 21
@@ -36,7 +36,7 @@ class Saving(NamedTuple):
     leaves: int
 
 
-class Given(NamedTuple):
+class BlockTables(NamedTuple):
     """What all tasks share."""
 
     successor: Ints
@@ -100,7 +100,7 @@ def _output_entropy(outputs: Outputs, depth: int, skipped: int) -> float:
 
 
 @inline
-def _advance(given: Given, path: Path, depth: int) -> float:
+def _advance(given: BlockTables, path: Path, depth: int) -> float:
     """Take the source along the path's next flip. Returns the chance of all its flips so far."""
     b, reached = path.flips[depth - 1], path.reached
     reached[depth + 1] = 0.0
@@ -110,7 +110,7 @@ def _advance(given: Given, path: Path, depth: int) -> float:
 
 
 @inline
-def _goes_on(given: Given, outputs: Outputs, depth: int, chance: float) -> bool:
+def _goes_on(given: BlockTables, outputs: Outputs, depth: int, chance: float) -> bool:
     """Whether x is extended. Any answer is sound if the next laws, at most twice as long, fit."""
     size = outputs.size[depth]
     fits = size <= MAX_SUBSEQUENCES and _law_start(outputs, depth, 8) < len(outputs.laws)
@@ -118,7 +118,7 @@ def _goes_on(given: Given, outputs: Outputs, depth: int, chance: float) -> bool:
 
 
 @inline
-def _gain(given: Given, outputs: Outputs, path: Path, depth: int) -> float:
+def _gain(given: BlockTables, outputs: Outputs, path: Path, depth: int) -> float:
     """The increment of the block that x begins with, less that of x."""
     index = 0
     for i in range(given.block - 1):
@@ -128,7 +128,7 @@ def _gain(given: Given, outputs: Outputs, path: Path, depth: int) -> float:
 
 
 @kernel
-def _walk(given: Given, outputs: Outputs, path: Path) -> tuple[float, int]:
+def _walk(given: BlockTables, outputs: Outputs, path: Path) -> tuple[float, int]:
     """The saving of the leaves that begin with the path's first TASK_FLIPS flips, and their number.
 
     Depth first: the flips past the depth are 0, so going on tries 0 first.
@@ -163,11 +163,11 @@ def _empty_input() -> Outputs:
 
 
 def likely_saving(
-    source: Source, law: Floats, d: float, increments: Floats, effort: float, threads: int
+    source: BitSource, law: Floats, d: float, increments: Floats, effort: float, threads: int
 ) -> Saving:
     """The sum over the leaves x past the block of P(x) (the block's increment - its own)."""
     block = len(increments).bit_length()
-    given = Given(source.successor, source.flip, d, float(effort), increments, block)
+    given = BlockTables(source.successor, source.flip, d, float(effort), increments, block)
 
     def run(task: int) -> tuple[float, int]:
         path = Path(np.zeros(MAX_DEPTH, np.int64), np.zeros((MAX_DEPTH + 1, len(law))))

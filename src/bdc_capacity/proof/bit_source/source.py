@@ -18,7 +18,7 @@ RARE = 1e-8
 
 
 @dataclass(frozen=True)
-class Source:
+class BitSource:
     """The witness of the bound from a source of bits."""
 
     successor: Ints

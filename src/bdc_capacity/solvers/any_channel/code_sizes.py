@@ -17,7 +17,7 @@ from bdc_capacity.solvers.any_channel.linear import FAR_PER_NEAR
 MOST_WEIGHTS, MOST_ITERATIONS, PASSES = 17_000, 600, 200
 
 
-class Sizes(NamedTuple):
+class CodeSizes(NamedTuple):
     cut: int
     code: Code  # without its weights
     fit_window: int
@@ -55,7 +55,7 @@ class _Model:
             * (per_word * self.strings.outputs**code.m + 1500)
         )
 
-    def cost(self, sizes: Sizes, longest: int) -> tuple[float, float, float]:
+    def cost(self, sizes: CodeSizes, longest: int) -> tuple[float, float, float]:
         """The seconds of one iteration, all other seconds, and the memory in MB."""
         code, inputs, size = sizes.code, self.strings.inputs, self.strings.outputs
         known, words = size**code.r, size**code.order
@@ -102,7 +102,7 @@ class _Model:
                 yield code, min(length, max(length - 1 - (inputs == 2), m + 1))
 
 
-def code_sizes(channel: Channel, symmetries: Ints, budget: Budget) -> Sizes:
+def code_sizes(channel: Channel, symmetries: Ints, budget: Budget) -> CodeSizes:
     """The last of the ladder that leaves time for enough iterations, or else its first."""
     strings = channel.strings()
     model, wanted, chosen = _Model(strings, symmetries), wanted_cut(channel, 18), None
@@ -111,7 +111,7 @@ def code_sizes(channel: Channel, symmetries: Ints, budget: Budget) -> Sizes:
     is_memoryless = lengths == 1 and not (channel.insertion or channel.max_run)
     for code, fit_window in model.ladder(strings.longest):
         cut = min(wanted, code.order - 1)
-        sizes = Sizes(cut, code, fit_window, 0)
+        sizes = CodeSizes(cut, code, fit_window, 0)
         step, rest, memory_mb = model.cost(sizes, strings.longest + cut)
         iterations = (budget.seconds - rest) / step
         if chosen is None or (iterations >= enough and memory_mb <= budget.memory_mb):

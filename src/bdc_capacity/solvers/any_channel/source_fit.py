@@ -12,7 +12,12 @@ import numpy as np
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.proof.any_channel.ambiguity import ambiguities
 from bdc_capacity.proof.any_channel.channel import Strings
-from bdc_capacity.proof.any_channel.lower import Source, least_roots, next_contexts, word_chances
+from bdc_capacity.proof.any_channel.lower import (
+    ChannelSource,
+    least_roots,
+    next_contexts,
+    word_chances,
+)
 from bdc_capacity.proof.any_channel.search.windows import group
 from bdc_capacity.proof.any_channel.upper import mean_lengths, suffix_weights
 from bdc_capacity.proof.any_channel.words import of_input, orbits, pulled, pushed
@@ -36,7 +41,7 @@ def _through(strings: Strings, symbols: np.ndarray, laws: Floats) -> Floats:
 class _Output:
     """The law of a source's context, and of the output after each. Both follow it as it changes."""
 
-    def __init__(self, strings: Strings, source: Source):
+    def __init__(self, strings: Strings, source: ChannelSource):
         self.strings, self.order, contexts = strings, source.order, strings.inputs**source.order
         symbols = max(source.order, strings.longest)
         self.start = np.full(contexts, 1 / contexts)
@@ -98,7 +103,9 @@ def allowed_words(strings: Strings, order: int) -> np.ndarray:
     return (words % ((inputs**seen - 1) // (inputs - 1)) != 0) | (not strings.max_run)
 
 
-def fit_source(strings: Strings, source: Source, iterations: int, threads: int) -> Source:
+def fit_source(
+    strings: Strings, source: ChannelSource, iterations: int, threads: int
+) -> ChannelSource:
     """The source with fitted weights. The ambiguity is taken at its threshold and its block."""
     inputs, relabellings = strings.inputs, source.symmetries[:, : strings.inputs]
     allowed, orbit = allowed_words(strings, source.order), orbits(relabellings, source.order + 1)

@@ -10,7 +10,7 @@ from bdc_capacity.proof.any_channel.channel import Strings
 from bdc_capacity.proof.any_channel.lower import (
     LEAST_THRESHOLD,
     MAX_CHANCES,
-    Source,
+    ChannelSource,
     mean_ambiguity,
     source_chances,
     stationary,
@@ -25,7 +25,7 @@ SECONDS_PER_WORK, GROWTH = 13e-9, 3.5
 FIRST_THRESHOLD = 3.14159e-6
 
 
-def first_source(strings: Strings, symmetries: Ints, seconds: float) -> Source:
+def first_source(strings: Strings, symmetries: Ints, seconds: float) -> ChannelSource:
     """The uniform one, with the order and the outputs that this time affords."""
     inputs, size = strings.inputs, strings.outputs
     room = min(2**19, 5e4 * seconds)
@@ -41,10 +41,12 @@ def first_source(strings: Strings, symmetries: Ints, seconds: float) -> Source:
     outputs = max((j for j in range(20) if inputs**order * size ** (j + 1) <= chances), default=0)
     orbit = orbits(symmetries[:, :inputs], order + 1)
     weights = whole_weights(allowed_words(strings, order).ravel() / inputs, orbit)
-    return Source(symmetries, order, weights, outputs, max(order, 4), FIRST_THRESHOLD)
+    return ChannelSource(symmetries, order, weights, outputs, max(order, 4), FIRST_THRESHOLD)
 
 
-def deepened(strings: Strings, source: Source, seconds: float, threads: int) -> Source:
+def deepened(
+    strings: Strings, source: ChannelSource, seconds: float, threads: int
+) -> ChannelSource:
     """Lengthen the block or lower the threshold, whichever gained more, while the time lasts.
 
     It leaves enough of it to walk once more.

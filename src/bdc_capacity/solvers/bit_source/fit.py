@@ -11,7 +11,7 @@ from scipy.optimize import minimize
 from scipy.special import expit, logit
 
 from bdc_capacity.numerics.arrays import Floats, Ints
-from bdc_capacity.proof.bit_source.source import Source
+from bdc_capacity.proof.bit_source.source import BitSource
 
 STAGES = 7
 ROUND = 40
@@ -71,7 +71,7 @@ def _expectation(steps: Floats, law: Floats, table: Floats) -> tuple[float, Floa
 
 
 def objective(
-    source: Source, d: float, outputs: int, increments: Floats
+    source: BitSource, d: float, outputs: int, increments: Floats
 ) -> tuple[float, Floats, Floats]:
     """The estimated bound, its gradient in the flip chances, and the stationary law."""
     steps, states = source.steps(), np.arange(len(source.flip))
@@ -90,12 +90,12 @@ def objective(
 def _ascend(successor: Ints, logits: Floats, d: float, outputs: int, increments: Floats) -> Floats:
     """One round of L-BFGS, in units of each logit's Fisher information."""
     flip = expit(logits)
-    law = objective(Source(successor, flip), d, outputs, increments)[2]
+    law = objective(BitSource(successor, flip), d, outputs, increments)[2]
     scale = np.sqrt(np.abs(law) * flip * (1 - flip) + 1e-7)
 
     def loss(scaled: Floats) -> tuple[float, Floats]:
         flip = expit(scaled / scale)
-        value, slope, _ = objective(Source(successor, flip), d, outputs, increments)
+        value, slope, _ = objective(BitSource(successor, flip), d, outputs, increments)
         return -value, -slope * flip * (1 - flip) / scale
 
     limits = np.outer(scale, (-LOGIT_LIMIT, LOGIT_LIMIT))
@@ -103,7 +103,7 @@ def _ascend(successor: Ints, logits: Floats, d: float, outputs: int, increments:
     return minimize(loss, logits * scale, jac=True, bounds=limits, options=options).x / scale
 
 
-def _refine(source: Source, law: Floats, contexts: int, longest: int) -> tuple[Ints, Floats]:
+def _refine(source: BitSource, law: Floats, contexts: int, longest: int) -> tuple[Ints, Floats]:
     """A source with more memory that behaves almost like this one, as successors and logits.
 
     It knows the likeliest strings of flips, and its state is the longest that the past ends in.
@@ -133,12 +133,15 @@ def _refine(source: Source, law: Floats, contexts: int, longest: int) -> tuple[I
     return successor, logit([flip_after[state] for state in states])
 
 
-def fit_source(d: float, contexts: int, outputs: int, increments: Floats) -> Source:
+def fit_source(d: float, contexts: int, outputs: int, increments: Floats) -> BitSource:
     """The best source found that knows at most this many contexts. Their number grows in stages."""
-    source, law = Source(np.zeros((1, 2), np.int64), np.array([(1 - d) / (2 + 4 * d)])), np.ones(1)
+    source, law = (
+        BitSource(np.zeros((1, 2), np.int64), np.array([(1 - d) / (2 + 4 * d)])),
+        np.ones(1),
+    )
     longest = len(increments).bit_length() - 2
     for known in np.geomspace(min(contexts, 16), contexts, STAGES).round().astype(int):
         successor, logits = _refine(source, law, known, longest)
-        source = Source(successor, expit(_ascend(successor, logits, d, outputs, increments)))
+        source = BitSource(successor, expit(_ascend(successor, logits, d, outputs, increments)))
         law = np.maximum(objective(source, d, outputs, increments)[2], 1e-30)
     return source

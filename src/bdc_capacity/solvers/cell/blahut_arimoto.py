@@ -20,7 +20,7 @@ from bdc_capacity.errors import require
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.rounding import round_down, round_up
 from bdc_capacity.proof.cell.precision import MIN_PROBABILITY
-from bdc_capacity.solvers.cell.channel import LAST_SINGLE_BETA, Channel
+from bdc_capacity.solvers.cell.channel import LAST_SINGLE_BETA, CellChannel
 from bdc_capacity.solvers.momentum import Momentum
 
 log = logging.getLogger(__name__)
@@ -59,20 +59,20 @@ def first_state(outputs: int) -> State:
     return State(0, Momentum(start, start), start, np.ones(outputs))
 
 
-def information_rate(channel: Channel, point: Floats) -> tuple[float, Floats, float]:
+def information_rate(channel: CellChannel, point: Floats) -> tuple[float, Floats, float]:
     """I(p) for the law that the point names, -log of its output law, and its log-normaliser."""
     output, mean_entropy, log_total = channel.respond(point[0], point[1:])
     cost = -np.log2(np.maximum(output, 1e-300) / channel.output_sizes)
     return float((output * cost).sum() - mean_entropy), cost, log_total
 
 
-def divergence_bound(channel: Channel, output: Floats) -> float:
+def divergence_bound(channel: CellChannel, output: Floats) -> float:
     """max_x D(P_x || q), where q gives each member of a class the value in `output`."""
     total = (output * channel.output_sizes).sum()
     return channel.max_divergence(-np.log2(output)) + float(np.log2(total))
 
 
-def _certify(channel: Channel, state: State, cost: Floats) -> None:
+def _certify(channel: CellChannel, state: State, cost: Floats) -> None:
     """Try the output law 2^-cost as a witness, and keep it if it is the best so far."""
     output = np.exp2(cost.min() - cost)
     output = np.maximum(output / (output * channel.output_sizes).sum(), MIN_PROBABILITY)
@@ -80,7 +80,7 @@ def _certify(channel: Channel, state: State, cost: Floats) -> None:
         state.divergence, state.best_output = divergence, output
 
 
-def step(channel: Channel, state: State) -> None:
+def step(channel: CellChannel, state: State) -> None:
     """One iteration. Every few of them also price all inputs for the upper end."""
     point, before, count = state.search.point, state.search.previous, state.iterations
     rate, cost, log_total = information_rate(channel, point)
@@ -99,14 +99,14 @@ def step(channel: Channel, state: State) -> None:
     state.iterations, state.drafted = count + 1, state.drafted or channel.is_draft
 
 
-def assess(channel: Channel, state: State) -> None:
+def assess(channel: CellChannel, state: State) -> None:
     """Replace the bounds with those that the two best laws have on this channel."""
     state.rate = information_rate(channel, state.best_point)[0]
     state.divergence, state.drafted = divergence_bound(channel, state.best_output), False
 
 
 def enclose(
-    channel: Channel,
+    channel: CellChannel,
     tolerance: float,
     margin: float,
     state: State | None = None,

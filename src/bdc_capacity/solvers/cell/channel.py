@@ -19,7 +19,7 @@ class Response(NamedTuple):
     log_total: float
 
 
-class Channel(ABC):
+class CellChannel(ABC):
     """A discrete memoryless channel, perhaps folded by its symmetries.
 
     A solver supplies `forward`, `backward` and `row_entropy`. An input may stand for
@@ -57,6 +57,6 @@ class Channel(ABC):
         """max_x D(P_x || q), where cost = -log q."""
         return float((self.backward(cost) - self.row_entropy()).max())
 
-    def draft(self) -> "Channel":
+    def draft(self) -> "CellChannel":
         """A cheaper channel to search on, if there is one. Its values bound nothing."""
         return self

@@ -46,7 +46,7 @@ def _any(_: Any, x: Any) -> Any:
     return types.boolean(x), emit
 
 
-class Walk(NamedTuple):
+class EntropyWalk(NamedTuple):
     n: int
     prefix_bits: int
     suffix_bits: int
@@ -57,12 +57,12 @@ class Walk(NamedTuple):
 
 
 @inline
-def _row_size(walk: Walk) -> int:
+def _row_size(walk: EntropyWalk) -> int:
     return walk.prefix_bits - 1 + (2 << walk.suffix_bits)
 
 
 @inline
-def _append(walk: Walk, depth: int, c: int) -> None:
+def _append(walk: EntropyWalk, depth: int, c: int) -> None:
     """From the row at this depth to the next."""
     rows, old, new = walk.rows, depth * _row_size(walk), (depth + 1) * _row_size(walk)
     ones = wide(walk.inputs, 2 * depth + c)
@@ -87,7 +87,7 @@ def _add_pairs(totals: tuple[Vec, Vec], x: tuple[Vec, Vec, Vec, Vec]) -> tuple[V
 
 
 @inline
-def _last_two_bits(walk: Walk, sums: Floats, first: int) -> None:
+def _last_two_bits(walk: EntropyWalk, sums: Floats, first: int) -> None:
     """Add sum N log N over this prefix's outputs to the sums of the inputs x 00, .., x 11."""
     rows, table = walk.rows, (walk.n - 2) * _row_size(walk) + walk.prefix_bits - 1
     shared = wide(walk.constants, 0)  # by x 01 and x 10
@@ -113,7 +113,7 @@ def _last_two_bits(walk: Walk, sums: Floats, first: int) -> None:
 
 
 @kernel
-def _walk(walk: Walk, stems: Ints, tail: int, sums: Floats) -> None:
+def _walk(walk: EntropyWalk, stems: Ints, tail: int, sums: Floats) -> None:
     """Each of the stems, followed by every tail."""
     n, depth, previous = walk.n, 0, 0
     for i in range(0, len(stems) << tail, 4):
@@ -144,7 +144,9 @@ def write_entropies(words: Words, k: int, out: Floats, starts: Floats | None = N
     inputs[1:4] = (lane >> np.array([2, 1, 0])[:, None] & 1)[:, None]
     prefix, constants = np.zeros((prefix_bits, WIDE)), np.zeros((6, WIDE))
     prefix[0], constants[1] = lane >> 3, 1
-    walk = Walk(n, prefix_bits, suffix_bits, *map(_vectors, (rows, prefix, inputs, constants)))
+    walk = EntropyWalk(
+        n, prefix_bits, suffix_bits, *map(_vectors, (rows, prefix, inputs, constants))
+    )
     sums, total = simd.zeros(len(words.stems) << words.tail), scale * ways(k, starts)
     for rest in range(1 << (prefix_bits - 1)):
         walk.prefix[WIDE:] = np.repeat(rest >> np.arange(prefix_bits - 1) & 1, WIDE)

@@ -20,7 +20,7 @@ from bdc_capacity.numerics.arrays import Floats, Ints, reverse_bits
 from bdc_capacity.numerics.jit import inline, kernel
 from bdc_capacity.numerics.simd import LANES, cast, fma, load, splat, store
 from bdc_capacity.proof.cell.orbits import orbits
-from bdc_capacity.solvers.cell.channel import SINGLE_NOISE, Channel
+from bdc_capacity.solvers.cell.channel import SINGLE_NOISE, CellChannel
 from bdc_capacity.solvers.cell.rows import Rows
 from bdc_capacity.solvers.cell.symmetry import Layout, orbit_masses
 
@@ -139,7 +139,7 @@ def _up(side: Side, weights: Floats) -> None:
                 store(tables, (new >> 3) + s, cast(splat(0.0), tables))
 
 
-class ListedChannel(Channel):
+class ListedChannel(CellChannel):
     """On some inputs of a layout. In float32 it serves only a search."""
 
     def __init__(self, layout: Layout, k: int, rows: Rows, threads: int, dtype: type = float):
@@ -154,7 +154,7 @@ class ListedChannel(Channel):
         )
         # Weights that are far lighter than the heaviest would be slow in float32, and add nothing.
         self._least = np.finfo(dtype).tiny * 2.0**20
-        self.noise = Channel.noise if dtype is float else SINGLE_NOISE
+        self.noise = CellChannel.noise if dtype is float else SINGLE_NOISE
 
     def backward(self, f: Floats) -> Floats:
         spread = (f / comb(self.n, self.k))[self._label]

@@ -12,7 +12,7 @@ from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.numerics.machine import in_order
 from bdc_capacity.proof.cell.orbits import orbits
 from bdc_capacity.solvers.cell import coarse_entropy, cost, entropy, products
-from bdc_capacity.solvers.cell.channel import SINGLE_NOISE, Channel, Response
+from bdc_capacity.solvers.cell.channel import SINGLE_NOISE, CellChannel, Response
 from bdc_capacity.solvers.cell.sweeper import Sweeper, Swept
 from bdc_capacity.solvers.cell.symmetry import Layout, orbit_masses
 
@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 PEAK_RANGE = 30
 
 
-class LnoChannel(Channel):
+class LnoChannel(CellChannel):
     """W_{n,k} on the inputs of a Layout and the orbits of outputs, for n >= 13 and k >= 2.
 
     If it is `coarse`, its row entropies err by up to `precision.coarse_error`.
@@ -95,7 +95,7 @@ class LnoChannel(Channel):
     def max_divergence(self, cost: Floats) -> float:
         return self._sweep(products.PEAK, self.row_entropy(), cost).peak
 
-    def draft(self) -> Channel:
+    def draft(self) -> CellChannel:
         """In float32."""
         if self.n < cost.SMALLEST_DRAFTED_N:
             return self

@@ -6,7 +6,7 @@ import numpy as np
 
 from bdc_capacity.numerics.arrays import Floats, entropy_terms
 from bdc_capacity.proof.cell.orbits import orbits
-from bdc_capacity.solvers.cell.channel import Channel
+from bdc_capacity.solvers.cell.channel import CellChannel
 from bdc_capacity.solvers.cell.symmetry import orbit_masses
 
 
@@ -38,7 +38,7 @@ def row_entropies(n: int, k: int) -> Floats:
     return total
 
 
-class PlainChannel(Channel):
+class PlainChannel(CellChannel):
     """W_{n,k} on all inputs and the orbits of outputs."""
 
     def __init__(self, n: int, k: int):

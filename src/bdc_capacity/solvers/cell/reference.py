@@ -12,7 +12,7 @@ from bdc_capacity.errors import require
 from bdc_capacity.numerics.arrays import Floats, Ints, entropy_terms
 from bdc_capacity.numerics.jit import inline, kernel
 from bdc_capacity.proof.cell.orbits import orbits
-from bdc_capacity.solvers.cell.channel import Channel
+from bdc_capacity.solvers.cell.channel import CellChannel
 from bdc_capacity.solvers.cell.symmetry import orbit_masses
 
 
@@ -124,7 +124,7 @@ def algorithm4_step(oracle: Oracle, p: Floats) -> Floats:
     return weight / weight.sum()
 
 
-class MatrixChannel(Channel):
+class MatrixChannel(CellChannel):
     """The stored matrix of Algorithm 1, filled by Algorithm 2."""
 
     def __init__(self, n: int, k: int):
@@ -142,7 +142,7 @@ class MatrixChannel(Channel):
         return self._entropies
 
 
-class OracleChannel(Channel):
+class OracleChannel(CellChannel):
     """The loops of Algorithm 4, over the oracle of Algorithm 3."""
 
     def __init__(self, n: int, k: int):

@@ -14,7 +14,7 @@ from bdc_capacity.proof.cell.precision import cell_margin, coarse_error
 from bdc_capacity.results import CellBound
 from bdc_capacity.solvers.cell import cost
 from bdc_capacity.solvers.cell.blahut_arimoto import State, enclose, first_state
-from bdc_capacity.solvers.cell.channel import Channel
+from bdc_capacity.solvers.cell.channel import CellChannel
 from bdc_capacity.solvers.cell.saved_state import NAME, saved_state, state_arrays
 
 
@@ -32,7 +32,7 @@ def make_channel(
     threads: int,
     checkpoint: Checkpoint = NO_CHECKPOINT,
     coarse: bool = False,
-) -> Channel:
+) -> CellChannel:
     """Each solver is imported only when it is used: most cells are quicker than importing numba."""
     if solver == "sparse":
         from bdc_capacity.solvers.cell.sparse import SparseChannel

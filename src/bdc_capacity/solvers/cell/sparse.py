@@ -9,7 +9,7 @@ from scipy import sparse
 from bdc_capacity.numerics.arrays import Floats, entropy_terms
 from bdc_capacity.numerics.machine import in_order
 from bdc_capacity.proof.cell.orbits import orbits
-from bdc_capacity.solvers.cell.channel import Channel
+from bdc_capacity.solvers.cell.channel import CellChannel
 from bdc_capacity.solvers.cell.symmetry import multiplicity
 
 ROWS_PER_BLOCK = 1 << 16
@@ -37,7 +37,7 @@ def _short_counts(n: int, k: int) -> dict[int, sparse.csr_array]:
     return counts
 
 
-class SparseChannel(Channel):
+class SparseChannel(CellChannel):
     """W_{n,k} for 0 < k < n, on orbits of inputs and outputs. Threads take blocks of rows."""
 
     def __init__(self, n: int, k: int, threads: int = 1):

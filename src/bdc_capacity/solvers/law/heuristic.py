@@ -19,7 +19,7 @@ POLISH = 10
 EVALUATIONS_PER_HOP = 30
 
 
-class Found(NamedTuple):
+class FoundLaw(NamedTuple):
     """A law, with the penalty Delta and the mean length L0 that gave it."""
 
     law: Floats
@@ -45,7 +45,7 @@ def constrained_blahut_arimoto(
     return np.concatenate(([0.0], law))
 
 
-def search_law(model: RateModel, seed: int, hops: int, iterations: int) -> Found:
+def search_law(model: RateModel, seed: int, hops: int, iterations: int) -> FoundLaw:
     """Basin hopping over (Delta, L0), scored by Theorem 4 (Section 4.2)."""
     copies = model.channel.copies
 
@@ -69,7 +69,7 @@ def search_law(model: RateModel, seed: int, hops: int, iterations: int) -> Found
         loss, start, hops, T=1e-4, stepsize=0.3, minimizer_kwargs={"method": nelder_mead}, rng=seed
     ).x
     laws = [constrained_blahut_arimoto(model, *settings(best), n * iterations) for n in (1, POLISH)]
-    return Found(max(laws, key=model.rate), *settings(best))
+    return FoundLaw(max(laws, key=model.rate), *settings(best))
 
 
 def information_loss(model: RateModel, law: Floats) -> float:

@@ -51,7 +51,7 @@ class Opponent(Protocol):
 
 
 @dataclass
-class State:
+class FitState:
     """All that one iteration hands to the next. It is all arrays, so that it can be saved."""
 
     iteration: np.ndarray
@@ -63,7 +63,7 @@ class State:
     best_value: np.ndarray
 
     @classmethod
-    def first(cls, code: OutputCode, shape: tuple[int, int], precision: type) -> "State":
+    def first(cls, code: OutputCode, shape: tuple[int, int], precision: type) -> "FitState":
         weights = np.append(1.0, np.zeros(1 << code.m))
         potential: np.ndarray = np.zeros(shape, precision)
         return cls(
@@ -90,14 +90,14 @@ class State:
         self.iteration += 1
 
 
-def _best_reply(opponent: Opponent, state: State) -> Floats:
+def _best_reply(opponent: Opponent, state: FitState) -> Floats:
     """The lengths of the best code against the opponent's answer to the present scores."""
     scores = opponent.linear.on_edges(state.weights.point[1:])
     scores += float(state.weights.point[0]) * opponent.guess
     return opponent.linear.best_lengths(opponent.respond(scores, state.potential.point, state.law))
 
 
-def _judge(opponent: Opponent, state: State, code: OutputCode, lengths: Floats) -> float:
+def _judge(opponent: Opponent, state: FitState, code: OutputCode, lengths: Floats) -> float:
     """Try the code halfway between the mean reply and the last one, and keep it if it is best."""
     beta, phi = float(state.weights.point[0]), state.weights.point[1:]
     candidate = with_lengths(code, (lengths + phi / beta) / 2)
@@ -129,7 +129,7 @@ def fit_code(
     if checkpoint.restore("code", repeat=code.repeat):
         return code
     kind = Watching if r else Blind
-    state = State.first(code, (1 << r, 1 << (window - 1)), kind.precision)
+    state = FitState.first(code, (1 << r, 1 << (window - 1)), kind.precision)
     checkpoint.restore("fit", **state.arrays())
     opponent: Opponent = kind(replace(code, repeat=state.last), window, r, threads)
     for iteration in range(int(state.iteration) + 1, iterations + 1):

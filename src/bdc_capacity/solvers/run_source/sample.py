@@ -31,7 +31,7 @@ class Sample(NamedTuple):
     information: Floats
 
 
-class Steps(NamedTuple):
+class OutputRuns(NamedTuple):
     """The start of each output run, and its length; 0 for a step past the tables."""
 
     starts: Ints
@@ -53,7 +53,9 @@ def _draw_runs(cumulative: Floats, uniform: Floats, runs: Ints) -> None:
 
 
 @kernel
-def _add_alignments(steps: Steps, bits: Ints, copies: Copies, work: Floats, out: Floats) -> None:
+def _add_alignments(
+    steps: OutputRuns, bits: Ints, copies: Copies, work: Floats, out: Floats
+) -> None:
     """Add ln of the kept alignments' weight, less the factor d^bits that all share."""
     row, logs = copies
     alpha, new, omega = work[0], work[1], work[2]
@@ -94,11 +96,11 @@ def _add_surprises(outputs: Ints, matrices: Floats, work: Floats, out: Floats) -
                 law[s] = new[s] / total + 1e-100 if total > 1e-100 else 1 / len(law)
 
 
-def _steps(copies: Ints, longest: int) -> Steps:
+def _steps(copies: Ints, longest: int) -> OutputRuns:
     alive = np.flatnonzero(copies[2:-2]) + 2
     first = np.flatnonzero(np.diff(alive) & 1) + 1
     starts, outputs = alive[first], np.add.reduceat(copies[alive], first)[:-1]
-    return Steps(starts, outputs * ((outputs <= longest) & (np.diff(starts) <= 2 * DEPTH + 1)))
+    return OutputRuns(starts, outputs * ((outputs <= longest) & (np.diff(starts) <= 2 * DEPTH + 1)))
 
 
 def draw(chain: Chain, size: int, random: np.random.Generator) -> Sample:
