@@ -4,11 +4,10 @@ The names here are the public interface; everything in the submodules may change
 imports what it needs when it is called, so that importing the package is instant.
 """
 
+import importlib
 import os
 from collections.abc import Iterable
-from contextlib import nullcontext
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bdc_capacity.api import arguments
 from bdc_capacity.errors import BdcError, require
@@ -24,10 +23,14 @@ from bdc_capacity.results import (
 )
 from bdc_capacity.version import __version__
 
+if TYPE_CHECKING:
+    from bdc_capacity.proof.any_channel.channel import Channel
+
 __all__ = [
     "BdcError",
     "Bounds",
     "CellBound",
+    "Channel",
     "ChannelBounds",
     "RateBound",
     "SearchResult",
@@ -45,7 +48,19 @@ __all__ = [
 
 Number = float | str  # or text such as "1/2"
 File = str | os.PathLike[str]
+_LATE = {"Channel": "proof.any_channel.channel"}
 _shows_progress = progress_on_stderr(only_if_watched=True)
+
+
+def __getattr__(name: str) -> Any:
+    """The classes that need numpy are imported when they are first used."""
+    if name not in _LATE:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_LATE[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted([*globals(), *_LATE])
 
 
 @_shows_progress
@@ -193,18 +208,15 @@ def certify(
     threads: int | None = None,
 ) -> Bounds:
     """Find and prove both bounds at this d in about this time. `output` keeps the certificates."""
-    from tempfile import TemporaryDirectory
-
     from bdc_capacity.api.certify import certify_at
+    from bdc_capacity.api.sides import user_resources
 
-    d, minutes = arguments.number("d", d), arguments.number("minutes", minutes)
-    kept = arguments.optional_path("output", output)
-    with nullcontext(kept) if kept else TemporaryDirectory() as folder:
-        return certify_at(d, minutes, Path(folder), arguments.threads(threads), bool(kept))
+    return certify_at(arguments.number("d", d), user_resources(minutes, threads, output))
 
 
 @_shows_progress
 def capacity(
+    channel: "Channel | None" = None,
     *,
     alphabet: int | None = None,
     deletion: Number | None = None,
@@ -224,16 +236,19 @@ def capacity(
     given. A `table`, as {symbol: {string: chance}} or a file, stands in for all of those. `max_run`
     limits the runs of the input, and `output` keeps the certificates.
     """
-    from tempfile import TemporaryDirectory
+    from bdc_capacity.api.capacity import capacity_of
+    from bdc_capacity.api.channels import user_channel
+    from bdc_capacity.api.sides import user_resources
 
-    from bdc_capacity.api.capacity import capacity_of, user_channel
-
-    named = {"alphabet": alphabet, "model": model, "max_insertions": max_insertions}
-    rates = {"deletion": deletion, "insertion": insertion, "substitution": substitution}
-    channel, minutes = (
-        user_channel(named | rates, table, max_run),
-        arguments.number("minutes", minutes),
+    channel = user_channel(
+        channel,
+        alphabet=alphabet,
+        model=model,
+        deletion=deletion,
+        insertion=insertion,
+        substitution=substitution,
+        max_insertions=max_insertions,
+        max_run=max_run,
+        table=table,
     )
-    kept = arguments.optional_path("output", output)
-    with nullcontext(kept) if kept else TemporaryDirectory() as folder:
-        return capacity_of(channel, minutes, Path(folder), arguments.threads(threads), bool(kept))
+    return capacity_of(channel, user_resources(minutes, threads, output))

@@ -11,10 +11,12 @@ from conftest import ROOT
 import bdc_capacity
 from bdc_capacity import BdcError, capacity, verify
 from bdc_capacity.audit import verification
+from bdc_capacity.cli.flags import channel_flags
+from bdc_capacity.cli.parser import Parser
 from bdc_capacity.plan.any_channel import channel_jobs
 from bdc_capacity.plan.config import complete_config
 from bdc_capacity.stages import any_channel
-from bdc_capacity.store.tables import read_table
+from bdc_capacity.store.tables import COLUMNS, read_table
 
 SAMPLES, PUBLISHED = ROOT / "tests" / "formats" / "3", ROOT / "results" / "published"
 QUICK = {"minutes": 0.004, "threads": 1}
@@ -239,3 +241,22 @@ def test_the_published_points_are_the_settings_and_above_simulated_uniform_input
     monkeypatch.setattr(verification.Audit, "prove", lambda *_: None)
     result = verify(PUBLISHED / "channels.csv", published=True, strict=True)
     assert result and result.certificates == len(names)
+
+
+def test_a_channel_stands_in_for_its_arguments():
+    channel = bdc_capacity.Channel(np.int64(3), deletion=np.float32(0.25), insertion=0, max_run=2.0)
+    assert channel.name == "q3_davey-mackay_0.25_0.0_0.0_run2"
+    assert capacity(channel, **QUICK) == capacity(alphabet=3, deletion="1/4", max_run=2, **QUICK)
+    with pytest.raises(BdcError, match="takes no deletion"):
+        capacity(channel, deletion=0.1)
+    for bad in ({"alphabet": 2.5}, {"deletion": None}, {"insertion": [0.1]}, {"max_run": "3"}):
+        with pytest.raises(BdcError, match="must be a"):
+            bdc_capacity.Channel(**bad)
+
+
+def test_each_field_of_a_channel_is_a_flag_and_a_column():
+    channel_flags(parser := Parser())
+    fields = vars(bdc_capacity.Channel())
+    assert vars(parser.parse_args([])).keys() == fields.keys()
+    columns = [*bdc_capacity.Channel().row(), "lower", "upper"]
+    assert columns == [*COLUMNS["channels"]] == [*bdc_capacity.ChannelBounds.__annotations__][:9]

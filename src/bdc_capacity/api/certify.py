@@ -2,10 +2,9 @@
 
 import importlib
 import logging
-import math
 from pathlib import Path
 
-from bdc_capacity.api.earlier_calls import is_done
+from bdc_capacity.api.sides import Resources, SideSearch, prove_sides
 from bdc_capacity.audit.best_bounds import published_bounds
 from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.errors import require
@@ -18,8 +17,7 @@ from bdc_capacity.plan.output_code import OUTPUT_CODE
 from bdc_capacity.proof.every_d import Envelope
 from bdc_capacity.results import Bounds
 from bdc_capacity.stages.frontier_tables import bounds_at
-from bdc_capacity.store.files import require_writable
-from bdc_capacity.store.tables import write_csv
+from bdc_capacity.store.tables import Row
 
 log = logging.getLogger(__name__)
 # The share of the time that goes to the upper bound, which has more to gain.
@@ -43,7 +41,6 @@ def _sized(kind: FrontierMethod, d: float, seconds: float, threads: int) -> Conf
 def jobs_at(d: float, minutes: float, threads: int) -> list[tuple[FrontierMethod, Config]]:
     """None at 1 and below the least d of the methods, where closed forms are as good."""
     require(0 <= d <= 1, f"d must be in [0, 1], not {d:g}")
-    require(0 < minutes < math.inf, f"minutes must be a positive number, not {minutes:g}")
     shares = {kind: UPPER_SHARE if kind is OUTPUT_CODE else 1 - UPPER_SHARE for kind in KINDS}
     return [
         (kind, _sized(kind, at, 60 * minutes * share, threads))
@@ -52,16 +49,17 @@ def jobs_at(d: float, minutes: float, threads: int) -> list[tuple[FrontierMethod
     ]
 
 
-def _path(folder: Path, kind: FrontierMethod, entry: Config) -> Path:
-    """Beside those of the workflow and of earlier calls, so that no certificate is replaced."""
+def _side(kind: FrontierMethod, entry: Config, threads: int) -> SideSearch:
+    """Its certificate has its sizes in its name, so that it replaces none of an earlier call."""
+
+    def find(certificate: Path, checkpoints: Path) -> None:
+        saving = {"checkpoints": checkpoints} if kind.resumes else {}
+        stage = importlib.import_module(f"bdc_capacity.stages.{kind.name}")
+        stage.find(**entry, threads=threads, certificate=certificate, **saving)
+
     sizes = "_".join(f"{value:g}" for key, value in entry.items() if key != "d")
     name = f"{Path(kind.prefix).name}_{entry['d']}_{sizes}.json"
-    return folder / "certificates" / "certify" / name
-
-
-def _bounds(certificates: list[Path], d: float) -> Bounds:
-    claims = read_claims(certificates)
-    return bounds_at(Envelope(claims.lower, claims.upper), d)
+    return SideSearch("upper" if kind is OUTPUT_CODE else "lower", Path("certify", name), find)
 
 
 def _compare_with_published(found: Bounds) -> None:
@@ -73,26 +71,16 @@ def _compare_with_published(found: Bounds) -> None:
         log.warning("the published %s %s better: see `bdc bounds`", " and ".join(better), verb)
 
 
-def certify_at(d: float, minutes: float, folder: Path, threads: int, kept: bool) -> Bounds:
-    """Write the certificates under the folder, and after each their bounds at d to bounds_{d}.csv.
+def certify_at(d: float, resources: Resources) -> Bounds:
+    """The bounds go to bounds_{d}.csv, beside the certificates."""
 
-    `kept` says that the folder is the user's.
-    """
-    table, certificates = folder / f"bounds_{d}.csv", []
-    jobs = jobs_at(d, minutes, threads)
-    require_writable(table)
-    for kind, entry in jobs:
-        side = "upper" if kind is OUTPUT_CODE else "lower"
-        if not is_done(path := _path(folder, kind, entry), threads):
-            log.debug("searching for the %s bound", side)
-            saving = {"checkpoints": folder / "checkpoints" / "certify"} if kind.resumes else {}
-            stage = importlib.import_module(f"bdc_capacity.stages.{kind.name}")
-            stage.find(**entry, threads=threads, certificate=path, **saving)
-        certificates.append(path)
-        if kept and len(certificates) < len(jobs):
-            if not table.exists():
-                write_csv(table, [vars(_bounds(certificates, d))])
-            log.info("the %s bound is done, and stays in %s if you stop now", side, folder)
-    write_csv(table, [vars(found := _bounds(certificates, d))])
+    def conclude(certificates: list[Path]) -> tuple[Bounds, Row]:
+        claims = read_claims(certificates)
+        found = bounds_at(Envelope(claims.lower, claims.upper), d)
+        return found, vars(found)
+
+    minutes, threads, _ = resources
+    sides = [_side(kind, entry, threads) for kind, entry in jobs_at(d, minutes, threads)]
+    found = prove_sides(sides, conclude, f"bounds_{d}.csv", resources)
     _compare_with_published(found)
     return found

@@ -3,28 +3,22 @@
 import argparse
 import json
 import logging
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import bdc_capacity as api
+from bdc_capacity.cli import flags
 from bdc_capacity.cli import help as texts
 from bdc_capacity.cli.parser import Outcome, Parser
 from bdc_capacity.cli.verify import failed, verify
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.rounding import DIGITS, show_lower, show_upper
-from bdc_capacity.store.numbers import typed_number
 
 log = logging.getLogger(__name__)
 PROVES_NOTHING = "this proves nothing: no capacity is below 0"
-
-
-def _number(text: str) -> float:
-    if (value := typed_number(text)) is None:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a finite number")
-    return value + 0.0
 
 
 def _answer(args: Namespace, result: Any, text: str) -> Outcome:
@@ -124,28 +118,23 @@ def make_parser() -> Parser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def command(
-        run: Callable[[Namespace], Outcome], summary: str, *shared: str, text: str = ""
+        run: Callable[[Namespace], Outcome],
+        summary: str,
+        *shared: Callable[[ArgumentParser], None],
+        text: str = "",
     ) -> Any:
         sub = commands.add_parser(run.__name__[1:], help=summary, description=text or summary)
         sub.set_defaults(run=run)
-        if "channel" in shared:
-            group = sub.add_mutually_exclusive_group(required=True)
-            group.add_argument("--d", type=_number, help="deletion channel with this probability")
-            group.add_argument("--poisson", type=_number, metavar="LAMBDA", help="Poisson repeats")
-        if "threads" in shared:
-            sub.add_argument("--threads", type=int, metavar="J", help="default: all cores")
-        if "json" in shared:
-            sub.add_argument(
-                "--json", action="store_true", help="print each answer as one line of JSON"
-            )
+        for add_flags in shared:
+            add_flags(sub)
         return sub.add_argument
 
-    add = command(_cell, "enclose C_{n,k}", "threads", "json", text=texts.CELL)
+    add = command(_cell, "enclose C_{n,k}", flags.threads_flag, flags.json_flag, text=texts.CELL)
     add("n", type=int, help="input bits")
     add("k", type=int, help="output bits")
     add(
         "--tolerance",
-        type=_number,
+        type=flags.number,
         metavar="T",
         help="largest gap (default: as in config.yaml)",
     )
@@ -155,65 +144,72 @@ def make_parser() -> Parser:
     add("--checkpoints", type=Path, metavar="DIR", help="save to and resume from this folder")
     add(
         "--checkpoint-seconds",
-        type=_number,
+        type=flags.number,
         metavar="S",
         help="default: as in config.yaml",
     )
 
     add = command(
-        _rate, "the rate of your own law or source", "channel", "threads", "json", text=texts.RATE
+        _rate,
+        "the rate of your own law or source",
+        flags.repeat_channel_flags,
+        flags.threads_flag,
+        flags.json_flag,
+        text=texts.RATE,
     )
     add("file", type=Path, metavar="FILE", help="a law or a source")
     unset = argparse.SUPPRESS
     add("--block", type=int, default=unset, metavar="N", help="for a source: more is tighter")
-    add("--effort", type=_number, default=unset, metavar="E", help="likewise, such as 1e9")
+    add("--effort", type=flags.number, default=unset, metavar="E", help="likewise, such as 1e9")
     add("--certificate", type=Path, metavar="JSON", help="write the witness here")
 
     add = command(
         _search,
         "find a run-length law by the paper's heuristic",
-        "channel",
-        "json",
+        flags.repeat_channel_flags,
+        flags.json_flag,
         text=texts.SEARCH,
     )
     add("--seed", type=int, default=0, help="of the basin hopping (default 0)")
     add("--output", type=Path, metavar="CSV", help="write the law here")
 
-    add = command(_verify, "recompute bounds from their witnesses", "threads", text=texts.VERIFY)
+    add = command(
+        _verify, "recompute bounds from their witnesses", flags.threads_flag, text=texts.VERIFY
+    )
     add("paths", type=Path, nargs="*", metavar="PATH", help="certificates, tables or folders")
     add("--published", nargs="*", metavar="D", help="draw on the certificates that we ship")
     add("--strict", action="store_true", help="fail on anything that is not proved")
 
-    add = command(_bounds, "our best bounds on C(d)", "json", text=texts.BOUNDS)
-    add("ds", type=_number, nargs="*", metavar="D", help="deletion probabilities, as 0.5 or 1/2")
-    add("--d", type=_number, nargs="+", action="extend", default=[], help="the same")
-    add("--results", type=Path, metavar="DIR", help="draw on your certificates too, once checked")
-    add("--format", choices=("csv", "markdown", "latex"), type=str.lower, help="print a table")
-    add("--digits", type=int, metavar="N", help="round outwards to N decimals (default 9)")
-
     add = command(
-        _certify, "find and prove both bounds at one d", "threads", "json", text=texts.CERTIFY
+        _bounds, "our best bounds on C(d)", flags.format_flags, flags.json_flag, text=texts.BOUNDS
     )
-    add("d", type=_number, metavar="D", help="deletion probability, as 0.37 or 1/3")
-    add("--minutes", type=_number, default=2.0, metavar="M", help="about how long (default 2)")
-    add("--output", type=Path, metavar="DIR", help="keep the certificates and the bounds here")
+    add(
+        "ds",
+        type=flags.number,
+        nargs="*",
+        metavar="D",
+        help="deletion probabilities, as 0.5 or 1/2",
+    )
+    add("--d", type=flags.number, nargs="+", action="extend", default=[], help="the same")
+    add("--results", type=Path, metavar="DIR", help="draw on your certificates too, once checked")
 
     add = command(
+        _certify,
+        "find and prove both bounds at one d",
+        flags.resource_flags,
+        flags.json_flag,
+        text=texts.CERTIFY,
+    )
+    add("d", type=flags.number, metavar="D", help="deletion probability, as 0.37 or 1/3")
+
+    command(
         _capacity,
         "bound the capacity of a channel with all three errors",
-        "threads",
-        "json",
+        flags.channel_flags,
+        flags.resource_flags,
+        flags.json_flag,
         text=texts.CAPACITY,
     )
-    add("--alphabet", type=int, metavar="Q", help="symbols: 2 to 8 (default 2)")
-    for rate in ("deletion", "insertion", "substitution"):
-        add(f"--{rate}", type=_number, metavar=rate[0].upper(), help="its chance (default 0)")
-    add("--model", type=str.lower, help="davey-mackay (the default) or gallager")
-    add("--max-insertions", type=int, metavar="K", help="before each symbol (default: no limit)")
-    add("--table", type=Path, metavar="JSON", help="your own channel, in place of all those")
-    add("--max-run", type=int, metavar="R", help="the longest run of one symbol in the input")
-    add("--minutes", type=_number, default=2.0, metavar="M", help="about how long (default 2)")
-    add("--output", type=Path, metavar="DIR", help="keep the certificates and the bounds here")
 
     add = command(_reproduce, "run the workflow in the current folder", text=texts.REPRODUCE)
     commands.choices["reproduce"].epilog = texts.TARGETS

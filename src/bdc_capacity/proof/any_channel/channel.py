@@ -1,11 +1,13 @@
-"""A channel as it is stated, and as the chances of its strings. docs/proof-any-channel.md."""
+"""A channel as it is stated, and as the probabilities of its strings. docs/proof-any-channel.md."""
 
 import hashlib
 import json
 import math
+from collections import namedtuple
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from numbers import Real
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +16,9 @@ from bdc_capacity.numerics.arrays import Floats, entropy_terms
 from bdc_capacity.numerics.rounding import exact
 
 MODELS = "davey-mackay", "gallager"
+RATES, LIMITS = ("deletion", "insertion", "substitution"), ("max_insertions", "max_run")
+COLUMNS = "alphabet", "model", *RATES, *LIMITS  # what a row of a table says of a channel
+Subject = namedtuple("Subject", COLUMNS)  # type: ignore[misc]
 MAX_INPUTS, MAX_OUTPUTS, MAX_STRINGS = 8, 16, 1 << 16
 LEAST_CHANCE, SUM_TOLERANCE = 1e-15, 1e-6
 TableEntry = tuple[str, str, float]  # an input symbol, an output string, and its chance
@@ -43,9 +48,24 @@ class Strings(NamedTuple):
 
 @dataclass(frozen=True)
 class Channel:
-    """A named model with its rates, or else a table. None is no limit."""
+    """A channel that replaces each input symbol by an independent random string.
 
-    alphabet: int
+    Args:
+        alphabet: The number of input symbols, from 2 to 8.
+        model: "davey-mackay" or "gallager", which differ in how they insert; or "table".
+        deletion: The probability of a deletion.
+        insertion: The probability of an insertion.
+        substitution: The probability of a substitution, given that the symbol is sent.
+        max_insertions: The most insertions before one symbol, or None for no limit.
+        max_run: The longest run of one symbol in the input, or None for no limit.
+        table: Each (input symbol, output string, probability), in place of the rates.
+
+    Example:
+        >>> Channel(alphabet=4, deletion=0.01, max_run=3).name
+        'q4_davey-mackay_0.01_0.0_0.0_run3'
+    """
+
+    alphabet: int = 2
     model: str = MODELS[0]
     deletion: float = 0.0
     insertion: float = 0.0
@@ -55,13 +75,16 @@ class Channel:
     table: tuple[TableEntry, ...] = ()
 
     def __post_init__(self) -> None:
+        for name in ("alphabet", *RATES, *LIMITS):
+            if (value := getattr(self, name)) is not None or name not in LIMITS:
+                object.__setattr__(self, name, _plain_number(name, value))
         symbols = f"an alphabet must have 2 to {MAX_INPUTS} symbols, not {self.alphabet}"
         require(2 <= self.alphabet <= MAX_INPUTS, symbols)
         require(self.max_run is None or self.max_run >= 1, "max_run must be at least 1")
         require(
             self.model in (("table",) if self.table else MODELS), f"unknown model {self.model!r}"
         )
-        for name in ("deletion", "insertion", "substitution"):
+        for name in RATES:
             rate = getattr(self, name)
             require(not (rate and self.table), f"a table takes no {name}")
             require(0 <= rate <= 1, f"{name} must be in [0, 1], not {rate:g}")
@@ -105,14 +128,25 @@ class Channel:
                 abs(total - 1) <= SUM_TOLERANCE, f"the chances of {symbol!r} sum to {total:.9g}"
             )
 
-    def subject(self) -> "Subject":
-        """What a row of a table calls it."""
+    def row(self) -> dict[str, Any]:
+        """Its COLUMNS. A table has no rates, and a hash of it stands in its model."""
+        row = {name: getattr(self, name) for name in COLUMNS}
+        if not self.table:
+            return row
         digest = hashlib.sha256(json.dumps(sorted(self.table)).encode()).hexdigest()[:32]
-        limits = self.max_insertions, self.max_run
-        if self.table:
-            return Subject(self.alphabet, f"table {digest}", None, None, None, *limits)
-        rates = self.deletion, self.insertion, self.substitution
-        return Subject(self.alphabet, self.model, *rates, *limits)
+        return row | {"model": f"table {digest}"} | dict.fromkeys(RATES)
+
+    def subject(self) -> Subject:
+        """Its row, as a key."""
+        return Subject(**self.row())
+
+    @property
+    def name(self) -> str:
+        """For its files. It has no symbol of a user's table."""
+        prefixes = {"alphabet": "q", "max_insertions": "insertions", "max_run": "run"}
+        stated = {name: value for name, value in self.row().items() if value is not None}
+        words = (f"{prefixes.get(name, '')}{value}" for name, value in stated.items())
+        return "_".join(words).replace(" ", "_")
 
     def strings(self, cut: int = 0) -> Strings:
         """Davey and MacKay's insertions stop at `cut`, and what that removes is charged."""
@@ -147,14 +181,12 @@ class Channel:
         return Strings(len(inputs), size, chances, self.max_run or 0)
 
 
-class Subject(NamedTuple):
-    alphabet: int
-    model: str
-    deletion: float | None
-    insertion: float | None
-    substitution: float | None
-    max_insertions: int | None
-    max_run: int | None
+def _plain_number(name: str, value: Any) -> float | int:
+    """Python's own float for a rate and int for the rest, so that equal channels print alike."""
+    kind = "number" if name in RATES else "whole number"
+    fits = isinstance(value, Real) and (abs(value) < 1e30 if name in RATES else value % 1 == 0)
+    require(fits, f"{name} must be a {kind}, not {str(value)[:40]!r}")
+    return float(value) + 0.0 if name in RATES else int(value)
 
 
 def longest_string(outputs: int) -> int:

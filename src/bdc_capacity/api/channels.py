@@ -1,0 +1,41 @@
+"""The one reader of a user's channel, for every function that takes one."""
+
+import os
+from typing import Any
+
+from bdc_capacity.api import arguments
+from bdc_capacity.errors import naming, require
+from bdc_capacity.proof.any_channel.channel import MODELS, RATES, Channel
+from bdc_capacity.store.channel_file import table_entries
+from bdc_capacity.store.files import read_text
+
+
+def _table_channel(table: Any, max_run: int | None) -> Channel:
+    entries = table_entries(table)
+    return Channel(len({entry[0] for entry in entries}), "table", max_run=max_run, table=entries)
+
+
+def _typed(name: str, value: Any) -> Any:
+    if name == "model":
+        return arguments.choice(name, value, MODELS)
+    return (arguments.number if name in RATES else arguments.whole)(name, value)
+
+
+def user_channel(channel: Any, **named: Any) -> Channel:
+    """From a `Channel`, or else from arguments named as its fields. None stands for not given."""
+    given = {name: value for name, value in named.items() if value is not None}
+    if channel is not None:
+        require(isinstance(channel, Channel), "channel must be a Channel; a table goes in table=")
+        require(not given, f"a Channel states the whole channel, so it takes no {', '.join(given)}")
+        return channel
+    table = given.pop("table", None)
+    fields = {name: _typed(name, value) for name, value in given.items()}
+    if table is None:
+        return Channel(**fields)
+    max_run = fields.pop("max_run", None)
+    require(not fields, f"a table states the whole channel, so it takes no {', '.join(fields)}")
+    if not isinstance(table, str | os.PathLike):
+        return _table_channel(table, max_run)
+    text = read_text(arguments.path("table", table))
+    with naming(table):
+        return _table_channel(text, max_run)
