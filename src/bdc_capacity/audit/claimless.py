@@ -1,4 +1,4 @@
-"""Our own files and columns that state no bound, known by their form alone."""
+"""Our own files that state no bound, known by their form alone."""
 
 import json
 import re
@@ -6,43 +6,10 @@ from contextlib import suppress
 from typing import Any
 
 from bdc_capacity.audit import column_names as names
+from bdc_capacity.audit import kinds
+from bdc_capacity.audit.deletion_certificates import LAW_METHODS
+from bdc_capacity.audit.family import NUMBER
 from bdc_capacity.store.tables import COLUMNS
-
-_NUMBER = r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"
-_LAW_METHOD = "heuristic|geometric|ascent|given law"
-_METHOD = (
-    rf"(your )?(stationary|finite-state|runs|Theorem 4 \(({_LAW_METHOD})\)|blocks of \d+ bits"
-    r"|erasure channel|trivial|1 - h\(d\) \(Gallager\))"
-    rf"( at (d|lambda) = {_NUMBER})?(, then a small step from d = {_NUMBER})?"
-)
-# How a result was found: the form of each such column or key, and the one that it goes with.
-LABELS = {
-    "format": (r"\d", ""),
-    "kind": (r"[a-z_]+", "format"),
-    "version": (r"\d+\.\d+\.\d+\S*", ""),
-    "code": (r"[0-9a-f]{16}|edited", ""),
-    "settings": (r"\{('(symbols|steps|seed|grid)': \d+(, )?)*\}", "kind"),
-    "fit_window": (r"\d+", "kind"),
-    "iterations": (r"\d+", ""),
-    "method": (f"{_METHOD}|{_LAW_METHOD}", ""),
-    "lower_method": (_METHOD, ""),
-    "upper_method": (_METHOD, ""),
-    "source": (r"computed|closed form|lemma[123]", "k"),
-    "solver": (r"lno|sparse|algorithm[14]|closed form", "k"),
-    **dict.fromkeys(("tolerance", "seconds"), (_NUMBER, "solver")),
-    **dict.fromkeys(("penalty", "information_loss", "mean_length"), (_NUMBER, "channel")),
-}
-
-
-def is_label(name: str, values: list[str], beside: set[str]) -> bool:
-    """Also the index that pandas writes: no name, and the rows counted."""
-    if not name:
-        counts = ([str(i + first) for i in range(len(values))] for first in (0, 1))
-        return not any(values) or values in counts
-    form, partner = LABELS.get(name, (None, ""))
-    fits = form is not None and all(not text or re.fullmatch(form, text) for text in values)
-    return fits and partner in beside | {""}
-
 
 _BENCHMARK = "s h:m:s max_rss max_vms max_uss max_pss io_in io_out mean_load cpu_time"
 _TEXTS = [
@@ -50,8 +17,8 @@ _TEXTS = [
     r"[0-9a-f]{8}( \S+)?\n",  # the lock
     r"bdc-[0-9a-f]{10}\n",  # the mark of Slurm
     r"([0-9a-f]{64}\n)+",  # a receipt
-    rf"length,probability\n(\d+,{_NUMBER}\n)+",
-    rf"{','.join(COLUMNS['search'])}\n({_LAW_METHOD}),(deletion|poisson)(,({_NUMBER})?){{4}}\n",
+    rf"length,probability\n(\d+,{NUMBER}\n)+",
+    rf"{','.join(COLUMNS['search'])}\n({LAW_METHODS}),(deletion|poisson)(,({NUMBER})?){{4}}\n",
     _BENCHMARK.replace(" ", "\t") + r"\n([\d.]+\t(\d+ days?, )?[\d:]+(\t([\d.]+|NA|-)){8}\n)+",
 ]
 # The lines of a job's log and of a verdict. The estimates of a search are no claims.
@@ -60,8 +27,8 @@ _LINES = [
     r"\d+ s: [a-z]([a-z\d ]|, )*",
     r"\d+ s: (certificate \d+ of \d+|\d+ of \d+ hold): [\w.-]+\.(json|npz)",
     r"\d+ s: solving \(\d+,\d+\), whose witness was left out",
-    rf"\d+ s: (iteration \d+, gap|step \d+ of the search for an upper bound: near) {_NUMBER}",
-    rf"bdc: iteration \d+: U is about {_NUMBER} on the fit's window",
+    rf"\d+ s: (iteration \d+, gap|step \d+ of the search for an upper bound: near) {NUMBER}",
+    rf"bdc: iteration \d+: U is about {NUMBER} on the fit's window",
     r"bdc: (resuming|bounding) [a-z\d ]*",
     rf"(bdc|\d+ s): (resuming from|ignoring|going on without|replacing damaged) {_PATH}",
     r"all hold: \d+ certificates, \d+ tables(; [\w ]+)?",
@@ -81,7 +48,7 @@ def _names_no_bound(value: Any) -> bool:
         plain = all(
             re.fullmatch("[a-z_]+", key) and not names.hints_at_a_bound(key) for key in keys
         )
-        return plain and not keys & names.BOUNDS and _names_no_bound([*value.values()])
+        return plain and not keys & kinds.bound_columns() and _names_no_bound([*value.values()])
     if isinstance(value, list):
         return all(map(_names_no_bound, value))
     return not re.search("[<>=\u2264\u2265]", str(value))

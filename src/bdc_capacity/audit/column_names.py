@@ -1,4 +1,4 @@
-"""What the names of columns and keys mean. Letter case, spaces and styles do not matter."""
+"""The spelling of columns and keys. Letter case, spaces and styles do not matter."""
 
 import re
 import unicodedata
@@ -7,17 +7,6 @@ from collections.abc import Iterable
 from bdc_capacity.errors import require
 from bdc_capacity.store.markup import unstyled
 
-LOWER = {"lower", "direct", "geometric", "prc"}
-# These bound from the side that a column `side` names, or else from above by blocks of n bits.
-EITHER = {"bound", "ours", "constant"}
-BOUNDS = LOWER | EITHER | {"upper", "rate", "ratio", "largest_width"}
-# What is bounded.
-SUBJECTS = {"d", "d_min", "d_max", "n", "k", "channel", "parameter", "side", "alphabet"}
-# With an alphabet, these too. Such a row is on another channel than that of C(d).
-OF_A_CHANNEL = {"model", "deletion", "insertion", "substitution", "max_insertions", "max_run"}
-QUOTES = {"previous", "paper", "paper_n", "paper_direct", "paper_prc"}
-DIFFERENCES = {"difference", "direct_difference", "prc_difference"}
-CHECKED = BOUNDS | SUBJECTS | QUOTES | DIFFERENCES
 HEADINGS = {
     "upper_bound": "upper",
     "lower_bound": "lower",

@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from fractions import Fraction
 
-from bdc_capacity.audit import column_names as names
-from bdc_capacity.audit.reading import Row
+from bdc_capacity.audit.comparison import Row
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.rounding import exact, exact_number
 from bdc_capacity.store import literature
 
+QUOTES = {"previous", "paper", "paper_n", "paper_direct", "paper_prc"}
+DIFFERENCES = {"difference", "direct_difference", "prc_difference"}
 PRINTED: dict[tuple[str, str], Mapping[float, float]] = {
     ("upper", "previous"): literature.EARLIER_UPPER,
     ("upper", "paper"): literature.PAPER_UPPER,
@@ -22,11 +23,11 @@ PRINTED: dict[tuple[str, str], Mapping[float, float]] = {
 def check_quotes(row: Row, d: Fraction, sides: dict[str, str]) -> None:
     """`sides` has the side of each of our own bounds in the row. A blank states nothing."""
     side = " and ".join(set(sides.values()))
-    for column in sorted(name for name in row.keys() & names.QUOTES if row[name]):
+    for column in sorted(name for name in row.keys() & QUOTES if row[name]):
         printed = {exact(at): exact(x) for at, x in PRINTED.get((side, column), {}).items()}
         same = d in printed and exact_number(row[column]) == printed[d]
         require(same, f"{column} is not the published figure")
-    for column in sorted(name for name in row.keys() & names.DIFFERENCES if row[name]):
+    for column in sorted(name for name in row.keys() & DIFFERENCES if row[name]):
         own = column.removesuffix("_difference")
         ours, theirs = ([*sides], "paper") if own == column else ([own], f"paper_{own}")
         texts = [row.get(name, "") for name in (column, *ours, theirs)]

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from bdc_capacity.audit import claimless
+from bdc_capacity.audit import claimless, kinds
 from bdc_capacity.audit import column_names as names
-from bdc_capacity.audit.certificate import KINDS
+from bdc_capacity.audit.comparison import Row
+from bdc_capacity.audit.labels import is_label, label_forms
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.rounding import exact_number
 from bdc_capacity.store.archive import Record, is_zip, parse_json, spelling, zip_fields
@@ -15,7 +16,6 @@ from bdc_capacity.store.files import own_stream, read_text
 from bdc_capacity.store.sheets import Fields, Sheet, parquet_sheet, text_sheets
 from bdc_capacity.store.tables import COLUMNS
 
-Row = dict[str, str]
 # A file with such a name is meant to be read, so one that cannot be is damaged, and not foreign.
 DATA_SUFFIXES = (".csv", ".json", ".npz", ".parquet")
 APPLE_DOUBLE = b"\0\5\26\7"  # the start of a ._ file of macOS
@@ -47,12 +47,14 @@ def _has_decimals(texts: list[str]) -> bool:
 
 def _is_header(line: Fields, following: Fields, delimiter: str) -> bool:
     words = set(map(names.plain, line))
-    if len(line) < 2 or not words & names.BOUNDS:
+    if len(line) < 2 or not words & kinds.bound_columns():
         return False
     over_numbers = any(map(_is_number, following))
     if delimiter == " ":
-        return over_numbers and bool(words & names.SUBJECTS) and len(line) == len(following)
-    if words & names.SUBJECTS:
+        return (
+            over_numbers and bool(words & kinds.subject_columns()) and len(line) == len(following)
+        )
+    if words & kinds.subject_columns():
         return over_numbers or all(len(word) < 20 for word in words)
     return over_numbers and not any(map(_is_number, line))
 
@@ -74,35 +76,42 @@ def _unknown(what: str, name: str) -> str:
 
 
 def _pass_over(
-    statement: Statement, what: str, name: str, values: list[str], beside: set[str]
+    statement: Statement, what: str, name: str, values: list[str], labels: dict[str, str]
 ) -> None:
     """Name a column or key that means nothing here, unless it could be taken for a bound."""
     word = names.plain(name)
-    if not claimless.is_label(word, values, beside):
-        hints = word not in claimless.LABELS and names.hints_at_a_bound(word)
+    if not is_label(word, values, labels):
+        hints = word not in labels and names.hints_at_a_bound(word)
         misleading = (hints or names.hints_at_d(word)) and any(map(_is_number, values))
-        require(word not in names.CHECKED and not misleading, _unknown(what, name))
+        require(word not in kinds.claim_columns() and not misleading, _unknown(what, name))
         statement.skip(f"{what} {name!r}", values)
 
 
 def _add_sheet(statement: Statement, sheet: Sheet) -> None:
     columns = names.column_names(sheet.headings)
     require(sheet.rows, "a table has headings but no rows; is it cut off?")
-    for number, row in enumerate(sheet.rows, len(statement.rows) + 1):
-        fields = f"{len(row)} fields under {len(columns)} headings"
-        require(len(row) == len(columns), f"row {number} has the wrong number of fields: {fields}")
-        statement.rows.append(dict(zip(columns, row, strict=True)))
-    for index, column in enumerate(columns):
-        if column not in names.CHECKED | (names.OF_A_CHANNEL if "alphabet" in columns else set()):
-            values = [row[index] for row in sheet.rows]
-            _pass_over(statement, "column", sheet.headings[index], values, set(columns))
+    by_quantity: dict[str, list[Fields]] = {}
+    for number, fields in enumerate(sheet.rows, len(statement.rows) + 1):
+        counts = f"{len(fields)} fields under {len(columns)} headings"
+        require(
+            len(fields) == len(columns), f"row {number} has the wrong number of fields: {counts}"
+        )
+        statement.rows.append(row := dict(zip(columns, fields, strict=True)))
+        by_quantity.setdefault(row.get("quantity", ""), []).append(fields)
+    for rows in by_quantity.values():
+        kind = kinds.row_kind(dict(zip(columns, rows[0], strict=True)))
+        checked, labels = kinds.claim_columns() | kind.columns, label_forms({*columns}, kind.labels)
+        for index, column in enumerate(columns):
+            if column not in checked:
+                values = [fields[index] for fields in rows]
+                _pass_over(statement, "column", sheet.headings[index], values, labels)
 
 
 def _has_bound(value: Any) -> bool:
     """Whether a key of this JSON value, at any depth, names a bound or seems to."""
     if isinstance(value, dict):
         hints = (x for name, x in value.items() if names.hints_at_a_bound(names.plain(name)))
-        named = names.BOUNDS & set(map(names.plain, value))
+        named = kinds.bound_columns() & set(map(names.plain, value))
         return (
             bool(named) or any(isinstance(x, float) for x in hints) or _has_bound([*value.values()])
         )
@@ -111,14 +120,16 @@ def _has_bound(value: Any) -> bool:
 
 def _add_object(statement: Statement, fields: dict[str, Any]) -> None:
     """An object with the kind of a certificate is one. Any other with a bound is a row."""
+    if {"kind", "version"} <= fields.keys() and type(fields.get("format")) is int:
+        Record(fields, kinds.newest_format())  # refuses a later release's file, of whatever kind
     nested = [name for name, value in fields.items() if _has_bound(value)]
     require(not nested, f"a bound is stated inside {nested[:1]}, where it cannot be checked")
-    if (kind := spelling(fields.get("kind"))) in KINDS:
-        columns = set(names.column_names(fields))
+    if known := kinds.certificate_kinds().get(kind := spelling(fields.get("kind"))):
+        labels = label_forms(set(names.column_names(fields)), known.labels)
         require(statement.certificate is None, "it holds more than one certificate")
-        statement.certificate = Record(fields)
-        for name in sorted(fields.keys() - KINDS[kind].fields.split()):
-            _pass_over(statement, "key", name, [spelling(fields[name])], columns)
+        statement.certificate = Record(fields, kinds.newest_format())
+        for name in sorted(fields.keys() - known.fields):
+            _pass_over(statement, "key", name, [spelling(fields[name])], labels)
     elif _has_bound(fields):
         require(not kind, f"{kind!r} is not a kind of certificate")
         _add_sheet(statement, Sheet(list(fields), [list(map(spelling, fields.values()))]))
@@ -142,7 +153,7 @@ def _add_json_text(statement: Statement, texts: list[str]) -> None:
         values = list(map(parse_json, texts))
     except BdcError:
         words = set(map(names.plain, re.findall(r"""([\w ]+)["']?\s*:""", "\n".join(texts))))
-        if words & names.BOUNDS or re.match(r'\s*\{\s*"format"', texts[0]):
+        if words & kinds.bound_columns() or re.match(r'\s*\{\s*"format"', texts[0]):
             raise
         statement.skip(WHOLE, texts)
     else:
@@ -180,16 +191,21 @@ def _add_text(statement: Statement, text: str, meant_as_json: bool) -> None:
 
 def _add_parquet(statement: Statement, path: Path) -> None:
     sheet, notes = parquet_sheet(path)
-    if names.BOUNDS & set(map(names.plain, sheet.headings)):
+    stated, labels = notes.get("format", 1), label_forms(set(), {})
+    kinds.require_format(stated, max(kind.format for kind in kinds.row_kinds()))
+    if kinds.bound_columns() & set(map(names.plain, sheet.headings)):
         _add_sheet(statement, sheet)
+    for row in statement.rows:
+        kinds.require_format(stated, kinds.row_kind(row).format)
     for index, name in enumerate(sheet.headings) if not statement.rows else ():
-        _pass_over(statement, "column", name, [row[index] for row in sheet.rows], set())
+        _pass_over(statement, "column", name, [row[index] for row in sheet.rows], labels)
     for name, value in notes.items():
-        _pass_over(statement, "attribute", str(name), [str(value)], set())
+        _pass_over(statement, "attribute", str(name), [str(value)], labels)
 
 
 def _is_named_as_a_result(path: Path) -> bool:
-    ours = path.stem in COLUMNS or "certificates" in (path.parent.name, path.parent.parent.name)
+    tables = [*COLUMNS, *(Path(x).stem for each in kinds.FAMILIES for x in each.shipped_tables)]
+    ours = path.stem in tables or "certificates" in (path.parent.name, path.parent.parent.name)
     return ours and path.suffix in DATA_SUFFIXES and not own_stream(path)
 
 

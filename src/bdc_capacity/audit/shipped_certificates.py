@@ -3,34 +3,40 @@
 This only chooses files. The audit then proves them, and follows each row from them alone.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from bdc_capacity.audit import column_names as names
+from bdc_capacity.audit import kinds
 from bdc_capacity.audit.best_bounds import published_bounds
 from bdc_capacity.audit.claims import Claims, read_claims
-from bdc_capacity.audit.reading import Row, Statement
-from bdc_capacity.audit.rows import RowChecker, cell_of, channel_in, number, whole
+from bdc_capacity.audit.comparison import Row, number, whole
+from bdc_capacity.audit.consequences import Consequences
+from bdc_capacity.audit.deletion_rows import cell_of
+from bdc_capacity.audit.reading import Statement
+from bdc_capacity.audit.rows import RowChecker
 from bdc_capacity.audit.verification import Audit
 from bdc_capacity.errors import BdcError, require
-from bdc_capacity.numerics.rounding import exact
 from bdc_capacity.proof.cell.limits import MAX_N
-from bdc_capacity.proof.every_d import Envelope
 from bdc_capacity.proof.lemmas import Cell
 from bdc_capacity.store.bundle import PUBLISHED
 from bdc_capacity.store.tables import read_table
 
 
-def _files() -> list[Path]:
-    files = sorted(PUBLISHED.glob("certificates/*/*.json"))
+def _published(patterns: Iterable[str]) -> list[Path]:
+    return sorted({path for pattern in patterns for path in PUBLISHED.glob(pattern)})
+
+
+def _certificates() -> list[Path]:
+    files = _published(x for family in kinds.FAMILIES for x in family.shipped_certificates)
     require(files, f"no published certificates are in {PUBLISHED}")
     return files
 
 
 def add_all(audit: Audit) -> None:
-    for path in [*_files(), *sorted(PUBLISHED.glob("frontier*.csv")), PUBLISHED / "channels.csv"]:
+    tables = _published(x for family in kinds.FAMILIES for x in family.shipped_tables)
+    for path in [*_certificates(), *tables]:
         audit.read(path)
 
 
@@ -43,35 +49,14 @@ def add_bounds(audit: Audit, ds: list[float]) -> None:
 
 class _Shipped:
     def __init__(self) -> None:
-        self.claims = {path: read_claims([path]) for path in _files()}
-        self.lower = {x: path for path, each in self.claims.items() for x in each.lower}
-        self.upper = {x: path for path, each in self.claims.items() for x in each.upper}
-        self.envelope = Envelope(self.lower, self.upper)
+        self.names = {path: read_claims([path]).names() for path in _certificates()}
+        self.known = Consequences(read_claims(self.names), [])
         rows = read_table(PUBLISHED / "cell_summary.csv")
         self.cells = {(row["n"], row["k"]): (row["lower"], row["upper"]) for row in rows}
 
-    def files_behind(self, row: Row) -> set[Path | None]:
-        if "alphabet" in row:
-            return {path for path, each in self.claims.items() if channel_in(row) in each.channels}
-        if "largest_width" in row:
-            return {*self.lower.values(), *self.upper.values()}
-        if "channel" in row:
-            subject = row["channel"], number(row, "parameter")
-            rated = ((path, key) for path, each in self.claims.items() for key in each.rates)
-            return {path for path, key in rated if (key[1], exact(key[2])) == subject}
-        if "k" in row:
-            return set()
-        d, envelope = number(row, "d"), self.envelope
-        require(0 <= d <= 1, "d is not in [0, 1]")
-        below, above = envelope.lower(d).anchor, envelope.upper(d).anchor
-        if "constant" in row:
-            below, above = envelope.carried_lower(d), envelope.carried_upper(d)
-        is_lower = row.get("side") == "lower" or row.keys() & names.LOWER
-        is_upper = "n" not in row and (row.get("side") == "upper" or "upper" in row)
-        return {
-            self.lower.get(below) if is_lower else None,
-            self.upper.get(above) if is_upper else None,
-        }
+    def files_behind(self, row: Row) -> list[Path]:
+        needed = kinds.row_kind(row).rests_on(row, self.known)
+        return [path for path, names in self.names.items() if not names.isdisjoint(needed)]
 
     def cells_behind(self, row: Row) -> Iterator[set[Cell]]:
         """Ever larger sets. At small d, which alone needs them, the cells near k = n are enough."""
@@ -112,7 +97,7 @@ def add_needed(audit: Audit) -> None:
     shipped, cells = _Shipped(), set[Cell]()
     for row in _open_rows(audit):
         with suppress(BdcError):  # the audit names a row that cannot be read
-            for path in sorted(filter(None, shipped.files_behind(row))):
+            for path in shipped.files_behind(row):
                 audit.read(path)
     claims = audit.claims()[0]
     for row in _open_rows(audit):

@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from bdc_capacity.audit.certificate import check_certificate
 from bdc_capacity.audit.claims import CellClaim, Claims
-from bdc_capacity.audit.reading import WHOLE, Row, Statement, read_statement
-from bdc_capacity.audit.rows import RowChecker, cell_of, number
+from bdc_capacity.audit.comparison import Row, number
+from bdc_capacity.audit.deletion_rows import cell_of
+from bdc_capacity.audit.kinds import check_certificate
+from bdc_capacity.audit.reading import WHOLE, Statement, read_statement
+from bdc_capacity.audit.rows import RowChecker
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.results import Verification
@@ -159,7 +161,8 @@ class Audit:
 
 def _declares_omitted(row: Row) -> bool:
     """A row of omitted.csv: an enclosure that names neither its solver nor its source."""
-    return {"n", "k", "lower", "upper"} <= row.keys() and not {"solver", "source"} & row.keys()
+    others = {"solver", "source", "quantity"}
+    return {"n", "k", "lower", "upper"} <= row.keys() and not others & row.keys()
 
 
 def _end(row: Row, side: str) -> float:

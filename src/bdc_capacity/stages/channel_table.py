@@ -12,7 +12,7 @@ from bdc_capacity.store.tables import write_table
 def channel_bounds(certificates: list[Path]) -> list[ChannelBounds]:
     """One for each channel, in the order of the certificates."""
     found = [
-        ChannelBounds(*each, ends["lower"], ends["upper"])
+        ChannelBounds(*(*each, ends["lower"], ends["upper"]))
         for each, ends in read_claims(certificates).channels.items()
     ]
     for each in found:

@@ -21,7 +21,8 @@ from bdc_capacity.store.files import atomic, read_text, write_text
 from bdc_capacity.version import __version__
 
 # A record is written in the oldest format that can hold it, so older releases read what they can.
-FORMATS = (1, 2, 3)
+# A reader takes the formats up to this one, unless it names a newer one that it understands.
+COMMON_FORMAT = 3
 _DAMAGE = (
     *(OSError, EOFError, ValueError, KeyError, RuntimeError, MemoryError, SyntaxError),
     *(AttributeError, zipfile.BadZipFile, zlib.error, tokenize.TokenError),
@@ -31,11 +32,12 @@ _DAMAGE = (
 class Record:
     """The fields of a file. Each getter refuses a field that is missing or of the wrong type."""
 
-    def __init__(self, fields: Any):
+    def __init__(self, fields: Any, newest: int = COMMON_FORMAT):
         require(isinstance(fields, dict) and "format" in fields, "not a file of bdc-capacity")
         require(
-            fields["format"] in FORMATS,
-            f"has format {fields['format']!r}, and this release reads formats up to {FORMATS[-1]}",
+            fields["format"] in range(1, newest + 1),
+            f"has format {fields['format']!r}, so it is from a later release;"
+            f" this one reads formats up to {newest}",
         )
         self._fields = fields
 
@@ -90,7 +92,7 @@ class Record:
 
 def write_record(path: Path, kind: str, **fields: Any) -> None:
     """Write JSON, unless the name ends in .npz. Equal fields give equal bytes."""
-    fields = {"format": FORMATS[0], "kind": kind, "version": __version__, **fields}
+    fields = {"format": 1, "kind": kind, "version": __version__, **fields}
     arrays = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
     if path.suffix != ".npz":
         fields |= {name: value.tolist() for name, value in arrays.items()}
@@ -167,6 +169,6 @@ def is_zip(path: Path) -> bool:
         return file.read(4) == b"PK\3\4"
 
 
-def read_record(path: Path) -> Record:
+def read_record(path: Path, newest: int = COMMON_FORMAT) -> Record:
     """Read either form, whatever the file is called. The caller names the file in any error."""
-    return Record(zip_fields(path) if is_zip(path) else parse_json(read_text(path)))
+    return Record(zip_fields(path) if is_zip(path) else parse_json(read_text(path)), newest)

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.store.markup import latex_lines, unstyled
-from bdc_capacity.store.tables import FORMAT
 
 Fields = list[str]
 # Whether a line heads a table that is wanted, given the next line and the delimiter.
@@ -44,7 +43,6 @@ def parquet_sheet(path: Path) -> tuple[Sheet, dict[Any, Any]]:
         frame = table.to_pandas()
     except (OSError, ValueError, KeyError, TypeError, pa.ArrowException):
         raise BdcError("damaged or cut off") from None
-    require(frame.attrs.get("format", FORMAT) == FORMAT, "it is from a later release")
     stored = [name for name in table.column_names if name not in frame.index.names]
     stored = [name for name in stored if not name.startswith("__index_level_")]
     require(list(map(str, frame.columns)) == stored, "pandas renames its columns")

@@ -1,0 +1,34 @@
+"""What follows from some claims by the lemmas, in exact arithmetic. Each part is found once."""
+
+from fractions import Fraction
+from functools import cache, cached_property
+
+from bdc_capacity.audit.comparison import Row
+from bdc_capacity.audit.ledger import Ledger
+from bdc_capacity.numerics.rounding import exact_number
+from bdc_capacity.proof.cell.limits import MAX_N
+from bdc_capacity.proof.envelope import Anchor, anchor
+from bdc_capacity.proof.every_d import Envelope
+from bdc_capacity.proof.lemmas import Cell, Entry, complete_table
+from bdc_capacity.proof.mixture import mixture_upper
+
+
+class Consequences:
+    """The claims, the bounds on C(d) that they give at every d, and those on every cell."""
+
+    def __init__(self, claims: Ledger, rows: list[Row]):
+        """A block bound may be extended from any d in `rows`, or from any multiple of 0.01."""
+        self.claims, self.envelope = claims, Envelope(claims.lower, claims.upper)
+        ds = {exact_number(row.get("d", "")) for row in rows}
+        self.grid = {d for d in ds if d and 0 < d < 1} | {Fraction(i, 100) for i in range(100)}
+        sizes = {exact_number(row.get("n", "")) for row in rows} | {n for n, _ in claims.cells}
+        self.n_max = max(n for n in range(1, MAX_N + 1) if n == 1 or n in sizes)
+        self.blocks = cache(self._block_anchor)
+
+    @cached_property
+    def cells(self) -> dict[Cell, Entry]:
+        return complete_table(self.claims.cells, self.n_max)
+
+    def _block_anchor(self, n: int, d: Fraction) -> Anchor:
+        upper = {(n, k): self.cells[n, k].upper for k in range(n + 1)}
+        return anchor(d, mixture_upper(upper, n, d), "blocks")
