@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from itertools import combinations
 from math import log2
 
 import brute
@@ -112,8 +113,16 @@ def test_bounds_do_not_depend_on_threads(n, k, solver):
 
 def test_auto_weighs_cost_and_memory():
     assert cost.estimate(20, 19, 0.002, "auto", 1, 16000).solver == "sparse"
-    assert cost.estimate(20, 19, 0.002, "auto", 1, 500).solver == "lno"
+    assert cost.estimate(20, 19, 0.002, "auto", 1, 300).solver == "lno"
     assert cost.estimate(22, 10, 0.002, "auto", 1, 16000).solver == "lno"
+
+
+@pytest.mark.parametrize("have_mb", [300, 700, 2500, 16000])
+def test_auto_takes_the_planned_solver_in_an_allocation_of_the_planned_size(have_mb):
+    for k, n in combinations(range(2, 27), 2):
+        planned = cost.job_cost(n, k, 0.002, "auto", 16, have_mb)
+        allocated = min(planned.memory_mb, have_mb)
+        assert cost.estimate(n, k, 0.002, "auto", planned.threads, allocated) == planned
 
 
 def test_kernels_are_right_on_a_cpu_without_wide_vectors(tmp_path, monkeypatch):

@@ -189,14 +189,17 @@ def require_cell(n: int, k: int, tolerance: float, solver: str) -> None:
 
 
 def estimate(n: int, k: int, tolerance: float, solver: str, threads: int, have_mb: float) -> Cost:
-    """The cost of a cell. `auto` takes the faster of the solvers that fit in `have_mb`."""
+    """The cost of a cell. `auto` takes the faster of the solvers that fit in `have_mb`.
+
+    So it takes the same solver again in an allocation that was sized by this cost.
+    """
     if closed_form(n, k) is not None:
         return Cost(CLOSED_FORM, 1, 0.2, 80)
     if solver in MAX_REFERENCE_BITS:
         return _reference(solver, n, k, tolerance)
     lno, sparse = _lno(n, k, tolerance, threads), _sparse(n, k, tolerance, threads)
     if solver == "auto":
-        fits = n <= MAX_SPARSE_N and sparse.memory_mb <= min(have_mb / 2, MAX_AUTO_SPARSE_MB)
+        fits = n <= MAX_SPARSE_N and sparse.memory_mb <= min(have_mb, MAX_AUTO_SPARSE_MB)
         return sparse if fits and sparse.seconds < lno.seconds else lno
     return lno if solver == "lno" else sparse
 
