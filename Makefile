@@ -2,10 +2,10 @@
 PYTHON ?= python3
 CORES ?= all
 REPRODUCE = @.venv/bin/python -m bdc_capacity reproduce --cores $(CORES)
-JOBS = $(if $(filter all,$(CORES)),$(shell nproc),$(CORES))
+JOBS = $(if $(filter all,$(CORES)),$(shell getconf _NPROCESSORS_ONLN),$(CORES))
 FORMAL = @$(MAKE) --no-print-directory -C formal -j $(JOBS) PROCESSES=$(JOBS)
 
-.PHONY: paper quick frontier channels verify publish replay test long-checks lint benchmark venv
+.PHONY: paper quick replay test long-checks lint benchmark venv
 .PHONY: formal formal-published coq
 
 paper: venv
@@ -14,7 +14,9 @@ paper: venv
 quick: venv
 	$(REPRODUCE) --preset quick
 
-frontier channels verify publish: venv
+# Any other name is a target of the workflow, such as frontier, channels, verify or publish.
+.DEFAULT:
+	@$(MAKE) --silent venv
 	$(REPRODUCE) $@
 
 # Both ends at d = 1/2, both constants, both bounds at the largest width, and both ends for deletions

@@ -7,14 +7,12 @@ report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/settings.smk"
-include: "workflow/rules/files.smk"
 include: "workflow/rules/cells.smk"
 include: "workflow/rules/upper.smk"
 include: "workflow/rules/lower.smk"
+include: "workflow/rules/paper.smk"
 include: "workflow/rules/frontier.smk"
 include: "workflow/rules/channels.smk"
-include: "workflow/rules/figures.smk"
-include: "workflow/rules/targets.smk"
 include: "workflow/rules/verify.smk"
 
 

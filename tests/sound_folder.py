@@ -16,6 +16,12 @@ from bdc_capacity.store.tables import write_table
 SAMPLES = Path(__file__).parent / "formats" / "1"
 
 
+def frontier_tables(folder, grid):
+    """From the certificates in the folder."""
+    tables = (folder / f"frontier{name}.csv" for name in ("", "_constants", "_width"))
+    frontier.table(sorted(folder.glob("*.json")), grid, *tables)
+
+
 @pytest.fixture(scope="session")
 def sound(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sound")
@@ -26,17 +32,21 @@ def sound(tmp_path_factory):
         cells.append(folder / f"n{n}_k{k}.csv")
         cell.run_cell(n, k, 0.002, "lno", 1, cells[-1], cells[-1].with_suffix(".npz"), None, 0)
     (folder / "omitted.csv").write_text("n,k,lower,upper\n6,4,2.3,2.7\n")
-    upper.table(folder, 6, cells)
-    upper.curve(folder, folder / "capacity_table.csv", 5, 0.68)
+    upper.table(cells, 6, folder / "cell_summary.csv", table := folder / "capacity_table.csv")
+    upper.curve(table, 5, 0.68, folder / "upper_bound.csv", folder / "upper_constant.csv")
     (law := folder / "law.csv").write_text("length,probability\n5,0.5\n15,0.3\n28,0.2\n")
     evaluate.certify_law("heuristic", "poisson", 0.5, law, folder / "poisson.json")
-    frontier.table(folder, [0.4, 0.5], sorted(folder.glob("*.json")))
-    write_table(folder, "lower_bound", [(0.5, 0.08, 0.05)])
+    frontier_tables(folder, [0.4, 0.5])
+    write_table(folder / "lower_bound.csv", [(0.5, 0.08, 0.05)])
     shutil.copy(folder / "law.json", geometric := folder / "geometric.json")
     geometric.write_text(geometric.read_text().replace("given law", "geometric"))
-    write_table(folder, "law_summary", [("geometric", "deletion", 0.5, 0.08, 0.16, None, 1.0, 6.0)])
-    paper_tables.table1(folder, folder / "upper_bound.csv")
-    paper_tables.table2(folder, folder / "lower_bound.csv", folder / "law_summary.csv")
+    write_table(
+        folder / "law_summary.csv", [("geometric", "deletion", 0.5, 0.08, 0.16, None, 1.0, 6.0)]
+    )
+    paper_tables.table1(folder / "upper_bound.csv", folder / "table1.csv")
+    paper_tables.table2(
+        folder / "lower_bound.csv", folder / "law_summary.csv", folder / "table2.csv"
+    )
     result = bdc_capacity.verify(folder)
     assert (result.failures, result.skipped, result.solved) == ((), (str(law),), ((6, 4),))
     return folder

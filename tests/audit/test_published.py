@@ -75,8 +75,10 @@ def test_a_bound_that_rests_on_cells_asks_for_the_fewest():
 
 
 def test_the_committed_tables_are_those_of_the_published_run(tmp_path):
-    paper_tables.table1(tmp_path, PUBLISHED / "upper_bound.csv")
-    paper_tables.table2(tmp_path, PUBLISHED / "lower_bound.csv", PUBLISHED / "law_summary.csv")
+    paper_tables.table1(PUBLISHED / "upper_bound.csv", tmp_path / "table1.csv")
+    paper_tables.table2(
+        PUBLISHED / "lower_bound.csv", PUBLISHED / "law_summary.csv", tmp_path / "table2.csv"
+    )
     for path in tmp_path.iterdir():
         assert path.read_text() == (ROOT / "paper_figures" / path.name).read_text()
 

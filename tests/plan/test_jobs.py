@@ -12,6 +12,7 @@ from bdc_capacity.plan.cell import grid_cells
 from bdc_capacity.plan.config import complete_config, read_config
 from bdc_capacity.plan.frontier import BIT_SOURCE, OUTPUT_CODE, RUN_SOURCE
 from bdc_capacity.plan.job import SNAKEMAKE_MB
+from bdc_capacity.solvers.cell.cost import estimate
 
 QUICK = read_config(ROOT / "workflow/presets/quick.yaml")
 
@@ -21,7 +22,7 @@ def plan(*layers, have_mb=16000):
 
 
 def stationary(*layers):
-    names = (job.name.partition("/") for job in plan(*layers).frontier)
+    names = (job.name.partition("/") for job in plan(*layers).jobs("frontier", "stationary/"))
     return [name for group, _, name in names if name.startswith(("upper", "lower"))]
 
 
@@ -105,7 +106,24 @@ def test_time_is_capped_and_a_long_cell_gets_enough_submissions():
 
 
 def test_a_cell_keeps_its_solver_inside_a_small_allocation():
-    assert plan().job("cells/n17_k16").choices == {"solver": "sparse"}
+    """Its job gets the setting `auto`, and chooses again in the memory that it asked for."""
+    for job in plan().jobs("paper", "cells/"):
+        cell = job.settings["n"], job.settings["k"], 0.002, "auto", job.threads
+        assert estimate(*cell, job.asked_mb(1, 0, 16000)).solver == estimate(*cell, 16000).solver
+
+
+def test_a_folder_may_begin_at_home(monkeypatch):
+    monkeypatch.setenv("HOME", "/home/me")
+    folders = ("results_dir", "figures_dir", "published_dir")
+    settings = complete_config([dict.fromkeys(folders, "~/mine")])
+    assert [settings[key] for key in folders] == ["/home/me/mine"] * 3
+
+
+def test_nearby_points_that_share_their_hubs_are_checked_together():
+    whole = plan({"local_seconds": 0})
+    checked = [x for job in whole.jobs("frontier", "verified/nearby/") for x in job.inputs]
+    assert checked == [job.certificate for job in whole.jobs("frontier", "nearby/")]
+    assert len(whole.jobs("frontier", "verified/nearby/")) < len(checked) / 4
 
 
 def test_the_smallest_job_has_room_to_compile_beside_snakemake():
@@ -116,7 +134,9 @@ def test_the_smallest_job_has_room_to_compile_beside_snakemake():
 
 def test_the_preset_long_adds_cells_to_the_papers_grid_and_fits_in_16_gb():
     paper, long = plan(), plan(read_config(ROOT / "workflow/presets/long.yaml"), have_mb=14400)
-    assert {job.name for job in paper.cells} < {job.name for job in long.cells}
+    assert {job.name for job in paper.solvers if "cells" in job.name} < {
+        job.name for job in long.solvers
+    }
     assert paper.job("capacity_table").settings == {"n_max": 28}
     assert long.job("capacity_table").settings["n_max"] >= 33
-    assert all(job.memory_mb <= 14400 for job in long.cells)
+    assert all(job.memory_mb <= 14400 for job in long.jobs("paper", "cells/"))

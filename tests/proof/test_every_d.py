@@ -10,6 +10,7 @@ import brute
 import numpy as np
 import pytest
 from conftest import ROOT
+from sound_folder import frontier_tables
 
 import bdc_capacity
 from bdc_capacity.api import certify
@@ -21,7 +22,6 @@ from bdc_capacity.proof.every_d import Envelope, step_loss
 from bdc_capacity.proof.output_code.window import OutputCode
 from bdc_capacity.solvers.output_code.blend import code_between
 from bdc_capacity.stages import bit_source, output_code, run_source
-from bdc_capacity.stages import frontier_tables as frontier
 from bdc_capacity.stages import publication as record
 
 SAMPLES = ROOT / "tests" / "formats" / "1"
@@ -91,7 +91,7 @@ def folder(tmp_path):
     certificates = [
         shutil.copy(SAMPLES / name, tmp_path) for name in ("source.json", "output_code.json")
     ]
-    frontier.table(tmp_path, [0.499999, 0.5, 0.500001], sorted(tmp_path.glob("*.json")))
+    frontier_tables(tmp_path, [0.499999, 0.5, 0.500001])
     assert len(certificates) == 2 and bdc_capacity.verify(tmp_path).ok
     return tmp_path
 
@@ -139,9 +139,7 @@ def test_a_filled_frontier_has_both_bounds_at_every_point_where_they_gain():
     config = complete_config([{"frontier_step": 0.006}])
     points, plan = frontier_points(config), Plan(config, 16000)
     assert {*(i / 100 for i in range(1, 100)), *(i / 1000 for i in range(1, 10))} <= set(points)
-    files = [job.result for job in plan.frontier] + [
-        x for each in plan.batches for x in each.certificates
-    ]
+    files = [job.result for x in ("stationary/", "nearby/") for job in plan.jobs("frontier", x)]
     made = [name.removesuffix(".json").rpartition("/")[2].split("_") for name in files]
     upper = sorted(float(d) for kind, d in made if kind == "upper")
     lower = sorted(float(d) for kind, d in made if kind != "upper")
@@ -156,8 +154,9 @@ def test_a_grid_of_ones_own_is_not_filled_and_entries_win():
         ),
         16000,
     )
-    assert [job.name for job in plan.frontier] == ["stationary/upper_0.37", "stationary/lower_0.37"]
-    assert plan.batches == [] and plan.frontier[0].settings == entry | {"r": 0}
+    hubs = plan.jobs("frontier", "stationary/")
+    assert [job.name for job in hubs] == ["stationary/upper_0.37", "stationary/lower_0.37"]
+    assert plan.jobs("frontier", "nearby/") == [] and hubs[0].settings == entry | {"r": 0}
 
 
 @pytest.mark.parametrize(
@@ -170,7 +169,9 @@ def test_a_grid_of_ones_own_is_not_filled_and_entries_win():
 )
 def test_a_witness_serves_nearby_d(tmp_path, stage, sizes, hub, side, d):
     ds, paths = [d - 0.01, d, d + 0.01], [tmp_path / f"{i}.json" for i in range(3)]
-    stage(ds, *sizes, [SAMPLES.parent / hub], 1, paths)
+    for each, path in zip(ds, paths, strict=True):
+        given = SAMPLES.parent / hub
+        stage(each, *sizes, [given] if side == "upper" else given, 1, path)
     bounds = [json.loads(path.read_text())[side] for path in paths]
     assert bdc_capacity.verify(tmp_path).ok and bounds[0] > bounds[1] > bounds[2] > 0
     if d == 0.5:

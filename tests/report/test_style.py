@@ -13,7 +13,7 @@ def test_a_users_matplotlib_settings_change_no_figure(tmp_path):
     def draw(folder, **env):
         folder.mkdir(exist_ok=True)
         table = ROOT / "results/published/capacity_table.csv"
-        stage = ["stage", "report.heat_map.draw", "--table", table, "--folder", "."]
+        stage = ["stage", "report.heat_map.draw", "--table", table, "--png", "heat_map.png"]
         command = [sys.executable, "-m", "bdc_capacity", *stage]
         subprocess.run(command, cwd=folder, env=os.environ | env, check=True)
         return (folder / "heat_map.png").read_bytes()

@@ -45,13 +45,9 @@ def test_a_job_of_an_earlier_run_replaces_nothing(bdc, tmp_path, monkeypatch):
     from bdc_capacity.stages import cell
 
     def job(tolerance):
-        stamp = f'{{"settings": {{"n": 4, "k": 2, "solver": "lno", "tolerance": {tolerance}}}}}'
-        flags = (
-            "--threads 1 --cell c.csv --certificate c.npz --checkpoints . --checkpoint-seconds 9"
-        )
-        return bdc(
-            "stage", "stages.cell.run_cell", *flags.split(), "--stamp", "stamps/c.stamp", stamp
-        )
+        flags = f"--n 4 --k 2 --solver lno --tolerance {tolerance} --threads 1 --cell c.csv"
+        flags += " --certificate c.npz --checkpoints . --checkpoint-seconds 9"
+        return bdc("stage", "stages.cell.run_cell", *flags.split(), "--stamp", "stamps/c.stamp")
 
     def overtaken(*arguments):
         """While the first job works, a later run begins and does the same job."""

@@ -9,9 +9,12 @@ import sys
 import pytest
 from conftest import ROOT, TINY
 
+from bdc_capacity.plan.all_jobs import Plan
 from bdc_capacity.plan.config import complete_config
+from bdc_capacity.plan.job import Job
+from bdc_capacity.runner.events import due_job
 from bdc_capacity.runner.full_disk import full_disk
-from bdc_capacity.runner.overwrite_warning import OTHERS, PAPER, warn_of_overwriting
+from bdc_capacity.runner.overwrite_warning import warn_of_overwriting
 from bdc_capacity.runner.progress import Run
 
 
@@ -21,35 +24,64 @@ from bdc_capacity.runner.progress import Run
         ({}, []),
         ({"results_dir": "elsewhere", "max_threads": 2}, []),
         ({"n_max": 10, "figures_dir": "mine"}, []),
-        ({"n_max": 10, "results_dir": "mine"}, ["the paper's figures"]),
-        ({"frontier_d": [0.37]}, ["the frontier's figure"]),
+        ({"n_max": 10, "results_dir": "mine"}, ["figure1.png"]),
+        ({"frontier_d": [0.37]}, ["frontier.png"]),
+        ({"channel_minutes": 1}, ["channels.png"]),
+        ({"search_hops": 1}, ["figure1.png", "frontier.png"]),
     ],
 )
 def test_an_experiment_says_that_it_overwrites_the_figures(caplog, settings, warned):
     published = json.loads((ROOT / "results/published/provenance.json").read_text())["settings"]
     settings = complete_config([published, settings])
-    for pictures in (PAPER, *OTHERS.values()):
-        warn_of_overwriting(settings, ROOT / settings["figures_dir"], pictures)
+    figures = ROOT / settings["figures_dir"]
+    drawn = {"figure1": "figure1", "frontier_plot": "frontier", "channel_plot": "channels"}
+    due = {f"figures/{job}": {"png": f"{figures}/{name}.png"} for job, name in drawn.items()}
+    warn_of_overwriting(Plan(settings, 16000), figures, due)
     assert len(caplog.messages) == len(warned)
     for words, message in zip(warned, caplog.messages, strict=True):
         assert words in message and "figures_dir" in message
 
 
-def test_progress_is_weighted_by_cost_and_learns_the_pace():
-    run, seconds = Run(), {"0": 100, "1": 900, "2": 5000}
-    jobs = {key: {"seconds": seconds[key], "due": key != "2"} for key in seconds}
-    run.take({"event": "plan", "jobs": jobs}, 0)
-    run.take({"event": "start", "id": 0, "threads": 1}, 0)
+def planned_run(folder, seconds):
+    """Job i has the stamp folder/i."""
+    run = Run()
+    due = {str(i): due_job(Job("a", seconds=x), folder / str(i)) for i, x in enumerate(seconds)}
+    run.take({"event": "plan", "due": due}, 0)
+    return run
+
+
+def begin(run, folder, job, now):
+    run.take({"event": "submit", "id": job, "threads": 1}, now)
+    (folder / str(job)).touch()
+    run.note_starts(now)
+
+
+def test_progress_is_weighted_by_cost_and_learns_the_pace(tmp_path):
+    run = planned_run(tmp_path, [100, 900])
+    begin(run, tmp_path, 0, 0)
     run.take({"event": "finish", "id": 0}, 200)
     assert run.progress(200) == pytest.approx((0.1, 1800), rel=0.05)
-    run.take({"event": "start", "id": 1, "threads": 1}, 200)
+    begin(run, tmp_path, 1, 200)
     assert run.progress(1100) == pytest.approx((0.55, 900), rel=0.1)
     assert run.progress(10**6)[0] < 1
 
 
-def test_a_job_whose_start_is_not_told_still_counts():
-    run = Run()
-    run.take({"event": "plan", "jobs": {"0": {"seconds": 9, "due": True}}}, 0)
+@pytest.mark.parametrize("has_run_before", [False, True])
+def test_time_in_the_queue_is_not_work(tmp_path, has_run_before):
+    if has_run_before:
+        (tmp_path / "0").touch()
+        os.utime(tmp_path / "0", (1e9, 1e9))
+    run = planned_run(tmp_path, [100])
+    run.take({"event": "submit", "id": 0, "threads": 1}, 0)
+    run.note_starts(5000)
+    assert run.progress(5000) == pytest.approx((0, 100), abs=0.5)
+    (tmp_path / "0").touch()
+    run.note_starts(5000)
+    assert run.progress(5050)[0] == pytest.approx(0.5, abs=0.01)
+
+
+def test_a_job_that_was_never_seen_to_start_still_counts(tmp_path):
+    run = planned_run(tmp_path, [9])
     run.take({"event": "finish", "id": 0}, 9)
     assert run.progress(9) == (1, 0)
 

@@ -20,17 +20,18 @@ def hear(event):
     seen["events"].append(event["event"])
     if event["event"] == "plan":
         jobs = {job.logs[0]: [job.is_due, job.is_local] for job in snakemake.jobs() if job.logs}
-        seen["jobs"] = jobs
+        seen["jobs"], seen["clusters"] = jobs, sorted(snakemake.slurm_clusters())
 
 def look(wildcards):
     snakemake.listen(hear)
     snakemake.force(snakemake.located("./kept_a"))
     snakemake.forget(snakemake.located("./kept_b"))
-    for name in ("is_module", "is_controller", "runs_jobs", "uses_slurm", "leaves_jobs_queued"):
+    names = "is_module is_controller runs_jobs may_submit uses_slurm leaves_jobs_queued"
+    for name in names.split():
         seen[name] = getattr(snakemake, name)
     seen["folder"] = snakemake.folder.name
     seen["flags"] = [snakemake.config_flags(), snakemake.memory_flag(), snakemake.local_cores()]
-    seen["targets"] = [*snakemake.targets() & snakemake.names(rules.last)]
+    seen["targets"] = [snakemake.is_asked_for(x) for x in (rules.first, rules.last)]
     return []
 
 rule first:
@@ -39,7 +40,9 @@ rule first:
     shell: "touch {output}"
 
 rule last:
-    input: look, "./kept_a", "./kept_b"
+    input: "./kept_a", "./kept_b"
+    params: look
+    resources: clusters="far"
     shell: "false"
 """
 OUTER = """
@@ -58,18 +61,19 @@ def test_what_we_read_of_a_workflow_and_do_to_it(checkout, tmp_path):
     (tmp_path / "sub/kept_b").touch()
     checkout.run("my_last", "--quiet", "all", "progress", cwd=tmp_path, status=1)
     assert json.loads((tmp_path / "seen.json").read_text()) == {
-        "events": ["plan", "start", "finish", "start", "error"],
+        "events": ["plan", "submit", "finish", "submit", "error"],
         "jobs": {"./sub/a.log": [True, True], "./sub/b.log": [False, True]},
         **dict.fromkeys(("is_module", "is_controller", "runs_jobs"), True),
-        **dict.fromkeys(("uses_slurm", "leaves_jobs_queued"), False),
+        **dict.fromkeys(("may_submit", "uses_slurm", "leaves_jobs_queued"), False),
         "folder": "rules",
         "flags": [{}, 123, 2],
-        "targets": ["my_last"],
+        "targets": [False, True],
+        "clusters": ["", "far"],
     }
 
 
 def test_what_we_read_in_its_output_and_of_its_profiles():
-    """Refusals, Slurm's names and an heir's outputs are in the tests of whole runs."""
+    """Refusals, Slurm's names and its reasons are in the tests of whole runs."""
     assert snakemake_internals.STOPPING.decode() in inspect.getsource(job_scheduler)
     assert snakemake_internals.has_profile("profiles/default")
     assert not snakemake_internals.has_profile("no such profile")

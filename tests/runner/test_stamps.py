@@ -14,8 +14,8 @@ import bdc_capacity
 from bdc_capacity.numerics.fingerprint import EDITED
 from bdc_capacity.plan.all_jobs import Plan
 from bdc_capacity.plan.config import complete_config, read_config
-from bdc_capacity.runner.stamp_file import job_of, stamp_path, write_stamp
-from bdc_capacity.runner.stamps import Stamps, wanted
+from bdc_capacity.runner.stamp_file import job_of, write_stamp
+from bdc_capacity.runner.stamps import Stamps
 
 QUICK = read_config(ROOT / "workflow/presets/quick.yaml")
 FINISHED = ROOT / "tests" / "formats" / "finished"
@@ -32,21 +32,31 @@ def stored(request, quick, tmp_path):
     if request.param != "stamped":
         shutil.rmtree(results / "stamps")
     if request.param == "adopted":
-        Stamps(results, plan({"seed": 7})).stamp_the_unstamped()
+        Stamps(results).stamp_the_unstamped(plan({"seed": 7}).solvers)
         (results / "provenance.json").unlink()
     return results
 
 
-def code(results, job):
-    """That of the run, if a stamp has it."""
-    path = stamp_path(results, job.name)
-    return json.loads(path.read_text()).get("code", "any") if path.exists() else "any"
+def origin(path):
+    """The context and the code of the run, if a stamp has them."""
+    stamp = json.loads(path.read_text()) if path.exists() else {}
+    return stamp.get("context", ""), stamp.get("code", "any")
 
 
 def stale(results, settings):
-    wanted = plan(QUICK, settings)
-    stamps = Stamps(results, wanted)
-    return {job.name for job in wanted.solvers if stamps.is_stale(job, code(results, job))}
+    stamps, jobs = Stamps(results), plan(QUICK, settings).solvers
+    return {job.name for job in jobs if stamps.is_stale(job, *origin(stamps.path(job)))}
+
+
+def test_the_plan_knows_every_flag_of_every_rule(quick):
+    """Or else a change of that flag would leave a stale result. A geometric law ignores three."""
+    whole, stamps = plan(QUICK), sorted(quick.glob("stamps/**/*.stamp"))
+    assert len(stamps) > 100
+    for path in stamps:
+        job = whole.job(job_of(str(path))[1])
+        unused = {"seed", "hops", "iterations"} if "search/geometric" in job.name else set()
+        unused |= {"seed", "hops"} if "search/ascent" in job.name else set()
+        assert json.loads(path.read_text())["settings"].keys() - unused == job.settings.keys()
 
 
 def test_results_are_held_against_their_own_settings(stored):
@@ -67,24 +77,28 @@ def test_two_settings_that_swap_values_are_noticed(tmp_path):
         plan({"seed": seed, "search_hops": 1 - seed}).job("search/heuristic_deletion_0.5")
         for seed in (0, 1)
     )
-    stamps, path = Stamps(tmp_path, plan()), stamp_path(tmp_path, before.name)
-    write_stamp(path, wanted(before), "code")
-    assert stamps.is_current(before, "code") and not stamps.is_current(after, "code")
-    assert stamps.is_stale(after, "code")  # though its result is gone: a table may rest on it
+    stamps = Stamps(tmp_path)
+    write_stamp(path := stamps.path(before), {"settings": before.settings, "context": "a"}, "code")
+    assert not stamps.is_stale(before, "a", "code") and stamps.is_stale(before, "b", "code")
+    assert stamps.is_stale(after, "a", "code")  # though its result is gone: a table may rest on it
     path.write_text(path.read_text()[:30])
-    assert not stamps.is_current(before, "code")
+    assert stamps.is_stale(before, "a", "code")
 
 
 @pytest.mark.parametrize(("name", "lasts"), [("cells/n8_k4", True), ("upper_curve", False)])
 def test_only_a_solvers_result_outlasts_its_release(tmp_path, name, lasts):
-    job, stamps, path = plan().job(name), Stamps(tmp_path, plan()), stamp_path(tmp_path, name)
-    write_stamp(path, wanted(job), "old")
-    assert not stamps.is_current(job, "new")
+    job, stamps = plan().job(name), Stamps(tmp_path)
+    write_stamp(
+        path := stamps.path(job), stamp := {"settings": job.settings, "context": "a"}, "old"
+    )
+    assert stamps.is_stale(job, "a", "new")
     path.write_text(path.read_text().replace(bdc_capacity.__version__, "0.9"))
-    assert stamps.is_current(job, "new") == stamps.adopt(job, "new") == lasts
-    assert not stamps.is_current(job, "an edit of new")
-    write_stamp(path, wanted(job), EDITED)
-    assert not stamps.is_current(job, EDITED)
+    assert stamps.is_stale(job, "a", "new") != lasts and stamps.is_stale(job, "b", "new")
+    if lasts:
+        assert stamps.adopt(job, "a", "new") and not stamps.is_stale(job, "a", "new")
+    assert stamps.is_stale(job, "a", "an edit of new")
+    write_stamp(path, stamp, EDITED)
+    assert stamps.is_stale(job, "a", EDITED)
 
 
 @pytest.mark.parametrize("results", [".", "./sub", "/", "/a/stamps", "../a b", "a//b/"])
@@ -139,7 +153,7 @@ def test_a_stale_result_is_caught_when_forcing_its_job_fails(tmp_path):
     assert "is stale, but Snakemake would keep it" in output and "up to date" not in output
 
 
-@pytest.mark.parametrize("release", ["1", "2"])
+@pytest.mark.parametrize("release", ["1", "2", "3"])
 def test_a_folder_that_a_release_finished_reruns_no_solver(checkout, tmp_path, release):
     finished(release, tmp_path)
     newer = ["-C", "frontier_runs=[]"] if release == "1" else []
@@ -149,6 +163,31 @@ def test_a_folder_that_a_release_finished_reruns_no_solver(checkout, tmp_path, r
         *("figure1", "table1", "table2", "heat_map", "law_plot", "frontier_plot", "provenance"),
         *("paper", "frontier"),
     }
+
+
+def test_nearby_points_and_channels_of_release_1_2_are_kept_and_still_held_to_their_settings(
+    checkout, tmp_path
+):
+    results = finished("3", tmp_path)
+    before = {path: path.read_bytes() for path in results.glob("certificates/[nsc]*/*")}
+    words = "frontier", "channels", "--configfile", "settings.yaml"
+    checkout.reproduce(*words, cwd=tmp_path)
+    assert len(before) > 80 and all(path.read_bytes() == before[path] for path in before)
+    assert "up to date" in checkout.reproduce(*words, cwd=tmp_path)
+    shutil.rmtree(tmp_path / ".snakemake")
+    settings = read_config(tmp_path / "settings.yaml")
+    without_a_hub = f"frontier_upper={[{'d': 0.3, 'skip': 'yes'}, *settings['frontier_upper'][1:]]}"
+    changes = "-C", without_a_hub, "channel_minutes=0.002"
+    rules = counts(checkout.reproduce(*words, *changes, "-n", "--quiet", "rules", cwd=tmp_path))
+    assert (rules["nearby_upper"], rules["any_channel"]) == (47, 2)  # the points below 0.4
+    assert "stationary_upper" not in rules
+
+
+def test_in_a_module_a_setting_that_changes_no_result_reruns_nothing(checkout, tmp_path):
+    importing(checkout, tmp_path, ONE_CELL, "sub")
+    checkout.run("bdc_cells", cwd=tmp_path)
+    importing(checkout, tmp_path, ONE_CELL | {"tolerance": 0.1, "checkpoint_seconds": 7}, "sub")
+    assert "Nothing to be done" in checkout.run("bdc_cells", cwd=tmp_path)
 
 
 def test_an_upgrade_reruns_no_solver_in_a_module_either(checkout, tmp_path):
@@ -174,7 +213,7 @@ def edit(*_, **__):
         file.write(sys.argv[1] + chr(10))
 
 provenance.write_record = edit
-stamp = "--stamp", "stamps/a.stamp", '{"settings": {"settings": {}}}'
+stamp = "--stamp", "stamps/a.stamp", "--settings", "{}"
 main(["stage", "stages.provenance.record_run", "--record", "x", *stamp])
 """
 

@@ -2,7 +2,6 @@
 
 import os
 import signal
-import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -17,24 +16,23 @@ from bdc_capacity.stages import verdict
 from bdc_capacity.store.archive import read_record, write_record
 
 HOLD = (
-    "import os, sys; from bdc_capacity.runner import workers; workers.start(1);"
+    "import os, sys; from bdc_capacity.runner import workers; workers.start(['stamps/c.stamp'], 1);"
     "print(os.environ[workers.VARIABLE], flush=True); sys.stdin.read()"
 )
 
 
 @pytest.fixture
-def owner(tmp_path):
+def owner():
     """A process that has started one worker, and the worker's address."""
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    env = os.environ | {"TMPDIR": str(tmp_path)}
-    with subprocess.Popen([sys.executable, "-c", HOLD], env=env, **pipes) as process:
+    with subprocess.Popen([sys.executable, "-c", HOLD], **pipes) as process:
         yield psutil.Process(process.pid), process.stdout.readline().strip()
 
 
-def short_job(address, folder, k=2):
+def short_job(address, folder, k=2, stamp="stamps/c.stamp"):
     """Its exit status, what it said, and whether its own process loaded numpy."""
     words = f"stage stages.cell.run_cell --n 5 --k {k} --tolerance 0.01 --solver lno"
-    words += " --threads 1 --cell c.csv --certificate c.npz --checkpoints . --short"
+    words += f" --threads 1 --cell c.csv --certificate c.npz --checkpoints . --stamp {stamp}"
     command = [sys.executable, "-X", "importtime", "-m", "bdc_capacity", *words.split()]
     env = os.environ | {workers.VARIABLE: address}
     done = subprocess.run(
@@ -59,20 +57,20 @@ def test_a_job_runs_itself_if_the_workers_are_gone(owner, tmp_path):
 
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
-def test_workers_end_with_the_workflow_and_leave_nothing(owner, tmp_path, number):
+def test_workers_end_with_the_workflow_and_leave_nothing(owner, number):
     (worker,) = owner[0].children()
     for process in [owner[0], worker][: 1 + (number == signal.SIGINT)]:  # as Ctrl-C does
         process.send_signal(number)
-    wait_for(lambda: has_ended(worker))
-    assert not list(tmp_path.iterdir()) and owner[1] not in Path("/proc/net/unix").read_text()
+    wait_for(lambda: has_ended(worker) and has_ended(owner[0]))
+    assert not Path(owner[1]).exists()
 
 
-def test_neither_side_talks_to_another_user(monkeypatch):
-    ours, theirs = socket.socketpair()
-    with ours, theirs:
-        assert workers._is_own_user(ours)
-        monkeypatch.setattr(os, "geteuid", lambda: os.getuid() + 1)
-        assert not workers._is_own_user(ours)
+def test_a_job_that_is_not_listed_runs_itself(owner, tmp_path):
+    assert short_job(owner[1], tmp_path, stamp="stamps/long.stamp")[::2] == (0, True)
+
+
+def test_no_other_user_can_reach_a_worker(owner):
+    assert Path(owner[1]).stat().st_mode & 0o777 == 0o700
 
 
 def test_a_check_that_is_done_is_kept_and_stands_for_no_other_file(checkout, tmp_path):

@@ -134,7 +134,7 @@ def test_a_first_run_publishes_the_frontier_at_a_new_d(checkout, tmp_path):
     assert rules["stationary_upper"] == rules["finite_state_lower"] == rules["verify_frontier"] == 1
     (command,) = (line for line in output.splitlines() if "publication.publish" in line)
     assert "results/frontier.csv" in command and "stationary/upper_0.37.json" in command
-    assert output.count("overwrites the paper's figures") == 1 and "set figures_dir" in output
+    assert output.count("overwrites paper_figures/figure1.png") == 1 and "set figures_dir" in output
     assert not (tmp_path / "results").exists()
 
 
@@ -170,6 +170,39 @@ def test_snakemakes_lint_misses_only_conda_environments(checkout):
     output = checkout.run("--lint", "--config", *TINY, status=1)
     lints = set(re.findall(r"(?m)^ +\* (.*):$", output))
     assert lints == {"Specify a conda environment or container for each rule."}
+
+
+def test_every_rule_is_plain():
+    """No rule inherits or is generated, and each one with an output shows all that it does."""
+    text = "".join(path.read_text() for path in sorted(ROOT.glob("workflow/rules/*.smk")))
+    assert not re.search(r"(?m)^ *(use rule|module) |^ +rule ", text)
+    for rule in re.findall(r"(?m)^rule \w+:\n(?: .*\n|\n)*", text):
+        assert '"""' in rule
+        if "    output:" in rule:
+            assert all(f"    {x}:" in rule for x in ("log", "resources", "params", "shell")), rule
+            assert f"stage {re.search(r'code_version[(].([a-z_.1]*)', rule)[1]}." in rule
+
+
+def test_each_printed_command_remakes_its_files_when_pasted_after_the_run(checkout, tmp_path):
+    shutil.copy(ROOT / "tests/formats/finished/2/settings.yaml", tmp_path)
+    words = "-s", checkout.path / "Snakefile", "--configfile", "settings.yaml"
+    words = "upper", "lower", *words, "-C", "results_dir=my results"
+    lines = checkout.run(*words, "--printshellcmds", cwd=tmp_path).splitlines()
+    commands = [x.removeprefix("Shell command: ") for x in lines if " stage stages." in x]
+    made = [*tmp_path.glob("my results/*_bound.csv"), *tmp_path.glob("*/certificates/*/*")]
+    before = {path: path.read_bytes() for path in made}
+    shutil.rmtree(tmp_path / "my results/checkpoints")
+    for path in made:
+        path.unlink()
+    subprocess.run(["sh", "-ec", "\n".join(commands)], cwd=tmp_path, env=checkout.env, check=True)
+    assert len(made) == 8 and {path: path.read_bytes() for path in made} == before
+    assert "Nothing to be done" in checkout.run(*words, cwd=tmp_path)
+
+
+@pytest.mark.parametrize("folder", ["default", "profiles/default"])
+def test_a_folder_of_the_users_is_not_taken_for_our_profile(checkout, tmp_path, folder):
+    (tmp_path / folder).mkdir(parents=True)
+    assert counts(checkout.reproduce("cells", *DRY, "-C", *TINY, cwd=tmp_path))["small_cell"] == 4
 
 
 def test_bad_settings_get_one_line(checkout):

@@ -1,33 +1,87 @@
-SMALL_CELLS = [job.name for job in PLAN.cells if job.seconds < config["local_seconds"]]
-jobs = Jobs("cells/{cell}", stage="stages.cell.run_cell", settings="n k tolerance solver")
+# A cell is C_{n,k}: the capacity of the channel that takes n bits and keeps k of them, chosen
+# uniformly. The settings n_max, sum_max, band_*, extra_cells and long_cells say which are computed.
+
+CELL = planned("cells/{cell}")
+SMALL_CELLS = [
+    job.name.removeprefix("cells/")
+    for job in RUN.plan.jobs("paper", "cells/")
+    if job.seconds < config["local_seconds"]
+]
 
 
-use rule job from shared as capacity_cell with:
-    """Enclose C_{n,k} to within the tolerance. Its checkpoint is no output: a rerun deletes those."""
-    input:
-        jobs.rerun_if_stale,
+rule capacity_cell:
+    """Bound C_{n,k} from both sides, to within the tolerance."""
     output:
         cell=f"{RESULTS}/cells/{{cell}}.csv",
         certificate=f"{RESULTS}/certificates/cells/{{cell}}.npz",
-        stamp=jobs.stamp,
+        stamp=f"{RESULTS}/stamps/cells/{{cell}}.stamp",
+    log:
+        f"{RESULTS}/logs/cells/{{cell}}.log",
+    benchmark:
+        f"{RESULTS}/logs/cells/{{cell}}.tsv"
+    priority: CELL.seconds
+    retries: CELL.retries
+    threads: CELL.threads
+    resources:
+        mem_mb=CELL.mem_mb,
+        runtime=CELL.runtime,
+    params:
+        n=CELL.setting("n"),
+        k=CELL.setting("k"),
+        tolerance=config["tolerance"],
+        solver=config["solver"],
+        checkpoints=CHECKPOINTS,
+        checkpoint_seconds=incidental(config["checkpoint_seconds"]),
+        code=code_version("stages.cell"),
+        bdc=BDC,
+    shell:
+        "{params.bdc} stage stages.cell.run_cell"
+        " --n {params.n} --k {params.k} --tolerance {params.tolerance} --solver {params.solver}"
+        " --threads {threads}"
+        " --checkpoints {params.checkpoints:q} --checkpoint-seconds {params.checkpoint_seconds}"
+        " --cell {output.cell:q} --certificate {output.certificate:q} --stamp {output.stamp:q}"
+        " 2> {log:q}"
 
 
-use rule job from shared as small_cell with:
-    """The same, for the cells that are not worth sending to a cluster."""
-    input:
-        jobs.rerun_if_stale,
+rule small_cell:
+    """The same, for the cells that are too quick to be worth sending to a cluster."""
     output:
         cell=f"{RESULTS}/cells/{{cell}}.csv",
         certificate=f"{RESULTS}/certificates/cells/{{cell}}.npz",
-        stamp=jobs.stamp,
+        stamp=f"{RESULTS}/stamps/cells/{{cell}}.stamp",
+    log:
+        f"{RESULTS}/logs/cells/{{cell}}.log",
+    benchmark:
+        f"{RESULTS}/logs/cells/{{cell}}.tsv"
     wildcard_constraints:
-        cell="|".join(name.removeprefix("cells/") for name in SMALL_CELLS) or "none",
+        cell="|".join(SMALL_CELLS) or "none",
+    retries: CELL.retries
     localrule: True
+    threads: CELL.threads
+    resources:
+        mem_mb=CELL.mem_mb,
+    params:
+        n=CELL.setting("n"),
+        k=CELL.setting("k"),
+        tolerance=config["tolerance"],
+        solver=config["solver"],
+        checkpoints=CHECKPOINTS,
+        checkpoint_seconds=incidental(config["checkpoint_seconds"]),
+        code=code_version("stages.cell"),
+        bdc=BDC,
+    shell:
+        "{params.bdc} stage stages.cell.run_cell"
+        " --n {params.n} --k {params.k} --tolerance {params.tolerance} --solver {params.solver}"
+        " --threads {threads}"
+        " --checkpoints {params.checkpoints:q} --checkpoint-seconds {params.checkpoint_seconds}"
+        " --cell {output.cell:q} --certificate {output.certificate:q} --stamp {output.stamp:q}"
+        " 2> {log:q}"
 
 
 ruleorder: small_cell > capacity_cell
 
 
 rule cells:
+    """Target: every cell that the settings name."""
     input:
-        in_results(job.result for job in PLAN.cells),
+        results_of("paper", "cells/"),

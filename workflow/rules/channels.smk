@@ -1,24 +1,125 @@
-jobs = Jobs("channels/{bound}", stage="stages.any_channel.find", settings="side point minutes")
+# Bounds on other channels. Each entry of the setting `channels` is one point, in the terms of the
+# command `bdc capacity`.
+
+CHANNEL = planned("channels/{side}_{point}")
 
 
-use rule job from shared as any_channel with:
-    """Find and prove one bound on one point of the setting `channels`."""
-    input:
-        jobs.rerun_if_stale,
+rule any_channel:
+    """Find and prove the lower or the upper bound on the capacity of one channel."""
     output:
-        certificate=f"{RESULTS}/certificates/channels/{{bound}}.json",
-        stamp=jobs.stamp,
+        certificate=f"{RESULTS}/certificates/channels/{{side}}_{{point}}.json",
+        stamp=f"{RESULTS}/stamps/channels/{{side}}_{{point}}.stamp",
+    log:
+        f"{RESULTS}/logs/channels/{{side}}_{{point}}.log",
+    benchmark:
+        f"{RESULTS}/logs/channels/{{side}}_{{point}}.tsv"
+    priority: CHANNEL.seconds
+    threads: CHANNEL.threads
+    resources:
+        mem_mb=CHANNEL.mem_mb,
+        runtime=CHANNEL.runtime,
+    params:
+        alphabet=CHANNEL.setting("alphabet"),
+        model=CHANNEL.setting("model"),
+        deletion=CHANNEL.setting("deletion"),
+        insertion=CHANNEL.setting("insertion"),
+        substitution=CHANNEL.setting("substitution"),
+        max_insertions=CHANNEL.setting("max_insertions"),  # None is no limit
+        max_run=CHANNEL.setting("max_run"),
+        minutes=CHANNEL.setting("minutes"),  # the entry's own, or else channel_minutes
+        code=code_version("stages.channel_point"),
+        bdc=BDC,
+    shell:
+        "{params.bdc} stage stages.channel_point.find"
+        " --side {wildcards.side} --alphabet {params.alphabet} --model {params.model}"
+        " --deletion {params.deletion} --insertion {params.insertion}"
+        " --substitution {params.substitution} --max-insertions {params.max_insertions}"
+        " --max-run {params.max_run} --minutes {params.minutes} --threads {threads}"
+        " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
 
 
-jobs = Jobs("channel_table", stage="stages.channel_table.table")
-
-
-use rule job from shared as channel_table with:
+rule channel_table:
     """Gather both bounds of each channel."""
     input:
-        jobs.rerun_if_stale,
-        certificates=CHANNEL_CERTIFICATES,
+        certificates=certificates_of("channels"),
     output:
-        **tables("channels"),
-        stamp=jobs.stamp,
+        channels=f"{RESULTS}/channels.csv",
+        channels_parquet=f"{RESULTS}/channels.parquet",
+        stamp=f"{RESULTS}/stamps/channel_table.stamp",
+    log:
+        f"{RESULTS}/logs/channel_table.log",
+    benchmark:
+        f"{RESULTS}/logs/channel_table.tsv"
     localrule: True
+    resources:
+        mem_mb=750,
+    params:
+        code=code_version("stages.channel_table"),
+        bdc=BDC,
+    shell:
+        "{params.bdc} stage stages.channel_table.table"
+        " --certificates {input.certificates:q}"
+        " --channels {output.channels:q} --stamp {output.stamp:q} 2> {log:q}"
+
+
+rule channel_plot:
+    """The bounds on the other channels, and the gaps between them."""
+    input:
+        channels=rules.channel_table.output.channels,
+    output:
+        png=report(f"{FIGURES}/channels.png", caption="../report/channels.rst", category="Channels"),
+        pdf=f"{FIGURES}/channels.pdf",
+        stamp=f"{RESULTS}/stamps/figures/channel_plot.stamp",
+    log:
+        f"{RESULTS}/logs/figures/channel_plot.log",
+    benchmark:
+        f"{RESULTS}/logs/figures/channel_plot.tsv"
+    localrule: True
+    resources:
+        mem_mb=750,
+    params:
+        miniature=config["miniature"],
+        code=code_version("report.channels"),
+        bdc=BDC,
+    shell:
+        "{params.bdc} stage report.channels.draw"
+        " --channels {input.channels:q}"
+        " --miniature {params.miniature}"
+        " --png {output.png:q} --stamp {output.stamp:q} 2> {log:q}"
+
+
+rule verify_channels:
+    """Prove the certificates that have no receipt, and derive the table from the certificates."""
+    input:
+        files=certificates_of("channels") + but_stamps(rules.channel_table),
+        receipts=receipts_of("channels"),
+    output:
+        verdict=f"{RESULTS}/verified/channels.txt",
+        stamp=f"{RESULTS}/stamps/verify_channels.stamp",
+    log:
+        f"{RESULTS}/logs/verify_channels.log",
+    benchmark:
+        f"{RESULTS}/logs/verify_channels.tsv"
+    priority: planned("verify_channels").seconds
+    threads: planned("verify_channels").threads
+    resources:
+        mem_mb=planned("verify_channels").mem_mb,
+        runtime=planned("verify_channels").runtime,
+    params:
+        code=code_version("stages.verdict"),
+        bdc=BDC,
+    message:
+        "Verifying, into {output.verdict}"
+    shell:
+        "{params.bdc} stage stages.verdict.conclude"
+        " --files {input.files:q} --receipts {input.receipts:q}"
+        " --threads {threads}"
+        " --verdict {output.verdict:q} --stamp {output.stamp:q} 2> {log:q}"
+
+
+rule channels:
+    """Target: the bounds on other channels, and their figure."""
+    input:
+        rules.channel_table.output,
+        rules.channel_plot.output,
+        rules.provenance.output,

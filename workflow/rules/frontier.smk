@@ -1,95 +1,334 @@
-jobs = Jobs(
-    "search/ascent_{channel}_{parameter}",
-    stage="stages.law_search.find_law",
-    settings="method channel parameter span iterations",
-)
+# The frontier: our best bounds on C(d), which go past the paper.
+#
+# At each d of the setting frontier_d, called a hub, a job fits a witness and proves its bound. Its
+# sizes are those of the entry for that d in frontier_upper, frontier_lower or frontier_runs. Sizes
+# that no entry gives are a function of d, in plan/output_code.py, bit_source.py or run_source.py.
+
+ASCENT = planned("search/ascent_{channel}_{parameter}")
+UPPER = planned("stationary/upper_{d}")
+LOWER = planned("stationary/lower_{d}")
+RUNS = planned("stationary/runs_{d}")
 
 
-use rule job from shared as ascend_law with:
-    """Climb Theorem 4 itself, from the heuristic's law."""
+rule ascend_law:
+    """Improve the heuristic's law by gradient ascent on Theorem 4 itself.
+
+    It runs at each d of frontier_d, and on the Poisson channels of frontier_lambdas.
+    """
     input:
-        jobs.rerun_if_stale,
         start=f"{RESULTS}/laws/heuristic_{{channel}}_{{parameter}}.csv",
     output:
         law=f"{RESULTS}/laws/ascent_{{channel}}_{{parameter}}.csv",
         search=f"{RESULTS}/searches/ascent_{{channel}}_{{parameter}}.csv",
-        stamp=jobs.stamp,
+        stamp=f"{RESULTS}/stamps/search/ascent_{{channel}}_{{parameter}}.stamp",
+    log:
+        f"{RESULTS}/logs/search/ascent_{{channel}}_{{parameter}}.log",
+    benchmark:
+        f"{RESULTS}/logs/search/ascent_{{channel}}_{{parameter}}.tsv"
+    priority: ASCENT.seconds
+    resources:
+        mem_mb=ASCENT.mem_mb,
+        runtime=ASCENT.runtime,
+    params:
+        method="ascent",
+        span=config["search_span"],
+        iterations=config["ascent_iterations"],
+        code=code_version("stages.law_search"),
+        bdc=BDC,
+    shell:
+        "{params.bdc} stage stages.law_search.find_law"
+        " --start {input.start:q}"
+        " --channel {wildcards.channel} --parameter {wildcards.parameter} --method {params.method}"
+        " --span {params.span} --iterations {params.iterations}"
+        " --law {output.law:q} --search {output.search:q} --stamp {output.stamp:q} 2> {log:q}"
 
 
-jobs = Jobs(
-    "stationary/upper_{d}",
-    stage="stages.output_code.find",
-    settings="d m flip fit_window window iterations r",
-)
+rule stationary_upper:
+    """Fit a distribution of the channel's output, and prove an upper bound with it.
 
-
-use rule job from shared as stationary_upper with:
-    """Fit an output code at one d, and prove its upper bound."""
-    input:
-        jobs.rerun_if_stale,
+    The sizes come from the setting frontier_upper.
+    """
     output:
         certificate=f"{RESULTS}/certificates/stationary/upper_{{d}}.json",
-        stamp=jobs.stamp,
+        stamp=f"{RESULTS}/stamps/stationary/upper_{{d}}.stamp",
+    log:
+        f"{RESULTS}/logs/stationary/upper_{{d}}.log",
+    benchmark:
+        f"{RESULTS}/logs/stationary/upper_{{d}}.tsv"
+    priority: UPPER.seconds
+    retries: UPPER.retries
+    threads: UPPER.threads
+    resources:
+        mem_mb=UPPER.mem_mb,
+        runtime=UPPER.runtime,
+    params:
+        m=UPPER.setting("m"),  # output bits that the distribution looks at
+        flip=UPPER.setting("flip"),  # the flip probability assumed past the window
+        fit_window=UPPER.setting("fit_window"),  # input bits that the fit looks at
+        window=UPPER.setting("window"),  # input bits that the proof looks at
+        iterations=UPPER.setting("iterations"),  # of the fit
+        r=UPPER.setting("r"),  # output bits from past the window that the proof follows
+        checkpoints=CHECKPOINTS,
+        checkpoint_seconds=incidental(config["checkpoint_seconds"]),
+        code=code_version("stages.output_code"),
+        bdc=BDC,
+    shell:
+        "{params.bdc} stage stages.output_code.find"
+        " --d {wildcards.d} --m {params.m} --flip {params.flip} --fit-window {params.fit_window}"
+        " --window {params.window} --iterations {params.iterations} --r {params.r}"
+        " --threads {threads}"
+        " --checkpoints {params.checkpoints:q} --checkpoint-seconds {params.checkpoint_seconds}"
+        " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
 
 
-jobs = Jobs(
-    "stationary/lower_{d}", stage="stages.bit_source.find", settings="d block contexts effort"
-)
+rule finite_state_lower:
+    """Fit a Markov source of bits, and prove a lower bound with it.
 
-
-use rule job from shared as finite_state_lower with:
-    """Fit a source of bits at one d, and prove its lower bound."""
-    input:
-        jobs.rerun_if_stale,
+    The sizes come from the setting frontier_lower.
+    """
     output:
         certificate=f"{RESULTS}/certificates/stationary/lower_{{d}}.json",
-        stamp=jobs.stamp,
+        stamp=f"{RESULTS}/stamps/stationary/lower_{{d}}.stamp",
+    log:
+        f"{RESULTS}/logs/stationary/lower_{{d}}.log",
+    benchmark:
+        f"{RESULTS}/logs/stationary/lower_{{d}}.tsv"
+    priority: LOWER.seconds
+    threads: LOWER.threads
+    resources:
+        mem_mb=LOWER.mem_mb,
+        runtime=LOWER.runtime,
+    params:
+        block=LOWER.setting("block"),  # every input of this many bits is listed
+        contexts=LOWER.setting("contexts"),  # the most states of the source
+        effort=LOWER.setting("effort"),  # how far likely inputs are followed past the block
+        code=code_version("stages.bit_source"),
+        bdc=BDC,
+    shell:
+        "{params.bdc} stage stages.bit_source.find"
+        " --d {wildcards.d} --block {params.block} --contexts {params.contexts}"
+        " --effort {params.effort} --threads {threads}"
+        " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
 
 
-jobs = Jobs(
-    "stationary/runs_{d}",
-    stage="stages.run_source.find",
-    settings="d symbols steps seed threshold grid",
-)
+rule runs_lower:
+    """Search for a Markov source of run lengths, and prove a lower bound with it.
 
-
-use rule job from shared as runs_lower with:
-    """Search for a source of runs at one d, and prove its lower bound."""
-    input:
-        jobs.rerun_if_stale,
+    The sizes come from the setting frontier_runs. d = 1 stands for the Poisson repeat channel.
+    """
     output:
         certificate=f"{RESULTS}/certificates/stationary/runs_{{d}}.json",
-        stamp=jobs.stamp,
+        stamp=f"{RESULTS}/stamps/stationary/runs_{{d}}.stamp",
+    log:
+        f"{RESULTS}/logs/stationary/runs_{{d}}.log",
+    benchmark:
+        f"{RESULTS}/logs/stationary/runs_{{d}}.tsv"
+    priority: RUNS.seconds
+    retries: RUNS.retries
+    threads: RUNS.threads
+    resources:
+        mem_mb=RUNS.mem_mb,
+        runtime=RUNS.runtime,
+    params:
+        symbols=RUNS.setting("symbols"),  # how many run lengths the source has
+        steps=RUNS.setting("steps"),  # of the search
+        seed=RUNS.setting("seed"),
+        threshold=RUNS.setting("threshold"),  # the proof drops rarer steps
+        grid=RUNS.setting("grid"),  # points on each axis of the proof's grid
+        checkpoints=CHECKPOINTS,
+        checkpoint_seconds=incidental(config["checkpoint_seconds"]),
+        code=code_version("stages.run_source"),
+        bdc=BDC,
+    shell:
+        "{params.bdc} stage stages.run_source.find"
+        " --d {wildcards.d} --symbols {params.symbols} --steps {params.steps} --seed {params.seed}"
+        " --threshold {params.threshold} --grid {params.grid} --threads {threads}"
+        " --checkpoints {params.checkpoints:q} --checkpoint-seconds {params.checkpoint_seconds}"
+        " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
 
 
-# Each batch has its own list of outputs, and so a rule of its own. Snakemake takes the name of an
-# inherited rule from a variable only if that of the module is one too.
-MODULE = "shared"
-for batch in PLAN.batches:
-    NAME = re.sub(r"\W", "_", batch.job.name)
-    jobs = Jobs(
-        batch.job.name, stage=f"stages.{batch.kind}.nearby", settings=" ".join(batch.job.settings)
-    )
+# The setting frontier_step adds points between the hubs. There the witness of a hub is used again,
+# without a fit. The sizes are those of the hub, or smaller.
 
-    use rule job from MODULE as NAME with:
-        """Evaluate the witnesses of hubs at the points next to them."""
-        input:
-            jobs.rerun_if_stale,
-            hubs=in_results(batch.hubs),
-        output:
-            certificates=in_results(batch.certificates),
-            stamp=jobs.stamp,
+NEARBY_UPPER = planned("nearby/upper_{d}")
+NEARBY_LOWER = planned("nearby/lower_{d}")
+NEARBY_RUNS = planned("nearby/runs_{d}")
 
 
-jobs = Jobs("frontier_table", stage="stages.frontier_tables.table", settings="grid")
-
-
-use rule job from shared as frontier_table with:
-    """Take the best method at each d."""
+rule nearby_upper:
+    """Prove an upper bound at d, with a blend of the output distributions of the hubs around it."""
     input:
-        jobs.rerun_if_stale,
-        certificates=FRONTIER_CERTIFICATES,
+        hubs=NEARBY_UPPER.inputs,
     output:
-        **tables("frontier", "frontier_constants", "frontier_width"),
-        stamp=jobs.stamp,
+        certificate=f"{RESULTS}/certificates/nearby/upper_{{d}}.json",
+        stamp=f"{RESULTS}/stamps/nearby/upper_{{d}}.stamp",
+    log:
+        f"{RESULTS}/logs/nearby/upper_{{d}}.log",
+    benchmark:
+        f"{RESULTS}/logs/nearby/upper_{{d}}.tsv"
+    priority: NEARBY_UPPER.seconds
+    threads: NEARBY_UPPER.threads
+    resources:
+        mem_mb=NEARBY_UPPER.mem_mb,
+        runtime=NEARBY_UPPER.runtime,
+    params:
+        window=NEARBY_UPPER.setting("window"),
+        r=NEARBY_UPPER.setting("r"),
+        code=code_version("stages.output_code"),
+        bdc=BDC,
+    shell:
+        "{params.bdc} stage stages.output_code.nearby"
+        " --hubs {input.hubs:q}"
+        " --d {wildcards.d} --window {params.window} --r {params.r} --threads {threads}"
+        " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
+
+
+rule nearby_lower:
+    """Prove a lower bound at d, with the source of bits of the nearest hub."""
+    input:
+        hub=NEARBY_LOWER.inputs,
+    output:
+        certificate=f"{RESULTS}/certificates/nearby/lower_{{d}}.json",
+        stamp=f"{RESULTS}/stamps/nearby/lower_{{d}}.stamp",
+    log:
+        f"{RESULTS}/logs/nearby/lower_{{d}}.log",
+    benchmark:
+        f"{RESULTS}/logs/nearby/lower_{{d}}.tsv"
+    priority: NEARBY_LOWER.seconds
+    threads: NEARBY_LOWER.threads
+    resources:
+        mem_mb=NEARBY_LOWER.mem_mb,
+        runtime=NEARBY_LOWER.runtime,
+    params:
+        block=NEARBY_LOWER.setting("block"),
+        effort=NEARBY_LOWER.setting("effort"),
+        code=code_version("stages.bit_source"),
+        bdc=BDC,
+    shell:
+        "{params.bdc} stage stages.bit_source.nearby"
+        " --hub {input.hub:q}"
+        " --d {wildcards.d} --block {params.block} --effort {params.effort} --threads {threads}"
+        " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
+
+
+rule nearby_runs:
+    """Prove a lower bound at d, with the source of run lengths of the nearest hub."""
+    input:
+        hub=NEARBY_RUNS.inputs,
+    output:
+        certificate=f"{RESULTS}/certificates/nearby/runs_{{d}}.json",
+        stamp=f"{RESULTS}/stamps/nearby/runs_{{d}}.stamp",
+    log:
+        f"{RESULTS}/logs/nearby/runs_{{d}}.log",
+    benchmark:
+        f"{RESULTS}/logs/nearby/runs_{{d}}.tsv"
+    priority: NEARBY_RUNS.seconds
+    threads: NEARBY_RUNS.threads
+    resources:
+        mem_mb=NEARBY_RUNS.mem_mb,
+        runtime=NEARBY_RUNS.runtime,
+    params:
+        threshold=NEARBY_RUNS.setting("threshold"),
+        grid=NEARBY_RUNS.setting("grid"),
+        code=code_version("stages.run_source"),
+        bdc=BDC,
+    shell:
+        "{params.bdc} stage stages.run_source.nearby"
+        " --hub {input.hub:q}"
+        " --d {wildcards.d} --threshold {params.threshold} --grid {params.grid} --threads {threads}"
+        " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
+
+
+rule frontier_table:
+    """Take the best lower and upper bounds at each point."""
+    input:
+        certificates=certificates_of("frontier"),
+    output:
+        frontier=f"{RESULTS}/frontier.csv",
+        frontier_parquet=f"{RESULTS}/frontier.parquet",
+        frontier_constants=f"{RESULTS}/frontier_constants.csv",
+        frontier_constants_parquet=f"{RESULTS}/frontier_constants.parquet",
+        frontier_width=f"{RESULTS}/frontier_width.csv",
+        frontier_width_parquet=f"{RESULTS}/frontier_width.parquet",
+        stamp=f"{RESULTS}/stamps/frontier_table.stamp",
+    log:
+        f"{RESULTS}/logs/frontier_table.log",
+    benchmark:
+        f"{RESULTS}/logs/frontier_table.tsv"
     localrule: True
+    resources:
+        mem_mb=750,
+    params:
+        grid=planned("frontier_table").setting("grid"),  # from frontier_d and frontier_step
+        code=code_version("stages.frontier_tables"),
+        bdc=BDC,
+    shell:
+        "{params.bdc} stage stages.frontier_tables.table"
+        " --certificates {input.certificates:q}"
+        " --grid {params.grid}"
+        " --frontier {output.frontier:q} --constants {output.frontier_constants:q}"
+        " --width {output.frontier_width:q} --stamp {output.stamp:q} 2> {log:q}"
+
+
+rule frontier_plot:
+    """Our best bounds beside the paper and the later work."""
+    input:
+        frontier=rules.frontier_table.output.frontier,
+        constants=rules.frontier_table.output.frontier_constants,
+    output:
+        png=report(f"{FIGURES}/frontier.png", caption="../report/frontier.rst", category="Frontier"),
+        pdf=f"{FIGURES}/frontier.pdf",
+        stamp=f"{RESULTS}/stamps/figures/frontier_plot.stamp",
+    log:
+        f"{RESULTS}/logs/figures/frontier_plot.log",
+    benchmark:
+        f"{RESULTS}/logs/figures/frontier_plot.tsv"
+    localrule: True
+    resources:
+        mem_mb=750,
+    params:
+        miniature=config["miniature"],
+        code=code_version("report.frontier"),
+        bdc=BDC,
+    shell:
+        "{params.bdc} stage report.frontier.draw"
+        " --frontier {input.frontier:q} --constants {input.constants:q}"
+        " --miniature {params.miniature}"
+        " --png {output.png:q} --stamp {output.stamp:q} 2> {log:q}"
+
+
+rule verify_frontier:
+    """Prove the certificates that have no receipt, and derive every table from the certificates."""
+    input:
+        files=certificates_of("frontier") + but_stamps(rules.frontier_table),
+        receipts=receipts_of("frontier"),
+    output:
+        verdict=f"{RESULTS}/verified/frontier.txt",
+        stamp=f"{RESULTS}/stamps/verify_frontier.stamp",
+    log:
+        f"{RESULTS}/logs/verify_frontier.log",
+    benchmark:
+        f"{RESULTS}/logs/verify_frontier.tsv"
+    priority: planned("verify_frontier").seconds
+    threads: planned("verify_frontier").threads
+    resources:
+        mem_mb=planned("verify_frontier").mem_mb,
+        runtime=planned("verify_frontier").runtime,
+    params:
+        code=code_version("stages.verdict"),
+        bdc=BDC,
+    message:
+        "Verifying, into {output.verdict}"
+    shell:
+        "{params.bdc} stage stages.verdict.conclude"
+        " --files {input.files:q} --receipts {input.receipts:q}"
+        " --threads {threads}"
+        " --verdict {output.verdict:q} --stamp {output.stamp:q} 2> {log:q}"
+
+
+rule frontier:
+    """Target: the bounds past the paper, and their figure."""
+    input:
+        rules.frontier_table.output,
+        rules.frontier_plot.output,
+        rules.provenance.output,

@@ -1,126 +1,100 @@
-PAPER_TABLES = stating(rules.capacity_table, rules.upper_curve, rules.lower_table)
-FRONTIER_TABLES = stating(rules.frontier_table)
-PUBLISHED_CHANNELS = [rules.channel_table.output.channels, *CHANNEL_CERTIFICATES]
-PUBLISH = [*rule_jobs.BDC, "stage", "stages.publication.publish"]
-PUBLISH += ["--results", str(RUN.results), "--folder", str(RUN.published), "--files"]
-CHECKED = {
-    check.job.name.removeprefix("verified/"): in_results(check.certificates)
-    for checks in PLAN.checks.values()
-    for check in checks.apart
-}
-jobs = Jobs("verified/{job}", stage="stages.receipt.prove")
+# Checking a run, and publishing it. Each part has its own verdict: see the rules verify_paper,
+# verify_frontier and verify_channels.
+
+CHECK = planned("verified/{job}")
 
 
-use rule job from shared as check_certificates with:
-    """Recompute the bounds of one long job from their witnesses."""
+rule check_certificates:
+    """Prove the certificates of one long job again, from their witnesses alone.
+
+    The receipt lists their hashes. Checks shorter than local_seconds are left to the verdict.
+    """
     input:
-        jobs.rerun_if_stale,
-        certificates=lambda wildcards: CHECKED[wildcards.job],
+        certificates=CHECK.inputs,
     output:
         receipt=f"{RESULTS}/verified/{{job}}.txt",
-        stamp=jobs.stamp,
+        stamp=f"{RESULTS}/stamps/verified/{{job}}.stamp",
+    log:
+        f"{RESULTS}/logs/verified/{{job}}.log",
+    benchmark:
+        f"{RESULTS}/logs/verified/{{job}}.tsv"
     wildcard_constraints:
-        job="|".join(map(re.escape, CHECKED)) or "none",
+        job=r"\w+/[^/]+",  # as cells/n24_k12
+    priority: CHECK.seconds
+    threads: CHECK.threads
+    resources:
+        mem_mb=CHECK.mem_mb,
+        runtime=CHECK.runtime,
+    params:
+        code=code_version("stages.receipt"),
+        bdc=BDC,
+    shell:
+        "{params.bdc} stage stages.receipt.prove"
+        " --certificates {input.certificates:q}"
+        " --threads {threads}"
+        " --receipt {output.receipt:q} --stamp {output.stamp:q} 2> {log:q}"
 
 
-jobs = Jobs("verify_paper", stage="stages.verdict.conclude")
+def is_built(part):
+    """Whether this run builds the part, or an earlier one has. The paper's always counts."""
+    return (
+        part.name in ("paper", *config["default_targets"])
+        or any(RUN.snakemake.is_asked_for(getattr(rules, name)) for name in part.rules)
+        or (RUN.results / part.tables[0]).exists()
+    )
 
 
-use rule job from shared as verify_paper with:
-    """Do the paper's short checks, and follow every bound to the printed tables."""
-    input:
-        jobs.rerun_if_stale,
-        files=[
-            *CELL_CERTIFICATES,
-            *LAW_CERTIFICATES,
-            *rules.cells.input,
-            *PAPER_TABLES,
-            *stating(rules.table1, rules.table2),
-        ],
-        receipts=in_results(f"{check.job.name}.txt" for check in PLAN.checks["paper"].apart),
-    output:
-        verdict=f"{RESULTS}/verified/paper.txt",
-        stamp=jobs.stamp,
-    message:
-        "Verifying, into {output.verdict}"
+def verdicts(wildcards):
+    return [f"{RESULTS}/verified/{part.name}.txt" for part in PARTS if is_built(part)]
 
 
-jobs = Jobs("verify_frontier", stage="stages.verdict.conclude")
+def published_files(part):
+    return [f"{RESULTS}/{table}" for table in part.tables] + certificates_of(part.name)
 
 
-use rule job from shared as verify_frontier with:
-    """The same for the frontier."""
-    input:
-        jobs.rerun_if_stale,
-        files=FRONTIER_CERTIFICATES + FRONTIER_TABLES,
-        receipts=in_results(f"{check.job.name}.txt" for check in PLAN.checks["frontier"].apart),
-    output:
-        verdict=f"{RESULTS}/verified/frontier.txt",
-        stamp=jobs.stamp,
-    message:
-        "Verifying, into {output.verdict}"
-
-
-jobs = Jobs("verify_channels", stage="stages.verdict.conclude")
-
-
-use rule job from shared as verify_channels with:
-    """The same for the other channels."""
-    input:
-        jobs.rerun_if_stale,
-        files=CHANNEL_CERTIFICATES + stating(rules.channel_table),
-        receipts=in_results(f"{check.job.name}.txt" for check in PLAN.checks["channels"].apart),
-    output:
-        verdict=f"{RESULTS}/verified/channels.txt",
-        stamp=jobs.stamp,
-    message:
-        "Verifying, into {output.verdict}"
+def all_published_files(wildcards):
+    return [file for part in PARTS if is_built(part) for file in published_files(part)]
 
 
 rule verify:
+    """Target: a verdict on the paper's run, and on each other part that is built."""
     input:
-        rules.verify_paper.output,
-        if_built("frontier", rules.verify_frontier.output),
-        if_built("channels", rules.verify_channels.output),
+        verdicts,
 
 
 rule publish:
-    """Copy the verified tables and the small certificates to published/. Nothing reads them back.
+    """Target: verify, then copy the tables and the small certificates. Nothing reads them back.
 
-    The copies are no outputs: a rerun would delete the committed ones first.
+    The copies are not outputs, because a rerun would delete the committed ones first.
     """
     input:
-        *rules.verify.input,
-        paper=[
-            *(table for table in PAPER_TABLES if table.endswith(".csv")),
-            *CELL_CERTIFICATES,
-            *LAW_CERTIFICATES,
-            rules.provenance.output.record,
-        ],
-        frontier=if_built(
-            "frontier",
-            [table for table in FRONTIER_TABLES if table.endswith(".csv")] + FRONTIER_CERTIFICATES,
-        ),
-        channels=if_built("channels", PUBLISHED_CHANNELS),
+        verdicts=verdicts,
+        files=all_published_files,
     log:
         f"{RESULTS}/logs/publish.log",
     localrule: True
     params:
-        command=lambda wildcards: PUBLISH,
+        results=incidental(RUN.results),
+        folder=incidental(RUN.published),  # the setting published_dir
+        bdc=BDC,
     shell:
-        "{params.command:q} {input.paper:q} {input.frontier:q} {input.channels:q} 2> {log:q}"
+        "{params.bdc} stage stages.publication.publish --files {input.files:q}"
+        " --results {params.results:q} --folder {params.folder:q} 2> {log:q}"
 
 
 rule publish_channels:
-    """The same for the other channels alone, which need nothing of the paper's run."""
+    """Target: the same for the other channels alone, which need nothing of the paper's run."""
     input:
-        rules.channels.input,
-        rules.verify_channels.output,
-        channels=PUBLISHED_CHANNELS,
+        built=rules.channels.input,
+        verdict=rules.verify_channels.output.verdict,
+        files=published_files(CHANNELS),
     log:
         f"{RESULTS}/logs/publish_channels.log",
     localrule: True
     params:
-        command=lambda wildcards: PUBLISH,
+        results=incidental(RUN.results),
+        folder=incidental(RUN.published),  # the setting published_dir
+        bdc=BDC,
     shell:
-        "{params.command:q} {input.channels:q} 2> {log:q}"
+        "{params.bdc} stage stages.publication.publish --files {input.files:q}"
+        " --results {params.results:q} --folder {params.folder:q} 2> {log:q}"

@@ -1,11 +1,10 @@
-"""`bdc cell`: one C_{n,k}, with the files that are asked for."""
+"""`bdc cell`: the workflow's job for one C_{n,k}, with the defaults of config.yaml."""
 
 from pathlib import Path
 
-from bdc_capacity.errors import require
 from bdc_capacity.plan.config import default
 from bdc_capacity.results import CellBound
-from bdc_capacity.solvers.cell.cost import plan
+from bdc_capacity.stages.cell import run_cell
 
 
 def user_cell(
@@ -18,10 +17,6 @@ def user_cell(
     seconds: float | None,
 ) -> CellBound:
     """`files` are the output, the certificate and the checkpoints, which are `seconds` apart."""
-    job = n, k, default("tolerance") if tolerance is None else tolerance, solver, threads
-    plan(*job)
+    tolerance = default("tolerance") if tolerance is None else tolerance
     seconds = default("checkpoint_seconds") if seconds is None else seconds
-    require(seconds >= 0, "the seconds between checkpoints must not be negative")
-    from bdc_capacity.stages.cell import run_cell  # slow to import, so bad input goes first
-
-    return run_cell(*job, files[0], files[1], files[2], seconds)
+    return run_cell(n, k, tolerance, solver, threads, files[0], files[1], files[2], seconds)

@@ -1,46 +1,52 @@
-"""`bdc stage MODULE.FUNCTION --argument value ...` calls one function of `stages` or `report`."""
+"""`bdc stage MODULE.FUNCTION --argument value ...` calls one function of `stages` or `report`.
+
+Each argument of the function is a flag, and its annotation says how the flag is parsed.
+"""
 
 import importlib
 import inspect
 import json
-import typing
+from collections.abc import Callable
 from contextlib import nullcontext
 from pathlib import Path
+from types import NoneType
+from typing import Any, get_args, get_origin
 
 from bdc_capacity.cli.parser import Parser
 from bdc_capacity.errors import BdcError, require
-from bdc_capacity.runner.job_process import stamped
-from bdc_capacity.runner.lock import end_with_the_run
+from bdc_capacity.runner.stamp_file import stamped
+
+
+def _reader(annotation: Any) -> Callable[[str], Any]:
+    """From the text of a flag, as Snakemake prints a Python value, to that value."""
+    if get_origin(annotation) is dict:
+        return json.loads
+    kind, *others = get_args(annotation) or [annotation]
+    if kind is bool:
+        return lambda text: json.loads(text.lower())
+    if NoneType in others:
+        return lambda text: None if text == "None" else kind(text)
+    return kind
 
 
 def run_stage(name: str, options: list[str]) -> None:
-    """The function takes the flags that it names, and its annotations say how to parse them.
-
-    `--stamp FILE TEXT` gives the settings, for the arguments that no flag gives.
-    """
     module, _, function_name = name.rpartition(".")
     require(module.startswith(("stages.", "report.")), f"there is no stage {name!r}")
-    parser = Parser(f"bdc stage {name}")
-    parser.add_argument("--stamp", nargs=2, metavar=("FILE", "TEXT"))
-    parser.add_argument("--end-with", type=Path, help="the results folder of a run on this host")
-    job = parser.parse_known_args(options)[0]
-    if job.end_with:
-        end_with_the_run(job.end_with)
     try:
         function = getattr(importlib.import_module(f"bdc_capacity.{module}"), function_name)
     except (ModuleNotFoundError, AttributeError) as error:
         raise BdcError(f"cannot load stage {name!r}: {error}") from None
-    stamp = json.loads(job.stamp[1]) if job.stamp else {"settings": {}}
-    parameters = inspect.signature(function).parameters
-    for argument in parameters.values():
+    parser = Parser(f"bdc stage {name}", description=inspect.getdoc(function))
+    parser.add_argument("--stamp", type=Path, help="record the settings and the source code here")
+    for argument in inspect.signature(function).parameters.values():
         parser.add_argument(
             "--" + argument.name.replace("_", "-"),
-            type=(*typing.get_args(argument.annotation), argument.annotation)[0],
-            nargs="*" if typing.get_origin(argument.annotation) is list else None,
-            required=argument.default is argument.empty and argument.name not in stamp["settings"],
+            type=_reader(argument.annotation),
+            nargs="*" if get_origin(argument.annotation) is list else None,
+            required=argument.default is argument.empty,
             default=argument.default,
         )
-    parser.set_defaults(**stamp["settings"])
-    given = vars(parser.parse_known_args(options)[0])
-    with stamped(Path(job.stamp[0]), stamp, module) if job.stamp else nullcontext():
-        function(**{name: given[name] for name in parameters})
+    flags = vars(parser.parse_args(options))
+    stamp = flags.pop("stamp")
+    with stamped(stamp, module, flags) if stamp else nullcontext():
+        function(**flags)

@@ -6,6 +6,7 @@ from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.solvers.any_channel.cost import budget
 
 SIDES = "lower", "upper"
+FLAGS = "alphabet", "model", "deletion", "insertion", "substitution", "max_insertions", "max_run"
 
 
 def channel_name(channel: Channel) -> str:
@@ -23,7 +24,7 @@ def channel_jobs(config: Config) -> list[Job]:
         point = {key: value for key, value in entry.items() if key != "minutes"}
         with naming(f"config channels, entry {number}"):
             channel = Channel(**point)
-        point = {key: value for key, value in vars(channel).items() if key != "table"}
+        point = {flag: getattr(channel, flag) for flag in FLAGS}
         minutes = entry.get("minutes", config["channel_minutes"])
         for side in SIDES:
             name, (seconds, memory_mb) = (
@@ -33,11 +34,12 @@ def channel_jobs(config: Config) -> list[Job]:
             jobs.append(
                 Job(
                     name,
-                    {"side": side, "point": point, "minutes": minutes},
+                    {"side": side, **point, "minutes": minutes},
                     seconds=START_SECONDS + seconds,
                     memory_mb=memory_mb,
                     threads=threads_for(config, seconds / 3),
                     result=f"certificates/{name}.json",
+                    certificate=f"certificates/{name}.json",
                 )
             )
     require(len({job.name for job in jobs}) == len(jobs), "channels lists a channel twice")

@@ -1,9 +1,9 @@
 """The paper's grid of cells, and the job of one."""
 
 from bdc_capacity.errors import require
-from bdc_capacity.plan.job import Config, Job
+from bdc_capacity.plan.job import SHORT_SECONDS, Config, Job
 from bdc_capacity.proof.lemmas import Cell
-from bdc_capacity.solvers.cell.cost import SOLVERS, job_cost, require_cell
+from bdc_capacity.solvers.cell.cost import job_cost, require_cell
 
 
 def grid_cells(config: Config) -> list[Cell]:
@@ -41,7 +41,7 @@ def cell_job(config: Config, n: int, k: int, have_mb: float) -> Job:
         memory_mb=cost.memory_mb,
         threads=cost.threads,
         result=f"cells/n{n}_k{k}.csv",
-        # Inside its allocation the job would see less memory, and `auto` would choose otherwise.
-        choices={"solver": cost.solver} if cost.solver in SOLVERS else {},
+        certificate=f"certificates/cells/n{n}_k{k}.npz",
         resumes=True,
+        is_short=cost.seconds < SHORT_SECONDS,
     )

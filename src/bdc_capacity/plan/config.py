@@ -2,6 +2,7 @@
 
 import copy
 import difflib
+import os
 import re
 from collections.abc import Iterable, Mapping
 from functools import cache
@@ -123,4 +124,7 @@ def complete_config(overrides: Iterable[Mapping[str, Any]], own: Path | None = N
     """The package's config.yaml, under a checkout's `own` and then each set of overrides."""
     layers = [copy.deepcopy(_defaults()) | (read_config(own) if own else {})]
     layers += [_typed(settings, schema(), "config") for settings in overrides]
-    return _narrowed(layers, _checked({key: layer[key] for layer in layers for key in layer}))
+    config = _checked({key: layer[key] for layer in layers for key in layer})
+    # A shell leaves the ~ of `results_dir=~/mine` alone, and no shell sees that of a file.
+    config |= {key: os.path.expanduser(config[key]) for key in config if key.endswith("_dir")}  # noqa: PTH111
+    return _narrowed(layers, config)

@@ -23,22 +23,18 @@ class Job:
     """One call of a stage. Its name, such as cells/n8_k4, also names its log and its stamp."""
 
     name: str
-    # The arguments that decide the result, and anything else whose change makes it stale.
+    # The flags that decide the result. A result that was made with others is stale.
     settings: Mapping[str, Any] = field(default_factory=dict)
-    context: str = ""
     seconds: float = START_SECONDS  # on one thread
     memory_mb: float = 300
     threads: int = 1
-    # What a solver finds, under the results folder. Other jobs only derive files from those.
+    # Files under the results folder. `result` is what a solver finds; other jobs only derive files
+    # from those. `inputs` are given only where the wildcards of the rule do not determine them.
     result: str | None = None
-    # Arguments that the plan chose in place of a setting.
-    choices: Mapping[str, Any] = field(default_factory=dict)
-    resumes: bool = False
-
-    @property
-    def is_short(self) -> bool:
-        kind = self.name.partition("/")[0]
-        return kind in ("cells", "search", "evaluate") and self.seconds < SHORT_SECONDS
+    certificate: str | None = None
+    inputs: tuple[str, ...] = ()
+    resumes: bool = False  # from a checkpoint
+    is_short: bool = False  # so that a worker process runs it, which has started Python already
 
     def minutes(self, threads: int) -> float:
         """The time to ask for, if the scheduler has no limit."""

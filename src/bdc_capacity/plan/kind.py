@@ -6,18 +6,19 @@ could do.
 """
 
 from bisect import bisect
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from bdc_capacity.errors import require
 from bdc_capacity.plan.frontier_points import frontier_points
-from bdc_capacity.plan.job import START_SECONDS, Config, Job, threads_for
+from bdc_capacity.plan.job import Config, Job, threads_for
 from bdc_capacity.proof.limits import MIN_D
 
 SecondsAndMb = tuple[float, float]
 # The bounds are furthest apart from here on, so the nearby jobs get more time.
 FIRST_WIDE_D = 0.45
+# Nearby points that take less go to worker processes, in which they also share row entropies.
+SHORT_NEARBY_SECONDS = 60
 
 
 class Nearby(NamedTuple):
@@ -32,15 +33,6 @@ class Nearby(NamedTuple):
             return (min(hubs, key=lambda hub: abs(hub - d)),)
         place = bisect(hubs, d)
         return tuple(hubs[max(place - 1, 0) : place + 1])
-
-
-class Batch(NamedTuple):
-    """A nearby job, with the certificates that it reads and those that it writes."""
-
-    kind: str
-    job: Job
-    hubs: list[str]
-    certificates: list[str]
 
 
 class FrontierMethod(NamedTuple):
@@ -86,32 +78,33 @@ class FrontierMethod(NamedTuple):
             memory_mb=self.cost(entry, threads)[1],
             threads=threads,
             result=f"certificates/{self.prefix}_{d}.json",
+            certificate=f"certificates/{self.prefix}_{d}.json",
             resumes=self.resumes,
         )
 
-    def batches(self, config: Config, have_mb: float) -> list[Batch]:
-        """Each point that has no job of its own goes to the hubs next to it."""
-        hubs, groups = [d for d in self.ds(config) if d < 1], defaultdict(list)
+    def nearby_jobs(self, config: Config, have_mb: float) -> list[Job]:
+        """One for each point of the frontier that is not a hub, and has not been skipped."""
+        hubs = {d: self.job(config, d, have_mb) for d in self.ds(config) if d < 1}
         taken = {1.0, *hubs, *(entry["d"] for entry in config[self.key])}
-        for d in sorted(self.served(frontier_points(config)) - taken) if hubs else ():
-            groups[self.nearby.hubs_of(d, hubs)].append(d)
+        points = sorted(self.served(frontier_points(config)) - taken) if hubs else []
         return [
-            self._batch([self.job(config, hub, have_mb) for hub in around], ds)
-            for around, ds in groups.items()
+            self._nearby_job(d, [hubs[hub] for hub in self.nearby.hubs_of(d, [*hubs])])
+            for d in points
         ]
 
-    def _batch(self, hubs: list[Job], ds: list[float]) -> Batch:
-        """Sized by its first hub and the largest m and r of them. Its first d names it."""
+    def _nearby_job(self, d: float, hubs: list[Job]) -> Job:
+        """Sized by its first hub, and by the largest m and r of its hubs."""
         hub = dict(hubs[0].settings)
         hub |= {x: max(each.settings[x] for each in hubs) for x in hub.keys() & {"m", "r"}}
-        own, name = self.nearby.sizes(hub), f"nearby/{self.prefix.split('/')[1]}"
-        seconds, memory_mb = self.nearby.cost(hub, own)
-        certificates = [f"certificates/{name}_{d}.json" for d in ds]
-        job = Job(
-            f"{name}_{ds[0]}",
-            own | {"ds": ds},
-            seconds=START_SECONDS + len(ds) * seconds,
+        sizes, name = self.nearby.sizes(hub), f"nearby/{self.prefix.split('/')[1]}_{d}"
+        seconds, memory_mb = self.nearby.cost(hub, sizes)
+        return Job(
+            name,
+            sizes | {"d": d},
+            seconds=seconds,
             memory_mb=memory_mb,
-            result=certificates[-1],
+            result=f"certificates/{name}.json",
+            certificate=f"certificates/{name}.json",
+            inputs=tuple(str(each.certificate) for each in hubs),
+            is_short=seconds < SHORT_NEARBY_SECONDS,
         )
-        return Batch(self.name, job, [str(each.result) for each in hubs], certificates)

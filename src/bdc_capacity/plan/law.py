@@ -1,6 +1,6 @@
 """The jobs that find a law of run lengths, and those that evaluate it."""
 
-from bdc_capacity.plan.job import START_SECONDS, Config, Job, spelled_number
+from bdc_capacity.plan.job import SHORT_SECONDS, START_SECONDS, Config, Job, spelled_number
 from bdc_capacity.proof.law.channel import RepeatChannel
 from bdc_capacity.solvers.law.objective import longest_run
 
@@ -29,8 +29,21 @@ def search_job(config: Config, law: str) -> Job:
     elif settings["method"] == "ascent":
         settings["iterations"] = config["ascent_iterations"]
         seconds += settings["iterations"] * (4e-4 + 7e-6 * runs)
-    return Job(f"search/{law}", settings, seconds=seconds, memory_mb=800, result=f"laws/{law}.csv")
+    return Job(
+        f"search/{law}",
+        settings,
+        seconds=seconds,
+        memory_mb=800,
+        result=f"laws/{law}.csv",
+        is_short=seconds < SHORT_SECONDS,
+    )
 
 
 def rate_job(law: str) -> Job:
-    return Job(f"evaluate/{law}", _law_settings(law), memory_mb=600)
+    return Job(
+        f"evaluate/{law}",
+        _law_settings(law),
+        memory_mb=600,
+        certificate=f"certificates/laws/{law}.json",
+        is_short=True,
+    )

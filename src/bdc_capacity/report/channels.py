@@ -36,7 +36,7 @@ def _curve(panels: list[Axes], rows: list[Row], label: str, colour: str) -> None
     panels[1].plot(rates, widths, "o-", color=colour, linewidth=0.7)
 
 
-def draw(folder: Path, channels: Path, miniature: bool = False) -> None:
+def draw(channels: Path, png: Path, miniature: bool = False) -> None:
     """Points with unequal rates are only in the table."""
     figure, families = style.new_figure(7, 3.9), defaultdict(list)
     panels = [figure.add_subplot(1, 2, i) for i in (1, 2)]
@@ -54,4 +54,4 @@ def draw(folder: Path, channels: Path, miniature: bool = False) -> None:
     panels[1].set_yscale("log")
     if any(families):
         figure.legend(loc="outside lower center", ncols=2)
-    style.save(figure, folder, "channels", miniature)
+    style.save(figure, png, miniature)

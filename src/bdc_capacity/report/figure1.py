@@ -8,7 +8,7 @@ from bdc_capacity.store import literature
 from bdc_capacity.store.tables import read_table
 
 
-def draw(folder: Path, upper: Path, lower: Path, laws: Path, miniature: bool = False) -> None:
+def draw(upper: Path, lower: Path, laws: Path, png: Path, miniature: bool = False) -> None:
     figure = new_figure(7, 3.6)
     panels = capacity_panels(figure.add_gridspec(1, 2))
     ours_upper = {row["d"]: row["bound"] for row in read_table(upper)}
@@ -29,4 +29,4 @@ def draw(folder: Path, upper: Path, lower: Path, laws: Path, miniature: bool = F
         panels, geometric_rates(laws), linestyle=":", label="Geometric laws, recomputed", **earlier
     )
     panels[0].legend()
-    save(figure, folder, "figure1", miniature)
+    save(figure, png, miniature)

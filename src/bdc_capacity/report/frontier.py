@@ -84,7 +84,7 @@ def _widths(axes: Axes, envelope: Envelope, grid: Floats) -> None:
     axes.legend(loc="lower center", bbox_to_anchor=(0.58, 0), ncols=2)
 
 
-def draw(folder: Path, frontier: Path, constants: Path, miniature: bool = False) -> None:
+def draw(frontier: Path, constants: Path, png: Path, miniature: bool = False) -> None:
     figure = style.new_figure(7, 6)
     layout = figure.add_gridspec(2, 1, height_ratios=(3, 2))
     panels = style.capacity_panels(layout[0].subgridspec(1, 2))
@@ -100,4 +100,4 @@ def draw(folder: Path, frontier: Path, constants: Path, miniature: bool = False)
     _widths(figure.add_subplot(layout[1]), envelope, grid)
     for axes, letter in zip(figure.axes, "abc", strict=True):
         axes.set_title(f"({letter})", loc="left", fontsize=10)
-    style.save(figure, folder, "frontier", miniature)
+    style.save(figure, png, miniature)

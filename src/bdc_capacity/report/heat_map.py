@@ -19,7 +19,7 @@ SOURCES = {
 }
 
 
-def draw(folder: Path, table: Path, miniature: bool = False) -> None:
+def draw(table: Path, png: Path, miniature: bool = False) -> None:
     rows = [row for row in read_table(table) if row["k"]]
     size = max(row["n"] for row in rows)
     value, source = np.full((2, size, size), np.nan)
@@ -42,4 +42,4 @@ def draw(folder: Path, table: Path, miniature: bool = False) -> None:
         axes.set(xlabel="Input length $n$", ylabel="Output length $k$", aspect="equal")
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(7, integer=True))
-    save(figure, folder, "heat_map", miniature)
+    save(figure, png, miniature)

@@ -11,7 +11,7 @@ from bdc_capacity.store.archive import read_record
 MOST_PANELS = 6
 
 
-def draw(folder: Path, certificates: list[Path], miniature: bool = False) -> None:
+def draw(certificates: list[Path], png: Path, miniature: bool = False) -> None:
     """An even choice of the laws, the first and the last among them."""
     count = min(MOST_PANELS, len(certificates))
     columns = min(3, count)
@@ -30,4 +30,4 @@ def draw(folder: Path, certificates: list[Path], miniature: bool = False) -> Non
         axes.set(yscale="log", ylim=(1e-4, 1), xlim=(0, None))
     figure.supxlabel("Run length $z$", fontsize=10)
     figure.supylabel("Probability $P_z$", fontsize=10)
-    save(figure, folder, "laws", miniature)
+    save(figure, png, miniature)

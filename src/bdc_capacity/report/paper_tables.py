@@ -57,13 +57,14 @@ def _paper_rows(path: Path, printed: dict[float, float]) -> list[tuple[float, st
     ]
 
 
-def _write(folder: Path, name: str, headings: dict[str, str], rows: list[list[str]]) -> None:
-    write_text(folder / f"{name}.csv", as_csv([*headings], rows))
-    write_text(folder / f"{name}.md", as_markdown([*headings.values()], rows))
-    write_text(folder / f"{name}.tex", as_latex([*headings.values()], rows))
+def _write(csv: Path, headings: dict[str, str], rows: list[list[str]]) -> None:
+    """As CSV, and as Markdown and LaTeX beside it."""
+    write_text(csv, as_csv([*headings], rows))
+    write_text(csv.with_suffix(".md"), as_markdown([*headings.values()], rows))
+    write_text(csv.with_suffix(".tex"), as_latex([*headings.values()], rows))
 
 
-def table1(folder: Path, upper: Path) -> None:
+def table1(upper: Path, csv: Path) -> None:
     rows = []
     for d, label, row in _paper_rows(upper, literature.PAPER_UPPER):
         ours, paper = show_upper(row["bound"], 4), _quoted(literature.PAPER_UPPER, d, 4)
@@ -72,10 +73,10 @@ def table1(folder: Path, upper: Path) -> None:
             _quoted(literature.EARLIER_UPPER, d, 3),
         )
         rows.append([label, ours, str(row["n"]), paper, paper_n, _difference(ours, paper), earlier])
-    _write(folder, "table1", HEADINGS_1, rows)
+    _write(csv, HEADINGS_1, rows)
 
 
-def table2(folder: Path, lower: Path, laws: Path) -> None:
+def table2(lower: Path, laws: Path, csv: Path) -> None:
     rows, geometric = [], geometric_rates(laws)
     for d, label, row in _paper_rows(lower, literature.PAPER_DIRECT):
         cells = [label, _quoted(literature.EARLIER_LOWER, d, 6), show_lower(geometric[d], 6)]
@@ -83,4 +84,4 @@ def table2(folder: Path, lower: Path, laws: Path) -> None:
             ours, paper = show_lower(row[column], 6), _quoted(printed, d, 6)
             cells += [ours, paper, _difference(ours, paper)]
         rows.append(cells)
-    _write(folder, "table2", HEADINGS_2, rows)
+    _write(csv, HEADINGS_2, rows)

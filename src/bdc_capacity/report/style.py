@@ -68,10 +68,10 @@ def capacity_panels(grid: GridSpecBase) -> tuple[Axes, Axes]:
     return left, right
 
 
-def save(figure: Figure, folder: Path, name: str, miniature: bool) -> None:
-    """As PDF and PNG. Without a date in them, equal figures are equal files."""
+def save(figure: Figure, png: Path, miniature: bool) -> None:
+    """As PNG, and as PDF beside it. Without a date in them, equal figures are equal files."""
     if miniature:
         figure.suptitle(MINIATURE, color=RED, fontsize=9)
     for kind, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
-        with atomic(folder / f"{name}.{kind}") as file:
+        with atomic(png.with_suffix(f".{kind}")) as file:
             figure.savefig(file, format=kind, dpi=250, metadata=metadata)

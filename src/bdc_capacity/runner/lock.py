@@ -24,7 +24,9 @@ from bdc_capacity.errors import BdcError, require
 from bdc_capacity.store.files import BEFORE_REPLACING
 
 log = logging.getLogger(__name__)
-FILE, VARIABLE = ".lock", "BDC_RUN"
+FILE = ".lock"
+# In the environment of a job: the name of its run, and whether it holds its lock on this host.
+VARIABLE, LOCAL = "BDC_RUN", "BDC_LOCAL"
 TOUCH_SECONDS, DEAD_SECONDS, WATCH_SECONDS = 10, 60, 0.2
 _TAKEN = errno.EACCES, errno.EAGAIN
 # The name of the run that this process controls, if it controls one.
@@ -87,7 +89,7 @@ class Lock:
             self._write(f"{RUN} {platform.node()}\n")
         except OSError as error:
             raise BdcError(f"cannot write to {self.results}: {error.strerror}") from None
-        os.environ[VARIABLE] = RUN
+        os.environ.update({VARIABLE: RUN, LOCAL: "yes" if self.is_held else ""})
         threading.Thread(target=self._touch, daemon=True).start()
         atexit.register(self._end)
 
@@ -101,7 +103,7 @@ def _is_locked(path: Path) -> bool:
 
 
 @cache
-def end_with_the_run(results: Path) -> None:
+def _end_with_the_run(results: Path) -> None:
     """For a job on the host of its run: end this process as soon as the run has ended."""
 
     def watch() -> None:
@@ -113,8 +115,10 @@ def end_with_the_run(results: Path) -> None:
 
 
 @contextmanager
-def fenced(results: Path) -> Iterator[None]:
-    """For any job: put no file in place once a later run has begun."""
+def as_a_job(results: Path) -> Iterator[None]:
+    """Put no file in place once a later run has begun. A command typed by hand has no run."""
+    if os.environ.get(LOCAL):
+        _end_with_the_run(results)
 
     def require_latest() -> None:
         with suppress(FileNotFoundError, KeyError):

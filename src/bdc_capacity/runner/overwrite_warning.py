@@ -4,59 +4,30 @@ import json
 import logging
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 from bdc_capacity.errors import BdcError
+from bdc_capacity.plan.all_jobs import Plan
 from bdc_capacity.plan.config import complete_config
-from bdc_capacity.plan.job import Config
+from bdc_capacity.plan.parts import PARTS
 from bdc_capacity.store.bundle import PUBLISHED
 from bdc_capacity.store.files import read_text
 
 log = logging.getLogger(__name__)
-# These settings change no figure.
-_INCIDENTAL = {
-    *("results_dir", "figures_dir", "published_dir", "default_targets", "miniature"),
-    *("max_threads", "max_runtime", "checkpoint_seconds", "local_seconds"),
-}
 
 
-class Pictures(NamedTuple):
-    name: str
-    file: str  # one of them
-    settings: tuple[str, ...]  # how the names of those that shape them begin
+def _experiment(plan: Plan, part: str) -> dict[str, object]:
+    """The settings of a part's jobs, but for its checks."""
+    return {job.name: job.settings for job in plan.jobs(part) if "verified/" not in job.name}
 
 
-PAPER = Pictures("the paper's figures", "figure1.png", ())
-# By the job that draws them.
-OTHERS = {
-    "figures/frontier_plot": Pictures(
-        "the frontier's figure", "frontier.png", ("frontier", "ascent")
-    ),
-    "figures/channel_plot": Pictures("the channels' figure", "channels.png", ("channel",)),
-}
-
-
-def _shapes(key: str, pictures: Pictures) -> bool:
-    if key.startswith(("search", "seed")):
-        return pictures.file != "channels.png"
-    owner = next((each for each in OTHERS.values() if key.startswith(each.settings)), PAPER)
-    return key not in _INCIDENTAL and owner == pictures
-
-
-def warn_of_overwriting(config: Config, figures: Path, pictures: Pictures) -> None:
-    """Say so if other settings are about to replace the published figures."""
+def warn_of_overwriting(plan: Plan, figures: Path, due: dict[str, dict[str, str]]) -> None:
+    """`due` has the outputs of each job that is going to run."""
     with suppress(BdcError):
         settings = json.loads(read_text(PUBLISHED / "provenance.json"))["settings"]
-        published = complete_config([settings])
-        changed = [
-            key for key in config if _shapes(key, pictures) and config[key] != published[key]
-        ]
-        at_risk = figures / pictures.file
-        if changed and figures.name == Path(published["figures_dir"]).name and at_risk.exists():
-            log.warning(
-                "this run overwrites %s in %s/ with an experiment (%s changed);"
-                " set figures_dir to keep both",
-                pictures.name,
-                figures,
-                ", ".join(sorted(changed)),
-            )
+        for part in PARTS if figures.name == Path(settings["figures_dir"]).name else ():
+            drawn = [due.get(job.name, {}).get("png") for job in plan.jobs(part.name, "figures/")]
+            if at_risk := [png for png in drawn if png and Path(png).exists()]:
+                published = Plan(complete_config([settings]), plan.have_mb)
+                if _experiment(plan, part.name) != _experiment(published, part.name):
+                    names, advice = ", ".join(at_risk), "set figures_dir to keep both"
+                    log.warning("this run overwrites %s with an experiment; %s", names, advice)

@@ -4,7 +4,7 @@ import logging
 from pathlib import Path
 from typing import NamedTuple
 
-from bdc_capacity.runner.events import Event
+from bdc_capacity.runner.events import Event, written_at
 
 log = logging.getLogger(__name__)
 WIDTH = 24
@@ -31,41 +31,42 @@ class Run:
         self.plan: Event = {}
         self.began = 0.0
         self.work: dict[str, float] = {}
+        self.queued: dict[str, int] = {}  # the threads of each job that has yet to begin
         self.running: dict[str, Started] = {}
         self.spent: dict[str, float] = {}  # the core-seconds that each finished job took
-        self.failed: dict[str, list[str]] = {}  # with their logs
-        self.slurm_tag = self.full_disk = ""
+        self.failed: dict[str, Event] = {}
 
     def name(self, job: str) -> str:
-        return self.plan["jobs"].get(job, {}).get("name", "a job")
+        return self.plan["due"].get(job, {}).get("name", "a job")
 
     def take(self, event: Event, now: float) -> None:
         job = str(event.get("id"))
+        self.queued.pop(job, None)
+        started = self.running.pop(job, None)
         match event["event"]:
             case "plan" if not self.plan:
                 self.plan, self.began = event, now
                 self.work = {
-                    key: it["seconds"] + LAUNCH_SECONDS
-                    for key, it in event["jobs"].items()
-                    if it["due"]
+                    key: it["seconds"] + LAUNCH_SECONDS for key, it in event["due"].items()
                 }
-            case "start" if job in self.work:
-                self.running[job] = Started(now, event["threads"])
-            case "finish":
+            case "submit" if job in self.work:
+                self.queued[job] = event["threads"]
+            case "finish" if job in self.work:
                 self.failed.pop(job, None)
-                if started := self.running.pop(job, None):
-                    self.spent[job] = (now - started.at) * started.threads
-                elif job in self.work:  # some executors do not say when a job starts
-                    self.spent[job] = self.work[job]
+                self.spent[job] = (
+                    (now - started.at) * started.threads if started else self.work[job]
+                )
             case "error":
-                self.running.pop(job, None)
-                self.failed[job] = event["logs"]
+                self.failed[job] = event
             case "note":
                 log.warning(event["text"])
-            case "slurm":
-                self.slurm_tag = event["tag"]
-            case "full":
-                self.full_disk = event["text"]
+
+    def note_starts(self, now: float) -> None:
+        """Snakemake announces a job as it submits it, which may be hours before it begins."""
+        for job in list(self.queued):
+            due = self.plan["due"][job]
+            if written_at(Path(due["stamp"])) not in (None, due["old"]):
+                self.running[job] = Started(now, self.queued.pop(job))
 
     def progress(self, now: float) -> tuple[float, float]:
         """The share of the work that is done, and the seconds left at the pace so far."""
@@ -93,6 +94,7 @@ class Bar:
             return
         if self.share is None:
             log.info("running %d jobs; the full log is %s", len(run.work), self.output)
+        run.note_starts(now)
         share, left = run.progress(now)
         self.share = max(self.share or 0.0, share)  # a revised pace does not move the bar back
         filled = int(WIDTH * self.share)

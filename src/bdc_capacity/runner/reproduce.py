@@ -120,7 +120,9 @@ def reproduce(args: ReproduceRequest) -> tuple[str, int]:
     flags += [word for name in args.profile for word in ("--profile", _profile(name, root))]
     flags += ["--report", str(args.report)] if args.report else []
     flags += ["--dry-run"] if args.dry_run else []
-    command = [sys.executable, "-P", "-m", "snakemake", *args.snakemake, *flags]
+    # Unless it is named, Snakemake takes any `default` or `profiles/default` here for our profile.
+    profile = "--workflow-profile", str(root / "profiles" / "default")
+    command = [sys.executable, "-P", "-m", "snakemake", *profile, *args.snakemake, *flags]
     command += ["--snakefile", str(root / "Snakefile"), "--", *args.targets]
     folders = [Path(config["results_dir"]), Path(config["figures_dir"])]
     return supervise(command, _environment(), SCRATCH / "log", folders)

@@ -16,6 +16,7 @@ from bdc_capacity.errors import require
 from bdc_capacity.store.files import write_text
 
 log = logging.getLogger(__name__)
+MARK = ".slurm"
 CANCEL_SECONDS, POLL_SECONDS = 60, 0.5
 _FAILURES = OSError, subprocess.SubprocessError
 
@@ -35,48 +36,58 @@ def _output(*command: str) -> str:
     return done.stdout.decode(errors="replace")
 
 
-def _queued(tag: str) -> list[str]:
-    queue = _output("squeue", "--noheader", "--all", "--format", "%i %j")
-    return re.findall(rf"(?m)^ *(\d\S*) [\w-]*{tag}", queue)
-
-
-def _folder_tag(results: Path) -> str:
+def folder_tag(results: Path) -> str:
+    """How the names of the jobs of every run in this folder begin."""
     return "bdc-" + hashlib.sha256(bytes(results.resolve())).hexdigest()[:10]
 
 
-def new_tag(results: Path, run: str) -> str:
-    """A word for the name of every job of one run. The folder is marked as having had some."""
-    write_text(results / ".slurm", _folder_tag(results) + "\n")
-    return f"{_folder_tag(results)}-{run}"
+def mark(results: Path, clusters: set[str]) -> None:
+    """Note in the folder that it has had jobs, and on which clusters besides the local one."""
+    names = ",".join([*clusters, os.environ.get("SBATCH_CLUSTERS", "")]).split(",")
+    write_text(results / MARK, " ".join([folder_tag(results), *sorted({*names} - {""})]) + "\n")
+
+
+def _cancellations(results: Path, tag: str) -> list[list[str]]:
+    """For each cluster that has jobs with this tag, the command that cancels them."""
+    commands, mark = [], results / MARK
+    for cluster in ["", *mark.read_text().split()[1:]] if mark.exists() else []:
+        where = ["--clusters", cluster] if cluster else []
+        queue = _output("squeue", *where, "--noheader", "--all", "--format", "%i %j")
+        if ids := re.findall(rf"(?m)^ *(\d\S*) [\w-]*{tag}", queue):
+            commands.append(["scancel", *where, *ids])
+    return commands
+
+
+def _spelled(commands: list[list[str]]) -> str:
+    return f"`{'; '.join(map(' '.join, commands))}`"
 
 
 def require_no_jobs(results: Path) -> None:
     """Jobs outlive a controller that is killed, and a new run would submit them again."""
-    if not (results / ".slurm").exists():
-        return
     try:
-        ids = _queued(_folder_tag(results))
+        commands = _cancellations(results, folder_tag(results))
     except FileNotFoundError:
         return  # the results were copied from the cluster
     except _FAILURES:
         log.warning("squeue fails, so jobs of an earlier run in %s may still be running", results)
         return
     require(
-        not ids,
+        not commands,
         f"Slurm jobs of an earlier run in {results} are still queued or running; wait for them,"
-        f" or cancel them with `scancel {' '.join(ids)}`",
+        f" or cancel them with {_spelled(commands)}",
     )
 
 
-def cancel(tag: str, seconds: float = CANCEL_SECONDS) -> str:
+def cancel(results: Path, tag: str, seconds: float = CANCEL_SECONDS) -> str:
     """Cancel a run's jobs, and wait so long for them to leave the queue. Says what is left."""
     deadline = time.monotonic() + seconds
     try:
-        while ids := _queued(tag):
-            with suppress(*_FAILURES):  # a job may have ended meanwhile
-                _output("scancel", *ids)
+        while commands := _cancellations(results, tag):
+            for command in commands:
+                with suppress(*_FAILURES):  # a job may have ended meanwhile
+                    _output(*command)
             if time.monotonic() >= deadline:
-                return f"Slurm jobs are still in the queue: `scancel {' '.join(ids)}`"
+                return f"Slurm jobs are still in the queue: {_spelled(commands)}"
             time.sleep(POLL_SECONDS)
     except _FAILURES:
         return f"squeue fails, so Slurm jobs with {tag} in their names may still be running"

@@ -21,14 +21,6 @@ def has_profile(name: str) -> bool:
     return name == "none" or bool(get_profile_dir(name))
 
 
-def outputs_of_heir(workflow: Any) -> dict[str, Any]:
-    """Those of the rule that is inheriting just now.
-
-    Snakemake gives a rule its own outputs only if it is imported. Other rules name them even so.
-    """
-    return workflow.modifier.ruleinfo_overwrite.output.kwpaths
-
-
 def _event(record: logging.LogRecord) -> Event | None:
     fields = vars(record)
     match str(fields.get("event")):
@@ -37,12 +29,13 @@ def _event(record: logging.LogRecord) -> Event | None:
         case _ if str(record.msg).startswith(STOPPING.decode()):
             return {"event": "stopping"}
         case "job_info":
-            return {"event": "start", "id": fields["jobid"], "threads": fields["threads"]}
+            return {"event": "submit", "id": fields["jobid"], "threads": fields["threads"]}
         case "job_finished":
             return {"event": "finish", "id": fields["job_id"]}
         case "job_error":
             logs = [str(Path(path).resolve()) for path in fields.get("log", []) if path]
-            return {"event": "error", "id": fields["jobid"], "logs": logs}
+            reason = (fields.get("rule_msg") or "").partition("sbatch call:")[0].strip()
+            return {"event": "error", "id": fields["jobid"], "logs": logs, "reason": reason}
     return None
 
 
@@ -50,7 +43,7 @@ class Scheduled(NamedTuple):
     """A job of Snakemake's graph."""
 
     id: int
-    outputs: dict[str, Any]
+    outputs: dict[str, str]
     logs: list[str]
     is_due: bool
     is_local: bool
@@ -81,17 +74,23 @@ class Snakemake:
     def limit_memory(self, mb: int) -> None:
         self._workflow.register_resource("mem_mb", mb)
 
-    def targets(self) -> set[str]:
-        return set(map(str, self._workflow.dag_settings.targets))
-
-    def names(self, rule: Any) -> set[str]:
-        """The targets that ask for an item of `rules`: its name after any import, and its files."""
-        return {rule.rule.name, *rule.output}
+    def is_asked_for(self, rule: Any) -> bool:
+        """Whether a target names this item of `rules`, as it was imported, or one of its files."""
+        return bool(
+            {rule.rule.name, *rule.output} & {*map(str, self._workflow.dag_settings.targets)}
+        )
 
     @property
     def runs_jobs(self) -> bool:
         """Not so for a dry run, a report, a graph and the like."""
         return self._workflow.executor_plugin is not None and not self._workflow.dryrun
+
+    @property
+    def may_submit(self) -> bool:
+        """Whether jobs go to a cluster. Until the run begins, only `--jobs` hints at that."""
+        if self.runs_jobs:
+            return bool(self._workflow.non_local_exec)
+        return self._workflow.resource_settings.nodes is not None
 
     @property
     def uses_slurm(self) -> bool:
@@ -109,8 +108,14 @@ class Snakemake:
         settings = self._workflow.executor_settings
         settings.jobname_prefix = f"{settings.jobname_prefix or ''}{tag}"[-50:]
 
+    def slurm_clusters(self) -> set[str]:
+        """Those that the jobs name, by any resource that the plugin turns into `--clusters`."""
+        given = (job.resources for job in self._workflow.dag.needrun_jobs())
+        names = "cluster", "clusters", "slurm_cluster"
+        return {str(each.get(name) or "") for each in given for name in names}
+
     def force(self, output: str) -> None:
-        """Have the job with just this output rerun. For input functions."""
+        """Have the job with just this output rerun. For `params` functions."""
         self._workflow.dag.forcefiles.add(output)
 
     def forget(self, output: str) -> None:
@@ -122,11 +127,13 @@ class Snakemake:
     def jobs(self) -> Iterator[Scheduled]:
         dag = self._workflow.dag
         for job in dag.jobs:
-            outputs, logs = dict(job.output.items()), list(map(str, job.log))
-            yield Scheduled(job.jobid, outputs, logs, dag.needrun(job), job.is_local)
+            outputs = {name: str(path) for name, path in job.output.items()}
+            yield Scheduled(
+                job.jobid, outputs, [*map(str, job.log)], dag.needrun(job), job.is_local
+            )
 
     def listen(self, listener: Callable[[Event], None]) -> None:
-        """Hear of the plan, a stop, and each job that starts, ends or fails, even if `--quiet`."""
+        """Hear of the plan, a stop, and each job's submission and end, even under `--quiet`."""
         from snakemake.logging import logger
 
         def hear(record: logging.LogRecord) -> bool:

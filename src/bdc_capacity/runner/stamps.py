@@ -1,13 +1,11 @@
-"""Holding a result against the settings and the code that made it.
+"""Holding a result against the settings, the files and the source code that it should come from.
 
-Each job leaves a stamp, stamps/<job>.stamp. The stamps travel with the results folder, which
-Snakemake's own records do not. What a solver of another release found is held against its settings
-alone. Release 1.0 left no stamps: its settings are in a result's own fields and provenance.json.
+A solver's result outlasts its release: it is then held against its settings and files alone. If it
+has no stamp, as in release 1.0, its settings are in its own fields and in provenance.json.
 """
 
 import json
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -17,7 +15,7 @@ from bdc_capacity.numerics.fingerprint import same_code
 from bdc_capacity.plan.all_jobs import Plan
 from bdc_capacity.plan.config import complete_config
 from bdc_capacity.plan.job import Job
-from bdc_capacity.runner.stamp_file import Stamp, stamp_path, write_stamp
+from bdc_capacity.runner.stamp_file import Stamp, write_stamp
 from bdc_capacity.solvers.cell.cost import CLOSED_FORM
 from bdc_capacity.store.files import read_text
 from bdc_capacity.store.tables import read_table
@@ -28,30 +26,25 @@ _UNREADABLE = (BdcError, ValueError, LookupError, TypeError, AttributeError)
 _IN_CERTIFICATE, _UNSAID = {"flip": "nominal_flip"}, {"r": 0}
 
 
-def wanted(job: Job) -> Stamp:
-    """All that the result depends on, besides the job's code and its input files."""
-    return json.loads(json.dumps({"settings": job.settings, "context": job.context}))
-
-
 class Stamps:
-    """The stamps of a results folder, as they bear on a plan."""
+    """The stamps of a results folder."""
 
-    def __init__(self, results: Path, plan: Plan):
-        self.results, self.plan = results, plan
+    def __init__(self, results: Path):
+        self.results = results
+
+    def path(self, job: Job) -> Path:
+        return self.results / "stamps" / f"{job.name}.stamp"
+
+    def is_missing(self, job: Job) -> bool:
+        """Whether it is a solver's job, and its result is not there."""
+        return job.result is not None and not (self.results / job.result).exists()
 
     @cached_property
     def _last_run(self) -> dict[str, Job]:
         with suppress(*_UNREADABLE):
             settings = json.loads(read_text(self.results / "provenance.json"))["settings"]
-            solvers = Plan(complete_config([settings]), self.plan.have_mb).solvers
-            return {job.name: job for job in solvers}
+            return {job.name: job for job in Plan(complete_config([settings]), 10**9).solvers}
         return {}
-
-    def _has_result(self, job: Job) -> bool:
-        return job.result is not None and (self.results / job.result).exists()
-
-    def _is_unstamped(self, job: Job) -> bool:
-        return self._has_result(job) and not stamp_path(self.results, job.name).exists()
 
     def _inferred_settings(self, job: Job) -> dict[str, Any]:
         """Those that a solver's result would have had in its stamp."""
@@ -73,44 +66,46 @@ class Stamps:
     def _stored(self, job: Job) -> Stamp:
         """An empty stamp, which no job matches, if there is no telling."""
         with suppress(*_UNREADABLE):
-            if self._is_unstamped(job):
-                return wanted(replace(job, settings=self._inferred_settings(job)))
-            return dict(json.loads(read_text(stamp_path(self.results, job.name))))
+            if self.path(job).exists():
+                stamp = json.loads(read_text(self.path(job)))
+                stamp["settings"] |= stamp["settings"].pop("point", {})  # a channel, in format 2
+                if "ds" not in stamp["settings"]:  # format 2 had one stamp for many nearby points
+                    return stamp
+            if job.result:
+                return {"settings": self._inferred_settings(job), "context": ""}
         return {}
 
-    def _is_inherited(self, job: Job, stored: Stamp) -> bool:
-        return job.result is not None and stored.get("version") != __version__
+    def is_stale(self, job: Job, context: str, code: str) -> bool:
+        """Whether the job has run, and not as it would now, nor to a tighter tolerance.
 
-    def is_current(self, job: Job, code: str) -> bool:
-        """Whether the job was last run as this code would run it, or to a tighter tolerance."""
-        stored, want = self._stored(job), wanted(job)
-        with suppress(*_UNREADABLE):
-            if "tolerance" in job.settings:
-                tolerances = stored["settings"]["tolerance"], job.settings["tolerance"]
-                stored["settings"]["tolerance"] = max(tolerances)
-            same = all(stored[key] == want[key] for key in want)
-            return same and (self._is_inherited(job, stored) or same_code(stored["code"], code))
-        return False
-
-    def is_missing(self, job: Job) -> bool:
-        return job.result is not None and not self._has_result(job)
-
-    def is_stale(self, job: Job, code: str) -> bool:
-        """Also if its result was deleted, since a table may still rest on that."""
-        has_run = not self.is_missing(job) or stamp_path(self.results, job.name).exists()
-        return has_run and not self.is_current(job, code)
-
-    def adopt(self, job: Job, code: str) -> bool:
-        """If another release found this current result, tie it to this code, and say so.
-
-        An edit then reruns it like any other.
+        Its result may have been deleted since, but a table may still rest on that.
         """
-        if inherited := self._is_inherited(job, stored := self._stored(job)):
-            write_stamp(stamp_path(self.results, job.name), stored, code)
-        return inherited
+        if self.is_missing(job) and not self.path(job).exists():
+            return False
+        stored = self._stored(job)
+        with suppress(*_UNREADABLE):
+            settings = stored["settings"]
+            if "tolerance" in settings:
+                settings["tolerance"] = max(settings["tolerance"], job.settings["tolerance"])
+            if any(settings[name] != value for name, value in job.settings.items()):
+                return True
+            if stored.get("version") != __version__:  # before format 3 a solver had no context
+                return not job.result or stored["context"] not in ("", context)
+            return stored["context"] != context or not same_code(stored["code"], code)
+        return True
 
-    def stamp_the_unstamped(self) -> None:
+    def adopt(self, job: Job, context: str, code: str) -> bool:
+        """Tie a result of another release to this source code, so that an edit reruns it.
+
+        Returns whether the result, though not stale, was made by another command than today's.
+        """
+        stored = self._stored(job)
+        if inherited := stored.get("version") != __version__:
+            write_stamp(self.path(job), stored | {"context": context}, code)
+        return inherited or stored["settings"] != job.settings
+
+    def stamp_the_unstamped(self, solvers: list[Job]) -> None:
         """To be done before provenance.json is replaced."""
-        for job in (self._last_run | {job.name: job for job in self.plan.solvers}).values():
-            if self._is_unstamped(job):
-                write_stamp(stamp_path(self.results, job.name), self._stored(job), None)
+        for job in (self._last_run | {job.name: job for job in solvers}).values():
+            if not self.is_missing(job) and not self.path(job).exists():
+                write_stamp(self.path(job), self._stored(job), None)

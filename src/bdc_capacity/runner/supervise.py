@@ -112,27 +112,32 @@ def supervise(
         output.open("ab") as file,
     ):
 
-        def told() -> Run:
+        def slurm_tag() -> str:
+            hear()
+            return run.plan.get("slurm_tag", "")
+
+        def hear() -> None:
             for event in events.new_events(feed):
                 run.take(event, time.monotonic())
-            return run
 
         environment = environment | {events.VARIABLE: os.path.realpath(feed.name)}
         process, bar = subprocess.Popen(command, env=environment, stderr=file), Bar(run, output)
         try:
             while not caught and process.poll() is None:
                 time.sleep(TICK_SECONDS)
-                told()
+                hear()
                 bar.show(time.monotonic())
         finally:
-            _stop(process, output, lambda: told().slurm_tag)
-            left = slurm.cancel(run.slurm_tag) if told().slurm_tag and process.returncode else ""
+            _stop(process, output, slurm_tag)
+            cancels = slurm_tag() and process.returncode
+            left = slurm.cancel(Path(run.plan["results"]), slurm_tag()) if cancels else ""
     if left:
         log.warning(left)
     if caught:
         state = "interrupted" if left else "stopped"
         return f"bdc: {state}; the same command goes on from here", 128 + caught[0]
-    if process.returncode and (cause := run.full_disk or full_disk([*folders, logs])):
+    causes = (error["full_disk"] for error in run.failed.values() if "full_disk" in error)
+    if process.returncode and (cause := next(causes, "") or full_disk([*folders, logs])):
         return f"bdc: error: {cause}\nWhat is finished is kept. Make room, and run this again.", 1
     if not run.plan or run.plan["dry"]:
         return _pass_on(output, process.returncode)

@@ -1,15 +1,14 @@
 """Most cells take less time than Python and numba need to start, so workers run the short jobs.
 
 Each is still a job of its own to Snakemake. Its process hands the command to a worker, and runs it
-itself if no worker answers. Their socket is no file, so nothing is left however they end, and each
-side talks only to its own user.
+itself if no worker answers. A temporary folder, which only its owner may enter, holds their socket
+and the list of the short jobs.
 """
 
 import json
 import os
 import signal
 import socket
-import struct
 import sys
 import threading
 from collections.abc import Callable
@@ -17,55 +16,50 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
-VARIABLE, FLAG, SERVE = "BDC_WORKERS", "--short", "--serve-short-jobs"
+VARIABLE, SERVE = "BDC_WORKERS", "--serve-short-jobs"
 MOST_WORKERS = 8
 _started: list[object] = []  # a worker ends when its pipe is closed
 
 
-def start(count: int) -> None:
-    """For the jobs that this process starts from now on."""
-    import subprocess
+def start(stamps: list[str], cores: int) -> None:
+    """For the jobs with these stamps, which this process is going to start."""
+    import tempfile
+    from subprocess import DEVNULL, PIPE, Popen
 
-    if _started or not count:
+    if _started or not stamps:
         return
     with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
-        name = f"bdc-{os.urandom(8).hex()}"
-        listener.bind(f"\0{name}")
+        _started.append(folder := tempfile.TemporaryDirectory(prefix="bdc-"))
+        Path(folder.name, "jobs").write_text(json.dumps(stamps))
+        listener.bind(f"{folder.name}/socket")
         listener.listen(socket.SOMAXCONN)
+        os.environ[VARIABLE] = folder.name
         command = [sys.executable, "-P", "-m", "bdc_capacity", SERVE, str(listener.fileno())]
-        for _ in range(min(count, MOST_WORKERS)):
-            worker = subprocess.Popen(
-                command,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                pass_fds=[listener.fileno()],
+        for _ in range(min(len(stamps), cores, MOST_WORKERS)):
+            fds = [listener.fileno()]
+            _started.append(
+                Popen(command, stdin=PIPE, stdout=DEVNULL, stderr=DEVNULL, pass_fds=fds)
             )
-            _started.append(worker)
-        os.environ[VARIABLE] = name
-
-
-def _is_own_user(connection: socket.socket) -> bool:
-    peer = connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, struct.calcsize("iII"))
-    return bool(struct.unpack("iII", peer)[1] == os.geteuid())
 
 
 def hand_over(arguments: list[str]) -> int | None:
     """The exit status of a short job that a worker has run, or else None."""
-    if FLAG in arguments and VARIABLE in os.environ:
-        with suppress(OSError), socket.socket(socket.AF_UNIX) as connection:
-            connection.connect(f"\0{os.environ[VARIABLE]}")
-            if _is_own_user(connection):
-                socket.send_fds(connection, [b"\0"], [1, 2])
-                connection.sendall(json.dumps([str(Path.cwd()), arguments]).encode() + b"\n")
-                if status := connection.recv(1):
-                    return status[0]
+    with suppress(KeyError, OSError), socket.socket(socket.AF_UNIX) as connection:
+        folder = Path(os.environ[VARIABLE])
+        if set(arguments) & set(json.loads((folder / "jobs").read_text())):
+            connection.connect(str(folder / "socket"))
+            socket.send_fds(connection, [b"\0"], [1, 2])
+            connection.sendall(json.dumps([str(Path.cwd()), arguments]).encode() + b"\n")
+            if status := connection.recv(1):
+                return status[0]
     return None
 
 
-def _end_with_parent() -> None:
-    """Standard input closes when the workflow ends, however it ends."""
-    os.read(0, 1)
+def _leave(*_: object) -> None:
+    """The workflow may be killed before it can tidy up."""
+    import shutil
+
+    shutil.rmtree(os.environ[VARIABLE], ignore_errors=True)
     os._exit(0)
 
 
@@ -86,10 +80,11 @@ def _run(connection: socket.socket, main: Callable[[list[str]], int], idle: int)
 
 def serve(descriptor: int, main: Callable[[list[str]], int]) -> NoReturn:
     """Be a worker. Any surprise ends it, and the job's own process then runs the job again."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _leave)
     listener, idle = socket.socket(fileno=descriptor), os.open(os.devnull, os.O_WRONLY)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    # Standard input closes when the workflow ends, however it ends.
+    threading.Thread(target=lambda: _leave(os.read(0, 1)), daemon=True).start()
     while True:
         with listener.accept()[0] as connection:
-            if _is_own_user(connection):
-                _run(connection, main, idle)
+            _run(connection, main, idle)

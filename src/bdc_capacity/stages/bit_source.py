@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -60,17 +60,15 @@ def find(
     certify_source(source, d, block, effort, threads, certificate)
 
 
-def nearby(
-    ds: list[float],
-    block: int,
-    effort: float,
-    hubs: list[Path],
-    threads: int,
-    certificates: list[Path],
-) -> None:
-    """Bound the capacity at each d with a hub's source. The row entropies serve them all."""
-    with naming(hubs[0]):
-        record, rows = read_record(hubs[0]), cache(row_entropies_by_flips)
+@lru_cache(maxsize=1)
+def _shared_rows(block: int) -> Callable[[int, int, int], Floats]:
+    """Row entropies do not depend on d, so a worker process keeps those of its latest block."""
+    return cache(row_entropies_by_flips)
+
+
+def nearby(d: float, block: int, effort: float, hub: Path, threads: int, certificate: Path) -> None:
+    """Bound the capacity at d with a hub's source."""
+    with naming(hub):
+        record = read_record(hub)
         source = BitSource(record.array("successor", np.int64, 2), record.array("flip"))
-    for d, path in zip(ds, certificates, strict=True):
-        certify_source(source, d, block, effort, threads, path, rows)
+    certify_source(source, d, block, effort, threads, certificate, _shared_rows(block))

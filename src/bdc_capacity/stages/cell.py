@@ -4,9 +4,11 @@ import time
 from dataclasses import asdict
 from pathlib import Path
 
+from bdc_capacity.errors import require
 from bdc_capacity.numerics.fingerprint import code_hash
 from bdc_capacity.results import CellBound
 from bdc_capacity.solvers.cell import saved_state
+from bdc_capacity.solvers.cell.cost import require_cell
 from bdc_capacity.solvers.cell.solve import solve_cell
 from bdc_capacity.stages.checkpoint import saving
 from bdc_capacity.store import tables
@@ -30,6 +32,8 @@ def run_cell(
 
     The state of the iteration outlasts the job, so that a tighter tolerance starts from it.
     """
+    require_cell(n, k, tolerance, solver)
+    require(checkpoint_seconds >= 0, "the seconds between checkpoints must not be negative")
     for path in filter(None, (cell, certificate)):
         require_writable(path)
     started = time.monotonic()

@@ -20,5 +20,5 @@ def channel_bounds(certificates: list[Path]) -> list[ChannelBounds]:
     return found
 
 
-def table(folder: Path, certificates: list[Path]) -> None:
-    write_table(folder, "channels", map(astuple, channel_bounds(certificates)))
+def table(certificates: list[Path], channels: Path) -> None:
+    write_table(channels, map(astuple, channel_bounds(certificates)))

@@ -22,18 +22,20 @@ def bounds_at(envelope: Envelope, d: float) -> Bounds:
     return Bounds(d, lower, upper, below.method, above.method)
 
 
-def table(folder: Path, grid: list[float], certificates: list[Path]) -> None:
-    """Write frontier, the bounds on C(d)/(1-d) as d nears 1, and the largest widths."""
+def table(
+    certificates: list[Path], grid: list[float], frontier: Path, constants: Path, width: Path
+) -> None:
+    """The bounds at each d of the grid, those on C(d)/(1-d) as d nears 1, and the largest gaps."""
     claims = read_claims(certificates)
     envelope = Envelope(claims.lower, claims.upper)
-    write_table(folder, "frontier", [astuple(bounds_at(envelope, d)) for d in sorted(set(grid))])
+    write_table(frontier, [astuple(bounds_at(envelope, d)) for d in sorted(set(grid))])
     below, above = envelope.carried_lower(1), envelope.carried_upper(1)
-    constants = [
+    ratios = [
         ("lower", float(below.d), round_down(below.ratio), below.method),
         ("upper", float(above.d), round_up(above.ratio), above.method),
     ]
-    write_table(folder, "frontier_constants", constants)
+    write_table(constants, ratios)
     widths = [
         (*ends, round_up(envelope.largest_width(*ends) + PRINTING, 6)) for ends in WIDTH_RANGES
     ]
-    write_table(folder, "frontier_width", widths)
+    write_table(width, widths)

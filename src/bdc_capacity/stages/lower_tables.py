@@ -7,14 +7,16 @@ from bdc_capacity.numerics.rounding import round_down
 from bdc_capacity.store.tables import read_table, write_table
 
 
-def table(folder: Path, certificates: list[Path], searches: list[Path]) -> None:
-    """Write law_summary and lower_bound."""
+def table(
+    certificates: list[Path], searches: list[Path], law_summary: Path, lower_bound: Path
+) -> None:
+    """The rate of each distribution, and at each d the heuristic's bound and the Poisson bound."""
     rates, summary = read_claims(certificates).rates, []
     for path in searches:
         method, channel, parameter, *facts = read_table(path, "search")[0].values()
         key = method, channel, parameter
         summary.append((*key, rates[key], round_down(law_anchor(*key, rates[key]).ratio), *facts))
-    write_table(folder, "law_summary", summary)
+    write_table(law_summary, summary)
     found = {key: rate for key, rate in sorted(rates.items()) if key[0] == "heuristic"}
     poisson = next(law_anchor(*key, rate) for key, rate in found.items() if key[1] == "poisson")
     rows = (
@@ -22,4 +24,4 @@ def table(folder: Path, certificates: list[Path], searches: list[Path]) -> None:
         for (_, channel, d), rate in found.items()
         if channel == "deletion"
     )
-    write_table(folder, "lower_bound", rows)
+    write_table(lower_bound, rows)

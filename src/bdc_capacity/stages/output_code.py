@@ -95,11 +95,9 @@ def _code(hub: Path) -> OutputCode:
 
 
 def nearby(
-    ds: list[float], window: int, r: int, hubs: list[Path], threads: int, certificates: list[Path]
+    d: float, window: int, r: int, hubs: list[Path], threads: int, certificate: Path
 ) -> None:
-    """Bound the capacity at each d with the codes of the hubs on both sides, or of the only hub."""
-    first, second, least = _code(hubs[0]), _code(hubs[-1]), 10.0**-CODE_DIGITS
-    for d, path in zip(ds, certificates, strict=True):
-        code = code_between(first, second, d)
-        code = replace(code, repeat=code.repeat.clip(least, 1 - least).round(CODE_DIGITS))
-        certify_code(code, window, r, threads, path)
+    """Bound the capacity at d with the codes of the hubs on both sides, or of the only hub."""
+    code, least = code_between(_code(hubs[0]), _code(hubs[-1]), d), 10.0**-CODE_DIGITS
+    code = replace(code, repeat=code.repeat.clip(least, 1 - least).round(CODE_DIGITS))
+    certify_code(code, window, r, threads, certificate)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from bdc_capacity.audit.verification import Audit
 from bdc_capacity.errors import require
+from bdc_capacity.plan.parts import PARTS
 from bdc_capacity.solvers.cell.cost import estimate
 from bdc_capacity.store import tables
 from bdc_capacity.store.archive import read_record
@@ -12,12 +13,6 @@ from bdc_capacity.store.files import atomic
 
 # The largest witness that is published, of a cell that is solved within a minute, and of any other.
 MAX_QUICK_BYTES, MAX_PUBLISHED_BYTES = 100_000, 600_000
-# The table of each part of a run, and the files that a new copy of that part replaces.
-PARTS = {
-    "capacity_table.csv": ("certificates/cells/*", "omitted.csv"),
-    "frontier.csv": ("certificates/stationary/*", "certificates/nearby/*"),
-    "channels.csv": ("certificates/channels/*",),
-}
 
 
 def _omitted_row(path: Path) -> dict[str, float] | None:
@@ -48,7 +43,7 @@ def publish(results: Path, folder: Path, files: list[Path]) -> None:
             file.write(path.read_bytes())
     # A run without one part must not remove what is published of it.
     names = {copy.name for copy in copies}
-    patterns = [pattern for table in names & PARTS.keys() for pattern in PARTS[table]]
+    patterns = [pattern for part in PARTS if part.tables[0] in names for pattern in part.replaces]
     earlier = {path for pattern in patterns for path in folder.glob(pattern)}
     for stale in earlier - copies:
         stale.unlink(missing_ok=True)

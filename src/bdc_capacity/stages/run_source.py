@@ -127,19 +127,13 @@ def find(
 
 
 def nearby(
-    ds: list[float],
-    threshold: float,
-    grid: int,
-    hubs: list[Path],
-    threads: int,
-    certificates: list[Path],
+    d: float, threshold: float, grid: int, hub: Path, threads: int, certificate: Path
 ) -> None:
-    """Bound the capacity at each d with a hub's source. Each run keeps its mean output."""
-    with naming(hubs[0]):
-        record = read_record(hubs[0])
+    """Bound the capacity at d with a hub's source. Each run keeps its mean output length."""
+    with naming(hub):
+        record = read_record(hub)
         copies = RepeatChannel(record.text("channel"), record.number("parameter")).copies
         outputs, rows = record.array("lengths") * copies, record.array("transition", dimensions=2)
-    for d, path in zip(ds, certificates, strict=True):
-        channel = RepeatChannel("deletion", d)
-        source = RunSource(whole_lengths(outputs, channel), rows)
-        certify_runs(source, channel, threshold, grid, threads, path)
+    channel = RepeatChannel("deletion", d)
+    source = RunSource(whole_lengths(outputs, channel), rows)
+    certify_runs(source, channel, threshold, grid, threads, certificate)

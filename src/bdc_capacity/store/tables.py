@@ -66,16 +66,22 @@ def write_csv(path: Path, rows: list[Row]) -> None:
     write_text(path, text.getvalue())
 
 
-def write_table(folder: Path, name: str, rows: Iterable[Iterable[Any]]) -> None:
-    """Write name.csv and name.parquet from rows in the order of COLUMNS[name]."""
+def write_table(
+    path: Path, rows: Iterable[Iterable[Any]], columns: Mapping[str, Any] | None = None
+) -> None:
+    """Write a CSV file, and a Parquet file beside it.
+
+    The rows are in the order of the columns, which by default follow from the file's name.
+    """
     import pandas as pd
 
-    records = [dict(zip(COLUMNS[name], row, strict=True)) for row in rows]
-    write_csv(folder / f"{name}.csv", records)
-    wholes = [column for column, kind in COLUMNS[name].items() if kind is optional_whole]
+    columns = columns or COLUMNS[path.stem]
+    records = [dict(zip(columns, row, strict=True)) for row in rows]
+    write_csv(path, records)
+    wholes = [column for column, kind in columns.items() if kind is optional_whole]
     frame = pd.DataFrame(records).astype(dict.fromkeys(wholes, "Int64"))
     frame.attrs = {"format": FORMAT, "version": __version__}
-    with atomic(folder / f"{name}.parquet") as file:
+    with atomic(path.with_suffix(".parquet")) as file:
         frame.to_parquet(file, index=False)
 
 
@@ -103,3 +109,7 @@ def read_table(path: Path, name: str | None = None) -> list[Row]:
         all(row.get("format", FORMAT) == FORMAT for row in rows), f"{path} is from a later release"
     )
     return rows
+
+
+def row_nearest(path: Path, d: float) -> Row:
+    return min(read_table(path), key=lambda row: abs(row["d"] - d))
