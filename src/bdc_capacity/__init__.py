@@ -41,6 +41,7 @@ __all__ = [
     "cell",
     "certify",
     "rate",
+    "read_channel",
     "search",
     "verify",
 ]
@@ -212,6 +213,28 @@ def certify(
     from bdc_capacity.api.sides import user_resources
 
     return certify_at(arguments.number("d", d), user_resources(minutes, threads, output))
+
+
+@_shows_progress
+def read_channel(table: Any, *, max_run: int | None = None) -> "Channel":
+    """The channel of a table or a matrix, as `capacity` reads it. docs/channels.md has the rules.
+
+    Args:
+        table: A path, a mapping {input symbol: {output string: probability}}, or a DataFrame or a
+            square array whose rows are the symbols sent. Counts are normalised.
+        max_run: The longest run of one symbol in the input, or None for no limit.
+
+    Returns:
+        A `Channel`. A label that could have been meant in another way is named in a warning.
+
+    Example:
+        >>> read_channel({"0": {"0": 1}, "1": {"": 0.25, "1": 0.75}}).table
+        (('0', '0', 1.0), ('1', '', 0.25), ('1', '1', 0.75))
+    """
+    from bdc_capacity.api.channels import user_channel
+
+    require(table is not None, "table must be a path, a mapping or a matrix, not None")
+    return user_channel(None, table=table, max_run=max_run)
 
 
 @_shows_progress

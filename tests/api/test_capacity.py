@@ -121,13 +121,14 @@ def test_bad_flags(refused, words, arguments):
         ("sum to 0.9", {"0": {"0": 0.9}, "1": {"1": 1}}),
         ("sum to 0", {"0": {"0": 1}, "1": {"1": 1}, "2": {}}),
         ("not one character", {"00": {"0": 1}, "1": {"1": 1}}),
-        ("not from 1e-15 to 1", {"0": {"0": 1.5, "1": -0.5}, "1": {"1": 1}}),
+        ("not a number from 0 up", {"0": {"0": 1.5, "1": -0.5}, "1": {"1": 1}}),
+        ("not from 1e-15 to 1", {"0": {"0": 1, "1": 1e-16}, "1": {"1": 1}}),
         ("not a number", {"0": {"0": "most"}, "1": {"1": 1}}),
         ("16 at most", {"0": {17 * "0": 1}, "1": {"1": 1}}),
         ("16 output symbols", {"0": dict.fromkeys("abcdefghijklmnopqrst", 0.05), "1": {"a": 1}}),
         ("2 to 8 symbols", {"0": {"0": 1}}),
         ("repeated", {0: {0: 1}, "0": {"0": 1}, "1": {"1": 1}}),
-        ("a table gives", [[0.9, 0.1], [0.1, 0.9]]),
+        ("a table gives", [0.9, 0.1]),
     ],
 )
 def test_bad_tables(words, table):

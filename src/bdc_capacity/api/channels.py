@@ -1,18 +1,28 @@
 """The one reader of a user's channel, for every function that takes one."""
 
+import logging
 import os
 from typing import Any
 
 from bdc_capacity.api import arguments
-from bdc_capacity.errors import naming, require
+from bdc_capacity.errors import BdcError, naming, require
 from bdc_capacity.proof.any_channel.channel import MODELS, RATES, Channel
-from bdc_capacity.store.channel_file import table_entries
+from bdc_capacity.store.channel_file import read_entries
 from bdc_capacity.store.files import read_text
+
+log = logging.getLogger(__name__)
 
 
 def _table_channel(table: Any, max_run: int | None) -> Channel:
-    entries = table_entries(table)
-    return Channel(len({entry[0] for entry in entries}), "table", max_run=max_run, table=entries)
+    """A label that was perhaps misread may be why a table is refused, so the error names it."""
+    entries, warnings, normalised = read_entries(table)
+    try:
+        channel = Channel(len({x[0] for x in entries}), "table", max_run=max_run, table=entries)
+    except BdcError as error:
+        raise BdcError("; ".join([str(error), *warnings[:1]])) from None
+    for message in warnings + normalised:
+        log.warning("%s", message)
+    return channel
 
 
 def _typed(name: str, value: Any) -> Any:
@@ -24,6 +34,8 @@ def _typed(name: str, value: Any) -> Any:
 def user_channel(channel: Any, **named: Any) -> Channel:
     """From a `Channel`, or else from arguments named as its fields. None stands for not given."""
     given = {name: value for name, value in named.items() if value is not None}
+    if channel is None and isinstance(given.get("table"), Channel):
+        channel = given.pop("table")
     if channel is not None:
         require(isinstance(channel, Channel), "channel must be a Channel; a table goes in table=")
         require(not given, f"a Channel states the whole channel, so it takes no {', '.join(given)}")

@@ -45,15 +45,19 @@ its finished side, and the same command goes on from there.
 
 CAPACITY = """\
 Find and prove both bounds on the capacity of a channel that deletes, inserts and
-substitutes. Inserted symbols are uniform, and a symbol that is sent becomes one of the
-others with chance S.
+substitutes. Inserted symbols are uniform. S is conditional on the symbol being sent:
+a symbol that is sent becomes one of the others with probability S. A paper that gives
+the unconditional rate P has S = P / (1 - I - D).
 
-  davey-mackay   insert a symbol with chance I and start again; otherwise lose the
-                 input symbol, with chance D, or send it, with chance 1 - I - D
-  gallager       lose it with chance D, replace it by two uniform symbols with chance I,
-                 or send it
-  a table        gives each input symbol the chances of its output strings, as in
+  davey-mackay   insert a symbol with probability I and start again; otherwise delete
+                 the input symbol, with probability D, or send it, with 1 - I - D
+  gallager       delete it with probability D, replace it by two uniform symbols with
+                 probability I, or send it
+  a table        gives each input symbol the probabilities or counts of its output
+                 strings. Each character is one symbol, and "" is a deletion:
                  {"0": {"": 0.1, "0": 0.8, "?": 0.1}, "1": {"": 0.1, "1": 0.8, "?": 0.1}}
+  a matrix       is a table in CSV, with a row for each symbol sent and a column for
+                 each output. A deletion is the column headed `deleted`.
 
 With --output, a run that is stopped keeps its finished side.
 """

@@ -1,28 +1,133 @@
-"""A user's own channel, as JSON such as {"0": {"": 0.1, "0": 0.9}, "1": {"": 0.1, "1": 0.9}}."""
+"""A user's own channel: a table such as {"0": {"": 0.1, "0": 0.9}, ...}, or a matrix."""
 
+import math
+import re
 from collections.abc import Mapping
-from typing import Any
+from fractions import Fraction
+from numbers import Integral
+from typing import Any, NamedTuple
 
 from bdc_capacity.errors import BdcError, require
+from bdc_capacity.numerics.rounding import exact
+from bdc_capacity.store.channel_labels import string_warnings
+from bdc_capacity.store.channel_matrix import Matrix, frame_matrix, matrix_rows, text_matrix
 from bdc_capacity.store.numbers import typed_number
-from bdc_capacity.store.typed_text import line_of, parse_typed_json
+from bdc_capacity.store.typed_json import Unquoted, line_of, parse_typed_json
 
-FORM = 'a table gives each input symbol its output strings, as in {"0": {"": 0.1, "0": 0.9}, ...}'
+FORM = (
+    'a table gives each input symbol its output strings, as in {"0": {"": 0.1, "0": 0.9}, ...},'
+    " or is a matrix whose rows are the symbols sent"
+)
+# A row whose sum is this near 1 is stored as it was typed, and one within the second is normalised.
+AS_TYPED, ROUNDED = 1e-6, Fraction(1, 1000)
+Rows = dict[str, dict[str, Any]]
 
 
-def table_entries(table: Any) -> tuple[tuple[str, str, float], ...]:
-    """Each input symbol, output string and chance that is not 0, from text or from a mapping."""
+class TableReading(NamedTuple):
+    """Each input symbol, output string and probability that is not 0, and what to tell the user."""
+
+    entries: tuple[tuple[str, str, float], ...]
+    warnings: list[str]  # on labels that could have been meant otherwise
+    normalised: list[str]
+
+
+def _key(key: Any) -> str:
+    """A Python integer is like a key without quotes."""
+    if isinstance(key, Integral) and not isinstance(key, bool):
+        return Unquoted(key)
+    require(isinstance(key, str), f'the key {key!r} is not text; a deletion is written ""')
+    return key
+
+
+def _keyed(given: Any) -> dict[str, Any]:
+    require(isinstance(given, Mapping), FORM)
+    keyed = {_key(key): value for key, value in given.items()}
+    require(len(keyed) == len(given), "a symbol or a string is repeated")
+    return keyed
+
+
+def _rows(table: Any) -> tuple[Rows, list[str]]:
+    if isinstance(table, str):
+        table = re.sub(r"(?m)^```\w*$", "", table)  # Markdown's fences
+        is_json = "{" in table or re.search(r"[:\]]", table.strip().rpartition("\n")[2])
+        if not is_json:
+            return matrix_rows(text_matrix(table))
+        table = parse_typed_json(table)
+    if hasattr(table, "itertuples"):
+        return matrix_rows(frame_matrix(table))
+    if isinstance(table, Mapping):
+        rows = {symbol: _keyed(row) for symbol, row in _keyed(table).items()}
+        require(rows, FORM)
+        return rows, string_warnings([*rows], [key for row in rows.values() for key in row])
+    cells = table.tolist() if hasattr(table, "tolist") else table
+    require(isinstance(cells, list | tuple) and cells, FORM)
+    require(all(isinstance(row, list | tuple) or getattr(row, "ndim", 0) for row in cells), FORM)
+    return matrix_rows(Matrix([list(row) for row in cells]))
+
+
+def _number(symbol: str, string: str, cell: Any, text: str) -> float:
+    value, shown = typed_number(str(cell)), str(cell)[:40]
+    if value is None or not 0 <= value < 1e300:
+        hint = "; write 0 for none" if shown.lower() in ("", "nan", "-") else ""
+        raise BdcError(
+            f"{line_of(text, cell)}the probability of {string[:40]!r} from {symbol[:40]!r} is"
+            f" {shown!r}, which is not a number from 0 up{hint}"
+        )
+    return value
+
+
+def _is_counts(symbol: str, row: dict[str, float], cells: dict[str, Any]) -> bool:
+    """Whether they are all whole numbers. 1,000 and 1.000 could be a thousand, or 1."""
+    for cell in cells.values():
+        grouped = isinstance(cell, str) and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell)
+        require(
+            not grouped,
+            f"the row of {symbol!r} does not sum to 1, and {cell} is ambiguous as a count;"
+            " write counts as plain whole numbers",
+        )
+    return all(value.is_integer() for value in row.values())
+
+
+def _require_distribution(symbol: str, numbers: dict[str, dict[str, float]]) -> None:
+    """For a row that is not counts."""
+    total = sum(map(exact, numbers[symbol].values()))
+    if abs(total - 1) <= ROUNDED:
+        return
+    strings = {string for row in numbers.values() for string in row}
+    columns = (math.fsum(row.get(string, 0) for row in numbers.values()) for string in strings)
+    if all(abs(each - 1) <= ROUNDED for each in columns):
+        hint = "; the columns do, but the rows must be the symbols sent: transpose it"
+    else:
+        hint = "; write percentages with %" * (abs(total - 100) < 1)
+    raise BdcError(
+        f"the probabilities of {symbol!r} sum to {float(total):.9g}; a row must be whole counts, or"
+        f" sum to within 0.001 of 1{hint}"
+    )
+
+
+def read_entries(table: Any) -> TableReading:
+    """From the text of a file, a mapping, a DataFrame or an array."""
+    rows, warnings = _rows(table)
     text = table if isinstance(table, str) else ""
-    rows = parse_typed_json(text) if isinstance(table, str) else table
-    require(isinstance(rows, Mapping) and rows, FORM)
-    entries = []
-    for symbol, row in rows.items():
-        require(isinstance(row, Mapping), FORM)
-        for string, given in row.items():
-            require(isinstance(string, str | int) and isinstance(symbol, str | int), FORM)
-            if (chance := typed_number(str(given))) is None:
-                where = f"{line_of(text, given)}the chance of {string!r} from {symbol!r}"
-                raise BdcError(f"{where} is {str(given)[:40]!r}, which is not a number")
-            entries += [(str(symbol), str(string), chance)] * (chance != 0)
-        require(entries and entries[-1][0] == str(symbol), f"the chances of {symbol!r} sum to 0")
-    return tuple(sorted(entries))
+    numbers = {
+        symbol: {string: _number(symbol, string, cell, text) for string, cell in row.items()}
+        for symbol, row in rows.items()
+    }
+    entries, counted, rounded = [], [], []
+    for symbol, row in numbers.items():
+        total = math.fsum(row.values())
+        require(total, f"the probabilities of {symbol!r} sum to 0")
+        if abs(total - 1) <= AS_TYPED and max(row.values()) <= 1:
+            total = 1
+        elif abs(total - 1) > 2 * ROUNDED and _is_counts(symbol, row, rows[symbol]):
+            counted.append(repr(str(symbol)))
+        else:
+            _require_distribution(symbol, numbers)
+            rounded.append(f"that of {symbol!r} summed to {total:.9g}")
+        entries += [(str(symbol), str(string), x / total) for string, x in row.items() if x]
+    normalised = []
+    if counted:
+        normalised.append(f"the rows of {', '.join(counted)} are read as counts, and normalised")
+    if rounded:
+        normalised.append(f"rows were normalised: {', '.join(rounded)}")
+    return TableReading(tuple(sorted(entries)), warnings, normalised)

@@ -9,7 +9,7 @@ import numpy as np
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.store.numbers import typed_number
-from bdc_capacity.store.typed_text import line_of, parse_typed_json
+from bdc_capacity.store.typed_json import line_of, parse_typed_json
 
 
 def is_source(text: str) -> bool:

@@ -59,6 +59,7 @@ class Channel:
         max_insertions: The most insertions before one symbol, or None for no limit.
         max_run: The longest run of one symbol in the input, or None for no limit.
         table: Each (input symbol, output string, probability), in place of the rates.
+            `read_channel` makes such a channel from a file, a mapping or a matrix.
 
     Example:
         >>> Channel(alphabet=4, deletion=0.01, max_run=3).name
@@ -75,6 +76,7 @@ class Channel:
     table: tuple[TableEntry, ...] = ()
 
     def __post_init__(self) -> None:
+        require(isinstance(self.table, tuple), "make the Channel of a table with read_channel")
         for name in ("alphabet", *RATES, *LIMITS):
             if (value := getattr(self, name)) is not None or name not in LIMITS:
                 object.__setattr__(self, name, _plain_number(name, value))
@@ -117,7 +119,9 @@ class Channel:
         for symbol, string, chance in self.table:
             require(len(symbol) == 1, f"the input symbol {symbol!r} is not one character")
             where = f"{string[:40]!r} from {symbol!r}"
-            require(LEAST_CHANCE <= chance <= 1, f"the chance of {where} is not from 1e-15 to 1")
+            require(
+                LEAST_CHANCE <= chance <= 1, f"the probability of {where} is not from 1e-15 to 1"
+            )
             limit = longest_string(max(2, len(outputs)))
             require(
                 len(string) <= limit, f"{where} is too long: with these outputs, {limit} at most"
@@ -125,7 +129,8 @@ class Channel:
         for symbol in inputs:
             total = math.fsum(chance for given, _, chance in self.table if given == symbol)
             require(
-                abs(total - 1) <= SUM_TOLERANCE, f"the chances of {symbol!r} sum to {total:.9g}"
+                abs(total - 1) <= SUM_TOLERANCE,
+                f"the probabilities of {symbol!r} sum to {total:.9g}",
             )
 
     def row(self) -> dict[str, Any]:

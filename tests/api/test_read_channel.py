@@ -1,0 +1,219 @@
+"""A table or a matrix is read as its user means it, or with a warning, or refused."""
+
+import io
+import json
+import random
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from bdc_capacity import BdcError, Channel, capacity, read_channel
+from bdc_capacity.store.typed_json import parse_typed_json
+
+ERASURE = {"0": {"0": 0.7, "?": 0.3}, "1": {"1": 0.7, "?": 0.3}}
+DELETION = {"0": {"": 0.1, "0": 0.9}, "1": {"": 0.1, "1": 0.9}}
+NOISY = {"0": {"0": 0.9, "1": 0.1}, "1": {"0": 0.25, "1": 0.75}}
+COUNTS = "sent,A,C,deleted\nA,90,6,4\nC,10,180,10\n"
+COUNTED = {"A": {"A": 0.9, "C": 0.06, "": 0.04}, "C": {"A": 0.05, "C": 0.9, "": 0.05}}
+
+
+@pytest.fixture
+def read(tmp_path):
+    """The probabilities that were read. Text goes through a file."""
+
+    def rows(table):
+        if isinstance(table, str):
+            (tmp_path / "table").write_text(table)
+            table = tmp_path / "table"
+        found = {}
+        for symbol, string, probability in read_channel(table).table:
+            found.setdefault(symbol, {})[string] = probability
+        return found
+
+    return rows
+
+
+def frame(text, **options):
+    return pd.read_csv(io.StringIO(text), **options)
+
+
+@pytest.mark.parametrize("symbol", [*"?&*!|>%@=<.+xNy"])
+def test_no_character_without_quotes_has_a_meaning_of_its_own(read, caplog, symbol):
+    text = "{0: {0: 0.7, ?: 0.3}, 1: {1: 0.7, ?: 0.3}}".replace("?", symbol)
+    assert read(text) == json.loads(json.dumps(ERASURE).replace("?", symbol)) and not caplog.text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '{"0": {\u201c\u201d: 0.1, "0": 0.9}, "1": {\u201c\u201d: 0.1, "1": 0.9}}',
+        "{\u201e0\u201c: {\u2018\u2019: 0.1, `0`: 0.9}, \u00ab1\u00bb: {'': 0.1, '1': 0.9}}",
+        '/* it\'s "mine" */ {0:{"":1/10,0:.9,},// lost: 10%\n1 :\t{"": 10 %, 1: "0,9"},} # end',
+        '0: {"": 0.1, 0: 0.9}\n1: {"": 0.1\n1: 0.9, 0: 0}\n',
+        ",0,1,deleted\n0,0.9,0,0.1\n1,0,0.9,0.1",
+        'sent,0,1,""\n0,0.9,0,0.1\n1,0,0.9,0.1',
+        "0.0,Sent,\uff11,deleted\n0.9,0.0,0,0.1\n0,1.0,0.9,0.1",
+        f"```json\n{json.dumps(DELETION)}\n```\n",
+        "0,1,Deleted\n0.9,0,0.1\n0,0.9,0.1",
+        "x;deleted;0;1\n0;0,1;0,9;0\n1;10%;0;9/10\n",
+    ],
+)
+def test_a_deletion_channel_as_people_type_it(read, caplog, text):
+    assert read(text) == DELETION and not caplog.text
+
+
+def test_the_grammar_reads_all_json_as_json_does():
+    rng = random.Random(0)
+
+    def value(depth):
+        words = [
+            "".join(rng.choices("a0 #/*:,{}[];'\"\\\n\u201c?", k=rng.randrange(4))) for _ in "abc"
+        ]
+        kind = rng.randrange(3) if depth else 0
+        if not kind:
+            return words[0]
+        return (
+            [value(depth - 1) for _ in words] if kind == 1 else {x: value(depth - 1) for x in words}
+        )
+
+    for _ in range(200):
+        whole = [value(3)]
+        text = json.dumps(whole, indent=rng.choice([None, 1]), ensure_ascii=rng.random() < 0.5)
+        assert parse_typed_json(f"// a comment, which json refuses\n{text}") == whole
+
+
+@pytest.mark.parametrize("label", ["-", "del", "null", "\u03b5", "~", "None", '"0 0"', "'\"\"'"])
+def test_a_deletion_by_another_name_stays_an_output_with_a_warning(read, caplog, label):
+    string = label[1:-1] if label[0] in "\"'" else label
+    found = read(f"{{0: {{0: 0.9, {label}: 0.1}}, 1: {{1: 0.9, {label}: 0.1}}}}")
+    assert found == {u: {u: 0.9, string: 0.1} for u in "01"}
+    assert len(caplog.messages) == 1 and 'a deletion is written ""' in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("table", "warning"),
+    [
+        ({"+": {"+": 0.9, "-": 0.1}, "-": {"-": 1}}, ""),
+        ({"0": {"": 0.1, "-": 0.1, "0": 0.8}, "1": {"1": 1}}, ""),
+        ({"a": {"0": 1}, "b": {"10": 1}, "c": {"11": 1}}, ""),
+        ({0: {0: 0.9, "00": 0.1}, 1: {1: 0.9, 11: 0.1}}, ""),
+        ({0: {0: 1}, 1: {1: 0.9, 11: 0.1}}, "11 is read as a string of 2 symbols"),
+        ({"0": {"2": 1}, "1": {"12": 1}}, "12 is read as a string of 2 symbols"),
+        ({"0": {"0": 1}, "1": {"1": 0.5, "err": 0.5}}, "'err' is read as a string of 3 symbols"),
+    ],
+)
+def test_each_character_is_a_symbol_with_a_warning_only_if_ambiguous(read, caplog, table, warning):
+    assert read(table) == json.loads(json.dumps(table))
+    assert warning in caplog.text and bool(warning) == bool(caplog.text)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        COUNTS,
+        COUNTS.replace(",", "\t"),
+        COUNTS.replace(",", "   "),
+        COUNTS.replace("sent,", ""),
+        COUNTS.replace("\n", ",\n"),
+        f"Run 3, second lane\n# counts\n\n{COUNTS},,,\n",
+        "| sent | A | C | deleted |\n|---|--:|--:|--:|\n| A | 90 | 6 | 4 |\n| C | 10 | 180 | 10 |",
+        frame(COUNTS),
+        frame(COUNTS, index_col=0),
+        frame(COUNTS, index_col=0).astype(float).rename(columns={"deleted": ""}),
+        frame(COUNTS).drop(columns="sent"),
+        frame(COUNTS.replace("sent", "")),
+        {"A": {"A": 90, "C": 6, "": 4}, "C": {"A": 10, "C": np.int64(180), "": 10}},
+    ],
+)
+def test_counts_are_normalised(read, caplog, table):
+    assert read(table) == COUNTED
+    assert caplog.messages == ["the rows of 'A', 'C' are read as counts, and normalised"]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        np.array([[9, 1], [5, 15]]),
+        [[0.9, 0.1], [0.25, 0.75]],
+        pd.DataFrame([[9, 1], [5, 15]]),
+        pd.crosstab(pd.Series([0] * 10 + [1] * 4), pd.Series([0] * 9 + [1, 0, 1, 1, 1])),
+        frame("x,0,1\n0,9,1\n1,5,15"),
+        "9,1\n5,15",
+        "# from numpy\n9.0e-01 1.0e-01\n2.5e-01 7.5e-01\n",
+        "[[0.9, 0.1], [1/4, 3/4]]",
+    ],
+)
+def test_a_square_array_needs_no_labels(read, table):
+    assert read(table) == NOISY
+
+
+def test_a_heading_is_a_string_of_symbols_or_else_one_symbol(read, caplog):
+    found = read("sent,A,C,AA,erased,-\nA,0.5,0,0.25,0.25,0\nC,0,0.5,0,0,0.5")
+    assert found == {"A": {"A": 0.5, "AA": 0.25, "a": 0.25}, "C": {"C": 0.5, "-": 0.5}}
+    assert "'erased' is a" in caplog.text and "'-' is read as one output symbol" in caplog.text
+    numbered = pd.DataFrame([[2, 1, 1, 0, 0, 0], [0, 0, 0, 2, 1, 1]], columns=[0, 1, 2, 10, 11, 12])
+    assert read(numbered)["1"] == {"a": 0.5, "b": 0.25, "c": 0.25}
+
+
+@pytest.mark.parametrize(("kept", "total"), [(0.9334, 1.0001), (0.9323, 0.999), (0.9343, 1.001)])
+def test_rounded_rows_are_normalised(read, caplog, kept, total):
+    found = read({"0": {"0": kept, "1": 0.0334, "": 0.0333}, "1": {"1": 0.9999999}})
+    assert found["0"]["0"] == pytest.approx(kept / total, abs=1e-15)
+    assert found["1"] == {"1": 0.9999999}, "a certificate of release 1.2 has it as typed"
+    assert caplog.messages == [f"rows were normalised: that of '0' summed to {total}"]
+
+
+@pytest.mark.parametrize(
+    ("words", "table"),
+    [
+        ("10 is ambiguous", "{0: {0: 0.5, 1: 0.25, 2: 0.25}, 1: {10: 0.5, 11: 0.25, 12: 0.25}}"),
+        ("10 is ambiguous", {0: {0: 0.5, 1: 0.25, 2: 0.25}, 1: {10: 0.5, 11: 0.25, 12: 0.25}}),
+        ("too long.*a deletion is written", {u: {u: 0.9, "deleted": 0.1} for u in "01"}),
+        ("None is not text", {u: {u: 0.9, None: 0.1} for u in "01"}),
+        ("the empty string is written", "{0: {: 0.1, 0: 0.9}, 1: {1: 1}}"),
+        ("line 2: .*begins a comment", "{0: {0: 7,\n#: 3\n}, 1: {1: 1}}"),
+        ("decimals need a point", "{0: {0: 0,9, 1: 0,1}, 1: {1: 1}}"),
+        ("needs braces", "0:\n  0: 1\n1:\n  1: 1"),
+        ("stray quote", "{0: {0\u201d: 1}, 1: {1: 1}}"),
+        ("quote \u201c is not closed", "{0: {\u201c0: 1}, 1: {1: 1}}"),
+        ("comment is not closed", "/* {0: {0: 1}, 1: {1: 1}}"),
+        ("given twice", '{0: {0: 0.5, "0": 0.5}, 1: {1: 1}}'),
+        ("expected the end", "{0: {0: 1}, 1: {1: 1}} {2: {2: 1}}"),
+        pytest.param("nested too deeply", "{0:" * 5000, id="deep"),
+        ("sum to 1.0011", {"0": {"0": 0.9011, "1": 0.1}, "1": {"1": 1}}),
+        ("percentages with %", [[90.5, 9.5], [1, 99]]),
+        ("the columns do", [[0.9, 0.25], [0.1, 0.75]]),
+        ("2 x 3 matrix needs labels", np.ones((2, 3))),
+        ("2 x 3 matrix needs labels", pd.DataFrame(np.ones((2, 3)))),
+        ("equally long", [[1, 0], [1]]),
+        ("transpose it", COUNTS.replace("sent", "received")),
+        ("transpose it", frame(COUNTS, index_col=0).T),
+        ("transpose it", pd.DataFrame(COUNTED)),
+        ("is a total", COUNTS + "Total,100,186,14"),
+        ("what was inserted", COUNTS.replace("deleted", "inserted")),
+        ("name it `deleted`", frame(COUNTS.replace("deleted", ""))),
+        ("same label", COUNTS.replace("C", "A")),
+        ("ambiguous as a count", COUNTS.replace("90", '"9,000"')),
+        ("write 0 for none", COUNTS.replace("6", "")),
+        ("'9O', which is not a number", COUNTS.replace("90", "9O")),
+        ("'-6', which is not a number", COUNTS.replace("6", "-6")),
+        ("line 3 has 3 fields", COUNTS.replace(",180", "")),
+        ("could hold labels or numbers", "erased,0,1\n5,90,5\n7,3,90"),
+        ("it is empty", "\n"),
+    ],
+)
+def test_a_refusal_names_its_cause(read, caplog, words, table):
+    with pytest.raises(BdcError, match=words):
+        read(table)
+    assert not caplog.text
+
+
+def test_the_channel_that_was_read_is_the_one_that_is_bounded(bdc, tmp_path):
+    (path := tmp_path / "erasure").write_text("{0: {0: 7, ?: 3}, 1: {1: 7, ?: 3}}")
+    printed = bdc("capacity", "--table", path, "--minutes", 0.004, "--threads", 1, "--json")
+    found = capacity(read_channel(ERASURE), minutes=0.004, threads=1)
+    assert 0.6999 < found.lower <= 0.7 <= found.upper < 0.7001
+    assert json.loads(printed.out)["model"] == found.model and "normalised" in printed.err
+    with pytest.raises(BdcError, match="read_channel"):
+        Channel(table=ERASURE)
