@@ -5,7 +5,7 @@ REPRODUCE = @.venv/bin/python -m bdc_capacity reproduce --cores $(CORES)
 JOBS = $(if $(filter all,$(CORES)),$(shell getconf _NPROCESSORS_ONLN),$(CORES))
 FORMAL = @$(MAKE) --no-print-directory -C formal -j $(JOBS) PROCESSES=$(JOBS)
 
-.PHONY: paper quick replay test long-checks lint benchmark venv
+.PHONY: paper quick replay test test-fast long-checks lint benchmark venv
 .PHONY: formal formal-published coq
 
 paper: venv
@@ -45,7 +45,11 @@ coq:
 	    "On Debian 12: apt install coq libcoq-core-ocaml-dev" >&2; exit 1; }
 
 test: venv
-	.venv/bin/python -m pytest
+	.venv/bin/python -m pytest --cov
+
+# Without the tests that run the workflow, and those marked slow.
+test-fast: venv
+	.venv/bin/python -m pytest -m 'not slow' --cov
 
 long-checks:
 	tests/long.sh

@@ -27,6 +27,8 @@ TINY = ("n_max=3", "sum_max=4")
 def pytest_collection_modifyitems(items):
     """One process makes the quick run, and takes every test that needs it."""
     for item in items:
+        if "checkout" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
         if "quick" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("quick"))
 

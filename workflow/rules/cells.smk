@@ -1,5 +1,8 @@
 # A cell is C_{n,k}: the capacity of the channel that takes n bits and keeps k of them, chosen
-# uniformly. The settings n_max, sum_max, band_*, extra_cells and long_cells say which are computed.
+# uniformly. These are computed: those with n <= n_max and n + k <= sum_max, those with n from
+# band_n_min to band_n_max and k >= n - band_depth, and the settings extra_cells and long_cells.
+#
+# settings.smk explains the helpers that the rules use.
 
 CELL = planned("cells/{cell}")
 SMALL_CELLS = [
@@ -26,8 +29,8 @@ rule capacity_cell:
         mem_mb=CELL.mem_mb,
         runtime=CELL.runtime,
     params:
-        n=CELL.setting("n"),
-        k=CELL.setting("k"),
+        n=CELL.argument("n"),
+        k=CELL.argument("k"),
         tolerance=config["tolerance"],
         solver=config["solver"],
         checkpoints=CHECKPOINTS,
@@ -61,8 +64,8 @@ rule small_cell:
     resources:
         mem_mb=CELL.mem_mb,
     params:
-        n=CELL.setting("n"),
-        k=CELL.setting("k"),
+        n=CELL.argument("n"),
+        k=CELL.argument("k"),
         tolerance=config["tolerance"],
         solver=config["solver"],
         checkpoints=CHECKPOINTS,

@@ -1,11 +1,17 @@
 # Bounds on other channels. Each entry of the setting `channels` is one point, in the terms of the
-# command `bdc capacity`.
+# command `bdc capacity`. Its name is q{alphabet}_{model}_{deletion}_{insertion}_{substitution},
+# followed by _insertions{max_insertions} and _run{max_run} if it has those limits.
+#
+# settings.smk explains the helpers that the rules use.
 
 CHANNEL = planned("channels/{side}_{point}")
 
 
 rule any_channel:
-    """Find and prove the lower or the upper bound on the capacity of one channel."""
+    """Find and prove the lower or the upper bound on the capacity of one channel.
+
+    The minutes only choose the sizes of the search, so the bound does not depend on the clock.
+    """
     output:
         certificate=f"{RESULTS}/certificates/channels/{{side}}_{{point}}.json",
         stamp=f"{RESULTS}/stamps/channels/{{side}}_{{point}}.stamp",
@@ -19,14 +25,14 @@ rule any_channel:
         mem_mb=CHANNEL.mem_mb,
         runtime=CHANNEL.runtime,
     params:
-        alphabet=CHANNEL.setting("alphabet"),
-        model=CHANNEL.setting("model"),
-        deletion=CHANNEL.setting("deletion"),
-        insertion=CHANNEL.setting("insertion"),
-        substitution=CHANNEL.setting("substitution"),
-        max_insertions=CHANNEL.setting("max_insertions"),  # None is no limit
-        max_run=CHANNEL.setting("max_run"),
-        minutes=CHANNEL.setting("minutes"),  # the entry's own, or else channel_minutes
+        alphabet=CHANNEL.argument("alphabet"),
+        model=CHANNEL.argument("model"),
+        deletion=CHANNEL.argument("deletion"),
+        insertion=CHANNEL.argument("insertion"),
+        substitution=CHANNEL.argument("substitution"),
+        max_insertions=CHANNEL.argument("max_insertions"),  # None is no limit
+        max_run=CHANNEL.argument("max_run"),
+        minutes=CHANNEL.argument("minutes"),  # the entry's own, or else channel_minutes
         code=code_version("stages.channel_point"),
         bdc=BDC,
     shell:

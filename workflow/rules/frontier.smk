@@ -3,6 +3,8 @@
 # At each d of the setting frontier_d, called a hub, a job fits a witness and proves its bound. Its
 # sizes are those of the entry for that d in frontier_upper, frontier_lower or frontier_runs. Sizes
 # that no entry gives are a function of d, in plan/output_code.py, bit_source.py or run_source.py.
+#
+# settings.smk explains the helpers that the rules use.
 
 ASCENT = planned("search/ascent_{channel}_{parameter}")
 UPPER = planned("stationary/upper_{d}")
@@ -62,12 +64,12 @@ rule stationary_upper:
         mem_mb=UPPER.mem_mb,
         runtime=UPPER.runtime,
     params:
-        m=UPPER.setting("m"),  # output bits that the distribution looks at
-        flip=UPPER.setting("flip"),  # the flip probability assumed past the window
-        fit_window=UPPER.setting("fit_window"),  # input bits that the fit looks at
-        window=UPPER.setting("window"),  # input bits that the proof looks at
-        iterations=UPPER.setting("iterations"),  # of the fit
-        r=UPPER.setting("r"),  # output bits from past the window that the proof follows
+        m=UPPER.argument("m"),  # output bits that the distribution looks at
+        flip=UPPER.argument("flip"),  # the flip probability assumed past the window
+        fit_window=UPPER.argument("fit_window"),  # input bits that the fit looks at
+        window=UPPER.argument("window"),  # input bits that the proof looks at
+        iterations=UPPER.argument("iterations"),  # of the fit
+        r=UPPER.argument("r"),  # output bits from past the window that the proof follows
         checkpoints=CHECKPOINTS,
         checkpoint_seconds=incidental(config["checkpoint_seconds"]),
         code=code_version("stages.output_code"),
@@ -99,9 +101,9 @@ rule finite_state_lower:
         mem_mb=LOWER.mem_mb,
         runtime=LOWER.runtime,
     params:
-        block=LOWER.setting("block"),  # every input of this many bits is listed
-        contexts=LOWER.setting("contexts"),  # the most states of the source
-        effort=LOWER.setting("effort"),  # how far likely inputs are followed past the block
+        block=LOWER.argument("block"),  # every input of this many bits is listed
+        contexts=LOWER.argument("contexts"),  # the most states of the source
+        effort=LOWER.argument("effort"),  # how far likely inputs are followed past the block
         code=code_version("stages.bit_source"),
         bdc=BDC,
     shell:
@@ -130,11 +132,11 @@ rule runs_lower:
         mem_mb=RUNS.mem_mb,
         runtime=RUNS.runtime,
     params:
-        symbols=RUNS.setting("symbols"),  # how many run lengths the source has
-        steps=RUNS.setting("steps"),  # of the search
-        seed=RUNS.setting("seed"),
-        threshold=RUNS.setting("threshold"),  # the proof drops rarer steps
-        grid=RUNS.setting("grid"),  # points on each axis of the proof's grid
+        symbols=RUNS.argument("symbols"),  # how many run lengths the source has
+        steps=RUNS.argument("steps"),  # of the search
+        seed=RUNS.argument("seed"),
+        threshold=RUNS.argument("threshold"),  # the proof drops rarer steps
+        grid=RUNS.argument("grid"),  # points on each axis of the proof's grid
         checkpoints=CHECKPOINTS,
         checkpoint_seconds=incidental(config["checkpoint_seconds"]),
         code=code_version("stages.run_source"),
@@ -148,7 +150,8 @@ rule runs_lower:
 
 
 # The setting frontier_step adds points between the hubs. There the witness of a hub is used again,
-# without a fit. The sizes are those of the hub, or smaller.
+# without a fit. The sizes are those of the hub, up to a limit that grows with d: see _nearby_sizes
+# in the same three modules.
 
 NEARBY_UPPER = planned("nearby/upper_{d}")
 NEARBY_LOWER = planned("nearby/lower_{d}")
@@ -158,7 +161,7 @@ NEARBY_RUNS = planned("nearby/runs_{d}")
 rule nearby_upper:
     """Prove an upper bound at d, with a blend of the output distributions of the hubs around it."""
     input:
-        hubs=NEARBY_UPPER.inputs,
+        hubs=NEARBY_UPPER.inputs,  # certificates/stationary/upper_*.json, below and above d
     output:
         certificate=f"{RESULTS}/certificates/nearby/upper_{{d}}.json",
         stamp=f"{RESULTS}/stamps/nearby/upper_{{d}}.stamp",
@@ -172,8 +175,8 @@ rule nearby_upper:
         mem_mb=NEARBY_UPPER.mem_mb,
         runtime=NEARBY_UPPER.runtime,
     params:
-        window=NEARBY_UPPER.setting("window"),
-        r=NEARBY_UPPER.setting("r"),
+        window=NEARBY_UPPER.argument("window"),
+        r=NEARBY_UPPER.argument("r"),
         code=code_version("stages.output_code"),
         bdc=BDC,
     shell:
@@ -186,7 +189,7 @@ rule nearby_upper:
 rule nearby_lower:
     """Prove a lower bound at d, with the source of bits of the nearest hub."""
     input:
-        hub=NEARBY_LOWER.inputs,
+        hub=NEARBY_LOWER.inputs,  # the nearest certificates/stationary/lower_*.json
     output:
         certificate=f"{RESULTS}/certificates/nearby/lower_{{d}}.json",
         stamp=f"{RESULTS}/stamps/nearby/lower_{{d}}.stamp",
@@ -200,8 +203,8 @@ rule nearby_lower:
         mem_mb=NEARBY_LOWER.mem_mb,
         runtime=NEARBY_LOWER.runtime,
     params:
-        block=NEARBY_LOWER.setting("block"),
-        effort=NEARBY_LOWER.setting("effort"),
+        block=NEARBY_LOWER.argument("block"),
+        effort=NEARBY_LOWER.argument("effort"),
         code=code_version("stages.bit_source"),
         bdc=BDC,
     shell:
@@ -214,7 +217,7 @@ rule nearby_lower:
 rule nearby_runs:
     """Prove a lower bound at d, with the source of run lengths of the nearest hub."""
     input:
-        hub=NEARBY_RUNS.inputs,
+        hub=NEARBY_RUNS.inputs,  # the nearest certificates/stationary/runs_*.json
     output:
         certificate=f"{RESULTS}/certificates/nearby/runs_{{d}}.json",
         stamp=f"{RESULTS}/stamps/nearby/runs_{{d}}.stamp",
@@ -228,8 +231,8 @@ rule nearby_runs:
         mem_mb=NEARBY_RUNS.mem_mb,
         runtime=NEARBY_RUNS.runtime,
     params:
-        threshold=NEARBY_RUNS.setting("threshold"),
-        grid=NEARBY_RUNS.setting("grid"),
+        threshold=NEARBY_RUNS.argument("threshold"),
+        grid=NEARBY_RUNS.argument("grid"),
         code=code_version("stages.run_source"),
         bdc=BDC,
     shell:
@@ -240,7 +243,10 @@ rule nearby_runs:
 
 
 rule frontier_table:
-    """Take the best lower and upper bounds at each point."""
+    """Take the best lower and upper bounds at each point.
+
+    Its certificates are those of every hub, of every nearby point, and of the laws of ascend_law.
+    """
     input:
         certificates=certificates_of("frontier"),
     output:
@@ -259,7 +265,7 @@ rule frontier_table:
     resources:
         mem_mb=750,
     params:
-        grid=planned("frontier_table").setting("grid"),  # from frontier_d and frontier_step
+        grid=planned("frontier_table").argument("grid"),  # from frontier_d and frontier_step
         code=code_version("stages.frontier_tables"),
         bdc=BDC,
     shell:

@@ -1,6 +1,8 @@
 # The paper's lower bound on C(d). A law is a distribution of the input's run lengths. One is found
 # for the deletion channel at each d of the setting lower_d, and for the Poisson repeat channel at
 # poisson_lambda (by the heuristic) and at geometric_lambda (the geometric baseline).
+#
+# settings.smk explains the helpers that the rules use.
 
 SEARCH = planned("search/{method}_{channel}_{parameter}")
 EVALUATION = planned("evaluate/{method}_{channel}_{parameter}")
@@ -10,7 +12,7 @@ PAPER_LAWS = [job.name.removeprefix("search/") for job in RUN.plan.jobs("paper",
 rule search_law:
     """Find a law by the paper's heuristic, or else the best geometric one.
 
-    The geometric law does not depend on the seed, the hops or the iterations.
+    The geometric law does not use the seed, the hops or the iterations, and is not rerun for them.
     """
     output:
         law=f"{RESULTS}/laws/{{method}}_{{channel}}_{{parameter}}.csv",
@@ -42,7 +44,10 @@ rule search_law:
 
 
 rule evaluate_law:
-    """Prove the rate of a law, by Theorem 4 of Drinea and Mitzenmacher."""
+    """Prove the rate of a law, by Theorem 4 of Drinea and Mitzenmacher.
+
+    It also serves the laws of the rule ascend_law, in frontier.smk.
+    """
     input:
         law=f"{RESULTS}/laws/{{method}}_{{channel}}_{{parameter}}.csv",
     output:

@@ -1,5 +1,7 @@
 # The paper's figure and tables, two more figures, and the verdict on them. Each command writes its
 # other formats beside the file that it is given.
+#
+# settings.smk explains the helpers that the rules use.
 
 
 rule figure1:

@@ -1,8 +1,12 @@
-# The settings, and the few helpers that the rules share. Read this file first.
+# The settings, and the few helpers that the rules share.
 #
 # Every job runs `bdc stage MODULE.FUNCTION --flag value ...`, which calls that Python function in
 # src/bdc_capacity/ with one argument for each flag. The defaults of the settings are in config.yaml,
-# and workflow/schemas/config.schema.yaml describes them.
+# and workflow/schemas/config.schema.yaml describes them. `snakemake -n -p FILE` prints the command
+# of one file, with all its values.
+#
+# A command is given the .csv or the .png of a table or a figure. It writes the other formats
+# (.parquet, .tex, .md, .pdf) beside that.
 
 import json
 import shlex
@@ -14,8 +18,8 @@ from bdc_capacity.runner.directives import Planned
 
 RUN = Controller(workflow, config)
 config = RUN.config  # checked, and completed from config.yaml
-RESULTS = RUN.results_dir  # the setting results_dir
-FIGURES = RUN.figures_dir  # the setting figures_dir
+RESULTS = RUN.results_dir  # the setting results_dir, by default results
+FIGURES = RUN.figures_dir  # the setting figures_dir, by default paper_figures
 # Not an output, because Snakemake deletes a job's outputs before it runs the job again.
 CHECKPOINTS = str(RUN.results / "checkpoints")
 
@@ -26,12 +30,12 @@ wildcard_constraints:
     d=r"[\d.e-]+",  # a deletion probability
     method="heuristic|geometric|ascent",
     parameter=r"[\d.e-]+",  # d, or the mean of the Poisson repeat channel
-    point=r"q\d[\w.-]+",  # a channel, as q4_davey-mackay_0.01_0.01_0.01_run3
+    point=r"q\d[\w.-]+",  # a channel; see channels.smk
     side="lower|upper",
 
 
 def incidental(value):
-    """A parameter that changes no result. Snakemake reruns nothing for a function of `output`."""
+    """A parameter that changes no result. Snakemake does not track one that depends on `output`."""
     return lambda wildcards, output: value
 
 
@@ -42,8 +46,9 @@ BDC = incidental(shlex.join([sys.executable, "-P", "-m", "bdc_capacity"]))
 def code_version(module):
     """A hash of the module's source code, and of all that it imports.
 
-    Each job records that hash, its flags and the names of its files in the output `stamp`. If any
-    of them would now be different, this function also has Snakemake run the job again.
+    Each job writes its output `stamp`, which holds that hash, the names of its files, and its flags
+    other than the threads and the checkpoints. If the stamp would now be different, this function
+    also has Snakemake run the job again. A result with a tighter tolerance is kept, though.
     """
     return lambda wildcards, input, output: RUN.check_stamp(module, output.stamp, [*input, *output])
 
@@ -51,8 +56,12 @@ def code_version(module):
 def planned(pattern):
     """The jobs with such names, as src/bdc_capacity/plan/ derives them from the settings.
 
-    It gives a rule each job's sizes (`.setting`), and from the cost models its `.threads`, `.mem_mb`,
-    `.runtime` and expected `.seconds`. Long jobs get a high priority, so that they start first.
+    A job's name is the path of its log and of its stamp. For each job, `.argument(name)` gives a
+    value that is computed from the settings, and `.inputs` its input files. The cost models give
+    its `.mem_mb`, its `.threads` (at most the setting max_threads), its `.runtime` (at most
+    max_runtime), and its expected `.seconds`, which serve as its priority: long jobs start first.
+
+    A cell, a law or a hub may be asked for by its file, even if the settings do not list it.
     """
     return Planned(RUN, pattern)
 

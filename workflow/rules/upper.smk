@@ -1,4 +1,6 @@
 # The paper's upper bound on the capacity C(d), from the cells.
+#
+# settings.smk explains the helpers that the rules use.
 
 
 rule capacity_table:

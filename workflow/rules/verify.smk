@@ -1,5 +1,7 @@
 # Checking a run, and publishing it. Each part has its own verdict: see the rules verify_paper,
 # verify_frontier and verify_channels.
+#
+# settings.smk explains the helpers that the rules use.
 
 CHECK = planned("verified/{job}")
 
@@ -10,7 +12,7 @@ rule check_certificates:
     The receipt lists their hashes. Checks shorter than local_seconds are left to the verdict.
     """
     input:
-        certificates=CHECK.inputs,
+        certificates=CHECK.inputs,  # that of the job, or those of the nearby points of one hub
     output:
         receipt=f"{RESULTS}/verified/{{job}}.txt",
         stamp=f"{RESULTS}/stamps/verified/{{job}}.stamp",
@@ -63,9 +65,11 @@ rule verify:
 
 
 rule publish:
-    """Target: verify, then copy the tables and the small certificates. Nothing reads them back.
+    """Target: verify, then copy the CSV tables and the certificates of each part that is built.
 
-    The copies are not outputs, because a rerun would delete the committed ones first.
+    They go to published_dir, by default results/published, and no rule reads them there. A cell's
+    certificate of over 100 to 600 kB is only listed, in omitted.csv. The copies are not outputs,
+    because a rerun would delete the committed ones first.
     """
     input:
         verdicts=verdicts,

@@ -23,7 +23,7 @@ class Planned:
         with one_line_errors():
             return self._run.plan.job(self._pattern.format_map(wildcards))
 
-    def setting(self, name: str) -> Callable[[Any], Any]:
+    def argument(self, name: str) -> Callable[[Any], Any]:
         return lambda wildcards: self._job(wildcards).settings[name]
 
     def inputs(self, wildcards: Any) -> list[str]:
