@@ -4,7 +4,7 @@ channels:
   - conda-forge
   - nodefaults
 dependencies:
-  - python>=3.11
+  - python>=3.11,<3.14  # the versions that are tested; for a newer one, pip may find no wheel
   - pip
   - pip:
       - jsonschema==4.26.0
