@@ -9,6 +9,7 @@ from bdc_capacity.audit import claimless, kinds
 from bdc_capacity.audit import column_names as names
 from bdc_capacity.audit.comparison import Row
 from bdc_capacity.audit.labels import is_label, label_forms
+from bdc_capacity.audit.own_logs import is_own_log
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.rounding import exact_number
 from bdc_capacity.store.archive import Record, is_zip, parse_json, spelling, zip_fields
@@ -236,7 +237,7 @@ def _read(statement: Statement, path: Path) -> None:
                 raise
             statement.skip(WHOLE, 0)
         else:
-            statement.is_claimless = claimless.is_own_text(text)
+            statement.is_claimless = claimless.is_own_text(text) or is_own_log(path.read_bytes())
             if not statement.is_claimless:
                 _add_text(statement, text, suffix == ".json")
 

@@ -4,11 +4,12 @@ import atexit
 import gc
 import os
 import sys
+from contextlib import nullcontext
 from typing import TextIO
 
 from bdc_capacity.cli.commands import make_parser
 from bdc_capacity.errors import BdcError
-from bdc_capacity.progress import progress_on_stderr
+from bdc_capacity.progress import progress_on_stderr, sealed_stderr
 
 BLAS_THREADS = (
     "OPENBLAS_NUM_THREADS",
@@ -39,6 +40,12 @@ def main(argv: list[str] | None = None) -> int:
     # Threads come from --threads alone, which also keeps the order of every sum fixed.
     os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
     atexit.register(gc.freeze)  # spares the exit a search for cycles among all of numba's objects
+    argv = sys.argv[1:] if argv is None else argv
+    with sealed_stderr() if argv[:1] == ["stage"] else nullcontext():
+        return _run(argv)
+
+
+def _run(argv: list[str]) -> int:
     try:
         with progress_on_stderr():
             arguments = make_parser().parse_args(argv)
