@@ -2,11 +2,14 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 
 from bdc_capacity.errors import require
 from bdc_capacity.store.markup import unstyled
 
+# Longer text is no heading of ours, and to respell it could take time quadratic in its length.
+LONGEST_NAME = 200
 HEADINGS = {
     "upper_bound": "upper",
     "lower_bound": "lower",
@@ -23,6 +26,8 @@ def plain(name: str) -> str:
 
     pandas calls a second `upper` column `upper.1`, and its own index `Unnamed: 0`.
     """
+    if len(name := name.strip()) > LONGEST_NAME:
+        return name.casefold()
     name = unstyled(unicodedata.normalize("NFKC", name).strip(" \"'\ufeff\u200b")).casefold()
     name = re.sub(r"\.\d+$|^unnamed: \d+$|^__index_level_\d+__$|^index_level_\d+$", "", name)
     name = re.sub(r"(?<=\w)(\\_|[-'\u2019 _$])+(?=\w)", "_", name).rstrip("$")
@@ -36,8 +41,9 @@ def column_names(headings: Iterable[str]) -> list[str]:
         if last and name in ("paper", "difference"):
             name = f"paper_{last}" if name == "paper" else f"{last}_difference"
         last = name if name in ("direct", "prc") else last
-        require(name not in names or not name, f"{name!r} is repeated")
         names.append(name)
+    for name, count in Counter(filter(None, names)).most_common(1):
+        require(count == 1, f"{name!r} is repeated")
     return names
 
 

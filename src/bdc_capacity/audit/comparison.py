@@ -51,9 +51,8 @@ def number(row: Row, column: str) -> Fraction:
 
 def whole(row: Row, column: str, least: int, most: int) -> int:
     value = number(row, column)
-    require(
-        value in range(least, most + 1), f"{column} is not a whole number from {least} to {most}"
-    )
+    fits = value.denominator == 1 and least <= value <= most
+    require(fits, f"{column} is not a whole number from {least} to {most}")
     return int(value)
 
 

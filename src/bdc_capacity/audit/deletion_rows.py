@@ -75,8 +75,7 @@ def _lower_at(d: Fraction, known: Consequences) -> tuple[Fraction, Fraction, boo
 def _upper_at(row: Row, d: Fraction, known: Consequences) -> tuple[Fraction, Fraction, bool]:
     """Likewise from above, and by blocks of just n bits if the row has an n."""
     if "n" in row:
-        n = whole(row, "n", 1, MAX_N)
-        best = best_upper([known.blocks(n, each) for each in known.grid if each <= d], d)
+        best = known.extended_blocks(whole(row, "n", 1, MAX_N), d)
         return best.bound_at(d), best.ratio, bool(known.claims.cells)
     lengths = range(1, known.n_max + 1) if d < 1 and known.claims.cells else ()
     blocks = [known.blocks(n, d) for n in lengths]

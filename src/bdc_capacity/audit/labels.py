@@ -11,7 +11,7 @@ from bdc_capacity.audit.family import NUMBER
 _SHARED = {
     "format": (r"\d", ""),
     "kind": (r"[a-z_]+", "format"),
-    "version": (r"\d+\.\d+\.\d+\S*", ""),
+    "version": (r"\d+\.\d+\.\d+([a-z.+][\w.+]*)?", ""),
     "code": (r"[0-9a-f]{16}|edited", ""),
     "settings": (r"\{('(symbols|steps|seed|grid)': \d+(, )?)*\}", "kind"),
     "fit_window": (r"\d+", "kind"),

@@ -153,7 +153,8 @@ def _add_json_text(statement: Statement, texts: list[str]) -> None:
     try:
         values = list(map(parse_json, texts))
     except BdcError:
-        words = set(map(names.plain, re.findall(r"""([\w ]+)["']?\s*:""", "\n".join(texts))))
+        keys = re.findall(r"""([\w ]++)(["']?\s*+:)?""", "\n".join(texts))
+        words = {names.plain(key) for key, colon in keys if colon}
         if words & kinds.bound_columns() or re.match(r'\s*\{\s*"format"', texts[0]):
             raise
         statement.skip(WHOLE, texts)
@@ -244,7 +245,10 @@ def _read(statement: Statement, path: Path) -> None:
 
 def read_statement(path: Path) -> Statement:
     """Raises BdcError if the file may state a bound but cannot be read in just one way."""
-    _read(statement := Statement(), path)
+    try:
+        _read(statement := Statement(), path)
+    except RecursionError:
+        raise BdcError("it is nested too deeply to be read") from None
     if not statement.certificate and not statement.rows:
         statement.skipped = {WHOLE: any(statement.skipped.values())}
     return statement

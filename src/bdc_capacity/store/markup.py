@@ -17,6 +17,8 @@ _CONTINUED = re.compile(
     r"(?i)\\multicolumn\{\d+\}\{[lcr|]+\}"
     r"\{(?:\\(?:textit|emph|itshape)|[{} ()]|continued|on|from|the|next|previous|page)+\}"
 )
+# Each style around a cell costs one pass over it.
+MOST_STYLES = 8
 _STYLES = [
     r"\\(?:text(?:bf|it|rm|tt|sf)?|math(?:bf|rm|it)|boldsymbol|bm|emph|num)\{(.*)\}",
     r"\\multicolumn\{1\}\{[lcr|]+\}\{(.*)\}",
@@ -36,9 +38,12 @@ def latex_lines(text: str) -> list[str]:
 def unstyled(text: str) -> str:
     """A cell without the styles that enclose the whole of it."""
     text = text.strip()
-    for style in _STYLES if text[:1] in ("\\", "{", "$", "*", "_", "`") else ():
-        if found := re.fullmatch(style, text):
-            return unstyled(found[1]) if _is_balanced(found[1]) else text
+    for _ in range(MOST_STYLES):
+        styles = _STYLES if text[:1] in ("\\", "{", "$", "*", "_", "`") else ()
+        found = next(filter(None, (re.fullmatch(style, text) for style in styles)), None)
+        if not found or not _is_balanced(found[1]):
+            break
+        text = found[1].strip()
     return text
 
 

@@ -86,13 +86,15 @@ def _split(text: str, delimiter: str, is_header: IsHeader) -> TextTables:
     sheets, outside = [], []
     while start < len(lines):
         header, end = lines[start][1], start + 1
-        below = next((lines[i][1] for i in range(end, len(lines)) if lines[i][1] != header), [])
+        while end < len(lines) and lines[end][1] == header:
+            end += 1
+        below = lines[end][1] if end < len(lines) else []
         if is_header(header, below, delimiter):
             while end < len(lines) and (delimiter not in PRINTED or len(lines[end][1]) > 1):
                 end += 1
             sheets.append(Sheet(header, [row for _, row in lines[start:end] if row != header]))
         elif any(header):
-            outside.append(lines[start])
+            outside += lines[start:end]
         start = end
     return TextTables(
         sheets,
