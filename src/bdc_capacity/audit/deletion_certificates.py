@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from bdc_capacity.audit.comparison import or_zero, require_lower, require_upper
-from bdc_capacity.audit.family import CertificateKind
+from bdc_capacity.audit.family import NUMBER, CertificateKind
 from bdc_capacity.audit.ledger import Ledger, law_anchor, rate_anchor
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.rounding import Estimate
@@ -26,6 +26,7 @@ from bdc_capacity.proof.run_source.witness import Cuts, RunSource
 from bdc_capacity.store.archive import Record
 
 LAW_METHODS = "heuristic|geometric|ascent|given law"
+SOLVERS = "lno|sparse|algorithm[14]|closed form"
 # Sources at different d share their row entropies. Up to this block they fit in a gigabyte.
 LONGEST_SHARED_BLOCK = 22
 _shared_row_entropies = lru_cache(maxsize=2 * LONGEST_SHARED_BLOCK)(row_entropies_by_flips)
@@ -111,6 +112,7 @@ CERTIFICATES = [
         fields=("n", "k", "lower", "upper", "output", "point"),
         check=_cell,
         claim=_cell_claim,
+        labels={"solver": SOLVERS, "iterations": r"\d+", "tolerance": NUMBER},
         methods=r"blocks of \d+ bits",
     ),
     CertificateKind(
@@ -119,6 +121,7 @@ CERTIFICATES = [
         fields=("channel", "parameter", "lower", "lengths", "probabilities"),
         check=_law,
         claim=_law_claim,
+        labels={"method": LAW_METHODS},
         methods=rf"Theorem 4 \(({LAW_METHODS})\)",
     ),
     CertificateKind(
@@ -127,6 +130,7 @@ CERTIFICATES = [
         fields=("d", "upper", "m", "window", "r", "nominal_flip", "repeat"),
         check=_output_code,
         claim=_output_code_claim,
+        labels={"fit_window": r"\d+", "iterations": r"\d+"},
         methods="stationary",
     ),
     CertificateKind(
@@ -143,6 +147,7 @@ CERTIFICATES = [
         fields=("channel", "parameter", "lower", *RunSource._fields, *Cuts._fields),
         check=_runs,
         claim=_runs_claim,
+        labels={"settings": r"\{('(symbols|steps|seed|grid)': \d+(, )?)*\}"},
         methods="runs",
     ),
 ]

@@ -4,20 +4,19 @@ import re
 from collections.abc import Mapping
 
 from bdc_capacity.audit import kinds
-from bdc_capacity.audit.deletion_certificates import LAW_METHODS
+from bdc_capacity.audit.deletion_certificates import LAW_METHODS, SOLVERS
 from bdc_capacity.audit.family import NUMBER
 
-# The form of each, and the column or key without which it is no label.
+# Any certificate or table may say what wrote it.
+ORIGIN = {"version": r"\d+\.\d+\.\d+([a-z.+][\w.+]*)?", "code": r"[0-9a-f]{16}|edited"}
+# The form of each label of a table, and the column without which it is no label.
 _SHARED = {
     "format": (r"\d", ""),
     "kind": (r"[a-z_]+", "format"),
-    "version": (r"\d+\.\d+\.\d+([a-z.+][\w.+]*)?", ""),
-    "code": (r"[0-9a-f]{16}|edited", ""),
-    "settings": (r"\{('(symbols|steps|seed|grid)': \d+(, )?)*\}", "kind"),
-    "fit_window": (r"\d+", "kind"),
+    **{name: (form, "") for name, form in ORIGIN.items()},
     "iterations": (r"\d+", ""),
     "source": (r"computed|closed form|lemma[123]", "k"),
-    "solver": (r"lno|sparse|algorithm[14]|closed form", "k"),
+    "solver": (SOLVERS, "k"),
     **dict.fromkeys(("tolerance", "seconds"), (NUMBER, "solver")),
     **dict.fromkeys(("penalty", "information_loss", "mean_length"), (NUMBER, "channel")),
 }
@@ -33,7 +32,7 @@ def _method() -> str:
 
 
 def label_forms(beside: set[str], own: Mapping[str, str]) -> dict[str, str]:
-    """The labels that may stand beside these columns or keys, in a kind that has its `own` too."""
+    """The labels that may stand beside these columns, in a kind that has its `own` too."""
     method = _method()
     forms = {"method": f"{method}|{LAW_METHODS}", "lower_method": method, "upper_method": method}
     forms |= {name: form for name, (form, partner) in _SHARED.items() if partner in {"", *beside}}

@@ -8,13 +8,15 @@ from typing import Any
 from bdc_capacity.audit import claimless, kinds
 from bdc_capacity.audit import column_names as names
 from bdc_capacity.audit.comparison import Row
-from bdc_capacity.audit.labels import is_label, label_forms
+from bdc_capacity.audit.family import CertificateKind
+from bdc_capacity.audit.labels import ORIGIN, is_label, label_forms
 from bdc_capacity.audit.own_logs import is_own_log
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.rounding import exact_number
 from bdc_capacity.store.archive import Record, is_zip, parse_json, spelling, zip_fields
 from bdc_capacity.store.files import own_stream, read_text
-from bdc_capacity.store.sheets import Fields, Sheet, parquet_sheet, text_sheets
+from bdc_capacity.store.parquet_sheet import parquet_sheet
+from bdc_capacity.store.sheets import Fields, Sheet, text_sheets
 from bdc_capacity.store.tables import COLUMNS
 
 # A file with such a name is meant to be read, so one that cannot be is damaged, and not foreign.
@@ -76,16 +78,23 @@ def _unknown(what: str, name: str) -> str:
     )
 
 
-def _pass_over(
-    statement: Statement, what: str, name: str, values: list[str], labels: dict[str, str]
+def _name_unknown(
+    statement: Statement, what: str, name: str, values: list[str], is_named_as_label: bool
 ) -> None:
     """Name a column or key that means nothing here, unless it could be taken for a bound."""
     word = names.plain(name)
-    if not is_label(word, values, labels):
-        hints = word not in labels and names.hints_at_a_bound(word)
-        misleading = (hints or names.hints_at_d(word)) and any(map(_is_number, values))
-        require(word not in kinds.claim_columns() and not misleading, _unknown(what, name))
-        statement.skip(f"{what} {name!r}", values)
+    hints = not is_named_as_label and names.hints_at_a_bound(word)
+    misleading = (hints or names.hints_at_d(word)) and any(map(_is_number, values))
+    require(word not in kinds.claim_columns() and not misleading, _unknown(what, name))
+    statement.skip(f"{what} {name!r}", values)
+
+
+def _pass_over(
+    statement: Statement, what: str, name: str, values: list[str], labels: dict[str, str]
+) -> None:
+    """In silence only if it is a label."""
+    if not is_label(word := names.plain(name), values, labels):
+        _name_unknown(statement, what, name, values, word in labels)
 
 
 def _add_sheet(statement: Statement, sheet: Sheet) -> None:
@@ -119,6 +128,18 @@ def _has_bound(value: Any) -> bool:
     return isinstance(value, list) and any(map(_has_bound, value))
 
 
+def _add_certificate(statement: Statement, fields: dict[str, Any], kind: CertificateKind) -> None:
+    """A key is a label only in the very spelling that this kind declares, and with a value."""
+    require(statement.certificate is None, "it holds more than one certificate")
+    names.column_names(fields)  # refuses two spellings of one key
+    statement.certificate = Record(fields, kinds.newest_format())
+    labels = {**ORIGIN, **kind.labels}
+    for name in sorted(fields.keys() - {"format", "kind", *kind.fields}):
+        value = spelling(fields[name])
+        if not (name in labels and re.fullmatch(labels[name], value)):
+            _name_unknown(statement, "key", name, [value], name in labels)
+
+
 def _add_object(statement: Statement, fields: dict[str, Any]) -> None:
     """An object with the kind of a certificate is one. Any other with a bound is a row."""
     if {"kind", "version"} <= fields.keys() and type(fields.get("format")) is int:
@@ -126,11 +147,7 @@ def _add_object(statement: Statement, fields: dict[str, Any]) -> None:
     nested = [name for name, value in fields.items() if _has_bound(value)]
     require(not nested, f"a bound is stated inside {nested[:1]}, where it cannot be checked")
     if known := kinds.certificate_kinds().get(kind := spelling(fields.get("kind"))):
-        labels = label_forms(set(names.column_names(fields)), known.labels)
-        require(statement.certificate is None, "it holds more than one certificate")
-        statement.certificate = Record(fields, kinds.newest_format())
-        for name in sorted(fields.keys() - known.fields):
-            _pass_over(statement, "key", name, [spelling(fields[name])], labels)
+        _add_certificate(statement, fields, known)
     elif _has_bound(fields):
         require(not kind, f"{kind!r} is not a kind of certificate")
         _add_sheet(statement, Sheet(list(fields), [list(map(spelling, fields.values()))]))
@@ -192,7 +209,7 @@ def _add_text(statement: Statement, text: str, meant_as_json: bool) -> None:
 
 
 def _add_parquet(statement: Statement, path: Path) -> None:
-    sheet, notes = parquet_sheet(path)
+    sheet, notes, other_text = parquet_sheet(path)
     stated, labels = notes.get("format", 1), label_forms(set(), {})
     kinds.require_format(stated, max(kind.format for kind in kinds.row_kinds()))
     if kinds.bound_columns() & set(map(names.plain, sheet.headings)):
@@ -203,6 +220,8 @@ def _add_parquet(statement: Statement, path: Path) -> None:
         _pass_over(statement, "column", name, [row[index] for row in sheet.rows], labels)
     for name, value in notes.items():
         _pass_over(statement, "attribute", str(name), [str(value)], labels)
+    for where, text in other_text.items():
+        statement.skip(where, text)
 
 
 def _is_named_as_a_result(path: Path) -> bool:

@@ -123,7 +123,11 @@ class Audit:
             if path.suffix == ".csv" and len(twin.rows) > len(statement.rows):
                 self.failures.append(f"{path}: cut off: its Parquet file has more rows")
 
-    def prove(self, certificates: dict[Path, Record], threads: int) -> None:
+    def prove(self, certificates: dict[Path, Record], threads: int, warns: bool = True) -> None:
+        """It `warns` of their unknown keys, unless a verdict will name them."""
+        for path in certificates if warns else ():
+            for part in self.statements[path].skipped:
+                log.warning("%s: %s is unknown, and is not proved", path, part)
         for index, (path, record) in enumerate(certificates.items(), 1):
             log.debug("certificate %d of %d: %s", index, len(certificates), path.name)
             with self._blaming(path):
@@ -143,7 +147,7 @@ class Audit:
         """The quick steps come first, and the first step that fails is the last."""
         certificates, omitted = self.certificates(), self.follow()
         if not self.failures:
-            self.prove(certificates, threads)
+            self.prove(certificates, threads, False)
         if not self.failures:
             self._prove_anew(omitted, threads, solver)
         solved = () if self.failures else tuple(sorted({(each.n, each.k) for each in omitted}))

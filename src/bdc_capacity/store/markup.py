@@ -5,13 +5,30 @@ Anything else stays in the text, where it makes a heading unknown or a number no
 
 import re
 
-_COLUMNS = r"\{(?:[lcrSX| ]|@\{\}|[pmb]\{[\w.\\ ]*\})*\}"
+# The options of siunitx that place or style a number, and leave its digits as they were typed.
+_OPTION = (
+    r"(?:table-(?:format|column-width|figures-[a-z]++|align[a-z-]*+|(?:number|text)-alignment)"
+    r"|detect-[a-z-]++|(?:reset-)?text-[a-z-]++|propagate-math-font|mode|parse-numbers"
+    r"|group-(?:digits|minimum-digits|four-digits))"
+    r"(?:\s*+=\s*+(?:[\w.+()\\-]++|\{[\w.+()\\ -]*+\}))?"
+    r"|(?:group-separator|output-decimal-marker)\s*+=\s*+(?:\{(?:\\?,)?\}|\\,)"
+    r"|round-mode\s*+=\s*+(?:none|off)"
+)
+_OPTIONS = rf"\s*+(?:(?:{_OPTION})\s*+(?:,\s*+)?)*+"
+# With these it prints another number than the one that was typed.
+_ROUNDING = re.compile(
+    r"\b(?:round-mode\s*+=\s*+\{?(?:places|figures|uncertainty)|table-auto-round"
+    r"|drop-exponent|(?:table-)?omit-exponent)\b"
+)
+_COLUMN = rf"[lcrX|\s]|S(?:\s*+\[{_OPTIONS}\])?|@\{{\}}|[pmb]\{{[\w.\\ ]*+\}}"
+_COLUMNS = rf"\{{(?:{_COLUMN}|\*\{{\d+\}}\{{(?:{_COLUMN})*+\}})*+\}}"
 _ENVIRONMENT = r"\{(?:tabular|longtable|table\*?|center)\}"
 _LAYOUT = re.compile(
-    rf"\\begin{_ENVIRONMENT}(?:\[[a-zH!]*\])?(?:{_COLUMNS})?|\\end{_ENVIRONMENT}"
+    rf"\\begin{_ENVIRONMENT}(?:\[[a-zH!]*\])?(?:\s*+{_COLUMNS})?|\\end{_ENVIRONMENT}"
     r"|\\(?:hline|(?:top|mid|bottom)rule|end(?:firsthead|head|lastfoot|foot))\b"
     r"|\\(?:centering|small|footnotesize|addlinespace)\b|\\label\{[\w:.-]*\}"
     r"|\\(?:cline|cmidrule(?:\([lr]+\))?)\{\d+-\d+\}"
+    rf"|\\sisetup\s*+\{{{_OPTIONS}\}}"
 )
 _CONTINUED = re.compile(
     r"(?i)\\multicolumn\{\d+\}\{[lcr|]+\}"
@@ -20,7 +37,8 @@ _CONTINUED = re.compile(
 # Each style around a cell costs one pass over it.
 MOST_STYLES = 8
 _STYLES = [
-    r"\\(?:text(?:bf|it|rm|tt|sf)?|math(?:bf|rm|it)|boldsymbol|bm|emph|num)\{(.*)\}",
+    r"\\(?:text(?:bf|it|rm|tt|sf)?|math(?:bf|rm|it)|boldsymbol|bm|emph)\{(.*)\}",
+    rf"\\(?:table)?num(?:\[{_OPTIONS}\])?\{{(.*)\}}",
     r"\\multicolumn\{1\}\{[lcr|]+\}\{(.*)\}",
     r"\{(?:\\(?:bf|bfseries|it|em) )?(.*)\}",
     r"\\bfseries (.*)",
@@ -28,10 +46,19 @@ _STYLES = [
 ]
 
 
+def _without_comments(text: str) -> str:
+    return re.sub(r"(\\.)|%.*", lambda found: found[1] or "", text)
+
+
+def rounding_option(text: str) -> str | None:
+    """An option by which siunitx would print other digits than those of this LaTeX source."""
+    found = _ROUNDING.search(_without_comments(text))
+    return " ".join(found[0].split()) if found else None
+
+
 def latex_lines(text: str) -> list[str]:
     """The rows that LaTeX prints, without its comments and its rules."""
-    text = re.sub(r"(\\.)|%.*", lambda found: found[1] or "", text)
-    text = _CONTINUED.sub("", _LAYOUT.sub("", text))
+    text = _CONTINUED.sub("", _LAYOUT.sub("", _without_comments(text)))
     return re.split(r"\\\\(?:\[[\w.-]*\])?|\\tabularnewline|\n", text)
 
 

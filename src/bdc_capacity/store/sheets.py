@@ -1,13 +1,12 @@
-"""Tables as a reader sees them, in Parquet, CSV, Markdown or LaTeX: headings, and rows of text."""
+"""Tables as a reader sees them, in CSV, Markdown or LaTeX: headings, and rows of text."""
 
 import csv
 import re
 from collections.abc import Callable
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from bdc_capacity.errors import BdcError, require
-from bdc_capacity.store.markup import latex_lines, unstyled
+from bdc_capacity.errors import require
+from bdc_capacity.store.markup import latex_lines, rounding_option, unstyled
 
 Fields = list[str]
 # Whether a line heads a table that is wanted, given the next line and the delimiter.
@@ -31,24 +30,6 @@ class TextTables(NamedTuple):
     rest: str
     may_be_cut: bool = False
     has_comments: bool = False
-
-
-def parquet_sheet(path: Path) -> tuple[Sheet, dict[Any, Any]]:
-    """With the attributes that pandas shows."""
-    import pyarrow as pa
-    from pyarrow import parquet
-
-    try:
-        table = parquet.ParquetFile(path).read()
-        frame = table.to_pandas()
-    except (OSError, ValueError, KeyError, TypeError, pa.ArrowException):
-        raise BdcError("damaged or cut off") from None
-    stored = [name for name in table.column_names if name not in frame.index.names]
-    stored = [name for name in stored if not name.startswith("__index_level_")]
-    require(list(map(str, frame.columns)) == stored, "pandas renames its columns")
-    columns = [column.to_pylist() for column in table.columns]
-    rows = [["" if x is None else str(x) for x in row] for row in zip(*columns, strict=True)]
-    return Sheet(table.column_names, rows), frame.attrs
 
 
 def _cell(text: str) -> str:
@@ -115,5 +96,7 @@ def text_sheets(text: str, is_header: IsHeader) -> TextTables:
     )
     for delimiter in PRINTED + DELIMITED:
         if (delimiter in text) and (found := _split(text, delimiter, is_header)).sheets:
+            option = rounding_option(text) if delimiter == "&" else None
+            require(not option, f"with {option} siunitx prints other numbers; round them outwards")
             return found
     return TextTables([], [], text)
