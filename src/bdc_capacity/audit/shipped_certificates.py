@@ -10,7 +10,7 @@ from pathlib import Path
 
 from bdc_capacity.audit import kinds
 from bdc_capacity.audit.best_bounds import published_bounds
-from bdc_capacity.audit.claims import Claims, read_claims
+from bdc_capacity.audit.claims import Claims
 from bdc_capacity.audit.comparison import Row, number, whole
 from bdc_capacity.audit.consequences import Consequences
 from bdc_capacity.audit.deletion_rows import cell_of
@@ -20,6 +20,7 @@ from bdc_capacity.audit.verification import Audit
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.proof.cell.limits import MAX_N
 from bdc_capacity.proof.lemmas import Cell
+from bdc_capacity.store.archive import read_record
 from bdc_capacity.store.bundle import PUBLISHED
 from bdc_capacity.store.tables import read_table
 
@@ -49,8 +50,13 @@ def add_bounds(audit: Audit, ds: list[float]) -> None:
 
 class _Shipped:
     def __init__(self) -> None:
-        self.names = {path: read_claims([path]).names() for path in _certificates()}
-        self.known = Consequences(read_claims(self.names), [])
+        self.names, claims = {}, Claims()
+        for path in _certificates():
+            own, record = Claims(), read_record(path, kinds.newest_format())
+            own.add(record)
+            claims.add(record)
+            self.names[path] = own.names()
+        self.known = Consequences(claims, [])
         rows = read_table(PUBLISHED / "cell_summary.csv")
         self.cells = {(row["n"], row["k"]): (row["lower"], row["upper"]) for row in rows}
 

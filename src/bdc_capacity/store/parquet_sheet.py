@@ -62,10 +62,11 @@ def parquet_sheet(path: Path) -> ParquetSheet:
     require(len(frame) == table.num_rows, "pandas shows another number of rows than it has")
     stored = list(zip(table.column_names, (x.to_pylist() for x in table.columns), strict=True))
     indexes = (table.schema.pandas_metadata or {}).get("index_columns", [])
-    data = [pair for pair in stored if pair[0] not in indexes]
+    in_index = {name for name in indexes if isinstance(name, str)} & {*table.column_names}
+    data = [pair for pair in stored if pair[0] not in in_index]
     require([*map(str, frame.columns)] == [name for name, _ in data], "pandas renames its columns")
     columns = [(*pair, frame.iloc[:, at]) for at, pair in enumerate(data)]
-    if not any(name in table.column_names for name in indexes):
+    if not in_index:
         indexes = [None] * frame.index.nlevels
     require(len(indexes) == frame.index.nlevels, "pandas shows only a part of its index")
     for level, name in enumerate(frame.index.names):
