@@ -14,6 +14,8 @@ from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics import fingerprint  # noqa: F401 (it notes the files before they load)
 from bdc_capacity.progress import progress_on_stderr
 from bdc_capacity.results import (
+    CLOSED_FORM,
+    NOT_KEPT,
     Bounds,
     CellBound,
     ChannelBounds,
@@ -24,6 +26,7 @@ from bdc_capacity.results import (
 from bdc_capacity.version import __version__
 
 if TYPE_CHECKING:
+    from bdc_capacity.api.source import FiniteStateSource
     from bdc_capacity.proof.any_channel.channel import Channel
 
 __all__ = [
@@ -32,6 +35,7 @@ __all__ = [
     "CellBound",
     "Channel",
     "ChannelBounds",
+    "FiniteStateSource",
     "RateBound",
     "SearchResult",
     "Verification",
@@ -49,7 +53,7 @@ __all__ = [
 
 Number = float | str  # or text such as "1/2"
 File = str | os.PathLike[str]
-_LATE = {"Channel": "proof.any_channel.channel"}
+_LATE = {"Channel": "proof.any_channel.channel", "FiniteStateSource": "api.source"}
 _shows_progress = progress_on_stderr(only_if_watched=True)
 
 
@@ -86,7 +90,7 @@ def cell(
         arguments.optional_path("certificate", certificate, ".npz"),
         arguments.optional_path("checkpoints", checkpoints),
     ]
-    return user_cell(
+    found = user_cell(
         arguments.whole("n", n),
         arguments.whole("k", k),
         arguments.optional_number("tolerance", tolerance),
@@ -95,6 +99,8 @@ def cell(
         files,
         arguments.optional_number("checkpoint_seconds", checkpoint_seconds),
     )
+    proof = files[1] or (CLOSED_FORM if found.solver == CLOSED_FORM else NOT_KEPT)
+    return found.proved_by(lower=proof, upper=proof)
 
 
 def _channel(d: Number | None, poisson: Number | None) -> Any:
@@ -124,9 +130,8 @@ def rate(
 
     path = arguments.optional_path("certificate", certificate, ".json")
     sizes = arguments.whole("block", block), arguments.number("effort", effort)
-    return user_rate(
-        law, RateRequest(_channel(d, poisson), arguments.threads(threads), path, *sizes)
-    )
+    request = RateRequest(_channel(d, poisson), arguments.threads(threads), path, *sizes)
+    return user_rate(law, request).proved_by(lower=path or NOT_KEPT)
 
 
 @_shows_progress
@@ -141,7 +146,8 @@ def search(
     from bdc_capacity.api.search import user_search
 
     path = arguments.optional_path("output", output)
-    return user_search(_channel(d, poisson), arguments.whole("seed", seed), path)
+    found = user_search(_channel(d, poisson), arguments.whole("seed", seed), path)
+    return found.proved_by(lower=NOT_KEPT)
 
 
 @_shows_progress
@@ -184,10 +190,10 @@ def bounds(
     is a folder with certificates of your own, which are checked if they win.
     """
     from bdc_capacity.api.lookup import look_up
-    from bdc_capacity.store.printing import FORMATS, bounds_table
+    from bdc_capacity.api.sweeps import user_format
+    from bdc_capacity.store.printing import bounds_table
 
-    form = None if format is None else arguments.choice("format", format, FORMATS)
-    digits = None if digits is None else arguments.whole("digits", digits)
+    form, digits = user_format(format, digits)
     folder = arguments.optional_path("results", results)
     found = look_up(arguments.numbers("d", d), folder, digits, bool(form))
     require(not found.failures, f"FAILED {'; '.join(found.failures)}")
@@ -198,7 +204,7 @@ def bounds(
     import pandas as pd
 
     index = d.index if isinstance(d, pd.Series) else None
-    return pd.DataFrame(map(vars, found.bounds), index, list(Bounds.__annotations__))
+    return pd.DataFrame(map(Bounds.row, found.bounds), index, list(Bounds.__annotations__))
 
 
 @_shows_progress
@@ -242,9 +248,9 @@ def capacity(
     channel: "Channel | None" = None,
     *,
     alphabet: int | None = None,
-    deletion: Number | None = None,
-    insertion: Number | None = None,
-    substitution: Number | None = None,
+    deletion: Number | Iterable[Number] | None = None,
+    insertion: Number | Iterable[Number] | None = None,
+    substitution: Number | Iterable[Number] | None = None,
     model: str | None = None,
     max_insertions: int | None = None,
     max_run: int | None = None,
@@ -252,18 +258,48 @@ def capacity(
     minutes: Number = 2.0,
     output: File | None = None,
     threads: int | None = None,
-) -> ChannelBounds:
+    digits: int | None = None,
+    format: str | None = None,
+    save_source: File | None = None,
+) -> Any:
     """Find and prove both bounds on the capacity of a channel, in about this time.
 
-    The alphabet has 2 symbols, each rate is 0 and the model is "davey-mackay" unless they are
-    given. A `table`, as {symbol: {string: chance}} or a file, stands in for all of those. `max_run`
-    limits the runs of the input, and `output` keeps the certificates.
-    """
-    from bdc_capacity.api.capacity import capacity_of
-    from bdc_capacity.api.channels import user_channel
-    from bdc_capacity.api.sides import user_resources
+    Args:
+        channel: A `Channel`, in place of the arguments up to `table`.
+        alphabet: The number of input symbols, by default 2.
+        deletion: The probability of a deletion, by default 0. Each of the three rates may be a
+            list or an array, and then every combination of them is bounded.
+        insertion: The probability of an insertion, by default 0.
+        substitution: The probability of a substitution given that the symbol is sent, by default 0.
+        model: "davey-mackay", the default, or "gallager".
+        max_insertions: The most insertions before one symbol.
+        max_run: The longest run of one symbol in the input.
+        table: Your own channel in place of the alphabet, the model and the rates, in any form that
+            `read_channel` takes.
+        minutes: About how long each channel takes.
+        output: A folder that keeps the certificates and the bounds.
+        threads: By default all cores.
+        digits: Round the bounds outwards to this many decimals.
+        format: "csv", "markdown" or "latex".
+        save_source: A file for the result's `source`.
 
-    channel = user_channel(
+    Returns:
+        `ChannelBounds`, or a DataFrame if a rate is a list, or with a `format` a table as text.
+
+    Example:
+        >>> found = capacity(substitution=0.11, minutes=0.005, digits=3)
+        >>> found.lower, found.upper
+        (0.5, 0.501)
+    """
+    from bdc_capacity.api.capacity import capacities, sweep_frame
+    from bdc_capacity.api.channels import user_channels
+    from bdc_capacity.api.sides import user_resources
+    from bdc_capacity.api.sweeps import user_format
+    from bdc_capacity.store.printing import channels_table
+
+    form, digits = user_format(format, digits)
+    resources = user_resources(minutes, threads, output)
+    channels = user_channels(
         channel,
         alphabet=alphabet,
         model=model,
@@ -274,4 +310,10 @@ def capacity(
         max_run=max_run,
         table=table,
     )
-    return capacity_of(channel, user_resources(minutes, threads, output))
+    found = capacities(
+        channels, resources, digits, arguments.optional_path("save_source", save_source)
+    )
+    if form:
+        return channels_table(found, form, digits)
+    is_sweep = any(map(arguments.is_many, (deletion, insertion, substitution)))
+    return sweep_frame(found) if is_sweep else found[0]

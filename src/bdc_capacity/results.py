@@ -1,11 +1,62 @@
 """What the public functions return."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
+from typing import Any, TypeVar
+from urllib.parse import quote
+
+SIDES = "lower", "upper"
+CHANNEL_DIGITS = 7  # the decimals of a bound on any channel
+# Where the proof of a bound is: its certificate's path, or one of these.
+Proof = Path | str
+NOT_KEPT, CLOSED_FORM, NOT_SHIPPED = "not kept", "closed form", "not shipped"
+_Same = TypeVar("_Same", bound="Certified")
 
 
 @dataclass(frozen=True)
-class CellBound:
+class Certified:
+    """A result whose `certificates` say where the proof of its "lower" and "upper" bound is.
+
+    They are not a field, because the fields are the columns of the result's table, and equal
+    bounds are equal wherever their files are.
+    """
+
+    __slots__ = ("_certificates",)
+
+    @property
+    def certificates(self) -> Mapping[str, Proof]:
+        return dict(getattr(self, "_certificates", {}))
+
+    def __setstate__(self, state: Any) -> None:
+        """For copy and pickle, which cannot set the slot of a frozen class themselves."""
+        for part in state if isinstance(state, tuple) else [state]:
+            for name, value in part.items():
+                object.__setattr__(self, name, value)
+
+    def proved_by(self: _Same, **certificates: Proof) -> _Same:
+        result = replace(self)
+        object.__setattr__(result, "_certificates", certificates)
+        return result
+
+    def replaced(self: _Same, **changes: Any) -> _Same:
+        """With other fields and the same certificates."""
+        return replace(self, **changes).proved_by(**self.certificates)
+
+    def row(self) -> dict[str, Any]:
+        """The fields that a table holds."""
+        return {x.name: getattr(self, x.name) for x in fields(self) if x.compare}
+
+    def certificate_columns(self) -> dict[str, str]:
+        """For a table, which may move with its files: their names without their folders."""
+        return {
+            f"{side}_certificate": quote(proof.name) if isinstance(proof, Path) else proof
+            for side, proof in self.certificates.items()
+        }
+
+
+@dataclass(frozen=True)
+class CellBound(Certified):
     """lower <= C_{n,k} <= upper, in bits per block."""
 
     n: int
@@ -17,7 +68,7 @@ class CellBound:
 
 
 @dataclass(frozen=True)
-class RateBound:
+class RateBound(Certified):
     """The channel's capacity is at least `rate` bits per input bit.
 
     `ratio` is the rate over 1 - d, or over lambda: then C(d) >= ratio (1-d) for every d.
@@ -40,7 +91,7 @@ class SearchResult(RateBound):
 
 
 @dataclass(frozen=True)
-class Bounds:
+class Bounds(Certified):
     """lower <= C(d) <= upper, and where each comes from."""
 
     d: float
@@ -51,8 +102,8 @@ class Bounds:
 
 
 @dataclass(frozen=True)
-class ChannelBounds:
-    """lower <= capacity <= upper, in bits per input symbol. A limit of None is no limit.
+class ChannelRow(Certified):
+    """A row of the table `channels`. A limit of None is no limit.
 
     The model of a user's table is "table" and a hash of it, and its rates are None.
     """
@@ -66,6 +117,23 @@ class ChannelBounds:
     max_run: int | None
     lower: float
     upper: float
+
+
+@dataclass(frozen=True)
+class ChannelBounds(ChannelRow):
+    """lower <= capacity <= upper, in bits per input symbol, and the channel that was read.
+
+    Each alphabet has one character for each symbol. The means are for uniform input: deletions and
+    insertions per input symbol, and substitutions per symbol that is sent. They are None if the
+    alphabets are unrelated. `source` is a `FiniteStateSource` whose rate is at least `lower`.
+    """
+
+    input_symbols: str = ""
+    output_symbols: str = ""
+    mean_deletion: float | None = None
+    mean_insertion: float | None = None
+    mean_substitution: float | None = None
+    source: Any = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

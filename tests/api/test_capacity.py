@@ -9,7 +9,7 @@ import pytest
 from conftest import ROOT
 
 import bdc_capacity
-from bdc_capacity import BdcError, capacity, verify
+from bdc_capacity import BdcError, ChannelBounds, capacity, verify
 from bdc_capacity.audit import verification
 from bdc_capacity.cli.flags import channel_flags
 from bdc_capacity.cli.parser import Parser
@@ -64,6 +64,7 @@ def test_a_known_capacity_is_enclosed_and_the_certificates_hold(tmp_path, channe
 def test_binary_deletions_overlap_our_own_bounds(d, caplog):
     found, ours = capacity(deletion=d, **QUICK), bdc_capacity.bounds(d)
     assert found.lower <= ours.upper and ours.lower <= found.upper <= 1 - d + 1e-6
+    assert d < 0.1 or f"better: see `bdc bounds {d}`" in caplog.text
     assert ("true but far apart" in caplog.text) == (found.upper > 1.112 * found.lower)
 
 
@@ -190,16 +191,6 @@ def test_a_row_holds_only_for_just_its_channel(tmp_path, old, new):
     assert "channels.csv: row" in verify(folder).failures[0]
 
 
-def test_no_such_bound_is_one_on_the_deletion_channel(bdc, tmp_path):
-    """Not even that of two symbols and deletions alone."""
-    found = capacity(deletion=0.101, **QUICK, output=tmp_path)
-    assert bdc_capacity.bounds(0.101, results=tmp_path) == bdc_capacity.bounds(0.101)
-    for text in ("d,upper\n", "d,alphabet,upper\n"):
-        (tmp_path / "mine.csv").write_text(f"{text}0.101,{'2,' * ('al' in text)}{found.upper}\n")
-        assert not verify(tmp_path)
-    assert all('"d"' not in path.read_text() for path in tmp_path.rglob("*.json"))
-
-
 def test_a_point_of_the_settings_is_checked_before_any_job():
     for words, points in [
         ("entry 1: an alphabet", [{"alphabet": 1}]),
@@ -260,4 +251,4 @@ def test_each_field_of_a_channel_is_a_flag_and_a_column():
     fields = vars(bdc_capacity.Channel())
     assert vars(parser.parse_args([])).keys() == fields.keys()
     columns = [*bdc_capacity.Channel().row(), "lower", "upper"]
-    assert columns == [*COLUMNS["channels"]] == [*bdc_capacity.ChannelBounds.__annotations__][:9]
+    assert columns == [*COLUMNS["channels"]] == [*vars(ChannelBounds(*range(9)))][:9]

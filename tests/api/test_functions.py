@@ -71,6 +71,7 @@ def test_every_bad_argument_raises_our_error(function):
             sound = (
                 (bad is None and (not needed or name == "published"))
                 or (name == "checkpoint_seconds" and str(bad) == "inf")
+                or (name == "table" and isinstance(bad, np.ndarray))
                 or (isinstance(bad, str) and is_path)
                 or (isinstance(bad, int) and name in ("threads", "seed", "block"))
                 or (isinstance(bad, int) and name.startswith("max_"))
@@ -138,17 +139,17 @@ def test_a_stopped_certify_keeps_its_finished_side(bdc, tmp_path, monkeypatch):
     def stop(**_):
         raise KeyboardInterrupt
 
-    words = "certify", 0.101, "--minutes", 0.01, "--output", tmp_path
+    words = "certify", 0.301, "--minutes", 0.01, "--output", tmp_path
     with monkeypatch.context() as patch:
         patch.setattr(bit_source, "find", stop)
         stopped = bdc(*words)
     assert stopped.status == 130 and "the upper bound is done, and stays in" in stopped.err
     assert verify(tmp_path, strict=True).tables == 1
-    assert "bdc certify" in bdc("bounds", 0.101, "--results", tmp_path).out
+    assert "bdc certify" in bdc("bounds", 0.301, "--results", tmp_path).out
     monkeypatch.setattr(output_code, "find", stop)
     done = bdc(*words)
-    assert done.status == 0 and re.search("the published .*upper bound 0.56.* better", done.err)
-    assert "bdc certify" not in bdc("bounds", 0.101, "--results", tmp_path).out
+    assert done.status == 0 and re.search("the published .*upper bound 0.24.* better", done.err)
+    assert "bdc certify" not in bdc("bounds", 0.301, "--results", tmp_path).out
 
 
 @pytest.mark.parametrize("watched", [True, False])
@@ -171,3 +172,12 @@ def test_the_readmes_python_runs(tmp_path, monkeypatch):
         exec(code, names)
     assert names["bdc"] is bdc_capacity and len(names["band"]) > 100
     assert r"\begin{tabular}" in (tmp_path / "bounds.tex").read_text()
+
+
+def test_the_python_and_the_matrix_of_the_channels_page(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page, names = (ROOT / "docs" / "channels.md").read_text(), {}
+    exec(re.search(r"```python\n(.*?)```", page, re.S)[1], names)
+    assert len(names["strand"]) == 150 and not re.search(r"(.)\1{3}", names["strand"])
+    (tmp_path / "counts.csv").write_text(re.search(r"```text\n(sent,.*?)```", page, re.S)[1])
+    assert ("A", "", 41 / 9987) in bdc_capacity.read_channel("counts.csv").table

@@ -29,7 +29,7 @@ def test_a_markov_source_gets_its_certified_rate(bdc, tmp_path):
     assert json.loads((tmp_path / "out" / "mine.json").read_text())["lower"] == found["rate"]
     assert bdc_capacity.verify(tmp_path / "out").ok
     again = bdc("rate", tmp_path / "out" / "mine.json", "--d", "0.2", "--block", 8, "--effort", 0)
-    assert 0.3 < float(again.out.split()[-1]) < found["rate"]
+    assert 0.3 < float(again.out.split()[2]) < found["rate"]
 
 
 def test_with_few_deletions_the_rate_nears_the_sources_entropy():

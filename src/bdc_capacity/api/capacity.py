@@ -2,13 +2,19 @@
 
 import logging
 from pathlib import Path
+from typing import Any
 
+from bdc_capacity.api.published import name_better_published
 from bdc_capacity.api.sides import Resources, SideSearch, prove_sides
+from bdc_capacity.api.source import certified_source
+from bdc_capacity.api.sweeps import rounded_outwards
+from bdc_capacity.audit.channel_summary import ALPHABETS, channel_summary
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.machine import memory_mb
-from bdc_capacity.proof.any_channel.channel import Channel
-from bdc_capacity.results import ChannelBounds
+from bdc_capacity.proof.any_channel.channel import LIMITS, Channel
+from bdc_capacity.results import SIDES, ChannelBounds
 from bdc_capacity.solvers.any_channel.cost import budget
+from bdc_capacity.store.files import require_writable
 from bdc_capacity.store.tables import Row
 
 log = logging.getLogger(__name__)
@@ -29,21 +35,52 @@ def channel_side(side: str, channel: Channel, resources: Resources) -> SideSearc
     return SideSearch(side, Path("capacity", f"{side}_{channel.name}_{minutes:g}min.json"), find)
 
 
+def _conclude(channel: Channel, certificates: dict[str, Path]) -> tuple[ChannelBounds, Row]:
+    from bdc_capacity.stages.channel_table import channel_bounds
+
+    row, *others = map(vars, channel_bounds([*certificates.values()]))
+    same = not others and channel.row().items() <= row.items()
+    require(same, f"{certificates['lower']} is of another channel")
+    summary = channel_summary(channel)
+    source = certified_source(certificates["lower"], summary["input_symbols"])
+    return ChannelBounds(**row, **summary, source=source).proved_by(**certificates), row
+
+
 def capacity_of(channel: Channel, resources: Resources) -> ChannelBounds:
     """The bounds go to capacity_{name}.csv, beside the certificates."""
-
-    def conclude(certificates: list[Path]) -> tuple[ChannelBounds, Row]:
-        from bdc_capacity.stages.channel_table import channel_bounds
-
-        found, *others = channel_bounds(certificates)
-        same = not others and channel.row().items() <= vars(found).items()
-        require(same, f"{certificates[0]} is of another channel")
-        return found, vars(found)
-
-    sides = [channel_side(side, channel, resources) for side in ("lower", "upper")]
-    found = prove_sides(sides, conclude, f"capacity_{channel.name}.csv", resources)
+    sides = [channel_side(side, channel, resources) for side in SIDES]
+    table = f"capacity_{channel.name}.csv"
+    found = prove_sides(sides, lambda done: _conclude(channel, done), table, resources)
     if found.upper - found.lower > max(WIDE_BITS, WIDE_SHARE * found.upper):
         log.warning(
             "these bounds are true but far apart: the channel is too noisy or large for this time"
         )
+    from bdc_capacity.audit.any_channel import binary_deletion
+
+    if (d := binary_deletion(channel)) is not None:
+        name_better_published(float(d), found.lower, found.upper)
     return found
+
+
+def capacities(
+    channels: list[Channel], resources: Resources, digits: int | None, source: Path | None
+) -> list[ChannelBounds]:
+    """Each channel gets all of the minutes. `source` is a file for the source of a single one."""
+    if source:
+        require(len(channels) == 1, "a sweep has a source for each point; save them one at a time")
+        require_writable(source)
+    found = []
+    for number, channel in enumerate(channels, 1):
+        if len(channels) > 1:
+            log.info("channel %d of %d: %s", number, len(channels), channel.name)
+        found.append(capacity_of(channel, resources))
+    if source:
+        found[0].source.save(source)
+    return rounded_outwards(found, digits)
+
+
+def sweep_frame(found: list[ChannelBounds]) -> Any:
+    import pandas as pd
+
+    frame = pd.DataFrame([each.row() | each.certificate_columns() for each in found])
+    return frame.drop(columns=[*ALPHABETS]).astype(dict.fromkeys(LIMITS, "Int64"))

@@ -1,29 +1,31 @@
 """`bdc certify`: find and prove both bounds at one d, with sizes that fit a time."""
 
 import importlib
-import logging
 from pathlib import Path
 
+from bdc_capacity.api.capacity import channel_side
+from bdc_capacity.api.published import is_closed_form, name_better_published
 from bdc_capacity.api.sides import Resources, SideSearch, prove_sides
-from bdc_capacity.audit.best_bounds import published_bounds
 from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.machine import memory_mb
-from bdc_capacity.numerics.rounding import show_lower, show_upper
 from bdc_capacity.plan.frontier import KINDS
 from bdc_capacity.plan.job import Config
 from bdc_capacity.plan.kind import FrontierMethod
 from bdc_capacity.plan.output_code import OUTPUT_CODE
+from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.every_d import Envelope
-from bdc_capacity.results import Bounds
+from bdc_capacity.results import CLOSED_FORM, SIDES, Bounds
 from bdc_capacity.stages.frontier_tables import bounds_at
 from bdc_capacity.store.tables import Row
 
-log = logging.getLogger(__name__)
 # The share of the time that goes to the upper bound, which has more to gain.
 UPPER_SHARE = 0.6
 # Searches run on one thread, so further threads count for less.
 THREAD_WORTH = 0.6
+# Between these d the general method gives the smaller gap in the same time. Below the first its
+# seven decimals are worse than the closed forms.
+GENERAL_D = 1e-8, 0.2
 
 
 def _sized(kind: FrontierMethod, d: float, seconds: float, threads: int) -> Config:
@@ -62,25 +64,24 @@ def _side(kind: FrontierMethod, entry: Config, threads: int) -> SideSearch:
     return SideSearch("upper" if kind is OUTPUT_CODE else "lower", Path("certify", name), find)
 
 
-def _compare_with_published(found: Bounds) -> None:
-    ours = published_bounds(found.d)
-    better = [f"lower bound {show_lower(ours.lower)}"] * (ours.lower > found.lower)
-    better += [f"upper bound {show_upper(ours.upper)}"] * (ours.upper < found.upper)
-    if better:
-        verb = "is" if len(better) == 1 else "are"
-        log.warning("the published %s %s better: see `bdc bounds`", " and ".join(better), verb)
+def _sides(d: float, resources: Resources) -> list[SideSearch]:
+    if GENERAL_D[0] <= d <= GENERAL_D[1]:
+        return [channel_side(side, Channel(deletion=d), resources) for side in SIDES]
+    minutes, threads, _ = resources
+    return [_side(kind, entry, threads) for kind, entry in jobs_at(d, minutes, threads)]
+
+
+def _conclude(d: float, certificates: dict[str, Path]) -> tuple[Bounds, Row]:
+    claims = read_claims(certificates.values())
+    found = bounds_at(envelope := Envelope(claims.lower, claims.upper), d)
+    anchors = {"lower": envelope.lower(d).anchor, "upper": envelope.upper(d).anchor}
+    proofs = {x: CLOSED_FORM if is_closed_form(anchors[x]) else certificates[x] for x in SIDES}
+    return found.proved_by(**proofs), found.row()
 
 
 def certify_at(d: float, resources: Resources) -> Bounds:
     """The bounds go to bounds_{d}.csv, beside the certificates."""
-
-    def conclude(certificates: list[Path]) -> tuple[Bounds, Row]:
-        claims = read_claims(certificates)
-        found = bounds_at(Envelope(claims.lower, claims.upper), d)
-        return found, vars(found)
-
-    minutes, threads, _ = resources
-    sides = [_side(kind, entry, threads) for kind, entry in jobs_at(d, minutes, threads)]
-    found = prove_sides(sides, conclude, f"bounds_{d}.csv", resources)
-    _compare_with_published(found)
+    sides, table = _sides(d, resources), f"bounds_{d}.csv"
+    found = prove_sides(sides, lambda done: _conclude(d, done), table, resources)
+    name_better_published(d, found.lower, found.upper)
     return found

@@ -5,6 +5,7 @@ import os
 from typing import Any
 
 from bdc_capacity.api import arguments
+from bdc_capacity.api.sweeps import combinations
 from bdc_capacity.errors import BdcError, naming, require
 from bdc_capacity.proof.any_channel.channel import MODELS, RATES, Channel
 from bdc_capacity.store.channel_file import read_entries
@@ -51,3 +52,9 @@ def user_channel(channel: Any, **named: Any) -> Channel:
     text = read_text(arguments.path("table", table))
     with naming(table):
         return _table_channel(text, max_run)
+
+
+def user_channels(channel: Any, **named: Any) -> list[Channel]:
+    """As `user_channel`, for every combination of the rates, each of which may be a list."""
+    rates = {name: named[name] for name in RATES if named.get(name) is not None}
+    return [user_channel(channel, **named | point) for point in combinations(rates)]

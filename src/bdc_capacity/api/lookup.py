@@ -1,19 +1,23 @@
 """`bdc bounds`: the published bounds, together with those of a user's certificates."""
 
 import logging
-from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from bdc_capacity.audit.best_bounds import Lookup, is_far_off, published_bounds
+from bdc_capacity.api.published import published_proof
+from bdc_capacity.api.sweeps import as_meant, rounded_outwards
+from bdc_capacity.audit.best_bounds import Lookup, is_far_off
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.machine import thread_count
-from bdc_capacity.numerics.rounding import DIGITS, round_down, round_up
 from bdc_capacity.proof.envelope import Anchor
 from bdc_capacity.proof.limits import MAX_D
-from bdc_capacity.results import Bounds
+from bdc_capacity.results import SIDES, Bounds
 
 log = logging.getLogger(__name__)
+# The certificate of each of a user's own anchors, by its side.
+Files = dict[tuple[str, Anchor], Path]
+_published_lookup = cache(Lookup)
 
 
 class Answer(NamedTuple):
@@ -22,6 +26,12 @@ class Answer(NamedTuple):
     bounds: list[Bounds]
     failures: list[str]
     worth_certifying: set[float]
+
+
+def _bounds(lookup: Lookup, d: float, files: Files) -> Bounds:
+    anchors = zip(SIDES, (bound.anchor for bound in lookup.best(d)), strict=True)
+    proofs = {side: files.get((side, x)) or published_proof(side, x) for side, x in anchors}
+    return lookup.bounds(d).proved_by(**proofs)
 
 
 def _answer(bounds: list[Bounds], failures: list[str], certified: set[float]) -> Answer:
@@ -36,7 +46,7 @@ def _with_results(ds: list[float], results: Path) -> Answer:
     from bdc_capacity.audit.verification import Audit
 
     require(results.exists(), f"{results} does not exist")
-    audit, claims, files = Audit(), Claims(), {}
+    audit, claims, files = Audit(), Claims(), Files()
     audit.read(results)
     certificates = audit.certificates()
     for path, record in certificates.items():
@@ -45,7 +55,7 @@ def _with_results(ds: list[float], results: Path) -> Answer:
             own.add(record)
         except BdcError as error:
             audit.failures.append(f"{path}: {error}")
-        for side in ("lower", "upper"):
+        for side in SIDES:
             for each in getattr(own, side):
                 named = Anchor(each.d, each.ratio, f"your {each.method}")
                 getattr(claims, side).append(named)
@@ -54,32 +64,20 @@ def _with_results(ds: list[float], results: Path) -> Answer:
         log.warning("passing over %s", audit.failures.pop(0))
     require(certificates, f"{results} holds no certificate")
     lookup = Lookup(claims.lower, claims.upper)
-    winners = [zip(("lower", "upper"), lookup.best(d), strict=True) for d in ds]
-    used = {files.get((side, bound.anchor)) for pair in winners for side, bound in pair}
+    bounds = [_bounds(lookup, d, files) for d in ds]
+    used = {proof for each in bounds for proof in each.certificates.values()}
     audit.prove(
         {path: record for path, record in certificates.items() if path in used}, thread_count(None)
     )
     certified = {float(each.d) for each in claims.lower if "Theorem" not in each.method}
-    return _answer(list(map(lookup.bounds, ds)), audit.failures, certified)
-
-
-def _as_meant(d: float) -> float:
-    """0.15 for 0.15000000000000002, which is how arithmetic leaves it."""
-    short = float(f"{d:.9g}")
-    return short if abs(short - d) <= 1e-15 * d else d
+    return _answer(bounds, audit.failures, certified)
 
 
 def look_up(ds: list[float], results: Path | None, digits: int | None, to_print: bool) -> Answer:
     """Rounded outwards to the digits. A table `to_print` has the bounds at the d that it shows."""
-    require(digits is None or 1 <= digits <= DIGITS, f"digits must be from 1 to {DIGITS}")
-    ds = list(map(_as_meant, ds)) if to_print else ds
-    found = (
-        _with_results(ds, results) if results else _answer([*map(published_bounds, ds)], [], set())
-    )
-    if digits is None:
-        return found
-    rounded = [
-        replace(each, lower=round_down(each.lower, digits), upper=round_up(each.upper, digits))
-        for each in found.bounds
-    ]
-    return found._replace(bounds=rounded)
+    ds = list(map(as_meant, ds)) if to_print else ds
+    if results:
+        found = _with_results(ds, results)
+    else:
+        found = _answer([_bounds(_published_lookup(), d, {}) for d in ds], [], set())
+    return found._replace(bounds=rounded_outwards(found.bounds, digits))

@@ -10,11 +10,12 @@ from typing import Any, NamedTuple, TypeVar
 
 from bdc_capacity.api import arguments
 from bdc_capacity.errors import require
+from bdc_capacity.results import NOT_KEPT, Certified
 from bdc_capacity.store.files import require_writable
 from bdc_capacity.store.tables import Row, write_csv
 
 log = logging.getLogger(__name__)
-Result = TypeVar("Result")
+Result = TypeVar("Result", bound=Certified)
 
 
 class Resources(NamedTuple):
@@ -54,29 +55,30 @@ def _is_done(path: Path, threads: int) -> bool:
 
 def prove_sides(
     sides: Sequence[SideSearch],
-    conclude: Callable[[list[Path]], tuple[Result, Row]],
+    conclude: Callable[[dict[str, Path]], tuple[Result, Row]],
     table: str,
     resources: Resources,
 ) -> Result:
     """Find each certificate that an earlier call did not leave, and return what they prove.
 
-    `conclude` gives the result of some certificates, and its row for the file `table`. A call that
-    is stopped leaves the finished sides and their row.
+    `conclude` gives the result of the certificates so far, by their sides, and its row for the file
+    `table`. A call that is stopped leaves the finished sides and their row.
     """
     output = resources.output
     with nullcontext(output) if output else TemporaryDirectory() as name:
-        folder, done = Path(name), list[Path]()
+        folder, done = Path(name), dict[str, Path]()
         require_writable(folder / table)
         for side in sides:
             path = folder / "certificates" / side.certificate
             if not _is_done(path, resources.threads):
                 log.debug("searching for the %s bound", side.name)
                 side.find(path, folder / "checkpoints" / side.certificate.parent)
-            done.append(path)
+            done[side.name] = path
             if output and len(done) < len(sides):
                 if not (folder / table).exists():
                     write_csv(folder / table, [conclude(done)[1]])
                 log.info("the %s bound is done, and stays in %s if you stop now", side.name, folder)
         result, row = conclude(done)
         write_csv(folder / table, [row])
-        return result
+    lost = [side for side, x in result.certificates.items() if isinstance(x, Path) and not output]
+    return result.proved_by(**{**result.certificates, **dict.fromkeys(lost, NOT_KEPT)})

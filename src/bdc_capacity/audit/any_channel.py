@@ -1,10 +1,13 @@
 """The certificates and the rows on any channel: what they claim, and how that is checked."""
 
+import math
 from collections.abc import Hashable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from bdc_capacity.audit.channel_summary import ALPHABETS, MEANS, channel_summary
 from bdc_capacity.audit.comparison import (
     NO_CERTIFICATE,
     Row,
@@ -20,15 +23,18 @@ from bdc_capacity.audit.family import CertificateKind, KindFamily, RowKind
 from bdc_capacity.audit.ledger import Ledger
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.rounding import exact
-from bdc_capacity.proof.any_channel.channel import Channel, Strings, Subject
+from bdc_capacity.proof.any_channel.channel import COLUMNS, LIMITS, RATES, Channel, Strings
 from bdc_capacity.proof.any_channel.lower import ChannelSource, source_lower
 from bdc_capacity.proof.any_channel.upper import Code, channel_upper
+from bdc_capacity.proof.envelope import anchor
+from bdc_capacity.results import SIDES
 from bdc_capacity.store.archive import Record
 
 FORMAT = 3
 QUANTITY = "capacity"
-RATES, LIMITS = ("deletion", "insertion", "substitution"), ("max_insertions", "max_run")
-FIELDS = "alphabet", "model", *RATES, *LIMITS, "table", "cut"
+METHOD = "general"  # of a bound on C(d) from one of these certificates
+FIELDS = *COLUMNS, "table", "cut"
+_CERTIFICATE_NAME = r"(lower|upper)_q\d_[\w.-]+min\.json|not kept"
 
 
 def channel_fields(channel: Channel) -> dict[str, Any]:
@@ -59,26 +65,47 @@ def _channel_upper(record: Record, threads: int) -> None:
     require_upper(record, channel_upper(strings, code, threads))
 
 
-def _channel_lower(record: Record, threads: int) -> None:
+def source_of(record: Record) -> tuple[Strings, ChannelSource]:
     strings, shared = _channel_witness(record)
     sizes = record.whole("outputs"), record.whole("block"), record.number("threshold")
-    proved = source_lower(strings, ChannelSource(*shared, *sizes), threads)
-    require_lower(record, or_zero(proved))
+    return strings, ChannelSource(*shared, *sizes)
 
 
-def trivial_ends(subject: Subject) -> dict[str, float]:
+def _channel_lower(record: Record, threads: int) -> None:
+    require_lower(record, or_zero(source_lower(*source_of(record), threads)))
+
+
+def trivial_ends(channel: Channel) -> dict[str, float]:
     """0, and at least the logarithm of the alphabet's size."""
-    return {"lower": 0.0, "upper": float((subject.alphabet - 1).bit_length())}
+    return {"lower": 0.0, "upper": float((channel.alphabet - 1).bit_length())}
+
+
+def binary_deletion(channel: Channel) -> Fraction | None:
+    """d, if the capacity of this channel is C(d): two symbols, deletions alone, no run limit."""
+    if channel.alphabet != 2 or channel.max_run is not None:
+        return None
+    if not channel.table:
+        return None if channel.insertion or channel.substitution else exact(channel.deletion)
+    if any(string not in ("", symbol) for symbol, string, _ in channel.table):
+        return None
+    rows = [
+        {y: exact(x) for u, y, x in channel.table if u == each} for each in channel.symbols()[0]
+    ]
+    first, second = (row.get("", 0) / sum(row.values(), Fraction(0)) for row in rows)
+    return first if first == second else None
 
 
 def _claim(record: Record, claims: Ledger) -> None:
-    subject, side = channel_of(record).subject(), record.text("kind").removeprefix("any_channel_")
-    for each, value in (*trivial_ends(subject).items(), (side, record.number(side))):
-        claims.add_bound(QUANTITY, subject, each, value)
+    channel, side = channel_of(record), record.text("kind").removeprefix("any_channel_")
+    for each, value in (*trivial_ends(channel).items(), (side, record.number(side))):
+        claims.add_bound(QUANTITY, channel, each, value)
+    if (d := binary_deletion(channel)) is not None and d < 1:
+        anchors = claims.lower if side == "lower" else claims.upper
+        anchors.append(anchor(d, record.number(side), METHOD))
 
 
-def channel_in(row: Row) -> Subject:
-    """Every column of the channel must be there, but for a limit that it does not have."""
+def channel_in(row: Row, claims: Ledger) -> Channel:
+    """Among those of the claims. It needs every column, but for a limit that it does not have."""
 
     def given(column: str) -> float | None:
         if not row.get(column):
@@ -89,20 +116,34 @@ def channel_in(row: Row) -> Subject:
 
     for column in ("model", *RATES):
         require(column in row, f"a row on another channel needs the column {column!r}")
-    rest: list[Any] = [given(column) for column in (*RATES, *LIMITS)]
-    return Subject(whole(row, "alphabet", 2, 2**16), row["model"], *rest)
+    stated: dict[str, Any] = {"alphabet": whole(row, "alphabet", 2, 2**16), "model": row["model"]}
+    stated |= {column: given(column) for column in (*RATES, *LIMITS)}
+    matches = [channel for channel in claims.bounds(QUANTITY) if channel.row() == stated]
+    require(matches, NO_CERTIFICATE)
+    return matches[0]
+
+
+def _require_summary(row: Row, channel: Channel) -> None:
+    """A row may repeat the alphabets and the means of its channel, and no others."""
+    for column, value in channel_summary(channel).items():
+        if text := row.get(column):
+            if isinstance(value, float):
+                stated = number(row, column)
+                same = abs(stated) < 1e300 and math.isclose(stated, value, rel_tol=1e-9)
+            else:
+                same = text == value
+            require(same, f"{column} is not that of the certificate's channel")
 
 
 def _check_row(row: Row, known: Consequences) -> None:
-    channels = known.claims.bounds(QUANTITY)
-    require((subject := channel_in(row)) in channels, NO_CERTIFICATE)
-    for side in sorted(row.keys() & {"lower", "upper"}):
-        proved = channels[subject][side]
-        compare(row, side, side, proved, proved != trivial_ends(subject)[side])
+    _require_summary(row, channel := channel_in(row, known.claims))
+    for side in sorted(row.keys() & SIDES):
+        proved = known.claims.bounds(QUANTITY)[channel][side]
+        compare(row, side, side, proved, proved != trivial_ends(channel)[side])
 
 
 def _rests_on(row: Row, shipped: Consequences) -> set[Hashable]:
-    return {(QUANTITY, channel_in(row))}
+    return {(QUANTITY, channel_in(row, shipped.claims))}
 
 
 FAMILY = KindFamily(
@@ -113,6 +154,7 @@ FAMILY = KindFamily(
             fields=(*FIELDS, "lower", *ChannelSource._fields),
             check=_channel_lower,
             claim=_claim,
+            methods=METHOD,
         ),
         CertificateKind(
             name="any_channel_upper",
@@ -120,6 +162,7 @@ FAMILY = KindFamily(
             fields=(*FIELDS, "upper", *Code._fields),
             check=_channel_upper,
             claim=_claim,
+            methods=METHOD,
         ),
     ],
     rows=[
@@ -129,7 +172,8 @@ FAMILY = KindFamily(
             format=1,
             bounds={"lower", "upper"},
             subjects={"alphabet"},
-            details={"model", *RATES, *LIMITS},
+            details={"model", *RATES, *LIMITS, *ALPHABETS, *MEANS},
+            labels={f"{side}_certificate": _CERTIFICATE_NAME for side in SIDES},
             check=_check_row,
             rests_on=_rests_on,
         )

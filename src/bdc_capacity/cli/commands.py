@@ -5,64 +5,46 @@ import json
 import logging
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import bdc_capacity as api
-from bdc_capacity.cli import flags
+from bdc_capacity.cli import answers, flags
 from bdc_capacity.cli import help as texts
 from bdc_capacity.cli.parser import Outcome, Parser
 from bdc_capacity.cli.verify import failed, verify
 from bdc_capacity.errors import require
-from bdc_capacity.numerics.rounding import DIGITS, show_lower, show_upper
+from bdc_capacity.results import Certified
 
 log = logging.getLogger(__name__)
-PROVES_NOTHING = "this proves nothing: no capacity is below 0"
 
 
-def _answer(args: Namespace, result: Any, text: str) -> Outcome:
-    return json.dumps(asdict(result)) if args.json else text, 0
-
-
-def _rate_text(bound: api.RateBound) -> str:
-    deletion = bound.channel == "deletion"
-    text = f"C({'' if deletion else 'PRC_'}{bound.parameter}) >= {show_lower(bound.rate)}"
-    if bound.rate <= 0:
-        return f"{text}; {PROVES_NOTHING}"
-    return text if deletion else f"{text}, so C(d) >= {show_lower(bound.ratio)} (1-d) for every d"
+def _answer(args: Namespace, result: Certified, text: str) -> Outcome:
+    return json.dumps(result.row()) if args.json else text, 0
 
 
 def _cell(args: Namespace) -> Outcome:
     files = {name: vars(args)[name] for name in ("output", "certificate", "checkpoints")}
     job = args.n, args.k, args.tolerance, args.solver, args.threads
     cell = api.cell(*job, **files, checkpoint_seconds=args.checkpoint_seconds)
-    text = f"{show_lower(cell.lower)} <= C_{{{cell.n},{cell.k}}} <= {show_upper(cell.upper)}"
-    return _answer(args, cell, f"{text}  ({cell.solver}, {cell.iterations} iterations)")
+    return _answer(args, cell, answers.cell_text(cell))
 
 
 def _rate(args: Namespace) -> Outcome:
     names = "d", "poisson", "block", "effort", "certificate", "threads"
     bound = api.rate(args.file, **{name: vars(args)[name] for name in names if name in args})
     if bound.rate <= 0 and args.json:
-        log.warning(PROVES_NOTHING)
-    return _answer(args, bound, _rate_text(bound))
+        log.warning(answers.PROVES_NOTHING)
+    return _answer(args, bound, answers.rate_text(bound))
 
 
 def _search(args: Namespace) -> Outcome:
     found = api.search(d=args.d, poisson=args.poisson, seed=args.seed, output=args.output)
-    how = f"Delta = {found.penalty:.3f}, Delta_I = {found.information_loss:.3f}"
-    return _answer(args, found, f"{_rate_text(found)}\n{how}, L0 = {found.mean_length:.3f}")
+    return _answer(args, found, answers.search_text(found))
 
 
 def _verify(args: Namespace) -> Outcome:
     return verify(args)
-
-
-def _bounds_text(found: api.Bounds, digits: int = DIGITS) -> str:
-    lower, upper = show_lower(found.lower, digits), show_upper(found.upper, digits)
-    text = f"{lower} <= C({found.d}) <= {upper}"
-    return f"{text}\nlower: {found.lower_method}\nupper: {found.upper_method}"
 
 
 def _bounds(args: Namespace) -> Outcome:
@@ -71,32 +53,41 @@ def _bounds(args: Namespace) -> Outcome:
 
     ds = args.ds + args.d
     require(ds, "give one or more values of d (see `bdc bounds --help`)")
-    require(not (args.json and args.format), "give --json or --format, and not both")
-    found = look_up(ds, args.results, args.digits, bool(args.format))
+    form, digits = flags.table_format(args)
+    found = look_up(ds, args.results, digits, bool(form))
     if found.failures:
         return failed(found.failures)
-    if args.format:
-        return bounds_table(found.bounds, args.format, args.digits).removesuffix("\n"), 0
-    answers = []
+    if form:
+        return bounds_table(found.bounds, form, digits).removesuffix("\n"), 0
+    printed = []
     for each in found.bounds:
-        text = _bounds_text(each, args.digits or DIGITS)
+        text = answers.bounds_text(each, digits)
         if each.d in found.worth_certifying:
-            text += f"\nthese are carried from other d; `bdc certify {each.d}` would do better"
-        answers.append(_answer(args, each, text)[0])
-    return ("\n" if args.json else "\n\n").join(answers), 0
+            text += f"\nthese are extended from other d; `bdc certify {each.d}` would do better"
+        printed.append(_answer(args, each, text)[0])
+    return ("\n" if args.json else "\n\n").join(printed), 0
 
 
 def _certify(args: Namespace) -> Outcome:
     found = api.certify(args.d, args.minutes, args.output, args.threads)
-    return _answer(args, found, _bounds_text(found))
+    return _answer(args, found, answers.bounds_text(found))
 
 
 def _capacity(args: Namespace) -> Outcome:
-    found = api.capacity(
-        **{name: x for name, x in vars(args).items() if name not in ("run", "json")}
-    )
-    text = f"{show_lower(found.lower, 7)} <= capacity <= {show_upper(found.upper, 7)}"
-    return _answer(args, found, f"{text} bits per input symbol")
+    from bdc_capacity.api.capacity import capacities
+    from bdc_capacity.api.channels import user_channels
+    from bdc_capacity.api.sides import user_resources
+    from bdc_capacity.store.printing import channels_table
+
+    form, digits = flags.table_format(args)
+    resources = user_resources(args.minutes, args.threads, args.output)
+    channels = user_channels(None, **flags.channel_arguments(args))
+    found = capacities(channels, resources, digits, args.save_source)
+    if form:
+        return channels_table(found, form, digits).removesuffix("\n"), 0
+    if args.json:
+        return "\n".join(json.dumps(x.row() | x.certificate_columns()) for x in found), 0
+    return "\n\n".join(answers.capacity_text(each, digits) for each in found), 0
 
 
 def _reproduce(args: Namespace) -> Outcome:
@@ -202,14 +193,16 @@ def make_parser() -> Parser:
     )
     add("d", type=flags.number, metavar="D", help="deletion probability, as 0.37 or 1/3")
 
-    command(
+    add = command(
         _capacity,
         "bound the capacity of a channel with all three errors",
         flags.channel_flags,
         flags.resource_flags,
+        flags.format_flags,
         flags.json_flag,
         text=texts.CAPACITY,
     )
+    add("--save-source", type=Path, metavar="JSON", help="write the lower bound's source here")
 
     add = command(_reproduce, "run the workflow in the current folder", text=texts.REPRODUCE)
     commands.choices["reproduce"].epilog = texts.TARGETS

@@ -21,14 +21,15 @@ optimisation) stores no matrix, and `sparse` stores only its entries that are no
 METHODS = """\
 The method of each bound is one of
 
+  general        either bound from the method of `bdc capacity`, which serves any channel
   stationary     an upper bound from a code for the channel's output
   blocks         an upper bound from the capacities of short blocks, as in the paper
   finite-state   a lower bound from a Markov source of bits
   runs           a lower bound from a Markov source of run lengths
   Theorem 4      a lower bound from independent run lengths, by Drinea and Mitzenmacher
 
-"at d = x" marks a bound that was proved at x and carried to your d, since C(d)/(1-d)
-never increases; "at lambda" one from the Poisson repeat channel. A "small step" is a
+"at d = x" marks a bound that was proved at x and extended to your d, since C(d)/(1-d)
+does not increase; "at lambda" one from the Poisson repeat channel. A "small step" is a
 proven move the other way. "your" marks a certificate of your own.
 """
 
@@ -59,7 +60,8 @@ the unconditional rate P has S = P / (1 - I - D).
   a matrix       is a table in CSV, with a row for each symbol sent and a column for
                  each output. A deletion is the column headed `deleted`.
 
-With --output, a run that is stopped keeps its finished side.
+The answer says which channel was read, and where its certificates are. With --output, a
+run that is stopped keeps its finished side. In a sweep, each point takes the minutes.
 """
 
 SEARCH = """\
@@ -84,10 +86,10 @@ Prove a lower bound on the capacity from your own input. FILE is one of
   a law of run lengths   a table with the columns length and probability; its rate
                          is given by Theorem 4 of Drinea and Mitzenmacher (2007)
   a Markov source        JSON such as {"successor": [[0, 0]], "flip": [0.3]}: in state
-                         s the next bit differs from the last with chance flip[s], and
+                         s the next bit differs from the last with probability flip[s], and
                          the state becomes successor[s][1] if so, successor[s][0] if not
   a source of runs       JSON such as {"lengths": [2, 7], "transition": [[0.6, 0.4],
-                         [0.5, 0.5]]}: row i has the chances of each length after length i
+                         [0.5, 0.5]]}: row i has the distribution of the length after length i
 """
 
 TARGETS = """\

@@ -5,15 +5,15 @@ from pathlib import Path
 
 from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.errors import require
-from bdc_capacity.results import ChannelBounds
+from bdc_capacity.results import ChannelRow
 from bdc_capacity.store.tables import write_table
 
 
-def channel_bounds(certificates: list[Path]) -> list[ChannelBounds]:
+def channel_bounds(certificates: list[Path]) -> list[ChannelRow]:
     """One for each channel, in the order of the certificates."""
     found = [
-        ChannelBounds(*(*each, ends["lower"], ends["upper"]))
-        for each, ends in read_claims(certificates).channels.items()
+        ChannelRow(**channel.row(), lower=ends["lower"], upper=ends["upper"])
+        for channel, ends in read_claims(certificates).channels.items()
     ]
     for each in found:
         require(each.lower <= each.upper, "two bounds cross; run `bdc verify` on the certificates")

@@ -90,7 +90,7 @@ def _is_counts(symbol: str, row: dict[str, float], cells: dict[str, Any]) -> boo
 
 def _require_distribution(symbol: str, numbers: dict[str, dict[str, float]]) -> None:
     """For a row that is not counts."""
-    total = sum(map(exact, numbers[symbol].values()))
+    total = sum(map(exact, numbers[symbol].values()), Fraction(0))
     if abs(total - 1) <= ROUNDED:
         return
     strings = {string for row in numbers.values() for string in row}

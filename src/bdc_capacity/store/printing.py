@@ -3,10 +3,12 @@
 import csv
 import io
 from collections.abc import Callable
+from dataclasses import fields
 from decimal import Decimal
+from typing import Any
 
 from bdc_capacity.numerics.rounding import DIGITS, show_lower, show_upper
-from bdc_capacity.results import Bounds
+from bdc_capacity.results import CHANNEL_DIGITS, Bounds, ChannelBounds, ChannelRow
 
 TextRows = list[list[str]]
 
@@ -23,9 +25,13 @@ def as_markdown(headings: list[str], rows: TextRows) -> str:
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
+def _latex_cell(cell: str) -> str:
+    return "--" if not cell else cell if cell[0].isalpha() else f"${cell}$"
+
+
 def as_latex(headings: list[str], rows: TextRows) -> str:
-    """For rows of numbers."""
-    body = [" & ".join(f"${cell}$" if cell else "--" for cell in row) + r" \\" for row in rows]
+    """For rows of numbers and plain words."""
+    body = [" & ".join(map(_latex_cell, row)) + r" \\" for row in rows]
     head = " & ".join(headings) + r" \\"
     begin = r"\begin{tabular}{" + "r" * len(headings) + "}"
     return "\n".join([begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
@@ -51,3 +57,28 @@ def bounds_table(bounds: list[Bounds], form: str, digits: int | None) -> str:
         return FORMATS[form](["$d$", "Lower bound", "Upper bound"], rows)
     rows = [[*row, x.lower_method, x.upper_method] for row, x in zip(rows, bounds, strict=True)]
     return as_csv(list(Bounds.__annotations__), rows)
+
+
+def _channel_cell(column: str, value: Any, digits: int) -> str:
+    if column in ("lower", "upper"):
+        return (show_lower if column == "lower" else show_upper)(value, digits)
+    return "" if value is None else _plain(value) if isinstance(value, float) else str(value)
+
+
+def channels_table(bounds: list[ChannelBounds], form: str, digits: int | None) -> str:
+    """Rounded outwards, with the columns of `channels`.
+
+    CSV has the mean rates and the certificates too. The others leave out a limit that no row has.
+    """
+    columns = [each.name for each in fields(ChannelRow)]
+    records = [each.row() | each.certificate_columns() for each in bounds]
+    if form == "csv":
+        columns += [x for x in records[0] if x not in columns and not x.endswith("_symbols")]
+        headings = columns
+    else:
+        columns = [x for x in columns if "max_" not in x or any(y[x] is not None for y in records)]
+        words = (f"{x} bound" if x in ("lower", "upper") else x for x in columns)
+        headings = [word.replace("_", " ").capitalize() for word in words]
+    places = digits or CHANNEL_DIGITS
+    rows = [[_channel_cell(x, record[x], places) for x in columns] for record in records]
+    return FORMATS[form](headings, rows)

@@ -18,7 +18,6 @@ from bdc_capacity.numerics.rounding import exact
 MODELS = "davey-mackay", "gallager"
 RATES, LIMITS = ("deletion", "insertion", "substitution"), ("max_insertions", "max_run")
 COLUMNS = "alphabet", "model", *RATES, *LIMITS  # what a row of a table says of a channel
-Subject = namedtuple("Subject", COLUMNS)  # type: ignore[misc]
 MAX_INPUTS, MAX_OUTPUTS, MAX_STRINGS = 8, 16, 1 << 16
 LEAST_CHANCE, SUM_TOLERANCE = 1e-15, 1e-6
 TableEntry = tuple[str, str, float]  # an input symbol, an output string, and its chance
@@ -58,8 +57,7 @@ class Channel:
         substitution: The probability of a substitution, given that the symbol is sent.
         max_insertions: The most insertions before one symbol, or None for no limit.
         max_run: The longest run of one symbol in the input, or None for no limit.
-        table: Each (input symbol, output string, probability), in place of the rates.
-            `read_channel` makes such a channel from a file, a mapping or a matrix.
+        table: Each (input symbol, output string, probability), as `read_channel` gives them.
 
     Example:
         >>> Channel(alphabet=4, deletion=0.01, max_run=3).name
@@ -99,6 +97,7 @@ class Channel:
             require(self.max_insertions is None, "only davey-mackay takes max_insertions")
         if self.table:
             self._require_table()
+            object.__setattr__(self, "table", tuple(sorted(self.table)))
 
     @property
     def _sent(self) -> Fraction:
@@ -123,27 +122,22 @@ class Channel:
                 LEAST_CHANCE <= chance <= 1, f"the probability of {where} is not from 1e-15 to 1"
             )
             limit = longest_string(max(2, len(outputs)))
-            require(
-                len(string) <= limit, f"{where} is too long: with these outputs, {limit} at most"
-            )
+            require(len(string) <= limit, f"{where} is too long: {limit} at most for these outputs")
         for symbol in inputs:
             total = math.fsum(chance for given, _, chance in self.table if given == symbol)
-            require(
-                abs(total - 1) <= SUM_TOLERANCE,
-                f"the probabilities of {symbol!r} sum to {total:.9g}",
-            )
+            require(abs(total - 1) <= SUM_TOLERANCE, f"the row of {symbol!r} sums to {total:.9g}")
 
     def row(self) -> dict[str, Any]:
         """Its COLUMNS. A table has no rates, and a hash of it stands in its model."""
         row = {name: getattr(self, name) for name in COLUMNS}
         if not self.table:
             return row
-        digest = hashlib.sha256(json.dumps(sorted(self.table)).encode()).hexdigest()[:32]
+        digest = hashlib.sha256(json.dumps(self.table).encode()).hexdigest()[:32]
         return row | {"model": f"table {digest}"} | dict.fromkeys(RATES)
 
-    def subject(self) -> Subject:
-        """Its row, as a key."""
-        return Subject(**self.row())
+    def subject(self) -> Any:
+        """Its row, as a named tuple."""
+        return namedtuple("Subject", COLUMNS)(**self.row())
 
     @property
     def name(self) -> str:
@@ -189,7 +183,8 @@ class Channel:
 def _plain_number(name: str, value: Any) -> float | int:
     """Python's own float for a rate and int for the rest, so that equal channels print alike."""
     kind = "number" if name in RATES else "whole number"
-    fits = isinstance(value, Real) and (abs(value) < 1e30 if name in RATES else value % 1 == 0)
+    real = isinstance(value, Real)
+    fits = real and (abs(value) < 1e30 if name in RATES else value % 1 == 0)
     require(fits, f"{name} must be a {kind}, not {str(value)[:40]!r}")
     return float(value) + 0.0 if name in RATES else int(value)
 

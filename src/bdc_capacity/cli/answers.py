@@ -1,0 +1,90 @@
+"""Results as text: each bound, what it is a bound on, and where its proof is."""
+
+from bdc_capacity.numerics.rounding import DIGITS, show_lower, show_upper
+from bdc_capacity.results import (
+    CHANNEL_DIGITS,
+    CLOSED_FORM,
+    NOT_KEPT,
+    NOT_SHIPPED,
+    Bounds,
+    CellBound,
+    Certified,
+    ChannelBounds,
+    RateBound,
+    SearchResult,
+)
+
+PROVES_NOTHING = "this proves nothing: no capacity is below 0"
+
+
+def _certificate_lines(result: Certified, how_to_keep: str) -> list[str]:
+    """One line for each bound, or one for both if they have the same proof."""
+    texts = {
+        NOT_KEPT: f"{NOT_KEPT}; {how_to_keep}",
+        CLOSED_FORM: f"none is needed for a {CLOSED_FORM}",
+        NOT_SHIPPED: f"{NOT_SHIPPED}; `bdc verify --published D` solves its cells anew",
+    }
+    proofs = {side: texts.get(str(x), str(x)) for side, x in result.certificates.items()}
+    if len(distinct := set(proofs.values())) == 1:
+        return [f"certificate: {distinct.pop()}"]
+    return [f"{side} certificate: {proof}" for side, proof in proofs.items()]
+
+
+def cell_text(cell: CellBound) -> str:
+    text = f"{show_lower(cell.lower)} <= C_{{{cell.n},{cell.k}}} <= {show_upper(cell.upper)}"
+    text += f"  ({cell.solver}, {cell.iterations} iterations)"
+    return "\n".join([text, *_certificate_lines(cell, "--certificate FILE keeps it")])
+
+
+def _rate_line(bound: RateBound) -> str:
+    deletion = bound.channel == "deletion"
+    text = f"C({'' if deletion else 'PRC_'}{bound.parameter}) >= {show_lower(bound.rate)}"
+    if bound.rate <= 0:
+        return f"{text}; {PROVES_NOTHING}"
+    return text if deletion else f"{text}, so C(d) >= {show_lower(bound.ratio)} (1-d) for every d"
+
+
+def rate_text(bound: RateBound) -> str:
+    return "\n".join([_rate_line(bound), *_certificate_lines(bound, "--certificate FILE keeps it")])
+
+
+def search_text(found: SearchResult) -> str:
+    how = f"Delta = {found.penalty:.3f}, Delta_I = {found.information_loss:.3f}"
+    kept = _certificate_lines(found, "`bdc rate --certificate` makes it from the law of --output")
+    return "\n".join([_rate_line(found), f"{how}, L0 = {found.mean_length:.3f}", *kept])
+
+
+def bounds_text(found: Bounds, digits: int | None = None) -> str:
+    lower, upper = (
+        show_lower(found.lower, digits or DIGITS),
+        show_upper(found.upper, digits or DIGITS),
+    )
+    lines = [f"{lower} <= C({found.d}) <= {upper}"]
+    lines += [f"lower: {found.lower_method}", f"upper: {found.upper_method}"]
+    return "\n".join(lines + _certificate_lines(found, "--output DIR keeps it"))
+
+
+def _symbols(symbols: str) -> str:
+    return "{" + ", ".join(x if x.isalnum() else repr(x) for x in symbols) + "}"
+
+
+def _channel_lines(found: ChannelBounds) -> list[str]:
+    stated = [found.model.split()[0]]
+    for name in ("deletion", "insertion", "substitution", "max_insertions", "max_run"):
+        if (value := getattr(found, name)) is not None:
+            stated.append(f"{name.replace('_', ' ')} {value}")
+    alphabets = f"inputs {_symbols(found.input_symbols)}, outputs {_symbols(found.output_symbols)}"
+    means = "none, since the two alphabets are unrelated"
+    if found.mean_deletion is not None:
+        means = (
+            f"deletion {found.mean_deletion:.6g}, insertion {found.mean_insertion:.6g},"
+            f" substitution {found.mean_substitution:.6g} (of the symbols sent)"
+        )
+    return [f"channel: {', '.join(stated)}; {alphabets}", f"mean rates: {means}"]
+
+
+def capacity_text(found: ChannelBounds, digits: int | None) -> str:
+    places = digits or CHANNEL_DIGITS
+    text = f"{show_lower(found.lower, places)} <= capacity <= {show_upper(found.upper, places)}"
+    lines = [f"{text} bits per input symbol", *_channel_lines(found)]
+    return "\n".join(lines + _certificate_lines(found, "--output DIR keeps it"))
