@@ -23,6 +23,8 @@ def hear(event):
         seen["jobs"], seen["clusters"] = jobs, sorted(snakemake.slurm_clusters())
 
 def look(wildcards):
+    if "folder" in seen:  # Snakemake calls it more than once
+        return []
     snakemake.listen(hear)
     snakemake.force(snakemake.located("./kept_a"))
     snakemake.forget(snakemake.located("./kept_b"))

@@ -15,7 +15,7 @@ _BENCHMARK = "s h:m:s max_rss max_vms max_uss max_pss io_in io_out mean_load cpu
 _TEXTS = [
     r"",  # an empty file
     r"[0-9a-f]{8}( \S+)?\n",  # the lock
-    r"bdc-[0-9a-f]{10}\n",  # the mark of Slurm
+    r"bdc-[0-9a-f]{10}( [\w-]+)*\n",  # the mark of Slurm, with the names of clusters
     r"([0-9a-f]{64}\n)+",  # a receipt
     rf"length,probability\n(\d+,{NUMBER}\n)+",
     rf"{','.join(COLUMNS['search'])}\n({LAW_METHODS}),(deletion|poisson)(,({NUMBER})?){{4}}\n",

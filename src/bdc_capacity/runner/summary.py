@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from bdc_capacity.plan.parts import PARTS
+from bdc_capacity.progress import plain_lines
 from bdc_capacity.runner.progress import Run, duration
 
 MOST_FAILURES, LOG_LINES = 3, 12
@@ -46,7 +47,7 @@ def summary(run: Run, log: Path, now: float) -> str:
 
 
 def _tail(path: Path) -> list[str]:
-    lines = path.read_text(errors="replace").splitlines() if path.is_file() else []
+    lines = plain_lines(path.read_text(errors="replace")) if path.is_file() else []
     return [f"  {line[:300]}" for line in lines[-LOG_LINES:]]
 
 

@@ -67,7 +67,10 @@ def write_csv(path: Path, rows: list[Row]) -> None:
 
 
 def write_table(
-    path: Path, rows: Iterable[Iterable[Any]], columns: Mapping[str, Any] | None = None
+    path: Path,
+    rows: Iterable[Iterable[Any]],
+    columns: Mapping[str, Any] | None = None,
+    format: int = FORMAT,
 ) -> None:
     """Write a CSV file, and a Parquet file beside it.
 
@@ -80,15 +83,20 @@ def write_table(
     write_csv(path, records)
     wholes = [column for column, kind in columns.items() if kind is optional_whole]
     frame = pd.DataFrame(records).astype(dict.fromkeys(wholes, "Int64"))
-    frame.attrs = {"format": FORMAT, "version": __version__}
+    frame.attrs = {"format": format, "version": __version__}
     with atomic(path.with_suffix(".parquet")) as file:
         frame.to_parquet(file, index=False)
 
 
-def read_table(path: Path, name: str | None = None) -> list[Row]:
-    """The typed rows of a CSV table of the kind that `name`, or else the file's own name, says."""
+def read_table(
+    path: Path,
+    name: str | None = None,
+    columns: Mapping[str, Any] | None = None,
+    format: int = FORMAT,
+) -> list[Row]:
+    """The typed rows of a CSV table. By default its columns follow from `name`, or from its own."""
     text = read_text(path)
-    damaged, columns = f"{path} is damaged or cut off", COLUMNS[name or path.stem]
+    damaged, columns = f"{path} is damaged or cut off", columns or COLUMNS[name or path.stem]
     require(text.endswith("\n"), f"{damaged}: it does not end in a newline")
     rows = []
     try:
@@ -106,7 +114,7 @@ def read_table(path: Path, name: str | None = None) -> list[Row]:
         raise BdcError(f"{damaged}: row {len(rows) + 1}: {error}") from None
     require(rows, f"{damaged}: it has no rows")
     require(
-        all(row.get("format", FORMAT) == FORMAT for row in rows), f"{path} is from a later release"
+        all(row.get("format", format) == format for row in rows), f"{path} is from a later release"
     )
     return rows
 
