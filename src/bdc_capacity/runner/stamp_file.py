@@ -47,7 +47,7 @@ def stamped(path: Path, module: str, flags: dict[str, Any]) -> Iterator[None]:
 
     It is written again if the source code was edited meanwhile, or another job has replaced it.
     """
-    results, settings, files = job_of(str(path))[0], {}, []
+    results, settings, files = job_of(str(path))[0], {}, list[Path]()
     for name in flags.keys() - FLAGS_THAT_CHANGE_NO_RESULT:
         values = flags[name] if isinstance(flags[name], list) else [flags[name]]
         if all(isinstance(value, Path) for value in values):

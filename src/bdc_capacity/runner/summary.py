@@ -53,7 +53,7 @@ def _tail(path: Path) -> list[str]:
 
 def failure(run: Run, log: Path) -> str:
     """What the executor says of each failed job and the end of its log, or else of Snakemake's."""
-    lines, told = [], False
+    lines, told = list[str](), False
     for job, error in list(run.failed.items())[:MOST_FAILURES]:
         details = [f"  {line}" for line in error["reason"].splitlines()]
         for path in error["logs"]:
