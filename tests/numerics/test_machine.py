@@ -14,7 +14,7 @@ JOB = "slurm/job_7"
 def eight_cores(tmp_path, monkeypatch):
     monkeypatch.setattr(machine, "OWN_CGROUPS", tmp_path / "own")
     monkeypatch.setattr(machine, "CGROUP_ROOT", tmp_path)
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8))
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
     for name in ("SLURM_CPUS_ON_NODE", "SLURM_MEM_PER_NODE", "SLURM_MEM_PER_CPU"):
         monkeypatch.delenv(name, raising=False)
     return tmp_path
@@ -52,6 +52,14 @@ def test_the_limits_of_every_enclosing_cgroup_count(eight_cores, files):
     for name, text in files.items():
         write_text(eight_cores / name, text)
     assert (machine.memory_mb(), machine.thread_count(None)) == (700, 3)
+
+
+def test_a_system_without_cgroups_or_affinity_gives_all_that_it_has(eight_cores, monkeypatch):
+    """As macOS is."""
+    monkeypatch.delattr(os, "sched_getaffinity")
+    monkeypatch.setattr(os, "cpu_count", lambda: 10)
+    monkeypatch.setattr(os, "sysconf", {"SC_PAGE_SIZE": 2**14, "SC_PHYS_PAGES": 2**20}.get)
+    assert (machine.memory_mb(), machine.thread_count(None)) == (17179, 10)
 
 
 def test_an_allocation_counts_without_a_cgroup(eight_cores, monkeypatch):

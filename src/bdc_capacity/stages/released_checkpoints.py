@@ -1,6 +1,7 @@
 """Reading a checkpoint, and bringing those of earlier releases into today's form."""
 
 import json
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,9 @@ RELEASED_CODE = {
     "0e93a4a767a970c5",  # 1.1: row entropies
     "680dc68563626fec",  # 1.1: an output code
     "de119d0bc8599ac9",  # 1.1: the search for a source of runs
+    "f2b341480f89f1f3",  # 1.2: row entropies, and the tables and lists of a sieve
+    "ab9671b4ed655212",  # 1.2: an output code
+    "59779e279f70a1e2",  # 1.2: the search for a source of runs
 }
 
 
@@ -43,14 +47,23 @@ def _as_today(fields: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     return {"name": "state"} | {key: np.array(x) for key, x in scalars.items()}, cell
 
 
+def _reached(state: Record) -> float:
+    """A cell's state did not say which tolerance it had met. Twice its gap covers the margins."""
+    gap = state.stored("divergence") - state.stored("draft_rate")
+    return sys.float_info.max if state.stored("drafted") or not gap > 0 else 2 * float(gap)
+
+
 def read_checkpoint(path: Path) -> tuple[Record, dict[str, Any], str]:
     """Its name and arrays, the settings of its job, and the hash of the code that wrote it."""
     fields = zip_fields(path) or {}
     try:
         added, settings = _as_today(fields)
+        fields |= added
+        if Record(fields).text("name") == "state" and "reached" not in fields:
+            fields["reached"] = np.array(_reached(Record(fields)))
     except BdcError:
         raise
     except (ValueError, TypeError):
         raise BdcError("its settings are damaged") from None
     code = str(settings.pop("code", ""))
-    return Record(fields | added), settings, code
+    return Record(fields), settings, code

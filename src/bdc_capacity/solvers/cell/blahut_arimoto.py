@@ -11,6 +11,7 @@ The bounds that it ends with are those of its two best laws on the channel itsel
 """
 
 import logging
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -28,6 +29,7 @@ log = logging.getLogger(__name__)
 PRICE_LATEST = (0, 5, 10, 20, 30)
 PRICE_EVERY = 4
 MAX_ITERATIONS = 1_000_000
+NOT_REACHED = sys.float_info.max  # a checkpoint holds only finite numbers
 # The shares of the last cost, of the late costs and of all costs in a candidate for the upper end.
 BLENDS = ((0.2, 0.5, 0.3), (0.3, 0.5, 0.2))
 
@@ -43,6 +45,7 @@ class State:
     rate: float = -np.inf
     divergence: float = np.inf
     drafted: bool = False  # whether those two may come from a draft, and so bound nothing
+    reached: float = NOT_REACHED  # the tightest tolerance that a run has ended with
 
     def enclosure(self, margin: float) -> tuple[float, float]:
         """[lower, upper], widened by the margin and rounded outwards."""

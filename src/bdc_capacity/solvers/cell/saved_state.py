@@ -7,7 +7,7 @@ import numpy as np
 
 from bdc_capacity.numerics.checkpoint import Checkpoint
 from bdc_capacity.proof.cell.precision import MIN_PROBABILITY
-from bdc_capacity.solvers.cell.blahut_arimoto import State
+from bdc_capacity.solvers.cell.blahut_arimoto import NOT_REACHED, State
 from bdc_capacity.solvers.momentum import Momentum
 
 log = logging.getLogger(__name__)
@@ -20,6 +20,12 @@ def state_arrays(state: State) -> dict[str, np.ndarray]:
     del fields["search"]
     fields[RATE] = fields.pop("rate")
     return {name: np.asarray(value) for name, value in fields.items()}
+
+
+def reached_tolerance(checkpoint: Checkpoint) -> float:
+    """The tightest tolerance that an earlier run has met."""
+    checkpoint.restore(NAME, reached=(reached := np.array(NOT_REACHED)))
+    return float(reached)
 
 
 def saved_state(checkpoint: Checkpoint, outputs: int) -> State | None:

@@ -74,6 +74,11 @@ def enclose_by_sieve(
     enough: Callable[[State], bool],
 ) -> State:
     """As `enclose`. The first list is that of the checkpoint, or the state's heaviest inputs."""
+    if state.best_point[0] >= LAST_BETA and state.gap(margin) <= tolerance:
+        # A saved state lends its laws, never its bounds.
+        _assess_on_all(sieve, state, sieve.keep(-np.log2(state.best_output), state.rate))
+        if state.gap(margin) <= tolerance:
+            return state
     # A round adds more inputs where a pass of the sieve is dear beside the list's iterations.
     most = max(1024, int(2 ** (sieve.k + min(2, (sieve.n - 2 * sieve.k) / 3))))
     if not len((rows := saved_rows(checkpoint, "listed")).inputs):

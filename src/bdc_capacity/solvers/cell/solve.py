@@ -10,12 +10,12 @@ from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.proof.cell.closed_form import closed_form
 from bdc_capacity.proof.cell.limits import is_sieved
 from bdc_capacity.proof.cell.orbits import orbits
-from bdc_capacity.proof.cell.precision import cell_margin, coarse_error
+from bdc_capacity.proof.cell.precision import cell_margin, coarse_error, least_tolerance
 from bdc_capacity.results import CellBound
 from bdc_capacity.solvers.cell import cost
 from bdc_capacity.solvers.cell.blahut_arimoto import State, enclose, first_state
 from bdc_capacity.solvers.cell.channel import CellChannel
-from bdc_capacity.solvers.cell.saved_state import NAME, saved_state, state_arrays
+from bdc_capacity.solvers.cell.saved_state import NAME, reached_tolerance, saved_state, state_arrays
 
 
 class CellWitness(NamedTuple):
@@ -51,6 +51,13 @@ def make_channel(
     return LnoChannel(n, k, threads, checkpoint, coarse)
 
 
+def _has_floor(n: int, k: int, checkpoint: Checkpoint) -> bool:
+    """Whether to bound the row entropies. Whichever way an earlier release began is finished."""
+    if is_sieved(n, k):
+        return not checkpoint.restore("entropies_0")
+    return checkpoint.restore("prefix")
+
+
 def _on_a_list(
     n: int,
     k: int,
@@ -65,8 +72,7 @@ def _on_a_list(
     from bdc_capacity.solvers.cell.sieved_search import enclose_by_sieve, light_error
 
     margin = cell_margin(n, k) + light_error(tolerance)
-    # Row entropies that an earlier release began to store are finished and used.
-    if is_sieved(n, k) and not checkpoint.restore("entropies_0"):
+    if _has_floor(n, k, checkpoint):
         sieve: Sieve = FloorSieve(n, k, threads, checkpoint)
     else:
         coarse = cost.is_coarse(n, k, tolerance)
@@ -84,7 +90,12 @@ def solve_cell(
     checkpoint: Checkpoint = NO_CHECKPOINT,
     enough: Callable[[State], bool] = lambda state: False,
 ) -> tuple[CellBound, CellWitness]:
-    """Enclose C_{n,k} to within the tolerance, or until a state is `enough`."""
+    """Enclose C_{n,k} to within the tolerance, or until a state is `enough`.
+
+    A tighter result in the checkpoint is proved again, with the precision that found it.
+    """
+    cost.require_cell(n, k, tolerance, solver)
+    tolerance = min(tolerance, max(reached_tolerance(checkpoint), least_tolerance(n, k)))
     plan = cost.plan(n, k, tolerance, solver, threads)
     if (value := closed_form(n, k)) is not None:
         bound = CellBound(n, k, float(value), float(value), plan.solver, 0)
@@ -93,7 +104,7 @@ def solve_cell(
     def save(state: State) -> None:
         checkpoint.offer(NAME, **state_arrays(state))
 
-    if plan.solver == "lno" and cost.is_listed(n, k):
+    if plan.solver == "lno" and (cost.is_listed(n, k) or checkpoint.restore("prefix")):
         start = saved_state(checkpoint, outputs := len(orbits(k)[1])) or first_state(outputs)
         state, margin = _on_a_list(n, k, tolerance, plan.threads, checkpoint, start, enough)
     else:
@@ -102,6 +113,7 @@ def solve_cell(
         margin = cell_margin(n, k) + coarse * coarse_error(n, k)
         saved = saved_state(checkpoint, len(channel.output_sizes))
         state = enclose(channel, tolerance, margin, saved, save, enough)
+    state.reached = max(tolerance, state.gap(margin))
     checkpoint.keep(NAME, **state_arrays(state))
     bound = CellBound(n, k, *state.enclosure(margin), plan.solver, state.iterations)
     return bound, CellWitness(state.best_output, state.best_point)
