@@ -34,7 +34,7 @@ def peak_mb():
 
 
 def solve(n, k, solver, tolerance=0.002):
-    for small in (13, 4), (19, 4), (22, 3), (22, 5), (22, 12):  # these load the kernels
+    for small in (13, 4), (19, 4), (22, 3), (22, 5), (22, 12), (19, 16):  # these load the kernels
         solve_cell(*small, 0.1, "lno", 1)
     seconds, (bound, _) = timed(solve_cell, n, k, tolerance, solver, 1)
     model = cost.estimate(n, k, tolerance, solver, 1, np.inf)

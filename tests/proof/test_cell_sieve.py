@@ -17,7 +17,15 @@ N, K = 14, 7
 
 @pytest.mark.parametrize(
     ("n", "k", "skip", "prefix"),
-    [(9, 4, 3, 5), (10, 9, 4, 8), (12, 5, 4, 11), (12, 8, 3, 4), (13, 8, 5, 9), (14, 7, 4, 10)],
+    [
+        (9, 4, 3, 5),
+        (10, 9, 4, 8),
+        (12, 5, 4, 11),
+        (12, 8, 3, 4),
+        (13, 8, 5, 9),
+        (14, 7, 4, 10),
+        (13, 10, 4, 11),
+    ],
 )
 def test_the_floor_is_the_inequality_and_below_every_entropy(n, k, skip, prefix):
     floor = sieve.EntropyFloor(n, k, skip, prefix, 2)(np.arange(2 ** (n - 3))).T.ravel()
@@ -110,6 +118,14 @@ def test_the_sieve_keeps_a_weightless_input_that_diverges_most(truth, witness, o
 def test_weights_that_are_all_light_are_not_sieved(truth, witness):
     output, point = witness
     assert_sieved_ends(truth, output, np.concatenate((point[:1], point[1:] - 70)))
+
+
+@pytest.mark.parametrize("k", [5, 6])
+def test_the_sieve_of_short_rows_changes_neither_end(k):
+    witness = solve_cell(16, k, 1e-4, "lno", 1)[1]
+    assert witness.point[0] >= bound.LEAST_SIEVED_BETA
+    sieved, whole = (bound.cell_enclosure(16, k, *witness, 2, claim) for claim in (k, None))
+    np.testing.assert_allclose(sieved, whole, rtol=0, atol=1e-9)
 
 
 def test_a_negative_beta_is_not_sieved(truth, witness):

@@ -6,7 +6,6 @@ import pytest
 
 from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT
 from bdc_capacity.proof.cell.bound import cell_enclosure
-from bdc_capacity.proof.cell.limits import is_sieved
 from bdc_capacity.proof.cell.orbits import orbits
 from bdc_capacity.proof.cell.precision import cell_error, coarse_error
 from bdc_capacity.solvers.cell import cost, entropy_floor, listed_entropy
@@ -29,6 +28,13 @@ def test_the_floor_is_the_inequality_and_below_every_entropy(n, k, skip, prefix)
     stated = brute.sieve_bound(n, k, skip, prefix, entropy_floor.RAREST)
     assert abs(found + 4 * coarse_error(n, k) - stated).max() < coarse_error(n, k) / 2
     assert (found < brute.row_entropies(brute.matrix(n, k))).all()
+
+
+def test_the_floor_is_the_same_with_merged_entropies(monkeypatch):
+    walked = entropy_floor.entropy_floor(14, 9, 4, 11, 1, NO_CHECKPOINT)
+    monkeypatch.setattr(cost, "is_merged", lambda n, k: k >= 7)
+    merged = entropy_floor.entropy_floor(14, 9, 4, 11, 1, NO_CHECKPOINT)
+    assert 0 < abs(merged.by_prefix - walked.by_prefix).max() < coarse_error(14, 9) / 2
 
 
 @pytest.mark.parametrize(("n", "k"), [(8, 7), (11, 8), (12, 11), (13, 9), (14, 7)])
@@ -79,7 +85,7 @@ def test_a_sieve_keeps_every_input_above_the_level(stored):
     [(22, 2, 0.002), (22, 5, 0.002), (22, 4, 1e-5), (22, 7, 0.5), (22, 9, 1e-5), (22, 11, 0.002)],
 )
 def test_a_check_of_all_inputs_confirms_what_a_list_gave(n, k, tolerance):
-    assert cost.is_listed(n, k) and is_sieved(n, k) == (k >= 7)
+    assert cost.is_listed(n, k) and cost.has_floor(n, k) == (k >= 7)
     bound, witness = solve_cell(n, k, tolerance, "lno", 2)
     lower, upper = cell_enclosure(n, k, *witness, 2)
     spare = 2 * cell_error(n, k)

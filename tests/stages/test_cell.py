@@ -8,7 +8,7 @@ from conftest import ROOT
 
 import bdc_capacity
 from bdc_capacity.numerics.fingerprint import code_hash
-from bdc_capacity.solvers.cell import cost, solve
+from bdc_capacity.solvers.cell import cost
 from bdc_capacity.solvers.cell.saved_state import saved_state, state_arrays
 from bdc_capacity.solvers.cell.solve import solve_cell
 from bdc_capacity.stages.checkpoint import SavedArrays
@@ -59,6 +59,27 @@ def test_a_tighter_tolerance_starts_from_what_is_there(cell):
     tight, log = cell("--tolerance", "1e-4")
     assert f"from iteration {loose.iterations}" in log
     assert tight == bdc_capacity.cell(15, 6, 1e-4, "lno")
+
+
+@pytest.mark.parametrize(
+    ("n", "k", "solver"),
+    [
+        *((7, 3, solver) for solver in ("algorithm1", "algorithm4", "sparse", "lno")),
+        (15, 6, "lno"),
+        (19, 6, "lno"),  # a draft, and row entropies that a loose tolerance makes coarse
+        (17, 15, "lno"),  # merged row entropies
+        (22, 4, "lno"),  # a list, with stored row entropies
+        (22, 8, "lno"),  # a list, with a bound on them
+    ],
+)
+def test_a_looser_tolerance_keeps_the_tighter_result(tmp_path, n, k, solver):
+    tight, *looser = (
+        bdc_capacity.cell(n, k, tolerance, solver, 1, checkpoints=tmp_path)
+        for tolerance in (5e-5, 0.002, 0.5)
+    )
+    for loose in looser:
+        assert (loose.lower, loose.upper) == pytest.approx((tight.lower, tight.upper), abs=2e-9)
+        assert loose.iterations == tight.iterations
 
 
 @pytest.mark.parametrize("name", ["state.npz", "entropies_0.npz"])
@@ -134,6 +155,17 @@ def test_a_checkpoint_lends_no_bound(cell, tmp_path):
     assert bound.lower <= 3.176106 and 3.176005 <= bound.upper <= bound.lower + 0.002
 
 
+@pytest.mark.parametrize("shift", [-0.01, 0.01])
+def test_a_finished_sieved_cell_lends_no_bound(cell, tmp_path, shift):
+    true = cell(n=22, k=8)[0]
+    saver = saved(tmp_path, 22, 8)
+    state = saved_state(saver, 72)
+    state.rate = state.divergence = true.lower + shift
+    saver.keep("state", **state_arrays(state))
+    bound = cell(n=22, k=8)[0]
+    assert bound.lower <= true.upper and true.lower <= bound.upper <= bound.lower + 0.002
+
+
 def test_other_code_lends_its_iteration_but_not_its_row_entropies(cell, tmp_path):
     interrupt(tmp_path, "state", 20, code="0123456789abcdef")
     log = cell()[1]
@@ -159,6 +191,16 @@ def test_a_sieved_cell_resumes_to_the_same_bounds(cell, tmp_path, part, after):
     assert [path.name for path in tmp_path.glob("*/*")] == ["state.npz"]
 
 
+def test_a_sieve_that_has_begun_is_finished(cell, tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        for name in ("is_listed", "has_floor"):
+            patch.setattr(cost, name, lambda n, k: True)
+        interrupt(tmp_path, "listed", 2, 17, 11)
+    (bound, log), fresh = cell(n=17, k=11), bdc_capacity.cell(17, 11, solver="lno")
+    assert "prefix.npz" in log and "ignoring" not in log
+    assert bound.lower <= fresh.upper and fresh.lower <= bound.upper <= bound.lower + 0.002
+
+
 def test_a_tighter_tolerance_starts_a_sieved_cell_from_what_is_there(cell):
     loose = cell(n=22, k=9)[0]
     tight, log = cell("--tolerance", "1e-4", n=22, k=9)
@@ -170,7 +212,7 @@ def test_row_entropies_of_release_1_1_serve_a_cell_that_is_now_sieved(cell, tmp_
     shutil.copytree(ROOT / "tests" / "formats" / "2" / "checkpoints", tmp_path, dirs_exist_ok=True)
     fresh = bdc_capacity.cell(19, 4, solver="lno")
     monkeypatch.setattr(cost, "is_listed", lambda n, k: True)
-    monkeypatch.setattr(solve, "is_sieved", lambda n, k: True)
+    monkeypatch.setattr(cost, "has_floor", lambda n, k: True)
     bound, log = cell(n=19, k=4)
     assert "with 1 of 2 parts" in log and "from iteration" in log and "ignoring" not in log
     assert bound.lower <= fresh.upper and fresh.lower <= bound.upper <= bound.lower + 0.002

@@ -7,8 +7,14 @@ from bdc_capacity.numerics.arrays import Floats, Ints, reverse_bits
 
 def orbits(width: int) -> tuple[Ints, Floats]:
     """The orbit of each word, numbered in order of least member, and the size of each orbit."""
-    words = np.arange(1 << width)
-    reverse, ones = reverse_bits(words, width), (1 << width) - 1
-    least = np.minimum(np.minimum(words, words ^ ones), np.minimum(reverse, reverse ^ ones))
-    label = (np.cumsum(least == words) - 1)[least]
-    return label, np.bincount(label).astype(np.float64)
+    if not width:
+        return np.zeros(1, np.int64), np.ones(1)
+    # The words that begin with 0. The others are their complements, in the opposite order.
+    words, low = np.arange(1 << (width - 1), dtype=np.int32), width // 2
+    first, last = (reverse_bits(words[: 1 << bits], bits) for bits in (width - low, low))
+    mirror = (first[: len(words) >> low, None] | last << (width - low)).ravel()
+    np.minimum(mirror, mirror ^ ((1 << width) - 1), out=mirror)
+    is_least = words <= mirror
+    label = (np.cumsum(is_least, dtype=np.int32) - 1)[np.minimum(words, mirror)]
+    sizes = np.where((words == mirror)[is_least], 2.0, 4.0)
+    return np.concatenate((label, label[::-1]), dtype=np.int64), sizes

@@ -14,11 +14,15 @@ import numpy as np
 from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.machine import run_all
 from bdc_capacity.numerics.simd import LANES, zeros
+from bdc_capacity.proof.cell.all_rows import all_row_entropies
+from bdc_capacity.proof.cell.limits import MAX_TABLED_N
 from bdc_capacity.proof.cell.rows import row_entropies
 
 # No term of the sum is negative, so the rare ones are left out.
 RAREST = 5e-4
 PART_BITS = 15
+# If this share of the prefix survives, `all_rows` is faster than `rows`.
+LONG_SHARE = 0.52
 
 
 def _table(width: int, entropies: Callable[[Ints], Floats], threads: int) -> Floats:
@@ -42,13 +46,22 @@ class EntropyFloor:
         def of_window(rests: Ints) -> Floats:
             return row_entropies(n - skip, k - skip, rests, skip, skip, rough=True)
 
+        shares = {j: comb(prefix, j) * comb(n - prefix, k - j) / comb(n, k) for j in range(k + 1)}
+        shares = {j: share for j, share in shares.items() if 0 < j < prefix and share >= RAREST}
+        long = [j for j in shares if j >= max(7, LONG_SHARE * prefix) and prefix <= MAX_TABLED_N]
+        shape = LANES // 2, 1 << (prefix - 3)
+        tabled = np.broadcast_to(0.0, shape)  # their terms H_j(a), at [head, rest]
+        for j in long:
+            tabled = shares[j] * all_row_entropies(prefix, j, threads).reshape(shape) + tabled
+
         def of_prefix(rests: Ints) -> Floats:
-            total = np.zeros(LANES * len(rests))
-            for j in range(1, min(k, prefix - 1) + 1):
-                if (chance := comb(prefix, j) * comb(n - prefix, k - j) / comb(n, k)) >= RAREST:
-                    total += chance * row_entropies(prefix, j, rests, rough=True)
-                    if j > skip:
-                        total -= chance * row_entropies(prefix, j - skip, rests, skip, rough=True)
+            # A word that begins with 1 has the entropy of its complement.
+            total = np.vstack((tabled[:, rests], tabled[::-1, ~rests])).T.ravel()
+            for j, share in shares.items():
+                if j not in long:
+                    total += share * row_entropies(prefix, j, rests, rough=True)
+                if j > skip:
+                    total -= share * row_entropies(prefix, j - skip, rests, skip, rough=True)
             return total
 
         self._by_window = _table(self.window, of_window, threads)

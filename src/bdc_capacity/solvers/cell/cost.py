@@ -9,7 +9,13 @@ from typing import NamedTuple
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.machine import memory_mb, require_memory
 from bdc_capacity.proof.cell.closed_form import closed_form
-from bdc_capacity.proof.cell.limits import is_sieved, require_shape, sieve_sizes
+from bdc_capacity.proof.cell.limits import (
+    MAX_TABLED_N,
+    is_sieved,
+    is_tabled,
+    require_shape,
+    sieve_sizes,
+)
 from bdc_capacity.proof.cell.precision import coarse_error, least_tolerance
 
 SOLVERS = ("auto", "lno", "sparse", "algorithm1", "algorithm4")
@@ -52,12 +58,22 @@ def sweep_task_bits(n: int, k: int) -> int:
 
 def is_listed(n: int, k: int) -> bool:
     """Whether so few inputs end with any weight that the iteration runs on a list of them."""
-    return n >= 22 and k <= 0.66 * n
+    return n >= 22 and k <= 0.66 * n and not is_tabled(n, k)
+
+
+def has_floor(n: int, k: int) -> bool:
+    """Whether a bound on the row entropies spares so many that it pays. Short rows are cheap."""
+    return is_sieved(n, k) and k >= 7 and not is_tabled(n, k)
+
+
+def is_merged(n: int, k: int) -> bool:
+    """Whether `merged_entropy` is the faster way to the row entropies of all inputs."""
+    return 17 <= n <= MAX_TABLED_N and k >= 0.475 * n
 
 
 def is_coarse(n: int, k: int, tolerance: float) -> bool:
     """Whether coarse row entropies are the faster, and cost little of the tolerance."""
-    return n >= SMALLEST_DRAFTED_N and 4 <= k <= 0.68 * n and tolerance >= 16 * coarse_error(n, k)
+    return n >= SMALLEST_DRAFTED_N and 3 <= k <= 0.68 * n and tolerance >= 16 * coarse_error(n, k)
 
 
 def mean_row_size(n: int, k: int) -> float:
@@ -78,7 +94,7 @@ def _visited_inputs(n: int, k: int) -> float:
 
 def _iterations(n: int, k: int, tolerance: float) -> float:
     """Counting a pricing pass as part of an iteration."""
-    return (7 if k == n - 1 else 68) * math.sqrt(0.002 / tolerance)
+    return {1: 7, 2: 45}.get(n - k, 68) * math.sqrt(0.002 / tolerance)
 
 
 def _entropy_seconds(n: int, k: int, coarse: bool) -> float:
@@ -87,11 +103,31 @@ def _entropy_seconds(n: int, k: int, coarse: bool) -> float:
     return 0.4e-9 * (terms + 40) if coarse else 0.95e-9 * (_listed_row_size(n, k) + 15)
 
 
+def _merged_seconds(n: int, k: int) -> float:
+    """For all inputs. Each further deletion leaves fewer repeats to merge."""
+    return 2**n * (25e-9 + 6e-9 * 1.41 ** (n - k))
+
+
+def _all_entropies(n: int, k: int, coarse: bool, threads: int) -> tuple[float, float]:
+    """The seconds and the bytes for the row entropies of all visited inputs."""
+    inputs = _visited_inputs(n, k)
+    stored = (4 if coarse else 8) * inputs
+    if is_merged(n, k):
+        shapes = min(threads, 2 ** (n - k)) * (30 + (n - k + 1) ** 2) * 2**k
+        return _merged_seconds(n, k), stored + 4 * 2**n + shapes
+    return inputs * _entropy_seconds(n, k, coarse), stored
+
+
 def _floor_seconds(n: int, k: int) -> float:
     """The two tables of the sieve."""
     skip, prefix = sieve_sizes(n, k)
     window = 2 ** (n - skip - 1) * _entropy_seconds(n - skip, k - skip, True)
-    return window + 2**prefix * _entropy_seconds(prefix, min(k, round(0.7 * prefix)), True)
+    longest = min(k, round(0.7 * prefix))
+    if not is_merged(prefix, longest):
+        return window + 2**prefix * _entropy_seconds(prefix, longest, True)
+    half = prefix // 2
+    walked = 2**prefix * _entropy_seconds(prefix, max(half - 1, longest - skip), True)
+    return window + walked + min(3, longest - half + 1) * _merged_seconds(prefix, half)
 
 
 def _kept_inputs(n: int, k: int) -> float:
@@ -113,12 +149,13 @@ def _on_a_list(n: int, k: int, tolerance: float, threads: int) -> Cost:
     threads, coarse = min(threads, 1 << bits), is_coarse(n, k, tolerance)
     passes = 11 * inputs * 0.6e-9 * 2 ** (max(k, 7) / 5)
     iterations = 2.5e-7 * 2 ** max(k, 10) * (500 + 2 * _iterations(n, k, min(tolerance, 0.002)))
-    if is_sieved(n, k):
+    if has_floor(n, k):
         skip, prefix = sieve_sizes(n, k)
         entropies = _floor_seconds(n, k) + kept * _single_row_seconds(k)
         memory = 2 * 2 ** (n - skip) + 4 * 2**prefix + 100 * kept
+        memory += 12 * 2**prefix if is_merged(prefix, k) else 0
     else:
-        entropies, memory = inputs * _entropy_seconds(n, k, coarse), (4 if coarse else 8) * inputs
+        entropies, memory = _all_entropies(n, k, coarse, threads)
     memory += 40 * 4 ** (bits + 4) + 2 ** (k + 13) + 90 * 2**k
     memory += threads * (_sweep_tables(n, k, bits) / 3 + 50 * inputs / 2**bits)
     return Cost("lno", threads, 0.7 + entropies + passes + iterations, 250 + memory / 1e6)
@@ -135,14 +172,17 @@ def _lno(n: int, k: int, tolerance: float, threads: int) -> Cost:
     inputs, coarse = _visited_inputs(n, k), is_coarse(n, k, tolerance)
     sweep = inputs * 1e-9 * (0.9 + min(2 ** ((k - 7.5) / 2), 2.2 * k - 20 if k > 12 else 6))
     passes = _iterations(n, k, tolerance) + 6
-    memory = (4 if coarse else 8) * inputs + 90 * 2**k + inputs / 3
+    entropies, memory = _all_entropies(n, k, coarse, threads)
+    memory += 90 * 2**k + inputs / 3
     memory += threads * (_sweep_tables(n, k, bits) + 30 * 2**k + 16 * inputs / 2**bits)
-    seconds = 0.7 + inputs * _entropy_seconds(n, k, coarse) + (sweep + 2e-8 * 2**k) * passes
+    seconds = 0.7 + entropies + (sweep + 1e-8 * 2**k) * passes
     return Cost("lno", threads, seconds, 250 + memory / 1e6)
 
 
 def check_seconds(n: int, k: int) -> float:
     """What `proof.cell` takes on one thread."""
+    if is_tabled(n, k):
+        return 0.01 + 1.3 * _merged_seconds(n, k) + 6e-8 * 2**k
     if is_sieved(n, k):
         exact = _kept_inputs(n, k) * _single_row_seconds(k)
         return 0.01 + 1.7 * _floor_seconds(n, k) + exact + 2 ** (n - 2) * 2e-9 * k + 1e-5 * 2**k

@@ -17,7 +17,7 @@ from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.checkpoint import Checkpoint
 from bdc_capacity.numerics.machine import in_order
 from bdc_capacity.proof.cell.precision import coarse_error
-from bdc_capacity.solvers.cell import coarse_entropy, entropy
+from bdc_capacity.solvers.cell import coarse_entropy, cost, entropy, merged_entropy
 from bdc_capacity.solvers.cell.symmetry import Words
 
 log = logging.getLogger(__name__)
@@ -58,17 +58,24 @@ def _fill(
     width = table.size.bit_length()
     tail = max(2, min(PART_BITS, width - 6))
 
+    checkpoint.restore(name, entropies=table, done=(done := np.array(0)))
+    parts, merged, walked = len(table) >> tail, np.broadcast_to(0.0, table.size), []
+    for term in terms if done < parts else ():
+        if not term.skipped and cost.is_merged(width, term.bits):
+            merged = term.weight * merged_entropy.row_entropies(width, term.bits, threads) + merged
+        else:
+            walked.append(term)
+
     def part(stem: int) -> None:
-        total, out = np.zeros(simd.LANES << tail), simd.zeros(1 << tail)
-        for weight, bits, skipped, before in terms:
+        words = Words(width, np.array([stem]), tail)
+        total, out = words.taken_from(merged), simd.zeros(1 << tail)
+        for weight, bits, skipped, before in walked:
             starts = np.array([comb(before + i, skipped) for i in range(width)], float)
             method = coarse_entropy if 3 <= bits <= 0.68 * width else entropy
-            method.write_entropies(Words(width, np.array([stem]), tail), bits, out, starts)
+            method.write_entropies(words, bits, out, starts)
             total += weight * out
         table[stem << tail : (stem + 1) << tail] = total.reshape(-1, simd.LANES)
 
-    checkpoint.restore(name, entropies=table, done=(done := np.array(0)))
-    parts = len(table) >> tail
     for count, _ in enumerate(in_order(part, range(done, parts), threads), int(done) + 1):
         log.debug("bounds on the row entropies by the %s, part %d of %d", name, count, parts)
         checkpoint.offer(name, entropies=table, done=np.array(count))

@@ -31,7 +31,7 @@ class Half(NamedTuple):
 
 
 @inline
-def _read(half: Half, x: int, first: int, step: int, pivots: int) -> None:
+def read_half(half: Half, x: int, first: int, step: int, pivots: int) -> None:
     """Read x from the bit `first` on, and note the counts before each of so many middle bits."""
     table, vectors, longest = half.table, half.width // LANES, (1 << half.bits) // LANES
     for s in range(2 * vectors):
@@ -106,8 +106,8 @@ def _staircase(before: Half, after: Half, c: int, pivots: int, left: Floats) -> 
 def _sums(before: Half, after: Half, left: Floats, n: int, inputs: Ints, out: Floats) -> None:
     pivots = n - before.bits - after.bits
     for i, x in enumerate(inputs):
-        _read(before, x, n - 1, -1, pivots)
-        _read(after, x, 0, 1, pivots)
+        read_half(before, x, n - 1, -1, pivots)
+        read_half(after, x, 0, 1, pivots)
         total = splat(0.0)
         for c in range(2):
             if before.pivots[c]:
@@ -115,7 +115,7 @@ def _sums(before: Half, after: Half, left: Floats, n: int, inputs: Ints, out: Fl
         out[i] = simd.total(total)
 
 
-def _half(bits: int, pivots: int) -> Half:
+def make_half(bits: int, pivots: int) -> Half:
     vectors = (1 << bits) // LANES
     table, seen, since = (simd.zeros(rows * vectors) for rows in (2, 2 * pivots, 1))
     ends, order = np.zeros(pivots + 2, np.int64), np.zeros(1 << bits, np.uint64)
@@ -126,7 +126,7 @@ def row_entropies(n: int, k: int, inputs: Ints) -> Floats:
     """H(x) = log binom(n,k) - sum_y N log N / binom(n,k), for each of the inputs and k >= 7."""
     sums, halves = (
         np.empty(len(inputs)),
-        (_half(bits, n - k + 1) for bits in (k // 2, (k - 1) // 2)),
+        (make_half(bits, n - k + 1) for bits in (k // 2, (k - 1) // 2)),
     )
     _sums(*halves, simd.zeros(n), n, inputs, sums)
     return log2(comb(n, k)) - sums / comb(n, k)

@@ -11,7 +11,7 @@ from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.numerics.machine import in_order
 from bdc_capacity.proof.cell.orbits import orbits
-from bdc_capacity.solvers.cell import coarse_entropy, cost, entropy, products
+from bdc_capacity.solvers.cell import coarse_entropy, cost, entropy, merged_entropy, products
 from bdc_capacity.solvers.cell.channel import SINGLE_NOISE, CellChannel, Response
 from bdc_capacity.solvers.cell.sweeper import Sweeper, Swept
 from bdc_capacity.solvers.cell.symmetry import Layout, orbit_masses
@@ -72,9 +72,14 @@ class LnoChannel(CellChannel):
             if kept := len(tasks) - len(left):
                 log.info("resuming with %d of %d parts of the row entropies", kept, len(tasks))
             compute = (coarse_entropy if self.coarse else entropy).write_entropies
+            merged = left and cost.is_merged(self.n, self.k)
+            table = merged_entropy.row_entropies(self.n, self.k, self.threads) if merged else None
 
             def run(task: int) -> int:
-                compute(self.layout.words(task), self.k, by_task[task])
+                if table is None:
+                    compute(self.layout.words(task), self.k, by_task[task])
+                else:
+                    by_task[task] = self.layout.words(task).taken_from(table)
                 return task
 
             for task in in_order(run, left, self.threads):

@@ -97,6 +97,18 @@ class Sieve(ABC):
         return kept._replace(entropies=self._exact(kept))
 
 
+@kernel
+def _above_stored(means: Floats, entropies: Floats, level: float, places: Ints) -> int:
+    count = 0
+    for i in range(len(means) // simd.LANES):
+        stored = simd.load(entropies, i)
+        if simd.largest(simd.cast(simd.load(means, i), entropies) - stored) > level:
+            for place in range(i * simd.LANES, (i + 1) * simd.LANES):
+                places[count] = place
+                count += means[place] - entropies[place] > level
+    return count
+
+
 class StoredSieve(Sieve):
     """Where rows are short, all their entropies are quickly had, and are their own bound."""
 
@@ -105,7 +117,8 @@ class StoredSieve(Sieve):
         self._entropies = entropies.reshape(self.layout.tasks, -1)
 
     def _above(self, task: int, means: Floats, level: float) -> tuple[Ints, Floats]:
-        places = np.flatnonzero(means - self._entropies[task] > level)
+        places = np.empty(len(means), np.int32)
+        places = places[: _above_stored(means, self._entropies[task], level, places)].copy()
         return places, self._entropies[task][places].astype(float)
 
 

@@ -8,7 +8,6 @@ import numpy as np
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.proof.cell.closed_form import closed_form
-from bdc_capacity.proof.cell.limits import is_sieved
 from bdc_capacity.proof.cell.orbits import orbits
 from bdc_capacity.proof.cell.precision import cell_margin, coarse_error, least_tolerance
 from bdc_capacity.results import CellBound
@@ -53,7 +52,7 @@ def make_channel(
 
 def _has_floor(n: int, k: int, checkpoint: Checkpoint) -> bool:
     """Whether to bound the row entropies. Whichever way an earlier release began is finished."""
-    if is_sieved(n, k):
+    if cost.has_floor(n, k):
         return not checkpoint.restore("entropies_0")
     return checkpoint.restore("prefix")
 

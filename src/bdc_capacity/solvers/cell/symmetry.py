@@ -10,8 +10,10 @@ from bdc_capacity.numerics.arrays import Floats, Ints, flips, reverse_bits
 
 
 def orbit_masses(label: Ints, masses: Floats) -> Floats:
-    """The total mass of each orbit."""
-    return np.asarray(np.bincount(label, masses), np.float64)
+    """The total mass of each orbit. The second half of the words are complements of the first."""
+    half = len(label) // 2
+    both = np.add(masses[:half], masses[: half - 1 : -1], dtype=np.float64)
+    return np.asarray(np.bincount(label[:half], both), np.float64)
 
 
 def multiplicity(words: Ints, width: int) -> Floats:
@@ -34,6 +36,10 @@ class Words(NamedTuple):
         vector, lane = np.divmod(places.astype(np.int64), 8)
         stem, tail = np.divmod(vector, 1 << self.tail)
         return lane << (self.n - 4) | self.stems[stem] << self.tail | tail
+
+    def taken_from(self, table: Floats) -> Floats:
+        """Their values, in order, out of those of all words that begin with 0."""
+        return table.reshape(8, -1, 1 << self.tail)[:, self.stems].transpose(1, 2, 0).ravel()
 
 
 @dataclass(frozen=True)
