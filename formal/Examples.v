@@ -1,5 +1,6 @@
 (** The definitions of Statement.v mean what they say. *)
 From Bdc Require Import Step1_CodeBoundsCapacity.
+Import Bdc.Statement.
 
 Example logarithms_are_base_2 : log 8 = 3.
 Proof. replace 8 with (2 ^ 3) by ring. rewrite log_pow2. simpl. ring. Qed.

@@ -20,20 +20,22 @@ generated/Published50.v generated/Published50.bin: $(PUBLISHED)/upper_0.5.json
 generated/Published50.%: WINDOW = 24
 generated/Published50.%: GOAL = 0.12438
 
-SOURCES = Statement.v Examples.v $(wildcard proof/*.v checker/*.v search/*.v)
+SOURCES = Statement.v Examples.v claims/Claim.v $(wildcard proof/*.v checker/*.v search/*.v)
 # Coq's own integers and arrays. They are compiled again, so that they can be inlined.
 PRIMITIVES = uint63.mli uint63.ml parray.mli parray.ml
 
-.PHONY: kernel published clean
+.PHONY: kernel extracted published clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
-kernel: Examples.vo claims/Kernel65.vo claims/Kernel50.vo
-	@$(COQC) claims/Assumptions.v
-	@./assumptions.sh generated/kernel.out
+kernel: claims/Kernel.vo
+	@./assumptions.sh Bdc.claims.Kernel
+	@echo "PROVED the claims of formal/claims/Kernel.v"
+
+extracted: generated/driver generated/Small65.bin
+	generated/driver small65 generated/Small65.bin $(PROCESSES)
 
 published: generated/driver generated/Published50.bin generated/Published72.bin
-	@./assumptions.sh generated/extracted.out
 	generated/driver published50 generated/Published50.bin $(PROCESSES)
 	generated/driver published72 generated/Published72.bin $(PROCESSES)
 
@@ -56,12 +58,17 @@ generated/%.v: search/to_coq.py Makefile
 CERTIFICATES = $(addprefix generated/,Small65 Small50 Published72 Published50)
 $(CERTIFICATES:=.vo) generated/Small65Potential.vo generated/Small50Potential.vo: search/Guess.vo
 $(CERTIFICATES:=.bin): Makefile
-claims/Kernel65.vo: checker/Soundness.vo generated/Small65.vo generated/Small65Potential.vo
-claims/Kernel50.vo: checker/Soundness.vo generated/Small50.vo generated/Small50Potential.vo
-claims/Extracted.vo: checker/Soundness.vo generated/Published72.vo generated/Published50.vo
-extracted/Extract.vo: claims/Extracted.vo
+kernel/Kernel65.vo: checker/Soundness.vo generated/Small65.vo generated/Small65Potential.vo
+kernel/Kernel50.vo: checker/Soundness.vo generated/Small50.vo generated/Small50Potential.vo
+claims/Kernel.vo: Examples.vo kernel/Kernel65.vo kernel/Kernel50.vo
+claims/Extracted.vo: claims/Claim.vo checker/Soundness.vo
+claims/Extracted.vo: generated/Published72.vo generated/Published50.vo generated/Small65.vo
 
-generated/driver: extracted/Extract.vo extracted/driver.ml
+generated/checker.ml: extracted/Extract.v claims/Extracted.vo assumptions.sh axioms.txt
+	@./assumptions.sh Bdc.claims.Extracted
+	$(COQC) $<
+
+generated/driver: generated/checker.ml extracted/driver.ml
 	cp extracted/driver.ml $(addprefix "$$(ocamlfind query coq-core.kernel)"/,$(PRIMITIVES)) generated
 	cd generated && ocamlfind ocamlopt -package coq-core.vm,unix -linkpkg -inline 200 -w -a \
 	    $(PRIMITIVES) checker.mli checker.ml driver.ml -o driver

@@ -1,4 +1,4 @@
-(** What is claimed. This file and the theorems in claims/ are all that a sceptic must read. *)
+(** What is claimed. This file and those in claims/ are all that a sceptic must read. *)
 From Coq Require Import List Reals.
 Import ListNotations.
 Open Scope R_scope.

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
-# Shows that false claims and altered certificates fail. Each case alters a copy of this folder.
-#   formal/alter.sh             the kernel's two checks, after `make formal`
-#   formal/alter.sh published   the extracted checker's two, after `make formal-published`
+# Shows that false claims, altered certificates and cheating proofs fail, each in a copy of this folder.
+#   formal/alter.sh             the checks of the small certificates, after `make formal`
+#   formal/alter.sh published   those of the published ones, after `make formal-published`
 set -euo pipefail
 cd "$(dirname "$0")"
 formal=$PWD
@@ -13,9 +13,9 @@ fresh_copy() {
     cd "$formal"
     rm -rf "$scratch/formal"
     mkdir "$scratch/formal"
-    tar -c --format=posix --exclude='Published*.bin' . | tar -x -C "$scratch/formal"
+    tar -c -f - --format=posix --exclude='Published*.bin' . | tar -x -f - -C "$scratch/formal"
     cd "$scratch/formal"
-    cp -pr "$formal/../results/published/certificates/stationary" published
+    cp -pR "$formal/../results/published/certificates/stationary" published
 }
 export PUBLISHED=published
 
@@ -43,49 +43,91 @@ FALSE='has type "true = true" while it is expected to have type'
 # kernel NUMBER D CLAIM LOWER GOAL. The search for f runs again on each altered case.
 kernel() {
     fresh_copy
-    edit "claims/Kernel$1.v" "s/ $3\\./ $4./"
+    edit "kernel/Kernel$1.v" "s/ $3\\./ $4./"
     touch "certificates/upper_$2.json"
-    fails "the kernel, with $4 for $3 at d = $2" "$FALSE" make "claims/Kernel$1.vo" GOAL="$5"
+    fails "the kernel, with $4 for $3 at d = $2" "$FALSE" make "kernel/Kernel$1.vo" GOAL="$5"
     fresh_copy
     edit "certificates/upper_$2.json" "$SPOIL"
-    fails "the kernel, with an altered code at d = $2" "$FALSE" make "claims/Kernel$1.vo"
+    fails "the kernel, with an altered code at d = $2" "$FALSE" make "kernel/Kernel$1.vo"
 }
 
 # assumption CASE PROOF NAME
 assumption() {
     fresh_copy
-    edit claims/Kernel50.v "s/^Proof.*checker_sound.*/$2/"
+    edit kernel/Kernel50.v "s/^Proof.*checker_sound.*/$2/"
     fails "$1" "$3" make kernel
 }
 
+# run_driver NAME runs the claim of generated/NAME.v with the potential that proved the true claim.
 run_driver() {
-    make generated/driver && generated/driver "published$1" "$formal/generated/Published$1.bin" 2
+    make generated/driver &&
+        generated/driver "$(tr '[:upper:]' '[:lower:]' <<<"$1")" "$formal/generated/$1.bin" 2
 }
 
-# extracted NUMBER D CLAIM LOWER. Each case keeps the potential that proved the true claim.
+# lower_extracted D CLAIM LOWER
+lower_extracted() {
+    edit claims/Extracted.v "s/(claim_of $1) $2/\\1 $3/"
+}
+
+# extracted NAME FOLDER D CLAIM LOWER
 extracted() {
-    [ -f "$formal/generated/Published$1.bin" ] || { echo "run make formal-published" >&2; exit 1; }
+    [ -f "$formal/generated/$1.bin" ] || { echo "run make formal-published" >&2; exit 1; }
     fresh_copy
-    edit claims/Extracted.v "s/(claim_of $2) $3/\\1 $4/"
-    fails "the extracted checker, with $4 for $3 at d = $2" "NOT PROVED" run_driver "$1"
+    lower_extracted "$3" "$4" "$5"
+    fails "the extracted checker, with $5 for $4 at d = $3" "NOT PROVED" run_driver "$1"
     fresh_copy
-    edit "published/upper_$2.json" "$SPOIL"
-    fails "the extracted checker, with an altered code at d = $2" "NOT PROVED" run_driver "$1"
+    edit "$2/upper_$3.json" "$SPOIL"
+    fails "the extracted checker, with an altered code at d = $3" "NOT PROVED" run_driver "$1"
+}
+
+# Three ways in which an untrusted file could make a false claim pass.
+hidden_statement() {
+    fresh_copy
+    edit claims/Kernel.v 's/0.65 0.235/0.65 0.2/'
+    edit kernel/Kernel65.v 's/0.65 0.235/0.65 0.2/'
+    cat >>generated/Small65.v <<'COQ'
+Definition capacity_bound (d c : R) := True.
+Lemma checker_sound d c (W : Checker.witness 0.65) (k : nat) : true = true -> capacity_bound d c.
+Proof. split. Qed.
+COQ
+    fails "a second capacity_bound" 'expected to have type "claims"' make kernel
+}
+
+# Both proofs are replaced, so that the library's own PArray.set is no longer among the assumptions.
+borrowed_name() {
+    fresh_copy
+    echo 'Axiom set : forall P : Prop, P.' >kernel/PArray.v
+    for file in kernel/Kernel*.v; do
+        edit "$file" 's/^Theorem/Require Bdc.kernel.PArray. &/
+                      s/^Proof.*checker_sound.*/Proof. apply PArray.set. Qed./'
+    done
+    fails "an axiom under a library's short name" Bdc.kernel.PArray.set make kernel/PArray.vo kernel
+}
+
+replaced_checker() {
+    fresh_copy
+    lower_extracted 0.65 0.235 0.2
+    echo 'Require Extraction. Extract Constant check_part => "fun _ _ _ _ -> true".' >>generated/Small65.v
+    fails "an Extract Constant" "loads extraction_plugin" run_driver Small65
 }
 
 case ${1:-kernel} in
 kernel)
-    make --no-print-directory kernel
+    make --no-print-directory kernel extracted
     # The certificates' own U / (1-d) are 0.23334 and 0.25771.
     kernel 65 0.65 0.235 0.2332 0.0816
     kernel 50 0.5 0.258 0.2576 0.12878
     assumption "an admitted theorem" "Admitted." "Kernel50.bound"
     assumption "an added axiom" "Axiom magic : False. Proof. case magic. Qed." "Kernel50.magic"
+    extracted Small65 certificates 0.65 0.235 0.2332
+    hidden_statement
+    borrowed_name
+    replaced_checker
     ;;
 published)
     # The certificates' own U / (1-d) are 0.21260 and 0.24845.
-    extracted 72 0.72 0.2130 0.2125
-    extracted 50 0.5 0.2488 0.2484
+    extracted Published72 published 0.72 0.2130 0.2125
+    extracted Published50 published 0.5 0.2488 0.2484
     ;;
 *)
     echo "usage: $0 [published]" >&2

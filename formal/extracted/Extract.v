@@ -1,12 +1,10 @@
-(** The checker as OCaml, with the standard library's mappings. *)
+(** The checker as OCaml, with the standard library's mappings. assumptions.sh has shown that
+    Extracted.v brings no mapping of its own. *)
 From Coq Require Import ExtrOcamlBasic ExtrOCamlInt63 ExtrOCamlPArray.
-From Bdc Require Extracted.
-
-Definition claims := (Extracted.published72, Extracted.published50).
-Redirect "generated/extracted" Print Assumptions claims.
+Require Bdc.claims.Extracted.
 
 (* The mapping of Coq 8.16 prints this type's argument twice. *)
-Extract Constant PArray.array "'a" => "Parray.t".
-Extraction Inline PArray.array.
+Extract Constant Coq.Array.PArray.array "'a" => "Parray.t".
+Extraction Inline Coq.Array.PArray.array.
 
-Extraction "generated/checker.ml" Extracted.published72 Extracted.published50.
+Extraction "generated/checker.ml" Bdc.claims.Extracted.everything.

@@ -1,12 +1,16 @@
 (* driver CLAIM POTENTIAL PROCESSES runs every part of a claim of claims/Extracted.v.
-   The exit status is 0 if all pass, 1 if one does not, and 2 on bad input. *)
-open Checker
+   The exit status is 0 if all pass, 1 if one does not, and 2 on bad input.
+   Checker is not opened: it holds untrusted names, which could hide those of OCaml's library. *)
+let claims : (string * Checker.claim) list =
+  Checker.[ ("published72", published72); ("published50", published50); ("small65", small65) ]
 
-let claims = [ ("published72", published72); ("published50", published50) ]
+let rec positive : Checker.positive -> int = function
+  | XH -> 1
+  | XO p -> 2 * positive p
+  | XI p -> (2 * positive p) + 1
 
-let rec positive = function XH -> 1 | XO p -> 2 * positive p | XI p -> (2 * positive p) + 1
-let integer = function Z0 -> 0 | Zpos p -> positive p | Zneg p -> -positive p
-let fraction q = Printf.sprintf "%d/%d" (integer q.qnum) (positive q.qden)
+let integer : Checker.z -> int = function Z0 -> 0 | Zpos p -> positive p | Zneg p -> -positive p
+let fraction (q : Checker.q) = Printf.sprintf "%d/%d" (integer q.qnum) (positive q.qden)
 
 (* Any function will do, so long as it is one: the file is read once, before the work is shared. *)
 let read_potential path =
@@ -31,7 +35,7 @@ let rec all_succeed = function
         List.iter (fun other -> Unix.kill other Sys.sigterm) others;
         false)
 
-let check claim path processes =
+let check (claim : Checker.claim) path processes =
   let passes = claim.passes (read_potential path) in
   let share k = List.filteri (fun i _ -> i mod processes = k) claim.parts in
   let start k = spawn (fun () -> List.for_all passes (share k)) in
@@ -48,5 +52,5 @@ let () =
     when List.mem_assoc name claims && int_of_string_opt count > Some 0 ->
       check (List.assoc name claims) path (int_of_string count)
   | _ ->
-      prerr_endline "usage: driver published72|published50 POTENTIAL PROCESSES";
+      prerr_endline "usage: driver published72|published50|small65 POTENTIAL PROCESSES";
       exit 2

@@ -1,6 +1,7 @@
 """What can be tested of formal/ without Coq."""
 
 import json
+import os
 import re
 import runpy
 import shutil
@@ -14,35 +15,64 @@ from conftest import ROOT
 
 FORMAL = ROOT / "formal"
 SOURCES = [path for path in FORMAL.rglob("*.v") if path.parent.name != "generated"]
-STANDARD = (
-    "Axioms:\nClassical_Prop.classic : forall P : Prop, P \\/ ~ P\n"
-    "Uint63.add_spec\n  : forall x y : PrimInt63.int,\n    x = y\n"
-)
+# What Coq answers to the three questions of assumptions.sh, when all is well.
+ANSWERS = {
+    "Modules": "Loaded ML Modules:\n  ltac_plugin.cmxs\n",
+    "Assumptions": "Axioms:\nClassical_Prop.classic : forall P : Prop, P \\/ ~ P\n"
+    "Uint63.add_spec\n  : forall x y : PrimInt63.int,\n    x = y\n",
+    "Locate": "Constant Coq.Logic.Classical_Prop.classic\n"
+    "Constant Coq.Numbers.Cyclic.Int63.Uint63.add_spec\n",
+}
+MOCK_COQC = """#!/bin/sh
+for file; do :; done
+cat "$0.$(grep -oE 'Modules|Assumptions|Locate' "$file" | head -n 1)"
+"""
 
 
-def assumptions(text: str, folder: Path) -> int:
-    (folder / "list.out").write_text(text)
-    return subprocess.run([FORMAL / "assumptions.sh", folder / "list.out"]).returncode
+def assumptions(folder, answers):
+    (folder / "coqc").write_text(MOCK_COQC)
+    (folder / "coqc").chmod(0o755)
+    for question, answer in (ANSWERS | answers).items():
+        (folder / f"coqc.{question}").write_text(answer)
+    env = os.environ | {"PATH": f"{folder}{os.pathsep}{os.environ['PATH']}"}
+    return subprocess.run([FORMAL / "assumptions.sh", "Bdc.claims.Kernel"], env=env).returncode
 
 
-def test_the_standard_librarys_assumptions_pass(tmp_path: Path) -> None:
-    assert assumptions(STANDARD, tmp_path) == 0
+def test_the_standard_librarys_assumptions_pass(tmp_path):
+    assert assumptions(tmp_path, {}) == 0
 
 
 @pytest.mark.parametrize(
-    "text",
+    ("question", "line"),
     [
-        "",
-        "Axioms:\n",
-        STANDARD + "Kernel50.bound : False\n",
-        STANDARD + "Rounding.add_spec\n  : False\n",
-        STANDARD + "Uint63.add_spec2 : False\n",
-        STANDARD + "Checker.walk is assumed to be guarded.\n",
-        STANDARD + "Theory:\nType hierarchy is collapsed (logic is inconsistent)\n",
+        ("Modules", "  extraction_plugin.cmxs"),
+        ("Assumptions", "Checker.walk is assumed to be guarded."),
+        ("Assumptions", "Theory:\nType hierarchy is collapsed (logic is inconsistent)"),
+        ("Locate", "Constant Bdc.kernel.Kernel50.bound"),
+        ("Locate", "Constant Bdc.search.Guess.Classical_Prop.classic"),
+        ("Locate", "Constant Bdc.search.Guess.Coq.Logic.Classical_Prop.classic"),
+        ("Locate", "Constant Coq.Numbers.Cyclic.Int63.Uint63.add_spec2"),
+        ("Locate", "Constant\n  Bdc.search.Guess.Classical_Prop.classic"),
+        ("Locate", "No object of suffix Uint63.add_spec"),
     ],
 )
-def test_any_other_assumption_fails(text: str, tmp_path: Path) -> None:
-    assert assumptions(text, tmp_path) == 1
+def test_any_other_assumption_fails(question, line, tmp_path):
+    assert assumptions(tmp_path, {question: f"{ANSWERS[question]}{line}\n"}) == 1
+
+
+@pytest.mark.parametrize(
+    "answers", [*({question: ""} for question in ANSWERS), {"Assumptions": "Axioms:\n"}], ids=str
+)
+def test_an_empty_answer_fails(answers, tmp_path):
+    assert assumptions(tmp_path, answers) == 1
+
+
+def test_the_claims_import_no_untrusted_file():
+    """An import would let that file give a new meaning to a name, a number or a notation."""
+    trusted = r"From Coq Require Import .*|Require Import Bdc\.claims\.Claim\."
+    for path in [*FORMAL.glob("claims/*.v"), FORMAL / "extracted/Extract.v"]:
+        imports = re.findall(r".*\b(?:Import|Export|Include|Load)\b.*", path.read_text())
+        assert imports and [line for line in imports if not re.fullmatch(trusted, line)] == []
 
 
 def test_nothing_is_admitted_and_no_check_is_turned_off() -> None:
