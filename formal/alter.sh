@@ -16,8 +16,8 @@ fresh_copy() {
     tar -c -f - --format=posix --exclude='Published*.bin' . | tar -x -f - -C "$scratch/formal"
     cd "$scratch/formal"
     cp -pR "$formal/../results/published/certificates/stationary" published
+    export PUBLISHED=published
 }
-export PUBLISHED=published
 
 # edit FILE SCRIPT applies a sed script, which must change the file.
 edit() {
