@@ -2,7 +2,7 @@
 # The checks that are too long for every commit. Each runs even if an earlier one fails.
 cd "$(dirname "$0")/.." || exit
 failed=()
-for check in tests/install.sh tests/lowest.sh tests/slurm.sh "make formal" formal/alter.sh; do
+for check in tests/{install,conda,lowest,arm,slurm}.sh "make formal" formal/alter.sh; do
     echo "== $check"
     $check || failed+=("$check")
 done
