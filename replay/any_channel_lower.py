@@ -6,6 +6,7 @@
 A path's output y is kept as its *key*, the number of the word 1 y.
 """
 
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import NamedTuple
@@ -19,11 +20,20 @@ from numba import config, njit
 LENGTHS = 8  # the lengths of S_1 from 7 on are merged
 STACK = 2**22  # twice the checker's, so that no input is retired sooner for want of room
 NEGLIGIBLE = 2.0**-300  # φ takes a smaller chance as 0, so that underflow cannot matter
+LONGEST_RUN = 32  # that a source counts
 SCATTER = 0x2545F4914F6CDD1D
 
 # A term of G passes through a sum over one input's paths (2^22), one over the retired strings
-# (2^18), one over the roots (2^12), and under 64 roundings for each of at most 256 symbols.
+# (2^18), one over the roots (2^13), and under 64 roundings for each of at most 256 symbols.
 ROUNDINGS_OF_G = 2**22 + 2**19
+
+
+class Source(NamedTuple):
+    """A state is a context, with the length of the last run if that is counted."""
+
+    states: list[tuple[int, int]]
+    chances: Array  # at most that of u, at [state, u]
+    following: Array
 
 
 class Setting(NamedTuple):
@@ -36,7 +46,8 @@ class Setting(NamedTuple):
     length: Array  # |s|, merged
     width: int  # of a vector p
     largest_key: int  # that can take one more string
-    source: Array  # at most the chance of u after a context, at [context, u]
+    source: Array  # at most the chance of u in a state, at [state, u]
+    following: Array  # the next state
     block: int
     threshold: float
 
@@ -70,10 +81,14 @@ def sum_of_phi(vectors: Array) -> float:
     return total
 
 
-def output_entropy(channel: Channel, source: Array, pi: Array, outputs: int) -> float:
+def last_symbols(source: Source) -> Array:
+    return np.array([context % source.chances.shape[1] for context, _ in source.states])
+
+
+def output_entropy(channel: Channel, machine: Source, pi: Array, outputs: int) -> float:
     """At most B."""
+    source, following = machine.chances, machine.following
     (contexts, inputs), base, chances = source.shape, channel.outputs, channel.chances
-    following = np.arange(source.size).reshape(source.shape) % contexts
     silent = np.zeros((contexts, contexts))
     np.put_along_axis(silent, following, below(source * chances[0][:, 0], 2), axis=1)
     series = np.eye(contexts)
@@ -96,7 +111,7 @@ def output_entropy(channel: Channel, source: Array, pi: Array, outputs: int) -> 
         longer = np.zeros(inputs)  # Pr[|S| > p], for J - p = j - 1
         for law in chances[outputs + 2 - j :]:
             longer += law.sum(axis=1)
-        terms = pi * longer[np.arange(contexts) % inputs] * entropies
+        terms = pi * longer[last_symbols(machine)] * entropies
         total += below(terms.sum(), base**j + roundings + 8)
     return below(total, outputs + 1)
 
@@ -144,29 +159,32 @@ def append(
 
 @njit(error_model="numpy")
 def explore(
-    s: Setting, stack: Stack, root: Array, first: int, end: int, n: int, context: int, weight: float
+    s: Setting, stack: Stack, root: Array, first: int, end: int, n: int, state: int, weight: float
 ) -> float:
-    """The part of G from the paths `first` to `end` of an input of n symbols."""
+    """The part of G from the paths `first` to `end` of an input of n symbols.
+
+    Within the root, the state is already that at the root's end.
+    """
     vectors, masses, values, here = stack.vectors, stack.masses, stack.values, 0.0
     for i in range(first, end):
         masses[i], values[i] = phi(vectors, i)
         here += values[i]
     if n >= s.block or end - first < 2:  # all that follows one path is in proportion to it
         return weight * here
-    total, (contexts, inputs) = 0.0, s.source.shape
-    for u in range(inputs):
-        new = weight * (s.source[context, u] if n >= len(root) else 1.0 * (u == root[n]))
+    total = 0.0
+    for u in range(s.source.shape[1]):
+        new = weight * (s.source[state, u] if n >= len(root) else 1.0 * (u == root[n]))
         if new > NEGLIGIBLE:
             top, retired = append(s, stack, first, end, u, new)
             total += new * (retired if top >= 0 else here)
             if top > end:
-                following = (context * inputs + u) % contexts
+                following = s.following[state, u] if n >= len(root) else state
                 total += explore(s, stack, root, end, top, n + 1, following, new)
     return total
 
 
 @njit(nogil=True)
-def from_root(s: Setting, room: int, root: Array, weight: float) -> float:
+def from_root(s: Setting, room: int, root: Array, state: int, weight: float) -> float:
     """The part of G from one root, with room for a power of 2 of paths.
 
     A first string that is retired has φ = 0.
@@ -179,10 +197,10 @@ def from_root(s: Setting, room: int, root: Array, weight: float) -> float:
         vectors[end].fill(0.0)
         vectors[end, s.length[u, end]] = s.chance[u, end]
         end += 1
-    return explore(s, stack, root, np.int64(0), end, np.int64(1), u, weight)
+    return explore(s, stack, root, np.int64(0), end, np.int64(1), state, weight)
 
 
-def setting(channel: Channel, source: Array, block: int, threshold: float) -> Setting:
+def setting(channel: Channel, source: Source, block: int, threshold: float) -> Setting:
     base, longest = channel.outputs, channel.longest
     chances = np.hstack([*channel.chances, np.zeros((channel.inputs, 1))])
     numbers = np.concatenate([*(np.arange(base**k) for k in range(longest + 1)), [0]])
@@ -192,29 +210,65 @@ def setting(channel: Channel, source: Array, block: int, threshold: float) -> Se
     rest = np.cumsum(chance[:, ::-1], axis=1)[:, ::-1].copy()
     width, largest_key = min(longest + 1, LENGTHS), 2**63 // base**longest - 1
     strings = numbers[ranks], base ** lengths[ranks], np.minimum(lengths[ranks], width - 1)
-    return Setting(chance, rest, *strings, width, largest_key, source, block, threshold)
+    machine = source.chances, source.following
+    return Setting(chance, rest, *strings, width, largest_key, *machine, block, threshold)
 
 
-def ambiguity(channel: Channel, s: Setting, pi: Array, order: int) -> float:
+def ambiguity(channel: Channel, s: Setting, source: Source, pi: Array, order: int) -> float:
     """At most G."""
-    inputs, length, chances = channel.inputs, order, pi
+    inputs, length = channel.inputs, order
+    ends = {(context, state): pi[state] for state, (context, _) in enumerate(source.states)}
     while length < s.block and inputs ** (length + 1) <= 4096:
-        chances = below(chances.reshape(-1, len(pi), 1) * s.source).ravel()
+        longer: dict[tuple[int, int], float] = defaultdict(float)
+        for (word, state), chance in ends.items():
+            for u in range(inputs):
+                longer[word * inputs + u, s.following[state, u]] += chance * s.source[state, u]
+        ends = {end: below(chance, LONGEST_RUN + 1) for end, chance in longer.items()}
         length += 1
     least, orbit, _ = orbits(channel.sigma, length)
-    weights = below(np.bincount(orbit, chances), len(chances))
-    roots = least[:, None] // inputs ** np.arange(length)[::-1] % inputs
+    numbers = {state: number for number, state in enumerate(source.states)}
+    roots: dict[tuple[int, int], float] = defaultdict(float)
+    for (word, state), chance in ends.items():
+        if chance > 0:
+            image = least[orbit[word]]
+            roots[image, numbers[image % inputs**order, source.states[state][1]]] += chance
+    words, states = np.array(list(roots), np.int64).reshape(-1, 2).T
+    symbols = words[:, None] // inputs ** np.arange(length)[::-1] % inputs
+    weights = below(np.array(list(roots.values())), len(ends))
     with ThreadPoolExecutor(config.NUMBA_NUM_THREADS) as pool:
-        parts = pool.map(partial(from_root, s, STACK), roots[weights > 0], weights[weights > 0])
+        parts = pool.map(partial(from_root, s, STACK), symbols, states, weights)
         return below(sum(parts, 0.0), ROUNDINGS_OF_G)
 
 
-def string_entropy(channel: Channel, pi: Array) -> Interval:
+def string_entropy(channel: Channel, source: Source, pi: Array) -> Interval:
     """Its upper end is at least sum_u π(u) H(W(.|u)): π's missing mass gets the largest H."""
     entropies = np.array([-mean_log(law, list(law.values())).lo for law in channel.laws])
     savings = below(entropies.max() - entropies)
-    saved = below((pi.reshape(-1, channel.inputs) * savings).sum(), len(pi))
+    saved = below((pi * savings[last_symbols(source)]).sum(), len(pi))
     return Interval.of(entropies.max()) - saved
+
+
+def read_source(fields: Fields, channel: Channel, order: int) -> Source:
+    """A run is counted, from order + 1 symbols on, if the weights alone do not keep max_run."""
+    inputs, contexts = channel.inputs, channel.inputs**order
+    weights, limit = word_weights(fields, channel.sigma, order, 0), 0
+    if channel.max_run:
+        run = min(channel.max_run, order)
+        if weights[has_run(np.arange(len(weights)), inputs, run + 1, run)].any():
+            require(channel.max_run > order, "the source can break max_run")
+            limit = min(channel.max_run, LONGEST_RUN)
+    constant = [u * (contexts - 1) // (inputs - 1) for u in range(inputs)]
+    states = [(context, 0) for context in range(contexts)]
+    states += [(context, run) for context in constant for run in range(order + 1, limit + 1)]
+    numbers = {state: number for number, state in enumerate(states)}
+    rows, following = np.zeros((len(states), inputs)), np.zeros((len(states), inputs), np.int64)
+    for number, (context, run) in enumerate(states):
+        for u in range(inputs):
+            longer = max(run, order) + 1 if limit and context == constant[u] else 0
+            rows[number, u] = weights[context * inputs + u] if longer <= limit else 0
+            following[number, u] = numbers[(context * inputs + u) % contexts, min(longer, limit)]
+    require(rows.sum(axis=1).all(), "the weights after a context are all 0")
+    return Source(states, below(rows / rows.sum(axis=1, keepdims=True)), following)
 
 
 def lower_bound(fields: Fields, channel: Channel) -> float:
@@ -222,21 +276,15 @@ def lower_bound(fields: Fields, channel: Channel) -> float:
     outputs, block = fields.integer("outputs", 0, 25), fields.integer("block", 1, 256)
     threshold = float(fields.number("threshold", 0, 1))
     require(inputs**order <= 1024, "order is too large")
-    require(inputs**order * channel.outputs ** (outputs + 1) <= MOST_WORDS, "outputs is too large")
-    weights = word_weights(fields, channel.sigma, order, 0)
-    if channel.max_run:
-        run = min(channel.max_run, order)
-        forbidden = has_run(np.arange(len(weights)), inputs, run + 1, run)
-        require(not weights[forbidden].any(), "the source can break max_run")
-    weights = weights.reshape(-1, inputs)
-    require(weights.sum(axis=1).all(), "the weights after a context are all 0")
-    source = below(weights / weights.sum(axis=1, keepdims=True))
-    step = np.zeros((len(source), len(source)))
-    np.put_along_axis(step, np.arange(source.size).reshape(-1, inputs) % len(step), source, axis=1)
+    source = read_source(fields, channel, order)
+    size = len(source.states)
+    require(size * channel.outputs ** (outputs + 1) <= MOST_WORDS, "outputs is too large")
+    step = np.zeros((size, size))
+    np.put_along_axis(step, source.following, source.chances, axis=1)
     try:
         pi = stationary(step)
     except ArithmeticError:  # the source is not known to be ergodic
         return 0.0
     b = output_entropy(channel, source, pi, outputs)
-    g = ambiguity(channel, setting(channel, source, block, threshold), pi, order)
-    return float((Interval.of(b) - string_entropy(channel, pi) + g - channel.charge).least)
+    g = ambiguity(channel, setting(channel, source, block, threshold), source, pi, order)
+    return float((Interval.of(b) - string_entropy(channel, source, pi) + g - channel.charge).least)

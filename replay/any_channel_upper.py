@@ -7,8 +7,10 @@ that the node i has the children A i + 1 to A i + A. A window is numbered with w
 least one of each orbit is listed.
 """
 
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from fractions import Fraction
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +32,7 @@ class Setting(NamedTuple):
     r: int
     window: int
     start: Array
-    chances: Array  # a tree of W(.|u) for each u, rounded once
+    chances: Array  # a tree of W(.|u) for each u, with strings cut to m symbols, rounded once
     lengths: Array  # at least the mean of len(S|z), at [u, z]
     tails: Array  # a tree of the nominal law of t for each w_L
 
@@ -200,9 +202,23 @@ def mean_lengths(channel: Channel, weights: Array, m: int) -> Array:
     total = np.zeros((channel.inputs, base**m))
     for k in range(1, channel.longest + 1):
         endings = sum(w.reshape(len(w), -1, base**k).sum(axis=1) for w in channel.chances[k:])
-        means = product(np.asarray(endings), code.reshape(base**k, -1))
+        seen = min(base**k, code.size)  # a longer ending's first symbol sees only its head
+        heads = np.asarray(endings).reshape(channel.inputs, seen, -1).sum(axis=2)
+        means = product(heads, code.reshape(seen, -1))
         total += np.repeat(means, base**m // means.shape[1], axis=1)
-    return up(total, 2 * base**channel.longest + 2 * channel.longest + 4)
+    return up(total, 3 * base**channel.longest + 2 * channel.longest + 4)
+
+
+def first_symbols(channel: Channel, m: int) -> Array:
+    """For each u, a tree of the law of its string cut to m symbols, rounded once."""
+    base = channel.outputs
+    tree = np.zeros((channel.inputs, sum(base**j for j in range(m + 1))))
+    for u, law in enumerate(channel.laws):
+        nodes: dict[int, Fraction] = defaultdict(Fraction)
+        for string, chance in law.items():
+            nodes[reduce(lambda node, y: base * node + 1 + y, string[:m], 0)] += chance
+        tree[u, list(nodes)] = [float(chance) for chance in nodes.values()]
+    return tree
 
 
 def nominal_tails(channel: Channel, stay: float, m: int) -> Array:
@@ -254,15 +270,16 @@ def memoryless_bound(channel: Channel) -> float:
 
 
 def upper_bound(fields: Fields, channel: Channel) -> float:
-    inputs, base, longest = channel.inputs, channel.outputs, channel.longest
+    inputs, base = channel.inputs, channel.outputs
     m, window = fields.integer("m", 1, 20), fields.integer("window", 1, 26)
-    order, r = fields.integer("order", longest, m), fields.integer("r", 0, m)
+    order, r = fields.integer("order", 1, m), fields.integer("r", 0, m)
     stay, passes = float(fields.number("stay", 0, 1)), fields.integer("passes", 0, 10**6)
     require(base**m <= 2**20, "m is too large")
     require(base**r <= 256, "r is too large")
     require(inputs**window <= MOST_WORDS, "window is too large")
     lengths = mean_lengths(channel, word_weights(fields, channel.tau, order, 1), m)
-    start, tree = np.cumsum([0] + [base**j for j in range(m + 1)]), np.hstack(channel.chances)
+    start, longest = np.cumsum([0] + [base**j for j in range(m + 1)]), min(channel.longest, m)
+    tree = first_symbols(channel, longest)
     tails = np.hstack([np.zeros((inputs, start[m])), nominal_tails(channel, stay, m)])
     s = Setting(inputs, base, longest, m, r, window, start, tree, lengths, tails)
     windows, g = graph(channel, window, r)

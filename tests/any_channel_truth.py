@@ -13,7 +13,7 @@ import numpy as np
 
 from bdc_capacity.audit.any_channel import channel_of
 from bdc_capacity.proof.any_channel.channel import Channel
-from bdc_capacity.proof.any_channel.lower import ChannelSource, source_chances
+from bdc_capacity.proof.any_channel.source import ChannelSource, source_chain
 from bdc_capacity.store.archive import read_record
 
 
@@ -66,7 +66,7 @@ def _number(y, start, k, size):
 
 
 @numba.njit
-def _draw(chances, weights, size, count, rng):
+def _draw(chances, after, weights, size, count, rng):
     x, ends, y = (
         np.empty(count, np.int64),
         np.zeros(count + 1, np.int64),
@@ -75,7 +75,7 @@ def _draw(chances, weights, size, count, rng):
     context, own = 0, 0.0
     for i in range(-1000, count):
         u = min(np.searchsorted(chances[context].cumsum(), rng.random()), chances.shape[1] - 1)
-        context = (context * chances.shape[1] + u) % len(chances)
+        context = after[context, u]
         if i >= 0:
             s, left = 0, rng.random() - weights[u, 0]
             while left > 0 and s + 1 < weights.shape[1]:
@@ -106,7 +106,7 @@ def _log_given_input(weights, size, longest, x, ends, y, band=40):
 
 
 @numba.njit
-def _log_output(chances, start, weights, size, longest, y):
+def _log_output(chances, after, start, weights, size, longest, y):
     """log P(the output has y and then the end of a string)."""
     inputs, ahead, total = chances.shape[1], np.zeros((longest + 1, len(chances))), 0.0
     ahead[0] = start
@@ -116,15 +116,13 @@ def _log_output(chances, start, weights, size, longest, y):
             silent = np.zeros(len(chances))
             for context in range(len(chances)):
                 for u in range(inputs):
-                    silent[(context * inputs + u) % len(chances)] += (
-                        term[context] * chances[context, u] * weights[u, 0]
-                    )
+                    silent[after[context, u]] += term[context] * chances[context, u] * weights[u, 0]
             term, law = silent, law + silent
         for k in range(1, min(longest, len(y) - j) + 1):
             s = _number(y, j, k, size)
             for context in range(len(chances)):
                 for u in range(inputs):
-                    ahead[k, (context * inputs + u) % len(chances)] += (
+                    ahead[k, after[context, u]] += (
                         law[context] * chances[context, u] * weights[u, s]
                     )
         scale = ahead[1:].sum()
@@ -133,18 +131,19 @@ def _log_output(chances, start, weights, size, longest, y):
     return total + np.log2(ahead[0].sum())
 
 
-def simulated_rate(strings, chances, count, batches=8):
+def simulated_rate(strings, chain, count, batches=8):
     """With its standard error. The mean length and entropy of a string are taken exactly."""
     weights, size, longest = np.hstack(strings.by_length), strings.outputs, strings.longest
-    start, after = np.full(len(chances), 1 / len(chances)), np.arange(chances.size) % len(chances)
+    chances, after = chain.chances, chain.after
+    start = np.full(len(chances), 1 / len(chances))
     for _ in range(2000):
-        start = (start + np.bincount(after, (start[:, None] * chances).ravel())) / 2
+        start = (start + np.bincount(after.ravel(), (start[:, None] * chances).ravel())) / 2
     symbols, rates = start @ chances, []
     length = symbols @ sum(k * each.sum(axis=1) for k, each in enumerate(strings.by_length))
     for seed in range(batches):
-        x, ends, y, own = _draw(chances, weights, size, count, np.random.default_rng(seed))
+        x, ends, y, own = _draw(chances, after, weights, size, count, np.random.default_rng(seed))
         given = _log_given_input(weights, size, longest, x, ends, y)
-        per_output = -_log_output(chances, start, weights, size, longest, y) / len(y)
+        per_output = -_log_output(chances, after, start, weights, size, longest, y) / len(y)
         rates.append(length * per_output - symbols @ strings.entropies() + (given - own) / count)
     return np.mean(rates), np.std(rates, ddof=1) / math.sqrt(batches)
 
@@ -154,11 +153,11 @@ def source_in(path):
     strings = channel_of(record).strings(record.whole("cut"))
     symmetries, weights = record.array("symmetries", np.int64, 2), record.array("weights", np.int64)
     source = ChannelSource(symmetries, record.whole("order"), weights, 0, 0, 0)
-    return strings, source_chances(strings, source), record.number("lower")
+    return strings, source_chain(strings, source), record.number("lower")
 
 
 if __name__ == "__main__":
     for path in sys.argv[1:]:
-        strings, chances, lower = source_in(path)
-        rate, error = simulated_rate(strings, chances, 20_000, batches=64)
+        strings, chain, lower = source_in(path)
+        rate, error = simulated_rate(strings, chain, 20_000, batches=64)
         print(f"{Path(path).name}: {lower} against {rate:.5f} +- {error:.5f}", flush=True)

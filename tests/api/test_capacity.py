@@ -91,9 +91,9 @@ def test_a_stopped_call_keeps_its_finished_side(bdc, tmp_path, monkeypatch):
 
     words = "capacity", "--deletion", 0.1, "--minutes", 0.004, "--output", tmp_path
     with monkeypatch.context() as patch:
-        patch.setattr(any_channel, "fit_code", stop)
+        patch.setattr(any_channel, "proved_codes", stop)
         assert bdc(*words).status == 130 and verify(tmp_path).certificates == 1
-    monkeypatch.setattr(any_channel, "fit_source", stop)
+    monkeypatch.setattr(any_channel, "proved_sources", stop)
     assert "<= capacity <=" in bdc(*words).out
 
 

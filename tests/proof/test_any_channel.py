@@ -19,20 +19,23 @@ from conftest import ROOT
 
 from bdc_capacity.errors import BdcError
 from bdc_capacity.proof.any_channel import lower, upper, words
-from bdc_capacity.proof.any_channel.ambiguity import ambiguities
+from bdc_capacity.proof.any_channel.ambiguity import WalkSizes, ambiguities
 from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.any_channel.graph import brackets, require_closed, steps_of
 from bdc_capacity.proof.any_channel.rewards import window_rewards
 from bdc_capacity.proof.any_channel.search.windows import group, list_windows
+from bdc_capacity.proof.any_channel.source import Roots, markov_chain, source_chain
 from bdc_capacity.solvers.any_channel.symmetries import find_symmetries
 
-# The seed, the inputs, the outputs, m, the window and r.
+# The seed, the inputs, the outputs, m, the window, r, and the longest string if it is not 2.
 SHAPES = [
     (0, 2, 2, 3, 3, 0),
     (1, 2, 3, 2, 2, 1),
     (2, 3, 2, 5, 2, 2),
     (3, 2, 4, 2, 3, 2),
     (4, 3, 3, 3, 1, 1),
+    (5, 2, 2, 2, 2, 1, 3),
+    (6, 2, 2, 1, 3, 0, 3),
 ]
 
 
@@ -47,14 +50,15 @@ def number(word, size):
 class Case:
     """A random table with a random code."""
 
-    def __init__(self, seed, inputs, outputs, m, window, r):
-        self.strings, self.m, self.r = random_channel(seed, inputs, outputs).strings(), m, r
+    def __init__(self, seed, inputs, outputs, m, window, r, longest=2):
+        self.strings = random_channel(seed, inputs, outputs, longest).strings()
+        self.seen, self.m, self.r = words.shortened(self.strings, m), m, r
         self.laws, self.size, self.rng = laws_of(self.strings), outputs, np.random.default_rng(seed)
         self.lengths = -np.log2(self.rng.dirichlet(np.ones(outputs), outputs**m).T).ravel()
         self.windows = list_windows(self.strings, identity(self.strings), window)
         self.tails = upper.nominal_tails(self.strings, m, 0.3)
         means = upper.mean_lengths(self.strings, self.lengths)
-        self.rewards = window_rewards(self.strings, means, self.tails, self.windows.symbols, r, 2)
+        self.rewards = window_rewards(self.seen, means, self.tails, self.windows.symbols, r, 2)
 
     def length(self, s, z):
         word = s + z + (0,) * self.m
@@ -78,7 +82,7 @@ class Case:
 def test_every_step_of_every_short_input_is_below_the_bound(shape):
     case, window = Case(*shape), shape[4]
     f = case.rng.normal(size=case.rewards[:, 0].shape)
-    bound = brackets(steps_of(case.strings, case.windows, case.r), case.rewards, f, 1).max()
+    bound = brackets(steps_of(case.seen, case.windows, case.r), case.rewards, f, 1).max()
     slack = []
     for x in (x for n in range(window + 1, 6) for x in product(range(shape[1]), repeat=n)):
         step, tail = case.phi(x) - case.phi(x[1:]), case.beginnings(x[window + 1 :])
@@ -86,7 +90,7 @@ def test_every_step_of_every_short_input_is_below_the_bound(shape):
         slack.append(tail @ case.rewards[state, x[0]] - step)
         change = case.beginnings(x[window:]) @ f[case.state(x[:window])] - tail @ f[state]
         assert step + change <= bound + 1e-9
-    assert -1e-9 < min(slack) < 0.5
+    assert -1e-9 < min(slack) < (0.5 if case.strings.longest <= case.m else 1)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -108,7 +112,8 @@ def test_the_kernel_gives_the_rewards_of_the_definition(shape):
         before, after = nominal(w), nominal([u, *w])
         cost = {
             z: sum(
-                p * (case.length(s, z) + math.log2(after[(s + z)[:m]] / before[z[: m - len(s)]]))
+                p * case.length(s, z)
+                + p * math.log2(after[(s + z)[:m]] / before[z[: max(m - len(s), 0)]])
                 for s, p in case.laws[u].items()
             )
             for z in every
@@ -185,14 +190,16 @@ def test_the_walk_gives_the_ambiguity_of_enumeration_or_less(seed, inputs, outpu
         3 if longest > 3 else 4,
     )
     laws, source = laws_of(strings), np.random.default_rng(seed).dirichlet(np.ones(inputs), inputs)
-    roots, exact = np.arange(inputs)[:, None], np.zeros(inputs)
+    symbols, exact = np.arange(inputs), np.zeros(inputs)
+    roots, chain = Roots(symbols[:, None], symbols, np.ones(inputs)), markov_chain(source, 1)
     for x in product(range(inputs), repeat=block):
         unsure = (
             entropy(laws[x[0]]) + entropy(output_law(laws, x[1:])) - entropy(output_law(laws, x))
         )
         exact[x[0]] += unsure * math.prod(source[x[j - 1], x[j]] for j in range(1, block))
     whole, coarse = (
-        ambiguities(strings, source, roots, np.full(inputs, x), block, 1)[0] for x in (1e-16, 3e-3)
+        ambiguities(strings, chain, roots, WalkSizes(np.full(inputs, x), block, math.inf), 1)[0]
+        for x in (1e-16, 3e-3)
     )
     assert (coarse <= whole + 1e-9).all() and (whole <= exact + 1e-9).all() and exact.max() > 1e-3
     assert longest > 7 or whole == pytest.approx(exact, abs=1e-9)
@@ -215,17 +222,73 @@ def test_the_outputs_law_and_birchs_bound_match_a_hidden_chain(seed):
     for _ in range(5):
         law = np.hstack([move @ law for move in moves])
         entropies.append(start @ -(law * np.log2(law + 1e-300)).sum(axis=1))
-    symbols = lower.stationary(source)
+    symbols = lower.stationary(chain := markov_chain(source, 1))
     length = sum(symbols[u] * p * len(s) for u in (0, 1) for s, p in laws[u].items())
     birch = length * (entropies[4] - entropies[3])
-    assert lower.output_entropy(strings, source, symbols, 4) == pytest.approx(birch, abs=1e-9)
+    assert lower.output_entropy(strings, chain, symbols, 4) == pytest.approx(birch, abs=1e-9)
 
 
 @pytest.mark.parametrize("name", ["dna", "gallager", "table"])
 def test_a_lower_bound_is_below_its_sources_simulated_rate_and_near_it(name):
-    strings, chances, bound = source_in(ROOT / f"tests/formats/3/{name}_lower.json")
-    rate, error = simulated_rate(strings, chances, 4000)
+    strings, chain, bound = source_in(ROOT / f"tests/formats/3/{name}_lower.json")
+    rate, error = simulated_rate(strings, chain, 4000)
     assert rate - 0.05 < bound < rate + 3 * error and error < 0.01
+
+
+def random_source(strings, order, seed, outputs=4, block=5):
+    orbit = words.orbits(find_symmetries(strings)[:, : strings.inputs], order + 1)
+    weights = np.random.default_rng(seed).integers(20, 100, orbit.max() + 1)
+    return lower.ChannelSource(find_symmetries(strings), order, weights, outputs, block, 1e-16)
+
+
+@pytest.mark.parametrize(
+    ("channel", "order"),
+    [
+        (random_channel(0, 2, 2, max_run=4), 1),
+        (random_channel(1, 3, 2, max_run=3), 2),
+        (Channel(2, deletion=0.2, max_run=6), 2),
+    ],
+)
+def test_counting_runs_gives_the_bound_of_the_same_source_written_out(channel, order):
+    """As one whose order is the limit. With few roots, a run may be longer than a root."""
+    strings, run, inputs = channel.strings(), channel.max_run, channel.alphabet
+    counted = random_source(strings, order, 0, block=run)
+    weights = words.word_weights(counted.weights, counted.symmetries[:, :inputs], order + 1)
+    written = [
+        weights[number(x[-order - 1 :], inputs)] * (len(set(x)) > 1)
+        for x in product(range(inputs), repeat=run + 1)
+    ]
+    plain = counted._replace(symmetries=identity(strings), order=run, weights=np.array(written))
+    first, second = (lower.source_lower(strings, each, 1).value for each in (counted, plain))
+    assert first == pytest.approx(second, abs=1e-9)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(lower, "MAX_ROOTS", inputs**order)
+        assert lower.source_lower(strings, counted, 1).value == pytest.approx(second, abs=1e-9)
+
+
+@pytest.mark.parametrize(("run", "longest"), [(2, 2), (3, 3), (7, 7), (10**6, 32)])
+def test_a_source_that_counts_runs_has_just_the_runs_that_are_allowed(run, longest):
+    strings = Channel(3, max_run=run).strings()
+    chain = source_chain(strings, random_source(strings, 1, 0))
+    reached, found = {(u, u, 1) for u in range(3)}, set()
+    while reached:
+        found |= reached
+        reached = {
+            (chain.after[state, u], u, length + 1 if u == last else 1)
+            for state, last, length in reached
+            for u in np.flatnonzero(chain.chances[state])
+            if length <= longest
+        } - found
+    assert {length for _, _, length in found} == {*range(1, longest + 1)}
+
+
+def test_a_walk_that_gives_up_says_so_and_only_loses():
+    strings = Channel(2, deletion=0.2).strings()
+    bound = lower.SourceBound(strings, random_source(strings, 2, 0))
+    whole, work = bound.walked(8, 1e-7, 1)
+    assert bound.walked(8, 1e-7, 2, work) == (whole, work)
+    less, spent = bound.walked(8, 1e-7, 2, work // 3)
+    assert less.value < whole.value and work // 3 < spent < work
 
 
 def test_the_models_fill_in_the_tables_that_they_describe():

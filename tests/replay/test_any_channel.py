@@ -6,7 +6,16 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+from bdc_capacity.audit.any_channel import channel_fields
+from bdc_capacity.proof.any_channel.channel import Channel
+from bdc_capacity.proof.any_channel.lower import source_lower
+from bdc_capacity.proof.any_channel.source import ChannelSource
+from bdc_capacity.proof.any_channel.upper import Code, channel_upper
+from bdc_capacity.proof.any_channel.words import orbits
+from bdc_capacity.solvers.any_channel.symmetries import find_symmetries
 
 ROOT = Path(__file__).parents[2]
 sys.path.append(str(ROOT / "replay"))
@@ -16,6 +25,7 @@ import certificate  # noqa: E402
 
 FOLDER = ROOT / "tests/formats/3"
 SAMPLES = [f"{name}_{side}" for name in ("dna", "gallager", "table") for side in ("lower", "upper")]
+LOPSIDED = ("a", "", 0.1), ("a", "x", 0.9), ("b", "y", 0.8), ("b", "xy", 0.2)
 
 
 def sample(name, /, **changes):
@@ -81,6 +91,40 @@ def test_a_cut_is_charged(name, sign):
     assert charge == pytest.approx(eta * math.log2(math.e * mu / eta), rel=1e-6)
 
 
+def replayed(side, channel, witness):
+    fields = {"format": 3, "kind": f"any_channel_{side}", side: 0, "cut": 0}
+    fields |= channel_fields(channel) | witness._asdict()
+    text = json.dumps(fields, default=np.ndarray.tolist)
+    return getattr(any_channel.prove(certificate.parse(text.encode())), side)
+
+
+@pytest.mark.parametrize(
+    ("channel", "order", "block"),
+    [
+        (Channel(2, "table", max_run=5, table=LOPSIDED), 1, 4),
+        (Channel(4, deletion=0.1, max_run=9), 2, 7),
+    ],
+)
+def test_a_source_that_counts_runs_gives_the_checkers_bound(channel, order, block):
+    symmetries = find_symmetries(strings := channel.strings())
+    count = orbits(symmetries[:, : strings.inputs], order + 1).max() + 1
+    source = ChannelSource(symmetries, order, 9 - np.arange(count), 3, block, 1e-16)
+    ours = source_lower(strings, source, 1).value
+    assert replayed("lower", channel, source) == pytest.approx(ours, abs=1e-8) and ours > 0
+
+
+@pytest.mark.parametrize(("order", "m"), [(1, 1), (1, 3), (2, 2)])
+def test_strings_longer_than_the_code_sees_give_the_checkers_bound(order, m):
+    rows = (("", 0.3), ("{}", 0.68), ("{}011", 0.01), ("1{}0001", 0.01))
+    channel = Channel(2, "table", table=tuple((u, s.format(u), p) for u in "01" for s, p in rows))
+    symmetries = find_symmetries(strings := channel.strings())
+    words = np.arange(2 ** (order + 1))
+    repeats = np.isin(words >> (order - 1), (0, 3))
+    code = Code(symmetries, order, 5 + 3 * repeats, m, 5, 1, 0.2, 40)
+    ours = channel_upper(strings, code, 1).value
+    assert replayed("upper", channel, code) == pytest.approx(ours, abs=1e-8) and ours < 0.69
+
+
 def test_a_full_stack_only_lowers_the_bound(monkeypatch):
     roomy = bound("dna_lower")
     monkeypatch.setattr(any_channel_lower, "STACK", 512)
@@ -114,7 +158,7 @@ def test_a_source_that_is_not_ergodic_proves_only_0():
         ("dna_lower", {"threshold": -1}, "threshold"),
         ("dna_lower", {"block": None}, "block"),
         ("dna_upper", {"weights": [0] * 51}, "weights"),
-        ("dna_upper", {"order": 3}, "order"),
+        ("dna_upper", {"order": 0}, "order"),
         ("dna_upper", {"m": 3}, "order"),
         ("dna_upper", {"r": 5}, "r is"),
         ("dna_upper", {"window": 20}, "window"),

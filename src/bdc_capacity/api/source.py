@@ -9,7 +9,7 @@ import numpy as np
 
 from bdc_capacity.api import arguments
 from bdc_capacity.errors import naming, require
-from bdc_capacity.numerics.arrays import Floats, Ints
+from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.store.archive import read_record, write_record
 
 KIND, FORMAT = "finite_state_source", 1
@@ -145,29 +145,18 @@ class FiniteStateSource:
             return cls(record.text("symbols"), *(array.tolist() for array in arrays))
 
 
-def markov_source(symbols: str, order: int, probabilities: Floats) -> FiniteStateSource:
-    """From the probabilities at [context, symbol], without the contexts that cannot recur.
+def certified_source(certificate: Path, symbols: str) -> FiniteStateSource:
+    """The witness of a lower bound on any channel, without the states that cannot recur."""
+    from bdc_capacity.audit import any_channel
+    from bdc_capacity.proof.any_channel.source import last_symbols, source_chain
 
-    A context is the last `order` symbols, with the latest as its lowest digit.
-    """
-    contexts, size = probabilities.shape
-    after: Ints = np.arange(contexts * size).reshape(contexts, size) % contexts
-    kept: np.ndarray = np.arange(contexts)
-    while len(reached := np.unique(after[kept][probabilities[kept] > 0])) < len(kept):
+    chain = source_chain(*any_channel.source_of(read_record(certificate, any_channel.FORMAT)))
+    kept: np.ndarray = np.arange(len(chain.chances))
+    while len(reached := np.unique(chain.after[kept][chain.chances[kept] > 0])) < len(kept):
         kept = reached
-    digits = kept[:, None] // size ** np.arange(order)[::-1] % size
-    names = tuple("".join(symbols[digit] for digit in row) for row in digits)
-    index = np.zeros(contexts, np.int64)
+    names = tuple("".join(symbols[u] for u in last_symbols(chain, state)) for state in kept)
+    index = np.zeros(len(chain.chances), np.int64)
     index[kept] = np.arange(len(kept))
     return FiniteStateSource(
-        symbols, names, probabilities[kept].tolist(), index[after[kept]].tolist()
+        symbols, names, chain.chances[kept].tolist(), index[chain.after[kept]].tolist()
     )
-
-
-def certified_source(certificate: Path, symbols: str) -> FiniteStateSource:
-    """The witness of a lower bound on any channel."""
-    from bdc_capacity.audit import any_channel
-    from bdc_capacity.proof.any_channel.lower import source_chances
-
-    strings, witness = any_channel.source_of(read_record(certificate, any_channel.FORMAT))
-    return markov_source(symbols, witness.order, source_chances(strings, witness))

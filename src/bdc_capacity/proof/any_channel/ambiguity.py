@@ -16,13 +16,20 @@ import numpy as np
 from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.jit import inline, kernel
-from bdc_capacity.numerics.machine import in_order
+from bdc_capacity.numerics.machine import run_all
 from bdc_capacity.numerics.simd import LANES, fma, load, splat, store
 from bdc_capacity.proof.any_channel.channel import Strings
+from bdc_capacity.proof.any_channel.source import Roots, SourceChain
 
 MAX_PATHS, MAX_BLOCK, TASKS = 1 << 21, 64, 64
 LAST_NUMBER = 2**45  # a longer output is retired, so that no number overflows
 TINY = 1e-290
+
+
+class WalkSizes(NamedTuple):
+    thresholds: Floats  # for each root, on a path's chance given that root
+    block: int  # from 2 to MAX_BLOCK
+    most_work: float  # past this, the roots that are left count as 0
 
 
 class Table(NamedTuple):
@@ -44,7 +51,7 @@ class Stack(NamedTuple):
     # For each depth:
     ends: Ints  # of its paths
     tried: Ints  # how many symbols have been appended to it
-    contexts: Ints
+    states: Ints  # of the source, from the end of the root on
     weights: Floats  # the chance of its input
     sums: Floats  # over all that has been retired from it on
 
@@ -81,10 +88,11 @@ def _append(
         while stack.totals[i] * chances[j] >= least:
             j += 1
         work += j
-    if end + work > MAX_PATHS:
-        work, least = 0, np.inf
+        if end + work > MAX_PATHS:
+            least = np.inf
+            break
     mask, new = 1, end
-    while mask < 2 * work:
+    while mask < 2 * work and least < np.inf:
         mask = 2 * mask + 1
     for slot in range(mask + 1):
         stack.slots[slot] = -1
@@ -108,7 +116,14 @@ def _append(
 
 @kernel
 def _walk(
-    table: Table, stack: Stack, source: Floats, root: Ints, threshold: float, block: int
+    table: Table,
+    stack: Stack,
+    source: SourceChain,
+    root: Ints,
+    state: int,
+    threshold: float,
+    block: int,
+    most_work: float,
 ) -> tuple[float, int]:
     """The mean over the inputs that begin with the root, and the work. Depth 0 has one symbol."""
     first, count = root[0], 0
@@ -118,14 +133,14 @@ def _walk(
         stack.outputs[count] = table.numbers[first, count]
         count += 1
     stack.ends[0], stack.sums[0] = _settle(stack, 0, count, threshold)
-    stack.weights[0], stack.contexts[0], stack.tried[0], depth, work = 1.0, first, 0, 0, 0
-    while True:
+    stack.weights[0], stack.states[0], stack.tried[0], depth, work = 1.0, state, 0, 0, count
+    while work <= most_work:
         start, end, forced = (
             stack.ends[depth - 1] if depth else 0,
             stack.ends[depth],
             depth + 1 < len(root),
         )
-        if start == end or stack.tried[depth] == (1 if forced else source.shape[1]):
+        if start == end or stack.tried[depth] == (1 if forced else source.chances.shape[1]):
             if not depth:
                 return stack.sums[0], work
             depth -= 1
@@ -133,7 +148,7 @@ def _walk(
             continue
         u = root[depth + 1] if forced else stack.tried[depth]
         stack.tried[depth] += 1
-        weight = stack.weights[depth] * (1.0 if forced else source[stack.contexts[depth], u])
+        weight = stack.weights[depth] * (1.0 if forced else source.chances[stack.states[depth], u])
         if weight > 0:
             least = threshold / weight
             new, steps, early = _append(table, stack, u, start, end, least)
@@ -143,7 +158,8 @@ def _walk(
             )
             stack.weights[depth], stack.tried[depth] = weight, 0
             stack.sums[depth] = weight * (early + late)
-            stack.contexts[depth] = (stack.contexts[depth - 1] * source.shape[1] + u) % len(source)
+            stack.states[depth] = state if forced else source.after[stack.states[depth - 1], u]
+    return 0.0, work
 
 
 def _table(strings: Strings) -> Table:
@@ -168,20 +184,20 @@ def _stack() -> Stack:
 
 
 def ambiguities(
-    strings: Strings, source: Floats, roots: Ints, thresholds: Floats, block: int, threads: int
+    strings: Strings, source: SourceChain, roots: Roots, walk: WalkSizes, threads: int
 ) -> tuple[Floats, int]:
     """The bound given that the input begins with each root, and the work that it took.
 
-    source[context, u] is the chance of u. A root is no shorter than a context, and a block has
-    from 2 to MAX_BLOCK symbols. A path's weight is its chance given the root.
+    Whether the work passes `most_work` does not depend on the threads.
     """
-    table, values = _table(strings), np.zeros(len(roots))
+    table, values, work = _table(strings), np.zeros(len(roots.states)), [0] * TASKS
 
-    def run(task: int) -> int:
-        stack, work = _stack(), 0
-        for i in range(task, len(roots), TASKS):
-            values[i], steps = _walk(table, stack, source, roots[i], thresholds[i], block)
-            work += steps
-        return work
+    def run(task: int) -> None:
+        stack, left = _stack(), float(walk.most_work - sum(work))
+        for i in range(task, len(values), TASKS):
+            root = roots.symbols[i], roots.states[i], walk.thresholds[i]
+            values[i], steps = _walk(table, stack, source, *root, walk.block, left - work[task])
+            work[task] += steps
 
-    return values, sum(in_order(run, range(min(TASKS, len(roots))), threads))
+    run_all(run, range(min(TASKS, len(values))), threads)
+    return values, sum(work)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bdc_capacity.errors import require
 from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.jit import inline, kernel
@@ -85,7 +86,7 @@ def _put_in_front(out: Floats, given: RewardTables, u: int, tree: Floats, length
             given.weights[u][_row(given.starts, k)],
             tree[_row(given.starts, length - k)],
         )
-        for s in range(len(weights)):
+        for s in range(len(weights) if given.masses[u, k] else 0):
             _add_scaled(out[s * len(rest) : (s + 1) * len(rest)], weights[s], rest)
 
 
@@ -134,7 +135,8 @@ def _costs(given: RewardTables, work: Scratch, u: int) -> None:
     _fill(work.costs[_row(starts, m - given.longest)], 0.0)
     for k in range(given.longest, -1, -1):
         terms = work.costs[_row(starts, m - k)]
-        _add_contracted(terms, given.weights[u][_row(starts, k)], work.longer)
+        if given.masses[u, k]:
+            _add_contracted(terms, given.weights[u][_row(starts, k)], work.longer)
         _add_scaled(terms, -given.masses[u, k], work.logs[_row(starts, m - k)])
         if k:
             children = work.costs[_row(starts, m - k + 1)]
@@ -188,10 +190,14 @@ def _walk(given: RewardTables, work: Scratch, windows: Ints, r: int, rewards: Fl
 def window_rewards(
     strings: Strings, lengths: Floats, tails: Floats, windows: Ints, r: int, threads: int
 ) -> Floats:
-    """R at [window, u, q], for the `lengths` and `tails` of `RewardTables`."""
+    """R at [window, u, q], for the `lengths` and `tails` of `RewardTables`.
+
+    The strings must be `shortened` to m symbols.
+    """
     size, leaves = strings.outputs, lengths.shape[1]
     starts = np.cumsum([0, *(size**k for k in range(leaves.bit_length()) if size**k <= leaves)])
     masses = np.stack([each.sum(axis=1) for each in strings.by_length], axis=1)
+    require(strings.longest < len(starts) - 1, "a string is longer than a word")
     given = RewardTables(
         starts, strings.longest, np.hstack(strings.by_length), masses, lengths, tails
     )

@@ -21,6 +21,7 @@ from bdc_capacity.proof.any_channel.words import (
     pulled,
     relabelled,
     require_symmetries,
+    shortened,
     word_weights,
 )
 
@@ -70,10 +71,8 @@ def nominal_tails(strings: Strings, m: int, stay: float) -> Floats:
 
 def require_sizes(strings: Strings, code: Code) -> None:
     size = strings.outputs
-    sizes = strings.longest <= code.order <= code.m <= 18 and size**code.m <= MAX_WORDS
-    require(
-        sizes, "the code's order and m must reach the longest string, and give 2^18 words at most"
-    )
+    sizes = 1 <= code.order <= code.m <= 18 and size**code.m <= MAX_WORDS
+    require(sizes, "the code's order must be from 1 to m, and m must give 2^18 words at most")
     require(0 <= code.r <= code.m and size**code.r <= MAX_KNOWN, "r is out of range")
     require(1 <= code.window <= MAX_WINDOW_BITS / math.log2(strings.inputs), "no such window")
     require(0 <= code.stay <= 0.99, "stay must be from 0 to 0.99")
@@ -103,13 +102,15 @@ def code_upper(strings: Strings, code: Code, threads: int) -> Estimate:
     lengths = np.log2(by_symbol.sum(axis=0) / by_symbol).ravel()
     means = mean_lengths(strings, lengths).repeat(size ** (m - code.order), axis=1)
     tails = nominal_tails(strings, m, code.stay)
-    rewards = window_rewards(strings, means, tails, windows.symbols, code.r, threads)
-    steps = steps_of(strings, windows, code.r)
+    seen = shortened(strings, m)
+    rewards = window_rewards(seen, means, tails, windows.symbols, code.r, threads)
+    steps = steps_of(seen, windows, code.r)
     f = potential(steps, rewards, code.passes, threads)
     require(np.isfinite(rewards).all() and np.isfinite(f).all(), "a reward or f is not a number")
     upper = float(brackets(steps, rewards, f, threads).max())
 
-    terms = size**m + 4 * size**strings.longest + (code.window + 2) * (m * size + 32)
+    merged = sum(np.count_nonzero(each) for each in strings.by_length[m + 1 :])
+    terms = size**m + 4 * size**strings.longest + (code.window + 2) * (m * size + merged + 32)
     error = UNIT_ROUNDOFF * (terms + MAX_KNOWN) * (2048 + 4 * float(np.abs(f).max())) + 2.0**-33
     return Estimate(upper + strings.charge, error)
 

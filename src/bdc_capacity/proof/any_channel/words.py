@@ -12,10 +12,16 @@ from bdc_capacity.proof.any_channel.channel import Strings
 MAX_WEIGHT = 2**31
 
 
+def heads(weights: list[np.ndarray], words: int) -> list[np.ndarray]:
+    """The weights of each length that has any, with longer strings cut to the length of a word."""
+    cut = (x if len(x) <= words else x.reshape(words, -1).sum(axis=1) for x in weights)
+    return [each for each in cut if each.any()]
+
+
 def pulled(weights: list[np.ndarray], values: np.ndarray) -> np.ndarray:
     """z -> the sum over s of weight(s) value(the first n symbols of s z)."""
     total = np.zeros_like(values)
-    for each in weights:
+    for each in heads(weights, values.shape[-1]):
         short = each @ values.reshape(*values.shape[:-1], len(each), -1)
         total += np.repeat(short, len(each), axis=-1)
     return total
@@ -24,7 +30,7 @@ def pulled(weights: list[np.ndarray], values: np.ndarray) -> np.ndarray:
 def pushed(weights: list[np.ndarray], law: np.ndarray) -> np.ndarray:
     """The law of the first n symbols of s z, for s by its weight and z by this law."""
     total = np.zeros_like(law)
-    for each in weights:
+    for each in heads(weights, law.shape[-1]):
         short = (
             (law.reshape(-1, len(each)) @ np.ones(len(each), law.dtype)) if len(each) > 1 else law
         )
@@ -35,6 +41,15 @@ def pushed(weights: list[np.ndarray], law: np.ndarray) -> np.ndarray:
 
 def of_input(strings: Strings, u: int) -> list[Floats]:
     return [each[u] for each in strings.by_length]
+
+
+def shortened(strings: Strings, m: int) -> Strings:
+    """Each string cut to its first m symbols. No word of m symbols can tell the difference."""
+    if strings.longest <= m:
+        return strings
+    shape = strings.inputs, strings.outputs**m, -1
+    firsts = np.sum([each.reshape(shape).sum(axis=2) for each in strings.by_length[m:]], axis=0)
+    return strings._replace(by_length=[*strings.by_length[:m], firsts])
 
 
 def relabelled(labels: Ints, length: int) -> Ints:

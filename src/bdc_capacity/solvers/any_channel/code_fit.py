@@ -1,13 +1,14 @@
-"""Fitting the code, by Blahut-Arimoto with momentum on the law of an edge.
+"""Fitting the code, by Blahut-Arimoto with momentum on the distribution of an edge.
 
-The reward is taken to be linear in the code, plus a `guess` that is refreshed from the true rewards
-now and then. An opponent scores each edge by beta guess + linear(phi). A step adds 1 to beta, and
-to phi the lengths of the best code for that opponent's output. So phi / beta is a code, whose U
-comes within about 1 / beta of the least. The opponent is a law on edges, and not a rule for the
+The reward is taken to be linear in the code, plus a `guess` that makes it exact at the code of the
+rung before. An opponent scores each edge by beta guess + linear(phi). A step adds 1 to beta, and to
+phi the lengths of the best code for that opponent's output. So phi / beta is a code, whose U comes
+within about 1 / beta of the least. The opponent is a distribution on edges, and not a rule for the
 next symbol as in `solvers.output_code`: that keeps the iteration stable however large beta grows.
 """
 
 import logging
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,16 +19,25 @@ from bdc_capacity.proof.any_channel.rewards import window_rewards
 from bdc_capacity.proof.any_channel.search.potential import potential
 from bdc_capacity.proof.any_channel.search.windows import list_windows
 from bdc_capacity.proof.any_channel.upper import Code, mean_lengths, nominal_tails
-from bdc_capacity.proof.any_channel.words import orbits
+from bdc_capacity.proof.any_channel.words import orbits, shortened, word_weights
 from bdc_capacity.solvers.any_channel.linear import Linear
 from bdc_capacity.solvers.any_channel.opponent import respond
 from bdc_capacity.solvers.momentum import Momentum
 
 log = logging.getLogger(__name__)
 # Shares of the iterations. The mean of the later steps alone is often the better code.
-REFRESHES, LATER = (0.1, 0.3), (0, 0.5, 0.7, 0.9)
+LATER = 0, 0.5, 0.7, 0.9
 JUDGE_PASSES = 30
 SCALE = 10**7
+
+
+class CodeRung(NamedTuple):
+    """The sizes of one search for an upper bound."""
+
+    code: Code  # without its weights
+    fit_window: int
+    iterations: int  # if 0, the code of the rung before is proved on a longer window
+    widths: list[int]  # for `Linear`
 
 
 def normalised(lengths: Floats, size: int) -> Floats:
@@ -54,40 +64,44 @@ def _tails_by_q(strings: Strings, code: Code) -> Floats:
     return (np.eye(known)[:, :, None] * tails[:, None]).reshape(strings.inputs, known, -1)
 
 
-def fit_code(strings: Strings, code: Code, window: int, iterations: int, threads: int) -> Code:
-    """The code with its weights fitted on this window."""
-    size, windows = strings.outputs, list_windows(strings, code.symmetries, window)
-    steps, orbit = (
-        steps_of(strings, windows, code.r),
-        orbits(code.symmetries[:, strings.inputs :], code.order + 1),
-    )
-    linear = Linear(strings, windows.symbols, _tails_by_q(strings, code), threads)
+def _lengths(strings: Strings, code: Code) -> Floats:
+    weights = word_weights(code.weights, code.symmetries[:, strings.inputs :], code.order + 1)
+    return normalised(-np.log2(weights), strings.outputs)
+
+
+def fit_code(strings: Strings, rung: CodeRung, earlier: Code | None, threads: int) -> Code:
+    """The rung's code with fitted weights. The search starts from a code of no higher order."""
+    code, size, iterations = rung.code, strings.outputs, rung.iterations
+    windows = list_windows(strings, code.symmetries, rung.fit_window)
+    seen = shortened(strings, code.m)
+    steps = steps_of(seen, windows, code.r)
+    orbit = orbits(code.symmetries[:, strings.inputs :], code.order + 1)
+    linear = Linear(strings, windows.symbols, _tails_by_q(strings, code), rung.widths, threads)
+
+    lengths = _lengths(strings, earlier) if earlier else np.full(size, np.log2(size))
+    lengths = lengths.repeat(len(orbit) // len(lengths))
+    means = mean_lengths(strings, lengths).repeat(size ** (code.m - code.order), axis=1)
     tails = nominal_tails(strings, code.m, code.stay)
+    guess = window_rewards(seen, means, tails, windows.symbols, code.r, threads)
+    guess -= linear.on_edges(lengths)
 
-    def guess_at(lengths: Floats) -> Floats:
-        means = mean_lengths(strings, lengths).repeat(size ** (code.m - code.order), axis=1)
-        rewards = window_rewards(strings, means, tails, windows.symbols, code.r, threads)
-        return rewards - linear.on_edges(lengths)
-
-    lengths = np.full(len(orbit), np.log2(size))
-    guess, top = guess_at(lengths), 0.0
+    symbols = sum(k * each.sum(axis=1) for k, each in enumerate(strings.by_length))
+    excess = symbols - np.mean(symbols)  # of the mean length of each input's string
     start, f = np.append(1.0, lengths), np.zeros((len(guess), guess.shape[2]))
     weights, values = Momentum(start, start), Momentum(f, f.copy())
-    earlier = []
+    marks, top = [], 0.0
     for iteration in range(iterations):
         beta, phi = weights.point[0], weights.point[1:]
-        if iteration in (int(share * iterations) for share in REFRESHES):
-            guess = guess_at(normalised(phi / beta, size))
         if iteration in (int(share * iterations) for share in LATER):
-            earlier.append((weights.previous, values.previous))
-        scores = linear.on_edges(phi - phi.mean())
-        scores += beta * guess
+            marks.append((weights.previous, values.previous))
+        scores = linear.on_edges(phi - phi.mean())  # centred, since it is in single precision
+        scores += beta * guess + phi.mean() * excess[:, None]
         edges, top = respond(steps, scores, values.point, top * beta, threads)
         top /= beta
-        log.debug("step %d of %d of the search for an upper bound", iteration + 1, iterations)
+        log.debug("step %d of %d of a search for an upper bound", iteration + 1, iterations)
         reply = best_lengths(linear.words(edges), orbit, size)
-        weights.advance(np.append(1.0, reply), score=0.0, step=1.0)
-        values.advance(values.point / beta, score=0.0, step=1.0)
+        weights.advance(np.append(1.0, reply), score=0.0)
+        values.advance(values.point / beta, score=0.0)
 
     def judged(since: tuple[Floats, Floats]) -> tuple[float, Floats]:
         steps_since = weights.previous - since[0]
@@ -99,5 +113,5 @@ def fit_code(strings: Strings, code: Code, window: int, iterations: int, threads
         f = potential(steps, rewards, JUDGE_PASSES, threads, hint)
         return float(brackets(steps, rewards, f, threads).max()), lengths
 
-    lengths = min(map(judged, earlier), key=lambda each: each[0])[1]
+    lengths = min(map(judged, marks), key=lambda each: each[0])[1]
     return code._replace(weights=whole_weights(np.exp2(-lengths), orbit).clip(1))

@@ -1,78 +1,170 @@
 """The mean length that a code gives to a symbol's string, on each edge, and its transpose.
 
 An edge is cut into a near part, which begins with u, and a far part. The lengths are pulled through
-each near part, the tail's law is pushed through each far part, and one matrix product joins them.
+each near part, the tail's distribution is pushed through each far part, and one matrix product
+joins them. A near part seldom gives a short output, so the lengths hardly depend on the last
+symbols that follow it. Those are averaged out: after j symbols of the window, widths[j] are kept.
+
+The kernels are `pulled` and `pushed` of `proof.any_channel.words`, for every input at once. Their
+weights[u] is a tree of strings, as in `proof.any_channel.rewards`.
 """
 
-from functools import partial
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bdc_capacity.numerics.arrays import Floats, Ints
-from bdc_capacity.numerics.machine import in_order
+from bdc_capacity.numerics.jit import inline, kernel
+from bdc_capacity.numerics.machine import in_order, run_all
 from bdc_capacity.proof.any_channel.channel import Strings
-from bdc_capacity.proof.any_channel.upper import mean_lengths, suffix_weights
-from bdc_capacity.proof.any_channel.words import of_input, pulled, pushed
+from bdc_capacity.proof.any_channel.upper import suffix_weights
+from bdc_capacity.proof.any_channel.words import of_input, pushed, shortened
 
 Singles = NDArray[np.float32]
 PARTS = 4
-# A near part is redone at each step and a far part is not, so there are fewer of them.
-FAR_PER_NEAR = 30
+LEAST_SHARED = 1 << 18  # on smaller arrays, starting threads costs more than it saves
+NEGLIGIBLE = 1e-13  # products of smaller values would be subnormal, and slow
 
 
 def _singles(values: np.ndarray) -> Singles:
-    """Without the tiny values that would slow a product down."""
-    return np.where(np.abs(values) > 1e-13, values, 0).astype(np.float32)
+    return np.where(np.abs(values) > NEGLIGIBLE, values, 0).astype(np.float32)
+
+
+@inline
+def _add_scaled(out: Singles, factor: float, values: Singles) -> None:
+    if factor != 0:
+        for i in range(len(out)):
+            out[i] += factor * values[i]
+
+
+@inline
+def _spread(out: Singles, values: Singles, count: int, copies: int, factor: float) -> None:
+    """Each of the first `count` values, times the factor, for so many longer words."""
+    for y in range(np.uint64(copies)):
+        for i in range(np.uint64(count)):
+            out[i * np.uint64(copies) + y] = factor * values[i]
+
+
+@inline
+def _gather(out: Singles, values: Singles, count: int, copies: int, factor: float) -> None:
+    """The transpose of `_spread`."""
+    for i in range(np.uint64(count)):
+        out[i] = factor * values[i * np.uint64(copies)]
+    for y in range(np.uint64(1), np.uint64(copies)):
+        for i in range(np.uint64(count)):
+            out[i] += factor * values[i * np.uint64(copies) + y]
+
+
+@kernel
+def _pull(
+    weights: Singles, size: int, before: Singles, after: Singles, work: Singles, rows: Ints
+) -> None:
+    """From before[row] to after[u, row], whose words may be shorter."""
+    words, kept = before.shape[1], after.shape[2]
+    for row in rows:
+        for u in range(len(weights)):
+            sums, spare, end = work[0], work[1], weights.shape[1]
+            strings = end - (end - 1) // size  # of the greatest length
+            for i in range(words // strings):
+                sums[i] = 0
+            while strings:
+                count, end = words // strings, end - strings
+                for s in range(strings):
+                    _add_scaled(sums[:count], weights[u, end + s], before[row, s * count :])
+                strings //= size
+                if strings:
+                    _spread(spare, sums, count, size, np.float32(1))
+                    sums, spare = spare, sums
+            _gather(after[u, row], sums, kept, words // kept, np.float32(kept / words))
+
+
+@kernel
+def _push(
+    weights: Singles, size: int, before: Singles, after: Singles, work: Singles, rows: Ints
+) -> None:
+    """The transpose of `_pull`, added to before[row]."""
+    words, kept = before.shape[1], after.shape[2]
+    for row in rows:
+        out = before[row]
+        for u in range(len(weights)):
+            sums, spare, strings, start = work[0], work[1], 1, 0
+            _spread(sums, after[u, row], kept, words // kept, np.float32(kept / words))
+            while start < weights.shape[1]:
+                count = words // strings
+                if start:
+                    _gather(spare, sums, count, size, np.float32(1))
+                    sums, spare = spare, sums
+                for s in range(strings):
+                    _add_scaled(out[s * count : (s + 1) * count], weights[u, start + s], sums)
+                start, strings = start + strings, strings * size
+        for i in range(words):
+            out[i] = out[i] if out[i] > NEGLIGIBLE else 0
+
+
+def _tree(strings: Strings, width: int) -> Singles:
+    return _singles(np.hstack(shortened(strings, width).by_length))
 
 
 class Linear:
-    """For windows in order of their far ends, and tails[w_L, q, z]."""
+    """For windows in order of their far ends, and tails[w_L, q, z]. widths[0] is the order."""
 
-    def __init__(self, strings: Strings, windows: Ints, tails: Floats, threads: int):
-        self.strings, self.threads, inputs = strings, threads, strings.inputs
-        self.weights = [[*map(_singles, of_input(strings, u))] for u in range(inputs)]
-        is_new = np.arange(len(windows)) == 0
-        laws, far, depth = _singles(tails), windows[:, 0].astype(np.int64), 0
-        while depth < windows.shape[1] and (
-            not depth or len(laws) < FAR_PER_NEAR * inputs ** (windows.shape[1] - depth)
-        ):
-            is_new[1:] |= windows[1:, depth] != windows[:-1, depth]
-            parents, symbols = far[is_new], windows[is_new, depth]
+    def __init__(
+        self, strings: Strings, windows: Ints, tails: Floats, widths: list[int], threads: int
+    ):
+        self.threads, self.size, inputs = threads, strings.outputs, strings.inputs
+        self.counts, near = [self.size**x for x in (widths[0] + 1, *widths)], len(widths) - 1
+        by_input = (suffix_weights(strings, u)[::-1] for u in range(inputs))
+        suffixes = [np.zeros((inputs, 1)), *map(np.stack, zip(*by_input, strict=True))]
+        self.trees = [_tree(strings._replace(by_length=suffixes), widths[0] + 1)]
+        self.trees += [_tree(strings, width) for width in widths[:-1]]
+
+        is_new, depth = np.arange(len(windows)) == 0, windows.shape[1] - near
+        laws = _singles(tails.reshape(*tails.shape[:2], self.counts[-1], -1).sum(axis=3))
+        far, seen = windows[:, 0].astype(np.int64), shortened(strings, widths[-1])
+        for column in windows.T[:depth]:
+            is_new[1:] |= column[1:] != column[:-1]
+            parents, symbols = far[is_new], column[is_new]
             before, laws = laws, np.empty((len(parents), *laws.shape[1:]), np.float32)
             for u in range(inputs):
-                laws[symbols == u] = _singles(
-                    pushed(self.weights[u], before[parents[symbols == u]])
-                )
-            far, depth = is_new.cumsum() - 1, depth + 1
-        self.laws, self.near = laws.reshape(-1, laws.shape[2]), windows.shape[1] - depth
-        self.places = far, windows[:, depth:] @ inputs ** np.arange(self.near)[::-1]
-        self.shape = len(laws), laws.shape[1], inputs**self.near, inputs
+                weights = [*map(_singles, of_input(seen, u))]
+                laws[symbols == u] = _singles(pushed(weights, before[parents[symbols == u]]))
+            far = is_new.cumsum() - 1
+        self.laws = laws.reshape(-1, laws.shape[2])
+        self.places = far, windows[:, depth:] @ inputs ** np.arange(near)[::-1]
+        self.shape = len(laws), laws.shape[1], inputs**near, inputs
+
+    def _run(self, step: Callable[..., None], tree: Singles, *sides: Singles) -> None:
+        def run(rows: Ints) -> None:
+            step(tree, self.size, *sides, np.empty((2, sides[0].shape[1]), np.float32), rows)
+
+        rows = np.arange(len(sides[0]))
+        threads = min(self.threads, len(rows)) if sides[0].size * len(tree) > LEAST_SHARED else 1
+        run_all(run, np.array_split(rows, threads), threads)
+
+    def _product(self, left: Singles, right: Singles) -> Singles:
+        threads = self.threads if left.size + right.size > LEAST_SHARED else 1
+        parts = in_order(lambda part: part @ right, np.array_split(left, PARTS), threads)
+        return np.concatenate([*parts])
 
     def on_edges(self, lengths: Floats) -> Floats:
         """At [window, u, q]."""
-        values = _singles(mean_lengths(self.strings, lengths))
-        for _ in range(self.near):
-            parts = in_order(partial(pulled, values=values), self.weights, self.threads)
-            values = np.concatenate([*parts])
-        rows = np.array_split(self.laws, PARTS)
-        table = np.concatenate([*in_order(lambda part: part @ values.T, rows, self.threads)])
-        edges = table.reshape(self.shape)[self.places[0], :, self.places[1]]
+        values = _singles(lengths)[None]
+        for tree, kept in zip(self.trees, self.counts[1:], strict=True):
+            after = np.empty((len(tree), len(values), kept), np.float32)
+            self._run(_pull, tree, values, after)
+            values = after.reshape(-1, kept)
+        table = self._product(self.laws, values.T).reshape(self.shape)
+        edges = table[self.places[0], :, self.places[1]]
         return edges.transpose(0, 2, 1).astype(np.float64, order="C")
 
     def words(self, edges: Floats) -> Floats:
-        """The mass of each word y z under this law of the edges."""
+        """The mass of each word y z under this distribution of the edges."""
         table = np.zeros(self.shape, np.float32)
         table[self.places[0], :, self.places[1]] = _singles(edges).transpose(0, 2, 1)
-        columns, flat = (
-            np.array_split(self.laws, PARTS, axis=1),
-            table.reshape(len(self.laws), -1).T,
-        )
-        laws = np.hstack([*in_order(lambda part: flat @ part, columns, self.threads)])
-        for _ in range(self.near):
-            pairs = zip(self.weights, np.split(_singles(laws), self.strings.inputs), strict=True)
-            laws = np.sum([*in_order(lambda pair: pushed(*pair), pairs, self.threads)], axis=0)
-        longer = laws.astype(np.float64).repeat(self.strings.outputs, axis=1) / self.strings.outputs
-        return np.sum(
-            [pushed(suffix_weights(self.strings, u), x) for u, x in enumerate(longer)], axis=0
-        )
+        laws = self._product(table.reshape(len(self.laws), -1).T, self.laws)
+        for tree, words in zip(self.trees[::-1], self.counts[-2::-1], strict=True):
+            after = laws.reshape(len(tree), -1, laws.shape[1])
+            laws = np.zeros((after.shape[1], words), np.float32)
+            self._run(_push, tree, laws, after)
+        return laws[0].astype(np.float64)

@@ -11,13 +11,18 @@ from bdc_capacity.proof.any_channel.channel import Strings
 from bdc_capacity.proof.any_channel.search.windows import group
 from bdc_capacity.proof.any_channel.words import require_symmetries
 
+# In entries of the table that are compared, so that the search takes under a second.
+MOST_WORK, WORK_PER_TRY = 3 * 10**7, 10**4
+
 
 def _signatures(strings: Strings) -> Floats:
-    """At [u, y], a number that mixes the chances that strings of each length begin with y."""
-    firsts = [
-        each.reshape(len(each), strings.outputs, -1).sum(axis=2) for each in strings.by_length[1:]
-    ]
-    return np.round(sum(np.sqrt(k + 2) * each for k, each in enumerate(firsts)), 12)
+    """At [u, y], a number that mixes the probabilities of y at each place of each length."""
+    total = np.zeros((strings.inputs, strings.outputs))
+    for k, each in enumerate(strings.by_length):
+        for j in range(k if each.any() else 0):
+            places = each.reshape(len(each), strings.outputs**j, strings.outputs, -1)
+            total += np.sqrt(k + 1 + j / np.pi) * places.sum(axis=(1, 3))
+    return np.round(total, 12)
 
 
 def _candidates(inputs: int) -> list[tuple[int, ...]]:
@@ -32,9 +37,13 @@ def find_symmetries(strings: Strings) -> Ints:
     rows, order = np.sort(signatures, axis=1), np.lexsort(signatures)
     found = np.concatenate((np.arange(inputs), np.arange(strings.outputs)))[None]
     known = {tuple(range(inputs))}
+    kinds = np.unique(rows, axis=0, return_inverse=True)[1].ravel().tolist()
+    tries = MOST_WORK // (inputs * strings.outputs**strings.longest + WORK_PER_TRY)
     for labels in _candidates(inputs):
-        if labels in known or (rows[[*labels]] != rows).any():
+        if labels in known or [kinds[u] for u in labels] != kinds:
             continue
+        if (tries := tries - 1) < 0:
+            break
         outputs = np.empty_like(order)
         outputs[order] = np.lexsort(signatures[[*labels]])
         with suppress(BdcError):

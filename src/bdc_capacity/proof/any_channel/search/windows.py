@@ -13,13 +13,16 @@ from bdc_capacity.proof.any_channel.graph import Windows
 def group(generators: Ints, inputs: int) -> Ints:
     """One symmetry for each permutation of the inputs that the generators give."""
     shift = np.where(np.arange(generators.shape[1]) < inputs, 0, inputs)
-    found = np.arange(generators.shape[1])[None]
-    while True:
-        more = np.concatenate([found, *(row[found] for row in generators + shift)])
-        more = more[np.unique(more[:, :inputs] @ inputs ** np.arange(inputs), return_index=True)[1]]
-        if len(more) == len(found):
-            return found - shift
-        found = more
+    digits, newest = inputs ** np.arange(inputs), np.arange(generators.shape[1])[None]
+    found, keys = [newest], newest[:, :inputs] @ digits
+    while len(newest):
+        more = np.concatenate([row[newest] for row in generators + shift] or [newest])
+        more_keys, firsts = np.unique(more[:, :inputs] @ digits, return_index=True)
+        is_new = ~np.isin(more_keys, keys, assume_unique=True, kind="sort")
+        found.append(newest := more[firsts[is_new]])
+        keys = np.sort(np.concatenate((keys, more_keys[is_new])), kind="stable")
+    every = np.concatenate(found)
+    return every[np.argsort(every[:, :inputs] @ digits)] - shift
 
 
 def _least(words: Ints, inputs: int, symmetries: Ints) -> tuple[Ints, Ints]:
