@@ -185,7 +185,8 @@ def check_seconds(n: int, k: int) -> float:
         return 0.01 + 1.3 * _merged_seconds(n, k) + 6e-8 * 2**k
     if is_sieved(n, k):
         exact = _kept_inputs(n, k) * _single_row_seconds(k)
-        return 0.01 + 1.7 * _floor_seconds(n, k) + exact + 2 ** (n - 2) * 2e-9 * k + 1e-5 * 2**k
+        passes = 2 ** (n - 2) * 2e-9 * (k + 5) + 1e-5 * 2**k
+        return 0.01 + 1.7 * _floor_seconds(n, k) + exact + passes
     per_input = 1.3e-9 * _listed_row_size(n, k) + 9e-9 * k + 2e-8
     return 0.01 + 2 ** (n - 2) * per_input + 1e-6 * 2**k
 
