@@ -78,6 +78,13 @@ def test_certify_bounds_verify_and_the_frontier_count_the_general_method(bdc, tm
     assert "upper is below the proved" in verify(tmp_path).failures[0]
 
 
+def test_certify_takes_each_bound_from_its_own_method(tmp_path):
+    found, ours = certify(0.25, **QUICK, output=tmp_path), bounds(0.25)
+    assert (found.lower_method, found.upper_method) == ("finite-state", "general")
+    assert found.lower <= ours.upper and ours.lower <= found.upper
+    assert verify(tmp_path, strict=True).certificates == 2
+
+
 def test_a_false_general_certificate_is_checked_before_it_is_counted(refused, tmp_path):
     path = certify(D, **QUICK, output=tmp_path).certificates["upper"]
     fields = json.loads(path.read_text())

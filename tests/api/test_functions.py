@@ -17,7 +17,7 @@ import bdc_capacity
 from bdc_capacity import BdcError, bounds, capacity, cell, certify, progress, rate, search, verify
 from bdc_capacity.audit import verification
 from bdc_capacity.cli.commands import make_parser
-from bdc_capacity.stages import bit_source, output_code
+from bdc_capacity.stages import any_channel, bit_source
 
 LAW = {3: 0.5, 8: 0.3, 15: 0.2}
 SAMPLE = ROOT / "tests" / "formats" / "1" / "law.json"
@@ -139,17 +139,17 @@ def test_a_stopped_certify_keeps_its_finished_side(bdc, tmp_path, monkeypatch):
     def stop(**_):
         raise KeyboardInterrupt
 
-    words = "certify", 0.301, "--minutes", 0.01, "--output", tmp_path
+    words = "certify", 0.101, "--minutes", 0.004, "--output", tmp_path
     with monkeypatch.context() as patch:
         patch.setattr(bit_source, "find", stop)
         stopped = bdc(*words)
     assert stopped.status == 130 and "the upper bound is done, and stays in" in stopped.err
     assert verify(tmp_path, strict=True).tables == 1
-    assert "bdc certify" in bdc("bounds", 0.301, "--results", tmp_path).out
-    monkeypatch.setattr(output_code, "find", stop)
+    assert "bdc certify" in bdc("bounds", 0.101, "--results", tmp_path).out
+    monkeypatch.setattr(any_channel, "certify_side", stop)
     done = bdc(*words)
-    assert done.status == 0 and re.search("the published .*upper bound 0.24.* better", done.err)
-    assert "bdc certify" not in bdc("bounds", 0.301, "--results", tmp_path).out
+    assert done.status == 0 and re.search("the published .*upper bound 0.56.* better", done.err)
+    assert "bdc certify" not in bdc("bounds", 0.101, "--results", tmp_path).out
 
 
 @pytest.mark.parametrize("watched", [True, False])

@@ -16,6 +16,7 @@ from bdc_capacity.plan.output_code import OUTPUT_CODE
 from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.every_d import Envelope
 from bdc_capacity.results import CLOSED_FORM, SIDES, Bounds
+from bdc_capacity.solvers.any_channel import cost
 from bdc_capacity.stages.frontier_tables import bounds_at
 from bdc_capacity.store.tables import Row
 
@@ -23,9 +24,10 @@ from bdc_capacity.store.tables import Row
 UPPER_SHARE = 0.6
 # Searches run on one thread, so further threads count for less.
 THREAD_WORTH = 0.6
-# Between these d the general method gives the smaller gap in the same time. Below the first its
-# seven decimals are worse than the closed forms.
-GENERAL_D = 1e-8, 0.2
+# Up to these d the general method gives the better bound in the same time.
+LAST_GENERAL_D = {"lower": 0.03, "upper": 0.35}
+# Below this its seven decimals are worse than the closed forms.
+FIRST_GENERAL_D = 1e-8
 
 
 def _sized(kind: FrontierMethod, d: float, seconds: float, threads: int) -> Config:
@@ -40,10 +42,12 @@ def _sized(kind: FrontierMethod, d: float, seconds: float, threads: int) -> Conf
     return chosen
 
 
-def jobs_at(d: float, minutes: float, threads: int) -> list[tuple[FrontierMethod, Config]]:
+def jobs_at(
+    d: float, minutes: float, threads: int, upper_share: float = UPPER_SHARE
+) -> list[tuple[FrontierMethod, Config]]:
     """None at 1 and below the least d of the methods, where closed forms are as good."""
     require(0 <= d <= 1, f"d must be in [0, 1], not {d:g}")
-    shares = {kind: UPPER_SHARE if kind is OUTPUT_CODE else 1 - UPPER_SHARE for kind in KINDS}
+    shares = {kind: upper_share if kind is OUTPUT_CODE else 1 - upper_share for kind in KINDS}
     return [
         (kind, _sized(kind, at, 60 * minutes * share, threads))
         for kind, share in shares.items()
@@ -65,10 +69,13 @@ def _side(kind: FrontierMethod, entry: Config, threads: int) -> SideSearch:
 
 
 def _sides(d: float, resources: Resources) -> list[SideSearch]:
-    if GENERAL_D[0] <= d <= GENERAL_D[1]:
-        return [channel_side(side, Channel(deletion=d), resources) for side in SIDES]
+    """The better method for each bound, with the upper bound first."""
     minutes, threads, _ = resources
-    return [_side(kind, entry, threads) for kind, entry in jobs_at(d, minutes, threads)]
+    general = [side for side in SIDES if FIRST_GENERAL_D <= d <= LAST_GENERAL_D[side]]
+    jobs = jobs_at(d, minutes, threads, cost.UPPER_SHARE if general else UPPER_SHARE)
+    special = (_side(kind, entry, threads) for kind, entry in jobs)
+    sides = [channel_side(side, Channel(deletion=d), resources) for side in reversed(general)]
+    return sides + [side for side in special if side.name not in general]
 
 
 def _conclude(d: float, certificates: dict[str, Path]) -> tuple[Bounds, Row]:
