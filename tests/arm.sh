@@ -14,6 +14,8 @@ tests=(
     tests/proof/test_bit_source.py::test_likely_inputs_match_a_plain_walk
     tests/proof/test_cell_sieve.py::test_rough_entropies_match_enumeration
     tests/proof/test_cell_sieve.py::test_single_rows_match_enumeration
+    tests/proof/test_cell_table.py::test_all_entropies_match_enumeration
+    tests/proof/test_cell_table.py::test_both_products_match_enumeration
     tests/proof/test_output_code.py::test_nominal_rewards_are_linear_in_the_code
     tests/proof/test_output_code.py::test_potential_meets_karps_maximum_mean_cycle
     tests/proof/test_output_code.py::test_reward_kernel_rounds_its_twin_up
