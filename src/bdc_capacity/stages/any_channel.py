@@ -4,7 +4,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bdc_capacity.audit.any_channel import FORMAT, channel_fields
+import numpy as np
+
+from bdc_capacity.audit.any_channel import FORMAT, channel_fields, channel_of, source_of
+from bdc_capacity.errors import naming, require
 from bdc_capacity.numerics.fingerprint import code_hash
 from bdc_capacity.numerics.rounding import Estimate
 from bdc_capacity.proof.any_channel.channel import Channel
@@ -12,9 +15,10 @@ from bdc_capacity.proof.any_channel.upper import Code
 from bdc_capacity.solvers.any_channel.code_ladder import proved_codes
 from bdc_capacity.solvers.any_channel.cost import Budget, budget
 from bdc_capacity.solvers.any_channel.cut import cut_strings
+from bdc_capacity.solvers.any_channel.nearby import nearby_codes, nearby_sources
 from bdc_capacity.solvers.any_channel.source_ladder import SourceRung, proved_sources
 from bdc_capacity.solvers.any_channel.symmetries import find_symmetries
-from bdc_capacity.store.archive import write_record
+from bdc_capacity.store.archive import Record, read_record, write_record
 from bdc_capacity.store.files import require_writable
 
 DIGITS = 7
@@ -49,6 +53,28 @@ def certify_side(
         _keep_source(certificate, channel, cut, proved_sources(*search))
     else:
         _keep_code(certificate, channel, cut, proved_codes(*search))
+
+
+def _hub_code(record: Record) -> Code:
+    symmetries, weights = record.array("symmetries", np.int64, 2), record.array("weights", np.int64)
+    order, m, window, r, passes = map(record.whole, ("order", "m", "window", "r", "passes"))
+    return Code(symmetries, order, weights, m, window, r, record.number("stay"), passes)
+
+
+def nearby(d: float, minutes: float, hub: Path, threads: int, certificate: Path) -> None:
+    """Bound C(d) by the witness of another d. Its sizes are those of two threads."""
+    require_writable(certificate)
+    with naming(hub):
+        record = read_record(hub, FORMAT)
+        fitted, channel = channel_of(record), Channel(deletion=d)
+        require(fitted == Channel(deletion=fitted.deletion), "not of the binary deletion channel")
+        side = record.text("kind").removeprefix("any_channel_")
+        search = channel.strings(), budget(side, minutes), threads
+        if side == "lower":
+            _keep_source(certificate, channel, 0, nearby_sources(source_of(record)[1], *search))
+        else:
+            codes = nearby_codes(fitted.strings(), _hub_code(record), *search)
+            _keep_code(certificate, channel, 0, codes)
 
 
 def find(side: str, point: dict[str, Any], minutes: float, threads: int, certificate: Path) -> None:

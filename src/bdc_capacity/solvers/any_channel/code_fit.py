@@ -64,7 +64,8 @@ def _tails_by_q(strings: Strings, code: Code) -> Floats:
     return (np.eye(known)[:, :, None] * tails[:, None]).reshape(strings.inputs, known, -1)
 
 
-def _lengths(strings: Strings, code: Code) -> Floats:
+def code_lengths(strings: Strings, code: Code) -> Floats:
+    """l(y|z), on the words y z."""
     weights = word_weights(code.weights, code.symmetries[:, strings.inputs :], code.order + 1)
     return normalised(-np.log2(weights), strings.outputs)
 
@@ -78,7 +79,7 @@ def fit_code(strings: Strings, rung: CodeRung, earlier: Code | None, threads: in
     orbit = orbits(code.symmetries[:, strings.inputs :], code.order + 1)
     linear = Linear(strings, windows.symbols, _tails_by_q(strings, code), rung.widths, threads)
 
-    lengths = _lengths(strings, earlier) if earlier else np.full(size, np.log2(size))
+    lengths = code_lengths(strings, earlier) if earlier else np.full(size, np.log2(size))
     lengths = lengths.repeat(len(orbit) // len(lengths))
     means = mean_lengths(strings, lengths).repeat(size ** (code.m - code.order), axis=1)
     tails = nominal_tails(strings, code.m, code.stay)

@@ -1,0 +1,75 @@
+"""A witness that was fitted to one channel, the hub, put to use on a channel that is near it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bdc_capacity.numerics.rounding import Estimate
+from bdc_capacity.proof.any_channel.channel import Strings
+from bdc_capacity.proof.any_channel.lower import SourceBound
+from bdc_capacity.proof.any_channel.source import ChannelSource
+from bdc_capacity.proof.any_channel.upper import Code, channel_upper
+from bdc_capacity.proof.any_channel.words import orbits
+from bdc_capacity.solvers.any_channel.code_cost import CodeCosts
+from bdc_capacity.solvers.any_channel.code_fit import (
+    CodeRung,
+    code_lengths,
+    fit_code,
+    normalised,
+    whole_weights,
+)
+from bdc_capacity.solvers.any_channel.code_ladder import planned_rungs, proved_codes
+from bdc_capacity.solvers.any_channel.cost import Budget
+from bdc_capacity.solvers.any_channel.source_cost import (
+    SECONDS_PER_WORK,
+    bound_seconds,
+    walk_seconds,
+)
+from bdc_capacity.solvers.any_channel.source_ladder import FIRST_THRESHOLD, SourceRung
+
+SHIFT_SHARE = 0.15  # of the cost of the proof, for each of the two small fits
+DEEPER = 32  # from one threshold to the next, so that the walks before the last cost little
+
+
+def nearby_codes(
+    hub: Strings, code: Code, strings: Strings, budget: Budget, threads: int
+) -> Iterator[tuple[Code, Estimate]]:
+    """The hub's code, shifted by as much as a small code differs between the two channels.
+
+    An unshifted code would lose in proportion to the distance. If the budget does not pay for a
+    proof at the hub's sizes, this is the ladder.
+    """
+    proof = CodeCosts(strings, code.symmetries).rung(CodeRung(code, code.window, 0, [code.order]))
+    planned = planned_rungs(strings, code.symmetries, Budget(SHIFT_SHARE * proof.seconds, np.inf))
+    rung = [rung for rung, _ in planned if rung.iterations][-1]
+    seconds = (1 + 2 * SHIFT_SHARE) * proof.seconds
+    if seconds > budget.seconds or proof.memory_mb > budget.memory_mb or rung.code.m > code.order:
+        yield from proved_codes(strings, code.symmetries, budget, threads)
+        return
+    old, new = (code_lengths(x, fit_code(x, rung, None, threads)) for x in (hub, strings))
+    lengths = code_lengths(hub, code)
+    lengths = normalised(lengths + (new - old).repeat(len(lengths) // len(new)), strings.outputs)
+    orbit = orbits(code.symmetries[:, strings.inputs :], code.order + 1)
+    code = code._replace(weights=whole_weights(np.exp2(-lengths), orbit).clip(1))
+    yield code, channel_upper(strings, code, threads)
+
+
+def nearby_sources(
+    source: ChannelSource, strings: Strings, budget: Budget, threads: int
+) -> Iterator[SourceRung]:
+    """The hub's source, at thresholds that fall to its own, as far as the budget pays for.
+
+    It needs no fit, since it loses only in proportion to the square of the distance.
+    """
+    thresholds = [source.threshold]
+    while thresholds[0] * DEEPER <= FIRST_THRESHOLD:
+        thresholds.insert(0, thresholds[0] * DEEPER)
+    bound, most = SourceBound(strings, source), np.inf
+    spent = bound_seconds(strings, source.order, source.outputs)
+    for threshold in thresholds:
+        proved, work = bound.walked(source.block, threshold, threads, most)
+        if work > most:
+            return
+        spent += walk_seconds(strings, work)
+        yield SourceRung(source._replace(threshold=threshold), proved, spent)
+        most = (budget.seconds - spent) / SECONDS_PER_WORK
