@@ -99,7 +99,8 @@ def roots_of(chain: SourceChain, start: Floats, relabellings: Ints, length: int)
     `start` is the distribution of the state, and the length is at least the order.
     """
     inputs, count = relabellings.shape[1], relabellings.shape[1] ** chain.order
-    words, states, chances = chain.contexts, np.arange(len(start)), start
+    words, chances = chain.contexts, start
+    states: Ints = np.arange(len(start))
     for _ in range(length - chain.order):
         words = (words[:, None] * inputs + np.arange(inputs)).ravel()
         chances = (chances[:, None] * chain.chances[states]).ravel()
@@ -107,7 +108,7 @@ def roots_of(chain: SourceChain, start: Floats, relabellings: Ints, length: int)
     orbit = orbits(relabellings, length)
     least = np.unique(orbit, return_index=True)[1]
     beyond = np.maximum((states - count) // inputs + 1, 0)  # how far a run is past the order
-    totals = np.bincount(beyond * len(least) + orbit[words], chances)
+    totals = np.bincount(beyond * len(least) + orbit[words], chances).astype(np.float64)
     beyond, kinds = np.divmod(np.flatnonzero(totals), len(least))
     words = least[kinds]
     states = np.where(beyond, count + (beyond - 1) * inputs + words % inputs, words % count)
