@@ -201,3 +201,17 @@ def test_a_result_keeps_its_certificates_outside_its_fields():
 def test_the_examples_in_docstrings_hold(module):
     failed, attempted = doctest.testmod(module)
     assert attempted and not failed
+
+
+def test_json_has_just_the_fields_and_verifies_beside_a_source(bdc, tmp_path):
+    result = bdc("cell", 5, 2, "--json", "--certificate", tmp_path / "mine.npz")
+    assert bdc_capacity.CellBound(**json.loads(result.out)).n == 5 and "mine.npz" in result.err
+    (tmp_path / "answers").write_text(result.out + bdc("bounds", 0, "--json").out)
+    NO_00.save(tmp_path / "source.json")
+    assert verify(tmp_path, strict=True)
+
+
+def test_a_path_may_begin_at_home(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    bdc_capacity.cell(4, 2, certificate="~/mine.npz")
+    assert (tmp_path / "mine.npz").exists() and verify("~/mine.npz")

@@ -13,7 +13,7 @@ import bdc_capacity
 from bdc_capacity.audit.verification import Audit
 from bdc_capacity.cli import main
 from bdc_capacity.cli.commands import make_parser
-from bdc_capacity.cli.help import TARGETS
+from bdc_capacity.cli.help import targets
 
 TEXT = "".join((ROOT / x).read_text() for x in ("README.md", "docs/usage.md", "docs/channels.md"))
 PROGRAM = r"(?:\.venv/bin/)?(?:bdc|snakemake|make|pip|python|conda) |tests/\w+\.sh|\.ci/run"
@@ -134,7 +134,7 @@ def test_make_knows_each_target(command):
     recipe = subprocess.check_output([*command.split(), "--dry-run"], cwd=ROOT, text=True)
     for arguments in re.findall(r"-m bdc_capacity (.*)", recipe):
         parsed = make_parser().parse_args(arguments.split())
-        assert not parsed.snakemake and all(f"\n  {x} " in TARGETS for x in parsed.targets)
+        assert not parsed.snakemake and all(f"\n  {x} " in targets() for x in parsed.targets)
 
 
 @pytest.mark.parametrize("command", SCRIPTS)

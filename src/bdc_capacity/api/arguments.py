@@ -71,7 +71,7 @@ def threads(value: Any) -> int:
 def path(name: str, value: Any) -> Path:
     is_path = isinstance(value, str | os.PathLike) and isinstance(os.fspath(value), str)
     require(is_path and "\0" not in str(value), f"{name} must be a path, not {_shown(value)}")
-    return Path(value)
+    return Path(os.path.expanduser(value))  # noqa: PTH111 (which leaves an unknown ~user as it is)
 
 
 def optional_path(name: str, value: Any, suffix: str = "") -> Path | None:

@@ -24,6 +24,7 @@ _TEXTS = [
 _STAMP = {"settings", "context", "code", "version", "format"}
 _PROVENANCE = {"format", "kind", "version", "table_format", "settings"}
 _SOURCES = {"successor", "flip"}, {"lengths", "transition"}
+_SAVED_SOURCE = {"format", "kind", "version", "symbols", "states", "probabilities", "next_state"}
 _CHECKPOINTS = "saved_arrays", "cell_state", "row_entropies", "runs_search"
 
 
@@ -39,7 +40,7 @@ def is_own_text(text: str) -> bool:
         fields = parse_json(text)
         keys = set(fields) if isinstance(fields, dict) else {"?"}
         known = keys <= _STAMP or (keys == _PROVENANCE and fields["kind"] == "provenance")
-        return (known or keys in _SOURCES) and states_no_bound(fields)
+        return (known or keys in (*_SOURCES, _SAVED_SOURCE)) and states_no_bound(fields)
     return False
 
 

@@ -20,7 +20,13 @@ log = logging.getLogger(__name__)
 
 
 def _answer(args: Namespace, result: Certified, text: str) -> Outcome:
-    return json.dumps(result.row()) if args.json else text, 0
+    """JSON has just the result's fields, so its certificates are named on standard error."""
+    if not args.json:
+        return text, 0
+    for line in text.splitlines():
+        if "certificate: " in line:
+            log.info("%s", line)
+    return json.dumps(result.row()), 0
 
 
 def _cell(args: Namespace) -> Outcome:
@@ -85,9 +91,8 @@ def _capacity(args: Namespace) -> Outcome:
     found = capacities(channels, resources, digits, args.save_source)
     if form:
         return channels_table(found, form, digits).removesuffix("\n"), 0
-    if args.json:
-        return "\n".join(json.dumps(x.row() | x.certificate_columns()) for x in found), 0
-    return "\n\n".join(answers.capacity_text(each, digits) for each in found), 0
+    printed = [_answer(args, each, answers.capacity_text(each, digits))[0] for each in found]
+    return ("\n" if args.json else "\n\n").join(printed), 0
 
 
 def _reproduce(args: Namespace) -> Outcome:
@@ -104,7 +109,7 @@ def _stage(args: Namespace) -> Outcome:
 
 
 def make_parser() -> Parser:
-    parser = Parser("bdc", description=texts.OVERVIEW, epilog=texts.TARGETS)
+    parser = Parser("bdc", description=texts.OVERVIEW, later_epilog=texts.targets)
     parser.add_argument("--version", action="version", version=f"bdc {api.__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
@@ -205,7 +210,7 @@ def make_parser() -> Parser:
     add("--save-source", type=Path, metavar="JSON", help="write the lower bound's source here")
 
     add = command(_reproduce, "run the workflow in the current folder", text=texts.REPRODUCE)
-    commands.choices["reproduce"].epilog = texts.TARGETS
+    commands.choices["reproduce"].later_epilog = texts.targets
     commands.choices["reproduce"].passes_on = "snakemake"
     many: dict[str, Any] = {"action": "extend", "default": []}
     add("targets", nargs="*", metavar="TARGET", help="see below; or a file to build")

@@ -92,7 +92,7 @@ Prove a lower bound on the capacity from your own input. FILE is one of
                          [0.5, 0.5]]}: row i has the distribution of the length after length i
 """
 
-TARGETS = """\
+_TARGETS = """\
 targets of `bdc reproduce`:
   cells      one enclosure and one certificate for each C_{n,k}
   table      the table of C_{n,k}, completed by lemmas
@@ -100,10 +100,7 @@ targets of `bdc reproduce`:
   laws       the run-length laws
   lower      their rates: the paper's lower bound
   figures    Figure 1, both tables, the heat map and the plot of laws
-  paper      all of the above; the default
-  frontier   the bounds past the paper, and their figure
-  channels   bounds on channels with insertions, substitutions or four letters
-  verify     a check of the paper's run, and of those two if they were built
+{parts}  verify     a check of the paper's run, and of each other part that was built
   publish    verify, then copy the tables and small certificates to published/
   publish_channels   the same for the channels alone
 """
@@ -112,3 +109,9 @@ REPRODUCE = """\
 Run the workflow in the current folder. Any other flag, such as --resources or
 --keep-going, goes to Snakemake with the words that follow it.
 """
+
+
+def targets() -> str:
+    from bdc_capacity.plan.parts import PARTS
+
+    return _TARGETS.format(parts="".join(f"  {part.name:<10} {part.purpose}\n" for part in PARTS))

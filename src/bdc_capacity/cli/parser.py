@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from collections.abc import Callable
 from typing import Any, NoReturn
 
 from bdc_capacity.errors import BdcError
@@ -13,12 +14,17 @@ Outcome = tuple[str, int]
 class Parser(argparse.ArgumentParser):
     """Reports a mistake in one line, and takes no abbreviation that a new flag could break."""
 
-    def __init__(self, *args: Any, **kwargs: Any):
+    def __init__(self, *args: Any, later_epilog: Callable[[], str] | None = None, **kwargs: Any):
         super().__init__(*args, **kwargs)
         self.allow_abbrev = False
         self.formatter_class = argparse.RawDescriptionHelpFormatter
         # If set, this attribute of the result gets each unknown flag and the words after it.
         self.passes_on = ""
+        self.later_epilog = later_epilog  # which is called only for `--help`
+
+    def format_help(self) -> str:
+        self.epilog = self.later_epilog() if self.later_epilog else self.epilog
+        return super().format_help()
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         if not self.passes_on:

@@ -3,19 +3,8 @@
 from bdc_capacity.errors import naming, require
 from bdc_capacity.plan.job import START_SECONDS, Config, Job, threads_for
 from bdc_capacity.proof.any_channel.channel import Channel
+from bdc_capacity.results import SIDES
 from bdc_capacity.solvers.any_channel.cost import budget
-
-SIDES = "lower", "upper"
-FLAGS = "alphabet", "model", "deletion", "insertion", "substitution", "max_insertions", "max_run"
-
-
-def channel_name(channel: Channel) -> str:
-    """For its files, such as q4_davey-mackay_0.01_0.01_0.01_run3. It has no symbol of a user's."""
-    subject = channel.subject()
-    rates = [str(rate) for rate in subject[2:5] if rate is not None]
-    limits = {"insertions": channel.max_insertions, "run": channel.max_run}
-    words = [f"{name}{limit}" for name, limit in limits.items() if limit is not None]
-    return "_".join([f"q{channel.alphabet}", subject.model.replace(" ", "_"), *rates, *words])
 
 
 def channel_jobs(config: Config) -> list[Job]:
@@ -24,17 +13,16 @@ def channel_jobs(config: Config) -> list[Job]:
         point = {key: value for key, value in entry.items() if key != "minutes"}
         with naming(f"config channels, entry {number}"):
             channel = Channel(**point)
-        point = {flag: getattr(channel, flag) for flag in FLAGS}
         minutes = entry.get("minutes", config["channel_minutes"])
         for side in SIDES:
             name, (seconds, memory_mb) = (
-                f"channels/{side}_{channel_name(channel)}",
+                f"channels/{side}_{channel.name}",
                 budget(side, minutes),
             )
             jobs.append(
                 Job(
                     name,
-                    {"side": side, **point, "minutes": minutes},
+                    {"side": side, **channel.row(), "minutes": minutes},
                     seconds=START_SECONDS + seconds,
                     memory_mb=memory_mb,
                     threads=threads_for(config, seconds / 3),

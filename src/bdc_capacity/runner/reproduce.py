@@ -51,7 +51,7 @@ def _layers(args: ReproduceRequest, root: Path) -> list[Config]:
             f"unknown preset {args.preset!r}; choose from {', '.join(presets)}",
         )
         layers.append(read_config(presets[args.preset]))
-    layers += map(read_config, args.configfile)
+    layers += (read_config(path.expanduser()) for path in args.configfile)
     given = {}
     for setting in args.config:
         key, equals, value = setting.partition("=")
@@ -118,7 +118,7 @@ def reproduce(args: ReproduceRequest) -> tuple[str, int]:
     config, settings = _settings(args, root)
     flags = [*cores, *settings]
     flags += [word for name in args.profile for word in ("--profile", _profile(name, root))]
-    flags += ["--report", str(args.report)] if args.report else []
+    flags += ["--report", str(args.report.expanduser())] if args.report else []
     flags += ["--dry-run"] if args.dry_run else []
     # Unless it is named, Snakemake takes any `default` or `profiles/default` here for our profile.
     profile = "--workflow-profile", str(root / "profiles" / "default")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -75,8 +75,3 @@ def nearby(d: float, minutes: float, hub: Path, threads: int, certificate: Path)
         else:
             codes = nearby_codes(fitted.strings(), _hub_code(record), *search)
             _keep_code(certificate, channel, 0, codes)
-
-
-def find(side: str, point: dict[str, Any], minutes: float, threads: int, certificate: Path) -> None:
-    """For a point of the settings. Its sizes are those of two threads, whatever it runs on."""
-    certify_side(side, Channel(**point), budget(side, minutes), threads, certificate)

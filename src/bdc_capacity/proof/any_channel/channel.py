@@ -3,7 +3,6 @@
 import hashlib
 import json
 import math
-from collections import namedtuple
 from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Real
@@ -134,10 +133,6 @@ class Channel:
             return row
         digest = hashlib.sha256(json.dumps(self.table).encode()).hexdigest()[:32]
         return row | {"model": f"table {digest}"} | dict.fromkeys(RATES)
-
-    def subject(self) -> Any:
-        """Its row, as a named tuple."""
-        return namedtuple("Subject", COLUMNS)(**self.row())
 
     @property
     def name(self) -> str:
