@@ -138,6 +138,17 @@ def test_a_first_run_publishes_the_frontier_at_a_new_d(checkout, tmp_path):
     assert not (tmp_path / "results").exists()
 
 
+def test_the_frontier_counts_the_general_method(checkout, tmp_path):
+    shutil.copy(ROOT / "tests/formats/finished/2/settings.yaml", tmp_path)
+    settings = "frontier_general=[{d: 0.3, minutes: 0.005}]", "frontier_runs=[]"
+    words = "--configfile", "settings.yaml", "-C", *settings
+    checkout.reproduce("results/frontier.csv", *words, cwd=tmp_path)
+    assert pd.read_csv(tmp_path / "results/frontier.csv").upper_method[0] == "general"
+    point = "results/certificates/nearby/general_0.31.json"
+    checkout.reproduce(point, *words, "frontier_step=9", cwd=tmp_path)
+    assert (tmp_path / point).exists() and bdc_capacity.verify(tmp_path / "results", strict=True)
+
+
 def test_a_certificate_can_be_asked_for_at_any_d(checkout):
     files = [f"results/certificates/stationary/{side}_0.83.json" for side in ("upper", "lower")]
     rules = counts(checkout.run(*files, *DRY, "--config", *TINY))

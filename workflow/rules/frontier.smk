@@ -1,13 +1,15 @@
 # The frontier: our best bounds on C(d), which go past the paper.
 #
 # At each d of the setting frontier_d, called a hub, a job fits a witness and proves its bound. Its
-# sizes are those of the entry for that d in frontier_upper, frontier_lower or frontier_runs. Sizes
-# that no entry gives are a function of d, in plan/output_code.py, bit_source.py or run_source.py.
+# sizes are those of the entry for that d in frontier_upper, frontier_general, frontier_lower or
+# frontier_runs. Sizes that no entry gives are a function of d, in plan/output_code.py, general.py,
+# bit_source.py or run_source.py.
 #
 # settings.smk explains the helpers that the rules use.
 
 ASCENT = planned("search/ascent_{channel}_{parameter}")
 UPPER = planned("stationary/upper_{d}")
+GENERAL = planned("stationary/general_{d}")
 LOWER = planned("stationary/lower_{d}")
 RUNS = planned("stationary/runs_{d}")
 
@@ -83,6 +85,33 @@ rule stationary_upper:
         " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
 
 
+rule general_upper:
+    """Prove an upper bound by the general method, which serves any channel and is best at small d.
+
+    The minutes come from the setting frontier_general, and only choose the sizes of the search.
+    """
+    output:
+        certificate=f"{RESULTS}/certificates/stationary/general_{{d}}.json",
+        stamp=f"{RESULTS}/stamps/stationary/general_{{d}}.stamp",
+    log:
+        f"{RESULTS}/logs/stationary/general_{{d}}.log",
+    benchmark:
+        f"{RESULTS}/logs/stationary/general_{{d}}.tsv"
+    priority: GENERAL.seconds
+    threads: GENERAL.threads
+    resources:
+        mem_mb=GENERAL.mem_mb,
+        runtime=GENERAL.runtime,
+    params:
+        minutes=GENERAL.argument("minutes"),
+        code=code_version("stages.any_channel"),
+        bdc=BDC,
+    shell:
+        "{params.bdc} stage stages.any_channel.binary_upper"
+        " --d {wildcards.d} --minutes {params.minutes} --threads {threads}"
+        " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
+
+
 rule finite_state_lower:
     """Fit a Markov source of bits, and prove a lower bound with it.
 
@@ -151,9 +180,10 @@ rule runs_lower:
 
 # The setting frontier_step adds points between the hubs. There the witness of a hub is used again,
 # without a fit. The sizes are those of the hub, up to a limit that grows with d: see _nearby_sizes
-# in the same three modules.
+# in the same modules.
 
 NEARBY_UPPER = planned("nearby/upper_{d}")
+NEARBY_GENERAL = planned("nearby/general_{d}")
 NEARBY_LOWER = planned("nearby/lower_{d}")
 NEARBY_RUNS = planned("nearby/runs_{d}")
 
@@ -183,6 +213,33 @@ rule nearby_upper:
         "{params.bdc} stage stages.output_code.nearby"
         " --hubs {input.hubs:q}"
         " --d {wildcards.d} --window {params.window} --r {params.r} --threads {threads}"
+        " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
+
+
+rule nearby_general:
+    """Prove an upper bound at d by the general method, starting from the nearest hub's witness."""
+    input:
+        hub=NEARBY_GENERAL.inputs,  # the nearest certificates/stationary/general_*.json
+    output:
+        certificate=f"{RESULTS}/certificates/nearby/general_{{d}}.json",
+        stamp=f"{RESULTS}/stamps/nearby/general_{{d}}.stamp",
+    log:
+        f"{RESULTS}/logs/nearby/general_{{d}}.log",
+    benchmark:
+        f"{RESULTS}/logs/nearby/general_{{d}}.tsv"
+    priority: NEARBY_GENERAL.seconds
+    threads: NEARBY_GENERAL.threads
+    resources:
+        mem_mb=NEARBY_GENERAL.mem_mb,
+        runtime=NEARBY_GENERAL.runtime,
+    params:
+        minutes=NEARBY_GENERAL.argument("minutes"),  # half of the hub's
+        code=code_version("stages.any_channel"),
+        bdc=BDC,
+    shell:
+        "{params.bdc} stage stages.any_channel.nearby"
+        " --hub {input.hub:q}"
+        " --d {wildcards.d} --minutes {params.minutes} --threads {threads}"
         " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
 
 

@@ -7,7 +7,8 @@ required: [results_dir, figures_dir, published_dir, default_targets, miniature, 
   tolerance, solver, checkpoint_seconds,
   local_seconds, upper_points, constant_d, lower_d, poisson_lambda, geometric_lambda, seed,
   search_span, search_hops, search_iterations, frontier_d, frontier_lambdas, ascent_iterations,
-  frontier_step, frontier_upper, frontier_lower, frontier_runs, channel_minutes, channels]
+  frontier_step, frontier_upper, frontier_general, frontier_lower, frontier_runs,
+  channel_minutes, channels]
 properties:
   results_dir: &folder
     description: A folder, without braces or line breaks and not starting with a dash.
@@ -126,6 +127,18 @@ properties:
           description: Output bits from past the window that are in the state. It is 0 for an entry
             that gives all the other sizes.
           type: integer
+  frontier_general:
+    description: One upper bound by the general method for each entry, and for each other d of
+      frontier_d up to 0.35. An empty list asks for no such bound.
+    type: array
+    items:
+      type: object
+      additionalProperties: false
+      required: [d]
+      properties:
+        d: *d
+        skip: *skip
+        minutes: {description: About how long it takes on two cores., type: number}
   frontier_lower:
     description: One bound from a source of bits for each entry, and for each other d of frontier_d up
       to 0.74. Sizes that are not given follow a default rule. An empty list asks for no such bound.

@@ -9,7 +9,8 @@ from bdc_capacity.api.sides import Resources, SideSearch, prove_sides
 from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.machine import memory_mb
-from bdc_capacity.plan.frontier import KINDS
+from bdc_capacity.plan import general
+from bdc_capacity.plan.frontier import BINARY_METHODS
 from bdc_capacity.plan.job import Config
 from bdc_capacity.plan.kind import FrontierMethod
 from bdc_capacity.plan.output_code import OUTPUT_CODE
@@ -25,7 +26,7 @@ UPPER_SHARE = 0.6
 # Searches run on one thread, so further threads count for less.
 THREAD_WORTH = 0.6
 # Up to these d the general method gives the better bound in the same time.
-LAST_GENERAL_D = {"lower": 0.03, "upper": 0.35}
+LAST_GENERAL_D = {"lower": 0.03, "upper": general.LAST_D}
 # Below this its seven decimals are worse than the closed forms.
 FIRST_GENERAL_D = 1e-8
 
@@ -47,7 +48,9 @@ def jobs_at(
 ) -> list[tuple[FrontierMethod, Config]]:
     """None at 1 and below the least d of the methods, where closed forms are as good."""
     require(0 <= d <= 1, f"d must be in [0, 1], not {d:g}")
-    shares = {kind: upper_share if kind is OUTPUT_CODE else 1 - upper_share for kind in KINDS}
+    shares = {
+        kind: upper_share if kind is OUTPUT_CODE else 1 - upper_share for kind in BINARY_METHODS
+    }
     return [
         (kind, _sized(kind, at, 60 * minutes * share, threads))
         for kind, share in shares.items()
@@ -71,11 +74,11 @@ def _side(kind: FrontierMethod, entry: Config, threads: int) -> SideSearch:
 def _sides(d: float, resources: Resources) -> list[SideSearch]:
     """The better method for each bound, with the upper bound first."""
     minutes, threads, _ = resources
-    general = [side for side in SIDES if FIRST_GENERAL_D <= d <= LAST_GENERAL_D[side]]
-    jobs = jobs_at(d, minutes, threads, cost.UPPER_SHARE if general else UPPER_SHARE)
+    by_general = [side for side in SIDES if FIRST_GENERAL_D <= d <= LAST_GENERAL_D[side]]
+    jobs = jobs_at(d, minutes, threads, cost.UPPER_SHARE if by_general else UPPER_SHARE)
     special = (_side(kind, entry, threads) for kind, entry in jobs)
-    sides = [channel_side(side, Channel(deletion=d), resources) for side in reversed(general)]
-    return sides + [side for side in special if side.name not in general]
+    sides = [channel_side(side, Channel(deletion=d), resources) for side in reversed(by_general)]
+    return sides + [side for side in special if side.name not in by_general]
 
 
 def _conclude(d: float, certificates: dict[str, Path]) -> tuple[Bounds, Row]:

@@ -55,6 +55,11 @@ def certify_side(
         _keep_code(certificate, channel, cut, proved_codes(*search))
 
 
+def binary_upper(d: float, minutes: float, threads: int, certificate: Path) -> None:
+    """Bound C(d) from above. Its sizes are those of two threads, whatever it runs on."""
+    certify_side("upper", Channel(deletion=d), budget("upper", minutes), threads, certificate)
+
+
 def _hub_code(record: Record) -> Code:
     symmetries, weights = record.array("symmetries", np.int64, 2), record.array("weights", np.int64)
     order, m, window, r, passes = map(record.whole, ("order", "m", "window", "r", "passes"))
