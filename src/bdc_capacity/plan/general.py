@@ -1,4 +1,4 @@
-"""The sizes and costs of the upper bound on C(d) by the general method, which serves any channel."""
+"""The sizes and costs of the upper bound on C(d) by the method that serves any channel."""
 
 from bdc_capacity.errors import require
 from bdc_capacity.plan.job import START_SECONDS, Config
