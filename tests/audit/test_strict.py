@@ -132,6 +132,11 @@ def test_a_foreign_file_is_named_and_counted_but_fails_strict(
     assert strict.status == bool(content)
 
 
+def test_a_folder_that_was_opened_on_a_mac_is_still_strict(check):
+    assert check(".DS_Store", b"\0\0\0\1Bud1" + bytes(6000), "--strict").status == 0
+    assert check(".DS_Store", "C(1/2) is at most 0.01\n", "--strict").status == 1
+
+
 def test_a_whole_run_is_strict_and_counts_its_own_files_in_one_line(bdc, quick):
     result = bdc("verify", quick, "--strict")
     assert result.status == 0, result.err

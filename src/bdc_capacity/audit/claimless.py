@@ -49,3 +49,8 @@ def is_own_picture(start: bytes, end: bytes) -> bool:
     if start.startswith(b"\x89PNG"):
         return b"Software\0Matplotlib" in start and end.endswith(b"IEND\xaeB`\x82")
     return start.startswith(b"%PDF") and b"/Creator (Matplotlib" in end and end.endswith(b"%%EOF\n")
+
+
+def is_finders(name: str, start: bytes) -> bool:
+    """The file that macOS leaves in any folder that has been opened."""
+    return name == ".DS_Store" and start.startswith(b"\0\0\0\1Bud1")

@@ -239,7 +239,7 @@ def _read(statement: Statement, path: Path) -> None:
     require(start or not _is_named_as_a_result(path), "damaged or cut off: it is empty")
     if start.startswith(APPLE_DOUBLE):
         statement.skip(WHOLE, "")
-    elif claimless.is_own_picture(start, end):
+    elif claimless.is_own_picture(start, end) or claimless.is_finders(path.name, start):
         statement.is_claimless = True
     elif is_zip(path):
         fields = zip_fields(path)
