@@ -42,7 +42,7 @@ def test_a_damaged_kernel_is_compiled_again(kernels, caplog, damage):
     assert not loaded_from_cache() and loaded_from_cache()
     (path,) = kernels.rglob("*.kernel")
     data = bytearray(path.read_bytes())
-    data[data.index(b"ELF") + 100] ^= 1
+    data[len(data) // 2] ^= 1
     path.write_bytes({"cut": data[:500], "flip": data, "empty": b""}[damage])
     assert not loaded_from_cache() and loaded_from_cache()
     assert f"damaged kernels in {kernels}" in caplog.text

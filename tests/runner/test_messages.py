@@ -96,6 +96,7 @@ def test_a_full_disk_or_quota_is_found_out(tmp_path, monkeypatch, number):
     assert f"{tmp_path} is full ({os.strerror(number)})" in full_disk([tmp_path / "not yet made"])
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
 @pytest.mark.parametrize(("full", "d"), [("stdout", "0.5"), ("stderr", "7")])
 def test_a_stream_on_a_full_disk_is_named_on_the_other(full, d):
     with open("/dev/full", "w") as device:  # noqa: PTH123

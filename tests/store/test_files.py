@@ -46,7 +46,7 @@ def test_a_device_is_written_to(bdc):
 def test_standard_output_can_be_named_when_it_is_a_file(tmp_path):
     command = [sys.executable, "-m", "bdc_capacity", "cell", "6", "3", "--json"]
     with (tmp_path / "out").open("w") as out:
-        subprocess.run([*command, "--output", "/proc/self/fd/1"], stdout=out, check=True)
+        subprocess.run([*command, "--output", "/dev/fd/1"], stdout=out, check=True)
     header, row, answer = (tmp_path / "out").read_text().splitlines()
     assert header.startswith("n,k") and str(json.loads(answer)["upper"]) in row
 
