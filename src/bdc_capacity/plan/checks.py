@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
 
-from bdc_capacity.plan.job import START_SECONDS, Config, Job, threads_for
+from bdc_capacity.plan.job import SECONDS_PER_THREAD, START_SECONDS, Config, Job, threads_for
 from bdc_capacity.proof.cell.closed_form import closed_form
 from bdc_capacity.proof.cell.limits import check_memory_mb
 from bdc_capacity.solvers.cell.cost import check_seconds
@@ -59,6 +59,7 @@ def with_verdict(config: Config, part: str, jobs: list[Job]) -> list[Job]:
         f"verify_{part}",
         seconds=seconds,
         memory_mb=AUDIT_MB + max((job.memory_mb for job in short.values()), default=0),
-        threads=threads_for(config, seconds),
+        # One more than usual, since it runs last and the cores are free.
+        threads=threads_for(config, seconds + SECONDS_PER_THREAD),
     )
     return [*(job for job in jobs if job.name not in short), verdict]
