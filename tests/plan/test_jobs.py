@@ -140,3 +140,8 @@ def test_the_preset_long_adds_cells_to_the_papers_grid_and_fits_in_16_gb():
     assert paper.job("capacity_table").settings == {"n_max": 28}
     assert long.job("capacity_table").settings["n_max"] >= 33
     assert all(job.memory_mb <= 14400 for job in long.jobs("paper", "cells/"))
+
+
+def test_the_papers_verdict_does_not_leave_a_core_idle():
+    jobs = Plan(complete_config([]), 16000).jobs("paper")
+    assert {job.name: job.threads for job in jobs}["verify_paper"] >= 2
