@@ -56,6 +56,7 @@ def test_the_plan_knows_every_flag_of_every_rule(quick):
         job = whole.job(job_of(str(path))[1])
         unused = {"seed", "hops", "iterations"} if "search/geometric" in job.name else set()
         unused |= {"seed", "hops"} if "search/ascent" in job.name else set()
+        unused |= {"start"}  # a file that only the ascent has
         assert json.loads(path.read_text())["settings"].keys() - unused == job.settings.keys()
 
 

@@ -17,6 +17,7 @@ from bdc_capacity.plan.config import complete_config
 from bdc_capacity.plan.job import Job
 from bdc_capacity.runner.stamp_file import Stamp, write_stamp
 from bdc_capacity.solvers.cell.cost import CLOSED_FORM
+from bdc_capacity.store.archive import is_zip, zip_fields
 from bdc_capacity.store.files import read_text
 from bdc_capacity.store.tables import read_table
 from bdc_capacity.version import __version__
@@ -56,7 +57,8 @@ class Stamps:
             return {**job.settings, **{name: row[name] for name in own}}
         if path.suffix == ".csv":
             return dict(self._last_run[job.name].settings)
-        certificate = _UNSAID | json.loads(read_text(path))
+        fields = zip_fields(path) if is_zip(path) else json.loads(read_text(path))
+        certificate = _UNSAID | (fields or {})
         certificate |= certificate.get("settings", {})
         return {
             name: certificate.get(_IN_CERTIFICATE.get(name, name), value)

@@ -22,7 +22,7 @@ def _shown(path: str | Path) -> Path:
 def _verdicts(results: Path, jobs: set[str]) -> Iterator[str]:
     for part in PARTS:
         if f"verify_{part.name}" in jobs:
-            verdict = (results / "verified" / f"{part.name}.txt").read_text().partition("\n")[0]
+            verdict = plain_lines((results / "verified" / f"{part.name}.txt").read_text())[0]
             yield f"{part.title} is verified; {verdict}"
         elif any(job.startswith(part.built_by) for job in jobs):
             yield f"{part.title} was not verified by this run; the target `verify` does that"
