@@ -50,6 +50,8 @@ def passes(path, content):
 def log(tmp_path, monkeypatch):
     """Of messages that the checker has never seen."""
     monkeypatch.setattr(progress._Progress, "_wait", lambda *_: 0)
+    # pytest would keep the records, and its workers cannot send an undecodable one.
+    monkeypatch.setattr(logging.getLogger("bdc_capacity"), "propagate", False)
     logger = logging.getLogger("bdc_capacity.new")
     with (
         (path := tmp_path / "job.log").open("w", encoding="utf-8") as file,
