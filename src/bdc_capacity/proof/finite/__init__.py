@@ -1,0 +1,1 @@
+"""Bounds on the size of the best code of a given length and error probability."""

@@ -1,0 +1,158 @@
+"""Drawing a codeword and the channel's output, given how many of its positions are *disturbed*.
+
+Each position is disturbed with one probability, whatever its symbol. An undisturbed position gives
+its symbol's likeliest string. A disturbed one gives the rest of that symbol's distribution.
+
+Every draw compares 53 random bits with whole numbers, so every CPU draws the same.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bdc_capacity.errors import require
+from bdc_capacity.numerics.arrays import Floats, Ints
+from bdc_capacity.numerics.jit import inline
+from bdc_capacity.proof.any_channel.channel import Channel
+
+BITS, MAX_STATES, NO_LIMIT = 53, 1024, 2**62
+
+
+class CodeSource(NamedTuple):
+    """The source of the random codewords. It starts in state 0. The axes are [state, symbol]."""
+
+    successor: Ints
+    weights: Ints
+
+    def probabilities(self) -> Floats:
+        return self.weights / self.weights.sum(axis=1, keepdims=True)
+
+
+class Noise(NamedTuple):
+    """A channel as insertions of uniform symbols, followed by one string. Rows are thresholds."""
+
+    outputs: int
+    disturbed: float  # the probability of that
+    first_insertion: int  # the threshold of an insertion at a disturbed position
+    next_insertion: int  # and of one more
+    most_insertions: int
+    likeliest: Ints  # [symbol]: the string of an undisturbed position
+    after_insertion: Ints  # [symbol, string]
+    without_insertion: Ints  # [symbol, string], at a disturbed position
+    strings: Ints  # [string, place]: its symbols, and then -1
+
+
+def thresholds(probabilities: Floats) -> Ints:
+    """Of each row, scaled to sum to 1. An outcome of probability 0 is never drawn."""
+    sums = probabilities.cumsum(axis=-1)
+    return (sums / sums[..., -1:] * 2**BITS).astype(np.int64)
+
+
+def require_source(source: CodeSource, channel: Channel) -> None:
+    successor, weights = source
+    fits = successor.shape == weights.shape == (len(weights), channel.alphabet)
+    require(fits and 1 <= len(weights) <= MAX_STATES, "the source is misshapen")
+    require(0 <= successor.min() <= successor.max() < len(weights), "a successor is no state")
+    require(0 <= weights.min() <= weights.max() <= 2**31, "a weight of the source is out of range")
+    require(weights.any(axis=1).all(), "some state of the source is followed by no symbol")
+    for symbol in range(channel.alphabet) if channel.max_run else ():
+        states = np.arange(len(weights))
+        for _ in range(min(channel.max_run or 0, len(weights)) + 1):
+            states = np.unique(successor[states[weights[states, symbol] > 0], symbol])
+        require(not len(states), "the source can make too long a run")
+
+
+def insertion_of(channel: Channel) -> float:
+    """The probability of an insertion that comes before the string of `channel.strings()`."""
+    inserts = channel.model == "davey-mackay" and channel.max_insertions != 0
+    return channel.insertion if inserts else 0.0
+
+
+def noise_of(channel: Channel) -> Noise:
+    strings, insertion = channel.strings(), insertion_of(channel)
+    every = np.hstack(strings.by_length)
+    used = np.flatnonzero(every.any(axis=0))
+    spelled = np.full((len(used), strings.longest + 1), -1)
+    starts = np.cumsum([0, *(each.shape[1] for each in strings.by_length)])
+    for row, number in zip(spelled, used, strict=True):
+        k = np.searchsorted(starts, number, "right") - 1
+        row[:k] = (number - starts[k]) // strings.outputs ** np.arange(k)[::-1] % strings.outputs
+    base, rest = every[:, used], every[:, used].copy()
+    # A little more is disturbed than need be, so that no row of `rest` is empty.
+    quiet, likeliest = base.max(axis=1).min() * (1 - 2.0**-30), base.argmax(axis=1)
+    rest[np.arange(len(rest)), likeliest] -= quiet
+    disturbed = insertion + (1 - insertion) * (1 - quiet)
+    return Noise(
+        strings.outputs,
+        disturbed,
+        int(insertion / disturbed * 2**BITS),
+        int(insertion * 2**BITS),
+        NO_LIMIT if channel.max_insertions is None else min(channel.max_insertions, NO_LIMIT),
+        likeliest,
+        thresholds(base),
+        thresholds(rest),
+        spelled,
+    )
+
+
+@inline
+def _rotated(word: np.uint64, places: int) -> np.uint64:
+    return word << np.uint64(places) | word >> np.uint64(64 - places)
+
+
+@inline
+def random_bits(state: np.ndarray) -> int:
+    """BITS of them, by Blackman and Vigna's xoshiro256++."""
+    result, shifted = _rotated(state[0] + state[3], 23) + state[0], state[1] << np.uint64(17)
+    state[2] ^= state[0]
+    state[3] ^= state[1]
+    state[1] ^= state[2]
+    state[0] ^= state[3]
+    state[2] ^= shifted
+    state[3] = _rotated(state[3], 45)
+    return np.int64(result >> np.uint64(64 - BITS))  # type: ignore[return-value]
+
+
+@inline
+def random_share(state: np.ndarray) -> float:
+    """Uniform on [0, 1)."""
+    return random_bits(state) * 2.0**-BITS
+
+
+@inline
+def draw(state: np.ndarray, row: Ints) -> int:
+    bits, outcome = random_bits(state), 0
+    while row[outcome] <= bits:
+        outcome += 1
+    return outcome
+
+
+@inline
+def draw_codeword(state: np.ndarray, successor: Ints, rows: Ints, codeword: Ints) -> None:
+    at = 0
+    for place in range(len(codeword)):
+        codeword[place] = draw(state, rows[at])
+        at = successor[at, codeword[place]]
+
+
+@inline
+def draw_output(state: np.ndarray, noise: Noise, codeword: Ints, disturbed: int, out: Ints) -> int:
+    """Returns its length, or -1 if it does not fit."""
+    size, room = 0, len(out) - noise.strings.shape[1]
+    for place, symbol in enumerate(codeword):
+        string = noise.likeliest[symbol]
+        if disturbed and random_bits(state) % (len(codeword) - place) < disturbed:
+            disturbed, inserted, threshold = disturbed - 1, 0, noise.first_insertion
+            while inserted < noise.most_insertions and random_bits(state) < threshold:
+                if size >= room:
+                    return -1
+                out[size] = random_bits(state) % noise.outputs
+                size, inserted, threshold = size + 1, inserted + 1, noise.next_insertion
+            rows = noise.after_insertion if inserted else noise.without_insertion
+            string = draw(state, rows[symbol])
+        if size > room:
+            return -1
+        for letter in noise.strings[string]:
+            if letter >= 0:
+                out[size], size = letter, size + 1
+    return size

@@ -1,0 +1,1 @@
+"""Searches for the witnesses of the bounds at finite length."""
