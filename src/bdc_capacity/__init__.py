@@ -19,6 +19,7 @@ from bdc_capacity.results import (
     Bounds,
     CellBound,
     ChannelBounds,
+    FiniteBounds,
     RateBound,
     SearchResult,
     Verification,
@@ -35,6 +36,7 @@ __all__ = [
     "CellBound",
     "Channel",
     "ChannelBounds",
+    "FiniteBounds",
     "FiniteStateSource",
     "RateBound",
     "SearchResult",
@@ -44,6 +46,7 @@ __all__ = [
     "capacity",
     "cell",
     "certify",
+    "finite",
     "rate",
     "read_channel",
     "search",
@@ -317,3 +320,60 @@ def capacity(
         return channels_table(found, form, digits)
     is_sweep = any(map(arguments.is_many, (deletion, insertion, substitution)))
     return sweep_frame(found) if is_sweep else found[0]
+
+
+@_shows_progress
+def finite(
+    channel: "Channel | None" = None,
+    *,
+    length: int | Iterable[int] | None = None,
+    error: Number | Iterable[Number] | None = None,
+    bits: Number | Iterable[Number] | None = None,
+    minutes: Number = 2.0,
+    output: File | None = None,
+    threads: int | None = None,
+    digits: int | None = None,
+    format: str | None = None,
+    **channel_arguments: Any,
+) -> Any:
+    """Bound the best code of a given length: by a proved converse, and by sampling random codes.
+
+    Args:
+        channel: A `Channel`, in place of the `channel_arguments`.
+        length: The number of input symbols of a codeword.
+        error: The average error probability of a block, at which the rate is bounded.
+        bits: In place of `error`: the code has 2^bits words, and its error probability is bounded.
+            The length, the error, the bits and each rate of the channel may be a list or an array,
+            and then every combination of them is bounded.
+        minutes: About how long each point takes.
+        output: A folder that keeps the certificates and the bounds.
+        threads: By default all cores.
+        digits: Round the bounds outwards to this many decimals.
+        format: "csv", "markdown" or "latex".
+        channel_arguments: `alphabet`, `deletion`, `insertion`, `substitution`, `model`,
+            `max_insertions`, `max_run` and `table`, as for `capacity`.
+
+    Returns:
+        `FiniteBounds`, or a DataFrame if an argument is a list, or with a `format` a table as text.
+
+    Example:
+        >>> found = finite(substitution=0.11, length=200, error=0.01, minutes=0.02)
+        >>> round(found.upper_bits), found.sampled
+        (75, 'lower')
+    """
+    from bdc_capacity.api.channels import user_channels
+    from bdc_capacity.api.finite import finite_frame, finite_sweep, user_goals
+    from bdc_capacity.api.sides import user_resources
+    from bdc_capacity.api.sweeps import user_format
+    from bdc_capacity.proof.any_channel.channel import COLUMNS, RATES
+    from bdc_capacity.store.printing import finite_table
+
+    for name in channel_arguments.keys() - {*COLUMNS, "table"}:
+        raise TypeError(f"finite() got an unexpected keyword argument {name!r}")
+    form, digits = user_format(format, digits)
+    resources, goals = user_resources(minutes, threads, output), user_goals(length, error, bits)
+    found = finite_sweep(user_channels(channel, **channel_arguments), goals, resources, digits)
+    if form:
+        return finite_table(found, form)
+    swept = length, error, bits, *map(channel_arguments.get, RATES)
+    return finite_frame(found) if any(map(arguments.is_many, swept)) else found[0]

@@ -8,6 +8,9 @@ from urllib.parse import quote
 
 SIDES = "lower", "upper"
 CHANNEL_DIGITS = 7  # the decimals of a bound on any channel
+FINITE_DIGITS = 6  # the decimals of a rate at finite length
+FINITE_FORMAT = 4  # of the files on such rates
+CODE_RATE, ERROR_PROBABILITY = "code rate", "error probability"  # the quantities that it bounds
 # Where the proof of a bound is: its certificate's path, or one of these.
 Proof = Path | str
 NOT_KEPT, CLOSED_FORM, NOT_SHIPPED = "not kept", "closed form", "not shipped"
@@ -137,8 +140,53 @@ class ChannelBounds(ChannelRow):
 
 
 @dataclass(frozen=True)
+class FiniteBounds(Certified):
+    """Bounds on the best code of `length` symbols. The fields up to `max_run` name the channel.
+
+    If the `quantity` is "code rate", M* is the most codewords at the average error probability
+    `error`. Then `lower_bits` <= log2 M* <= `upper_bits`, and `lower` and `upper` are those per
+    input symbol. If it is "error probability", the best code of 2^`bits` words has an average error
+    probability from `error_lower` to `error_upper`. The fields of the other quantity are None.
+
+    `sampled` names the bound that is sampled and not proved, or is empty. That bound is false with
+    probability at most `risk`.
+    """
+
+    quantity: str
+    alphabet: int
+    model: str
+    deletion: float | None
+    insertion: float | None
+    substitution: float | None
+    max_insertions: int | None
+    max_run: int | None
+    length: int
+    error: float | None = None
+    bits: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+    lower_bits: float | None = None
+    upper_bits: float | None = None
+    error_lower: float | None = None
+    error_upper: float | None = None
+    sampled: str = ""
+    risk: float = 0.0
+
+    def row(self) -> dict[str, Any]:
+        """Without the fields of the other quantity."""
+        is_rate = self.quantity == CODE_RATE
+        rate, error = "error lower upper lower_bits upper_bits", "bits error_lower error_upper"
+        other = (error if is_rate else rate).split()
+        own = {name: value for name, value in super().row().items() if name not in other}
+        return own | {"format": FINITE_FORMAT}
+
+
+@dataclass(frozen=True)
 class Verification:
-    """`ok` says that every bound in the certificates and tables was proved. It is true only then.
+    """`ok` says that every bound in the certificates and tables holds. It is true only then.
+
+    All of them were proved, but for those of the `sampled` certificates. The probability that any
+    of these is false is at most `risk`.
 
     `skipped` names the files and columns that were not read as bounds. Among those files, `unread`
     are the ones in which numbers were passed over, and `claimless` our own logs, laws and the like.
@@ -153,6 +201,8 @@ class Verification:
     solved: tuple[tuple[int, int], ...] = ()
     unread: tuple[str, ...] = ()
     claimless: tuple[str, ...] = ()
+    sampled: int = 0
+    risk: float = 0.0
 
     def __bool__(self) -> bool:
         return self.ok

@@ -1,7 +1,7 @@
 """The certificates and the rows on any channel: what they claim, and how that is checked."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -43,8 +43,8 @@ def channel_fields(channel: Channel) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(channel, name)) is not None}
 
 
-def channel_of(record: Record) -> Channel:
-    require(record.whole("format") == FORMAT, f"this kind of certificate has format {FORMAT}")
+def channel_of(record: Record, format: int = FORMAT) -> Channel:
+    require(record.whole("format") == format, f"this kind of certificate has format {format}")
     fields: dict[str, Any] = {name: record.whole(name) for name in LIMITS if name in record}
     fields |= {x: record.number(x) for x in RATES if x in record or "table" not in record}
     if "table" in record:
@@ -104,8 +104,8 @@ def _claim(record: Record, claims: Ledger) -> None:
         anchors.append(anchor(d, record.number(side), METHOD))
 
 
-def channel_in(row: Row, claims: Ledger) -> Channel:
-    """Among those of the claims. It needs every column, but for a limit that it does not have."""
+def channel_among(row: Row, channels: Iterable[Channel]) -> Channel:
+    """That of the row, which needs every column, but for a limit that it does not have."""
 
     def given(column: str) -> float | None:
         if not row.get(column):
@@ -118,7 +118,7 @@ def channel_in(row: Row, claims: Ledger) -> Channel:
         require(column in row, f"a row on another channel needs the column {column!r}")
     stated: dict[str, Any] = {"alphabet": whole(row, "alphabet", 2, 2**16), "model": row["model"]}
     stated |= {column: given(column) for column in (*RATES, *LIMITS)}
-    matches = [channel for channel in claims.bounds(QUANTITY) if channel.row() == stated]
+    matches = [channel for channel in channels if channel.row() == stated]
     require(matches, NO_CERTIFICATE)
     return matches[0]
 
@@ -136,14 +136,14 @@ def _require_summary(row: Row, channel: Channel) -> None:
 
 
 def _check_row(row: Row, known: Consequences) -> None:
-    _require_summary(row, channel := channel_in(row, known.claims))
+    _require_summary(row, channel := channel_among(row, known.claims.bounds(QUANTITY)))
     for side in sorted(row.keys() & SIDES):
         proved = known.claims.bounds(QUANTITY)[channel][side]
         compare(row, side, side, proved, proved != trivial_ends(channel)[side])
 
 
 def _rests_on(row: Row, shipped: Consequences) -> set[Hashable]:
-    return {(QUANTITY, channel_in(row, shipped.claims))}
+    return {(QUANTITY, channel_among(row, shipped.claims.bounds(QUANTITY)))}
 
 
 FAMILY = KindFamily(

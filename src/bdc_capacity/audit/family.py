@@ -30,6 +30,8 @@ class CertificateKind:
     labels: Mapping[str, str] = field(default_factory=dict)
     # A regular expression for the methods of the bounds on C(d) that it enters.
     methods: str = ""
+    # If its check samples, the probability that a false claim passes. A proof has none.
+    risk: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

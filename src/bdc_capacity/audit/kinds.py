@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bdc_capacity.audit import any_channel, deletion_rows
+from bdc_capacity.audit import any_channel, deletion_rows, finite
 from bdc_capacity.audit.comparison import Row
 from bdc_capacity.audit.family import CertificateKind, RowKind
 from bdc_capacity.errors import BdcError, require
@@ -11,6 +11,7 @@ from bdc_capacity.store.archive import Record
 FAMILIES = [
     any_channel.FAMILY,
     deletion_rows.FAMILY,
+    finite.FAMILY,
 ]
 
 

@@ -30,6 +30,9 @@ def verdict_text(result: Verification, strict: bool = False) -> str:
         )
     elif unread:
         lines[0] += f"; {unread} {'file' if unread == 1 else 'files'} with numbers not checked"
+    if result.sampled:
+        lines[0] += f"; {result.sampled} of the certificates sampled and not proved"
+        lines.append(f"the sampled certificates have a total risk of {result.risk:g}")
     if result.solved:
         cells = " ".join(f"({n},{k})" for n, k in result.solved)
         lines.append(f"solved anew and checked, as their witnesses were left out: {cells}")

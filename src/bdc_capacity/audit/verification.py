@@ -9,11 +9,12 @@ from pathlib import Path
 from bdc_capacity.audit.claims import CellClaim, Claims
 from bdc_capacity.audit.comparison import Row, number
 from bdc_capacity.audit.deletion_rows import cell_of
-from bdc_capacity.audit.kinds import check_certificate
+from bdc_capacity.audit.kinds import certificate_kind, check_certificate
 from bdc_capacity.audit.reading import WHOLE, Statement, read_statement
 from bdc_capacity.audit.rows import RowChecker
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.arrays import Floats
+from bdc_capacity.numerics.rounding import exact
 from bdc_capacity.results import Verification
 from bdc_capacity.store.archive import Record
 
@@ -152,6 +153,7 @@ class Audit:
             self._prove_anew(omitted, threads, solver)
         solved = () if self.failures else tuple(sorted({(each.n, each.k) for each in omitted}))
         counts = len(certificates), sum(bool(each.rows) for each in self.statements.values())
+        risks = [kind.risk for kind in map(certificate_kind, certificates.values()) if kind.risk]
         return Verification(
             *counts,
             failures=tuple(self.failures),
@@ -160,6 +162,8 @@ class Audit:
             solved=solved,
             unread=tuple(self.unread),
             claimless=tuple(self.claimless),
+            sampled=len(risks),
+            risk=float(sum(map(exact, risks))),
         )
 
 

@@ -1,5 +1,7 @@
 """Results as text: each bound, what it is a bound on, and where its proof is."""
 
+from typing import Any
+
 from bdc_capacity.numerics.rounding import DIGITS, show_lower, show_upper
 from bdc_capacity.results import (
     CHANNEL_DIGITS,
@@ -10,6 +12,8 @@ from bdc_capacity.results import (
     CellBound,
     Certified,
     ChannelBounds,
+    ChannelRow,
+    FiniteBounds,
     RateBound,
     SearchResult,
 )
@@ -87,4 +91,28 @@ def capacity_text(found: ChannelBounds, digits: int | None) -> str:
     places = digits or CHANNEL_DIGITS
     text = f"{show_lower(found.lower, places)} <= capacity <= {show_upper(found.upper, places)}"
     lines = [f"{text} bits per input symbol", *_channel_lines(found)]
+    return "\n".join(lines + _certificate_lines(found, "--output DIR keeps it"))
+
+
+def finite_text(found: FiniteBounds, summary: dict[str, Any]) -> str:
+    """`summary` has the alphabets and the mean rates of the channel."""
+    if found.bits is None:
+        lines = [
+            f"the best code of {found.length} symbols at the error probability {found.error:g}:",
+            f"{found.lower_bits} <= bits <= {found.upper_bits}",
+            f"{found.lower} <= rate <= {found.upper} bits per input symbol",
+        ]
+    else:
+        lines = [
+            f"the best code of {found.length} symbols that carries {found.bits:g} bits:",
+            f"{found.error_lower} <= error probability <= {found.error_upper}",
+        ]
+    if found.sampled:
+        sampled, proved = ("lower", "upper") if found.bits is None else ("upper", "lower")
+        risk = f"it is false with probability at most {found.risk:g}"
+        lines.append(f"the {proved} bound is proved; the {sampled} bound is sampled, and {risk}")
+    else:
+        lines.append("both bounds are proved")
+    channel = {name: getattr(found, name) for name in ChannelRow.__annotations__}
+    lines += _channel_lines(ChannelBounds(**channel, **summary))
     return "\n".join(lines + _certificate_lines(found, "--output DIR keeps it"))

@@ -95,6 +95,26 @@ def _capacity(args: Namespace) -> Outcome:
     return ("\n" if args.json else "\n\n").join(printed), 0
 
 
+def _finite(args: Namespace) -> Outcome:
+    from bdc_capacity.api.channels import user_channels
+    from bdc_capacity.api.finite import finite_sweep, user_goals
+    from bdc_capacity.api.sides import user_resources
+    from bdc_capacity.audit.channel_summary import channel_summary
+    from bdc_capacity.store.printing import finite_table
+
+    form, digits = flags.table_format(args)
+    resources = user_resources(args.minutes, args.threads, args.output)
+    goals = user_goals(args.length, args.error, args.bits)
+    channels = user_channels(None, **flags.channel_arguments(args))
+    found = finite_sweep(channels, goals, resources, digits)
+    if form:
+        return finite_table(found, form).removesuffix("\n"), 0
+    if args.json:
+        return "\n".join(json.dumps(x.row() | x.certificate_columns()) for x in found), 0
+    summaries = [channel_summary(channel) for channel in channels for _ in goals]
+    return "\n\n".join(map(answers.finite_text, found, summaries)), 0
+
+
 def _reproduce(args: Namespace) -> Outcome:
     from bdc_capacity.runner.reproduce import ReproduceRequest, reproduce
 
@@ -208,6 +228,20 @@ def make_parser() -> Parser:
         text=texts.CAPACITY,
     )
     add("--save-source", type=Path, metavar="JSON", help="write the lower bound's source here")
+
+    add = command(
+        _finite,
+        "bound the best code of a given length",
+        flags.channel_flags,
+        flags.resource_flags,
+        flags.format_flags,
+        flags.json_flag,
+        text=texts.FINITE,
+    )
+    swept: dict[str, Any] = {"type": flags.number, "nargs": "+"}
+    add("--length", required=True, metavar="N", help="input symbols of a codeword", **swept)
+    add("--error", metavar="EPS", help="bound the rate at this error probability", **swept)
+    add("--bits", metavar="B", help="or bound the error probability of 2^B codewords", **swept)
 
     add = command(_reproduce, "run the workflow in the current folder", text=texts.REPRODUCE)
     commands.choices["reproduce"].later_epilog = texts.targets

@@ -64,6 +64,20 @@ The answer says which channel was read, and where its certificates are. With --o
 run that is stopped keeps its finished side. In a sweep, each point takes the minutes.
 """
 
+FINITE = """\
+Bound the best error-correcting code of N symbols, for one read of each codeword. The error
+probability is that of the whole block, averaged over the codewords. The receiver knows
+where the output begins and ends.
+
+  --error EPS   bounds the bits, and the rate, that such a code can carry
+  --bits B      bounds the error probability of a code with 2^B codewords
+
+That no code does better is proved. That some code does as well is sampled: it is false
+with probability at most 1e-9. Sampling takes longer as EPS falls; if the minutes are too
+few, you get the proved side alone. Several values after a flag give every combination.
+See `bdc capacity --help` for the channels.
+"""
+
 SEARCH = """\
 Find a law of run lengths by the paper's heuristic, and prove its rate. Delta is the
 heuristic's penalty for a run that is lost, Delta_I the information that such a loss
@@ -94,8 +108,8 @@ Prove a lower bound on the capacity from your own input. FILE is one of
 
 _TARGETS = """\
 targets of `bdc reproduce`:
-  cells      one enclosure and one certificate for each C_{n,k}
-  table      the table of C_{n,k}, completed by lemmas
+  cells      one enclosure and one certificate for each C_{{n,k}}
+  table      the table of C_{{n,k}}, completed by lemmas
   upper      the paper's upper bound on C(d)
   laws       the run-length laws
   lower      their rates: the paper's lower bound

@@ -8,7 +8,14 @@ from decimal import Decimal
 from typing import Any
 
 from bdc_capacity.numerics.rounding import DIGITS, show_lower, show_upper
-from bdc_capacity.results import CHANNEL_DIGITS, Bounds, ChannelBounds, ChannelRow
+from bdc_capacity.results import (
+    CHANNEL_DIGITS,
+    SIDES,
+    Bounds,
+    ChannelBounds,
+    ChannelRow,
+    FiniteBounds,
+)
 
 TextRows = list[list[str]]
 
@@ -59,10 +66,34 @@ def bounds_table(bounds: list[Bounds], form: str, digits: int | None) -> str:
     return as_csv(list(Bounds.__annotations__), rows)
 
 
+def _text(value: Any) -> str:
+    return "" if value is None else _plain(value) if isinstance(value, float) else str(value)
+
+
 def _channel_cell(column: str, value: Any, digits: int) -> str:
     if column in ("lower", "upper"):
         return (show_lower if column == "lower" else show_upper)(value, digits)
-    return "" if value is None else _plain(value) if isinstance(value, float) else str(value)
+    return _text(value)
+
+
+def _heading(column: str) -> str:
+    return (f"{column} bound" if column in SIDES else column).replace("_", " ").capitalize()
+
+
+def _stated(columns: list[str], records: list[dict[str, Any]]) -> list[str]:
+    """Without a limit that no row has."""
+    return [x for x in columns if "max_" not in x or any(y[x] is not None for y in records)]
+
+
+def finite_table(bounds: list[FiniteBounds], form: str) -> str:
+    """The bounds are already rounded outwards. Only CSV has the certificates."""
+    records = [
+        each.row() | (each.certificate_columns() if form == "csv" else {}) for each in bounds
+    ]
+    columns = list(dict.fromkeys(column for record in records for column in record))
+    columns = columns if form == "csv" else _stated(columns, records)
+    rows = [[_text(x.get(name)) for name in columns] for x in records]
+    return FORMATS[form](columns if form == "csv" else [*map(_heading, columns)], rows)
 
 
 def channels_table(bounds: list[ChannelBounds], form: str, digits: int | None) -> str:
@@ -76,9 +107,8 @@ def channels_table(bounds: list[ChannelBounds], form: str, digits: int | None) -
         columns += [x for x in records[0] if x not in columns and not x.endswith("_symbols")]
         headings = columns
     else:
-        columns = [x for x in columns if "max_" not in x or any(y[x] is not None for y in records)]
-        words = (f"{x} bound" if x in ("lower", "upper") else x for x in columns)
-        headings = [word.replace("_", " ").capitalize() for word in words]
+        columns = _stated(columns, records)
+        headings = [*map(_heading, columns)]
     places = digits or CHANNEL_DIGITS
     rows = [[_channel_cell(x, record[x], places) for x in columns] for record in records]
     return FORMATS[form](headings, rows)
