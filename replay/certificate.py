@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 FORMATS = (1, 2)
 ANY_CHANNEL = ("any_channel_upper", "any_channel_lower")  # the kinds of format 3
+FINITE = "finite_converse"  # the kind of format 4, whose claim is in bits for the whole block
 DIGITS = 10
 
 
@@ -106,9 +107,12 @@ def judge(
         fields = read(path)
         expected = " or ".join(map(repr, kinds))
         require(fields["kind"] in kinds, f"its kind is {fields['kind']!r}, not {expected}")
-        formats = (3,) if fields["kind"] in ANY_CHANNEL else FORMATS
+        finite = fields["kind"] == FINITE
+        formats = (4,) if finite else (3,) if fields["kind"] in ANY_CHANNEL else FORMATS
         fields.integer("format", min(formats), max(formats))
-        claims = {key: fields.number(key, -64, 64) for key in ("lower", "upper") if key in fields}
+        suffix, most = ("_bits", 10**6) if finite else ("", 64)
+        keys = {side: side + suffix for side in ("lower", "upper") if side + suffix in fields}
+        claims = {side: fields.number(key, -most, most) for side, key in keys.items()}
         require(claims, "it claims no bound")
         proved = prove(fields)
         follows, findings = True, []
@@ -117,7 +121,8 @@ def judge(
             require(bound is not None, f"a certificate of this kind proves no {side} bound")
             bound = Fraction(bound)
             follows &= bound >= claim if side == "lower" else bound <= claim
-            findings.append(f"{proved.quantity} {outwards(side, bound)} (claimed {fields[side]})")
+            claimed = fields[keys[side]]
+            findings.append(f"{proved.quantity} {outwards(side, bound)} (claimed {claimed})")
             if proved.ratio:
                 where, divisor = proved.ratio
                 findings.append(f"C(d)/(1-d) {outwards(side, bound / divisor)} {where}")
