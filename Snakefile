@@ -13,6 +13,7 @@ include: "workflow/rules/lower.smk"
 include: "workflow/rules/paper.smk"
 include: "workflow/rules/frontier.smk"
 include: "workflow/rules/channels.smk"
+include: "workflow/rules/finite.smk"
 include: "workflow/rules/verify.smk"
 
 

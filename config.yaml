@@ -92,3 +92,13 @@ channels:
   - {alphabet: 2, deletion: 0.01, insertion: 0.01, substitution: 0.01, model: gallager, minutes: 3}
   - {alphabet: 2, insertion: 0.01, max_insertions: 1, minutes: 0.2}
   - {alphabet: 2, insertion: 0.01, model: gallager, minutes: 0.2}
+
+# The finite target. Each length of each entry takes about its minutes on two cores.
+finite_minutes: 1
+finite:
+  - {alphabet: 2, deletion: 0.05, error: 0.001, lengths: [32, 64, 128, 256]}
+  # DNA: round rates that stand for Illumina reads, and the nanopore rates of Trellis BMA.
+  - {alphabet: 4, deletion: 0.002, insertion: 0.001, substitution: 0.005, error: 0.001,
+     lengths: [50, 100, 150, 200]}
+  - {alphabet: 4, deletion: 0.02, insertion: 0.017, substitution: 0.022845, error: 0.01,
+     lengths: [50, 110, 200]}

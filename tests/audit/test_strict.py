@@ -141,7 +141,7 @@ def test_a_whole_run_is_strict_and_counts_its_own_files_in_one_line(bdc, quick):
     result = bdc("verify", quick, "--strict")
     assert result.status == 0, result.err
     assert result.out.splitlines()[1].endswith("files of our own state no bound")
-    assert len(result.out.splitlines()) == 2
+    assert len(result.out.splitlines()) == 3
 
 
 def test_what_releases_stored_and_published_is_strict():

@@ -1,4 +1,4 @@
-"""Every command of the README, usage.md and channels.md is run here, or dry-run if it is long."""
+"""Every command of the README, the usage page and the how-to pages is run here, or dry-run."""
 
 import os
 import re
@@ -15,13 +15,15 @@ from bdc_capacity.cli import main
 from bdc_capacity.cli.commands import make_parser
 from bdc_capacity.cli.help import targets
 
-TEXT = "".join((ROOT / x).read_text() for x in ("README.md", "docs/usage.md", "docs/channels.md"))
+PAGES = "README.md", "docs/usage.md", "docs/channels.md", "docs/finite.md"
+TEXT = "".join((ROOT / page).read_text() for page in PAGES)
 PROGRAM = r"(?:\.venv/bin/)?(?:bdc|snakemake|make|pip|python|conda) |tests/\w+\.sh|\.ci/run"
 # What stands in for each placeholder of a synopsis.
 EXAMPLES = {
     **{"N": "2", "K": "1", "T": "1e-3", "J": "1", "D": "0.05", "LAMBDA": "3", "COMMAND": "cell"},
     **{"FILE": "law.csv", "PATH": "results/published", "TARGET": "laws", "DIR": "mine"},
     **{"M": "0.01", "F": "markdown", "Q": "4", "I": "0.01", "P": "0.01"},
+    **{"EPS": "0.1", "B": "1", "CHANNEL": "--substitution 0.01"},
     **{"NAME": "long", "--solver S": "--solver lno", "--seed S": "--seed 1"},
 }
 
@@ -61,7 +63,7 @@ NAMES = those(r"bdc (--version|[a-z]+|\w+ --help|verify --strict)$")
 FRAGMENTS = those(r"bdc (cell --checkpoints|reproduce --configfile$)")
 RUN = [
     x
-    for x in those("bdc (cell|rate|search|bounds|certify|capacity) ")
+    for x in those("bdc (cell|rate|search|bounds|certify|capacity|finite) ")
     if x not in NAMES + FRAGMENTS
 ]
 CHECKS = [command for command in those("bdc verify ") if command not in NAMES]
@@ -91,12 +93,17 @@ def test_a_short_command_prints_a_bound(bdc, command, tmp_path, monkeypatch):
     (tmp_path / "source.json").write_text(blocks("json")[0])
     (tmp_path / "runs.json").write_text(blocks("json")[1])
     (tmp_path / "channel.json").write_text(blocks("json")[2])
-    if command.startswith(("bdc certify", "bdc capacity")) and "--minutes" not in command:
+    if re.match("bdc (certify|capacity)", command) and "--minutes" not in command:
+        command += " --minutes 0.01"
+    if command.startswith("bdc finite"):
+        command = re.sub(r" --minutes \S+", "", command)
         command += " --minutes 0.01"
     if "--results" in command:
         shutil.copytree(ROOT / "tests" / "formats" / "2", tmp_path / "mine")
     result = bdc(*shlex.split(command)[1:])
-    assert result.status == 0 and re.search(r"[<>]= \d\.\d{7}|[|&] \$?0\.\d", result.out), result
+    assert result.status == 0 and re.search(
+        r"[<>]= \d\.\d{7}|<= (bits|error probability) <=|[|&] \$?0\.\d", result.out
+    ), result
     assert "--certificate" not in command or bdc_capacity.verify("mine").ok
 
 
@@ -120,7 +127,9 @@ def test_a_workflow_plans_its_jobs(checkout, command, tmp_path):
         assert counts(checkout.run(*arguments, "--dry-run", "--quiet", "rules"))["search_law"]
     else:
         output = checkout.reproduce(*arguments[1:], "--dry-run", "--quiet", "rules", cwd=tmp_path)
-        assert counts(output)["any_channel" if "channels" in arguments else "search_law"]
+        assert counts(output)[
+            "any_channel" if {"channels", "finite"} & {*arguments} else "search_law"
+        ]
 
 
 def test_the_report_is_made(checkout, quick):

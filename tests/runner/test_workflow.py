@@ -37,7 +37,7 @@ def test_quick_preset_writes_every_output_and_nothing_elsewhere(checkout, quick)
     assert made == {
         *(
             f"{x}.{y}"
-            for x in ("figure1", "heat_map", "laws", "frontier", "channels")
+            for x in ("figure1", "heat_map", "laws", "frontier", "channels", "finite")
             for y in ("pdf", "png")
         ),
         *(f"{x}.{y}" for x in ("table1", "table2") for y in ("csv", "tex", "md")),
@@ -54,7 +54,7 @@ def test_the_quick_run_prints_a_short_summary(checkout, quick):
     assert len(lines) <= 40 and "Figures: results/quick/figures/" in lines
     assert f"  {show_lower(row.lower, 6)} <= C(0.5) <= {show_upper(row.upper, 6)}" in lines
     assert any(line.startswith("This is a miniature") for line in lines)
-    assert sum("is verified; all hold" in line for line in lines) == 3
+    assert sum("is verified; all hold" in line for line in lines) == 4
     assert "rule stationary_upper" in (checkout.path / lines[-1].removeprefix("Log: ")).read_text()
 
 

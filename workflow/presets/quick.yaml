@@ -1,7 +1,7 @@
 # Every stage and both solvers, in miniature. It writes only under results/quick/.
 results_dir: results/quick
 figures_dir: results/quick/figures
-default_targets: [paper, frontier, channels, verify]
+default_targets: [paper, frontier, channels, finite, verify]
 miniature: true
 
 n_max: 17
@@ -35,3 +35,7 @@ channel_minutes: 0.02
 channels:
   - {alphabet: 4, deletion: 0.1}
   - {alphabet: 4, deletion: 0.01, insertion: 0.01, substitution: 0.01, max_run: 3}
+
+finite_minutes: 0.02
+finite:
+  - {alphabet: 4, deletion: 0.1, error: 0.05, lengths: [20, 40]}

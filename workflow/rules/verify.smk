@@ -1,5 +1,4 @@
-# Checking a run, and publishing it. Each part has its own verdict: see the rules verify_paper,
-# verify_frontier and verify_channels.
+# Checking a run, and publishing it. Each part has its own verdict, such as the rule verify_paper.
 #
 # settings.smk explains the helpers that the rules use.
 

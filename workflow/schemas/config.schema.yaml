@@ -8,7 +8,7 @@ required: [results_dir, figures_dir, published_dir, default_targets, miniature, 
   local_seconds, upper_points, constant_d, lower_d, poisson_lambda, geometric_lambda, seed,
   search_span, search_hops, search_iterations, frontier_d, frontier_lambdas, ascent_iterations,
   frontier_step, frontier_upper, frontier_general, frontier_lower, frontier_runs,
-  channel_minutes, channels]
+  channel_minutes, channels, finite_minutes, finite]
 properties:
   results_dir: &folder
     description: A folder, without braces or line breaks and not starting with a dash.
@@ -22,7 +22,7 @@ properties:
     minItems: 1
     items:
       type: string
-      enum: [cells, table, upper, laws, lower, figures, paper, frontier, channels, verify]
+      enum: [cells, table, upper, laws, lower, figures, paper, frontier, channels, finite, verify]
   miniature:
     description: Whether the summary and the figures say that this is a small trial run.
     type: boolean
@@ -184,11 +184,42 @@ properties:
       additionalProperties: false
       required: [alphabet]
       properties:
-        alphabet: {description: The number of symbols., type: integer}
-        model: {description: How symbols are inserted., type: string, enum: [davey-mackay, gallager]}
-        deletion: {description: The chance of a deletion., type: number}
-        insertion: {description: The chance of an insertion., type: number}
-        substitution: {description: The chance that a sent symbol changes., type: number}
-        max_insertions: {description: The most insertions before a symbol., type: integer}
-        max_run: {description: The longest run of the input., type: integer}
+        alphabet: &alphabet {description: The number of symbols., type: integer}
+        model: &model
+          {description: How symbols are inserted., type: string, enum: [davey-mackay, gallager]}
+        deletion: &deletion {description: The probability of a deletion., type: number}
+        insertion: &insertion {description: The probability of an insertion., type: number}
+        substitution: &substitution
+          {description: The probability that a sent symbol changes., type: number}
+        max_insertions: &max_insertions
+          {description: The most insertions before a symbol., type: integer}
+        max_run: &max_run {description: The longest run of the input., type: integer}
+        minutes: *minutes
+
+  finite_minutes:
+    description: About how long each length of finite takes on two cores, unless its entry says otherwise.
+    type: number
+    exclusiveMinimum: 0
+  finite:
+    description: The curves of the target finite, in the terms of bdc finite.
+    type: array
+    minItems: 1
+    items:
+      type: object
+      additionalProperties: false
+      required: [alphabet, error, lengths]
+      properties:
+        alphabet: *alphabet
+        model: *model
+        deletion: *deletion
+        insertion: *insertion
+        substitution: *substitution
+        max_insertions: *max_insertions
+        max_run: *max_run
+        error: {description: The average error probability of a block., type: number}
+        lengths:
+          description: The lengths of the codes, in input symbols.
+          type: array
+          minItems: 1
+          items: {type: integer}
         minutes: *minutes

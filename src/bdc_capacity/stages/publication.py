@@ -17,7 +17,7 @@ MAX_QUICK_BYTES, MAX_PUBLISHED_BYTES = 100_000, 600_000
 
 def _omitted_row(path: Path) -> dict[str, float] | None:
     """The claim of a cell's certificate, if its witness is too large to publish."""
-    if path.suffix != ".npz" or (size := path.stat().st_size) <= MAX_QUICK_BYTES:
+    if path.parent.name != "cells" or (size := path.stat().st_size) <= MAX_QUICK_BYTES:
         return None
     record = read_record(path)
     n, k = record.whole("n"), record.whole("k")

@@ -1,0 +1,84 @@
+"""The bounds on the best code of a given length, beside the capacity of each channel."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from bdc_capacity.errors import naming, require
+from bdc_capacity.numerics.rounding import exact, show_upper
+from bdc_capacity.plan.any_channel import channel_jobs
+from bdc_capacity.plan.checks import witness_check
+from bdc_capacity.plan.job import START_SECONDS, Config, Job, threads_for
+from bdc_capacity.plan.part import Part, figure_job
+from bdc_capacity.proof.any_channel.channel import COLUMNS, Channel
+from bdc_capacity.solvers.finite.cost import budgets, goal_name
+from bdc_capacity.solvers.finite.goal import Goal, require_goal
+from bdc_capacity.store.finite_table import read_finite
+
+SAMPLER_MB = 700
+
+
+def _channel(entry: Config) -> Channel:
+    return Channel(**{name: entry[name] for name in COLUMNS if name in entry})
+
+
+def _bounds(config: Config, entry: Config) -> Iterator[Job]:
+    channel, minutes = _channel(entry), entry.get("minutes") or config["finite_minutes"]
+    converse, sampling = budgets(minutes)
+    sides = {"upper": (".npz", *converse), "lower": (".json", sampling, SAMPLER_MB)}
+    for length in entry["lengths"]:
+        require_goal(goal := Goal(length, entry["error"]))
+        for side, (suffix, seconds, memory_mb) in sides.items():
+            name = f"finite/{side}_{goal_name(channel, goal)}"
+            yield Job(
+                name,
+                channel.row()
+                | {"side": side, "length": length, "error": goal.error, "minutes": minutes},
+                seconds=START_SECONDS + seconds,
+                memory_mb=memory_mb,
+                threads=threads_for(config, seconds / 3),
+                result=f"certificates/{name}{suffix}",
+                certificate=f"certificates/{name}{suffix}",
+            )
+
+
+def _capacities(config: Config) -> list[Job]:
+    """They are only drawn, so they are neither checked nor published with this part."""
+    listed = {_channel(entry): entry for entry in config["channels"]}
+    channels = dict.fromkeys(map(_channel, config["finite"]))
+    entries = [listed.get(channel, channel.row()) for channel in channels]
+    return [replace(job, certificate=None) for job in channel_jobs(config | {"channels": entries})]
+
+
+def _jobs(config: Config, have_mb: float) -> list[Job]:
+    bounds: list[Job] = []
+    for number, entry in enumerate(config["finite"], 1):
+        with naming(f"config finite, entry {number}"):
+            bounds += _bounds(config, entry)
+    require(len({job.name for job in bounds}) == len(bounds), "finite lists a point twice")
+    checks, figure = map(witness_check, bounds), figure_job(config, "finite_plot")
+    return [*bounds, *checks, *_capacities(config), Job("finite_table"), figure]
+
+
+def _summary(results: Path, jobs: set[str]) -> Iterator[str]:
+    if "finite_table" in jobs:
+        rows = read_finite(results / "finite.csv")
+        gaps = [exact(row["upper_bits"]) - exact(row["lower_bits"]) for row in rows]
+        least, most = (show_upper(end(gaps), 1) for end in (min, max))
+        yield (
+            f"At {len(rows)} finite lengths the proved upper and the sampled lower bound are from"
+            f" {least} to {most} bits apart"
+        )
+
+
+FINITE = Part(
+    "finite",
+    purpose="bounds on the best code of a given length, and their figure",
+    title="The table of finite lengths",
+    jobs=_jobs,
+    summary=_summary,
+    built_by=("finite_table",),
+    rules=("finite", "finite_table", "finite_plot", "verify_finite"),
+    tables=("finite.csv",),
+    replaces=("certificates/finite/*",),
+)
