@@ -127,7 +127,7 @@ def test_own_certificates_are_drawn_on_and_checked(bdc, tmp_path):
         json.loads(bdc("bounds", 0.00015, "--json", *more).out)
         for more in ([], ["--results", tmp_path])
     )
-    assert own["upper"] < ours["upper"] and own["upper_method"] == "your stationary"
+    assert own["upper"] < ours["upper"] and own["upper_method"] == "your general"
     path = next(tmp_path.rglob("upper_*.json"))
     path.write_text(json.dumps(json.loads(path.read_text()) | {"upper": own["upper"] - 1e-4}))
     result = bdc("bounds", 0.00015, "--results", tmp_path)

@@ -60,7 +60,9 @@ def test_replay_imports_nothing_of_the_package_and_no_logarithm_of_the_system():
                 assert node.arg != "fastmath"
             elif isinstance(node, ast.Attribute) and ast.unparse(node.value) in ("np", "math"):
                 borrowed += [(script.name, name) for name in inexact & {node.attr}]
-    assert borrowed == [("cell.py", "exp2")]  # it only chooses an input law
+    # The first only chooses an input law, and the second has its answers confirmed.
+    assert sorted(set(borrowed)) == [("cell.py", "exp2"), ("finite.py", "exp2")]
+    assert len(borrowed) == 3
 
 
 @pytest.mark.parametrize("kind", SAMPLES)

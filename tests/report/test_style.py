@@ -28,5 +28,5 @@ def test_a_users_matplotlib_settings_change_no_figure(tmp_path):
 
 @pytest.mark.parametrize("miniature", [True, False])
 def test_a_miniature_says_so_on_its_figures(tmp_path, miniature):
-    style.save(figure := style.new_figure(7, 1), tmp_path, "small", miniature)
+    style.save(figure := style.new_figure(7, 1), tmp_path / "small.png", miniature)
     assert ("miniature" in figure.get_suptitle()) == miniature
