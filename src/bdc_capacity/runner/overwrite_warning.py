@@ -1,4 +1,4 @@
-"""The warning that an experiment is about to replace the published figures."""
+"""The warning that an experiment is about to replace the published figures or tables."""
 
 import json
 import logging
@@ -25,8 +25,9 @@ def warn_of_overwriting(plan: Plan, figures: Path, due: dict[str, dict[str, str]
     with suppress(BdcError):
         settings = json.loads(read_text(PUBLISHED / "provenance.json"))["settings"]
         for part in PARTS if figures.name == Path(settings["figures_dir"]).name else ():
-            drawn = [due.get(job.name, {}).get("png") for job in plan.jobs(part.name, "figures/")]
-            if at_risk := [png for png in drawn if png and Path(png).exists()]:
+            outputs = [due.get(job.name, {}) for job in plan.jobs(part.name, "figures/")]
+            made = [Path(file) for each in outputs for file in each.values()]
+            if at_risk := [str(x) for x in made if x.suffix in (".png", ".csv") and x.exists()]:
                 published = Plan(complete_config([settings]), plan.have_mb)
                 if _experiment(plan, part.name) != _experiment(published, part.name):
                     names, advice = ", ".join(at_risk), "set figures_dir to keep both"
