@@ -7,6 +7,7 @@ report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/settings.smk"
+include: "workflow/rules/provenance.smk"
 include: "workflow/rules/cells.smk"
 include: "workflow/rules/upper.smk"
 include: "workflow/rules/lower.smk"

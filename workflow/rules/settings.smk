@@ -78,7 +78,7 @@ def certificates_of(part, prefix=""):
 
 
 def receipts_of(part):
-    """The outputs of the rule check_certificates: one for each check that is long."""
+    """The outputs of check_certificates, one for each check that is long."""
     return [f"{RESULTS}/{job.name}.txt" for job in RUN.plan.jobs(part, "verified/")]
 
 
@@ -87,22 +87,22 @@ def but_stamps(*steps):
     return [file for step in steps for name, file in step.output.items() if name != "stamp"]
 
 
-rule provenance:
-    """Record the release and all the settings of the run."""
-    output:
-        record=f"{RESULTS}/provenance.json",
-        stamp=f"{RESULTS}/stamps/provenance.stamp",
-    log:
-        f"{RESULTS}/logs/provenance.log",
-    benchmark:
-        f"{RESULTS}/logs/provenance.tsv"
-    localrule: True
-    resources:
-        mem_mb=750,
-    params:
-        settings=lambda wildcards: json.dumps(config),
-        code=code_version("stages.provenance"),
-        bdc=BDC,
-    shell:
-        "{params.bdc} stage stages.provenance.record_run --settings {params.settings:q}"
-        " --record {output.record:q} --stamp {output.stamp:q} 2> {log:q}"
+def is_built(part):
+    """Whether this run builds the part, or an earlier one has. The paper's always counts."""
+    return (
+        part.name in ("paper", *config["default_targets"])
+        or any(RUN.snakemake.is_asked_for(getattr(rules, name)) for name in part.rules)
+        or (RUN.results / part.tables[0]).exists()
+    )
+
+
+def verdicts(wildcards):
+    return [f"{RESULTS}/verified/{part.name}.txt" for part in PARTS if is_built(part)]
+
+
+def published_files(part):
+    return [f"{RESULTS}/{table}" for table in part.tables] + certificates_of(part.name)
+
+
+def all_published_files(wildcards):
+    return [file for part in PARTS if is_built(part) for file in published_files(part)]

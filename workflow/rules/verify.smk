@@ -36,27 +36,6 @@ rule check_certificates:
         " --receipt {output.receipt:q} --stamp {output.stamp:q} 2> {log:q}"
 
 
-def is_built(part):
-    """Whether this run builds the part, or an earlier one has. The paper's always counts."""
-    return (
-        part.name in ("paper", *config["default_targets"])
-        or any(RUN.snakemake.is_asked_for(getattr(rules, name)) for name in part.rules)
-        or (RUN.results / part.tables[0]).exists()
-    )
-
-
-def verdicts(wildcards):
-    return [f"{RESULTS}/verified/{part.name}.txt" for part in PARTS if is_built(part)]
-
-
-def published_files(part):
-    return [f"{RESULTS}/{table}" for table in part.tables] + certificates_of(part.name)
-
-
-def all_published_files(wildcards):
-    return [file for part in PARTS if is_built(part) for file in published_files(part)]
-
-
 rule verify:
     """Target: a verdict on the paper's run, and on each other part that is built."""
     input:
