@@ -55,6 +55,7 @@ def test_only_two_symbols_with_deletions_alone_are_counted(side):
         assert anchors(channel, side) == []
 
 
+@pytest.mark.slow
 def test_an_upper_bound_under_a_run_limit_is_never_counted(tmp_path):
     found = capacity(deletion=0.1, max_run=2, **QUICK, output=tmp_path)
     assert found.upper < bounds(0.1).lower, "it would be false of C(d)"
@@ -63,6 +64,7 @@ def test_an_upper_bound_under_a_run_limit_is_never_counted(tmp_path):
     assert "no certificate was given" in verify(tmp_path).failures[0]
 
 
+@pytest.mark.slow
 def test_certify_bounds_verify_and_the_frontier_count_the_general_method(bdc, tmp_path):
     found, ours = certify(D, **QUICK, output=tmp_path), bounds(D)
     assert (found.lower_method, found.upper_method) == ("general", "general")
@@ -78,6 +80,7 @@ def test_certify_bounds_verify_and_the_frontier_count_the_general_method(bdc, tm
     assert "upper is below the proved" in verify(tmp_path).failures[0]
 
 
+@pytest.mark.slow
 def test_certify_takes_each_bound_from_its_own_method(tmp_path):
     found, ours = certify(0.25, **QUICK, output=tmp_path), bounds(0.25)
     assert (found.lower_method, found.upper_method) == ("finite-state", "general")
@@ -85,6 +88,7 @@ def test_certify_takes_each_bound_from_its_own_method(tmp_path):
     assert verify(tmp_path, strict=True).certificates == 2
 
 
+@pytest.mark.slow
 def test_a_false_general_certificate_is_checked_before_it_is_counted(refused, tmp_path):
     path = certify(D, **QUICK, output=tmp_path).certificates["upper"]
     fields = json.loads(path.read_text())
@@ -92,6 +96,7 @@ def test_a_false_general_certificate_is_checked_before_it_is_counted(refused, tm
     refused("FAILED", "bounds", D, "--results", tmp_path)
 
 
+@pytest.mark.slow
 def test_each_published_bound_names_the_certificate_that_gives_it():
     rows = (ROOT / "results/published/frontier.csv").read_text().split("\n")[1:-1]
     for d in [*(float(row.partition(",")[0]) for row in rows), 0.0555, 0.500001, 0.995]:

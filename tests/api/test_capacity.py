@@ -53,6 +53,7 @@ TRUTHS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("channel", "truth", "width"), TRUTHS.values(), ids=TRUTHS)
 def test_a_known_capacity_is_enclosed_and_the_certificates_hold(tmp_path, channel, truth, width):
     found = capacity(**channel, **QUICK, output=tmp_path)
@@ -60,6 +61,7 @@ def test_a_known_capacity_is_enclosed_and_the_certificates_hold(tmp_path, channe
     assert verify(tmp_path, strict=True, threads=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("d", [0.01, 0.3, 0.95])
 def test_binary_deletions_overlap_our_own_bounds(d, caplog):
     found, ours = capacity(deletion=d, **QUICK), bdc_capacity.bounds(d)
@@ -68,11 +70,13 @@ def test_binary_deletions_overlap_our_own_bounds(d, caplog):
     assert ("true but far apart" in caplog.text) == (found.upper > 1.112 * found.lower)
 
 
+@pytest.mark.slow
 def test_endless_insertions_are_charged_however_many():
     endless, limited = (capacity(insertion=0.6, max_insertions=k, **QUICK) for k in (None, 10**6))
     assert 0 <= endless.lower < endless.upper <= 1 and limited.upper == endless.upper
 
 
+@pytest.mark.slow
 def test_a_typed_table_gives_a_line_that_verifies_and_no_symbol_in_any_table(bdc, tmp_path):
     text = (
         '{ // mine\n "=": {"": 1/10, "=": .8, "#\\\\": 10%,},\n "%": {"": 0.1, "%": 0.9, "=": 0}}'
@@ -85,6 +89,7 @@ def test_a_typed_table_gives_a_line_that_verifies_and_no_symbol_in_any_table(bdc
     assert not set("=#%\\") & set(next(out.glob("*.csv")).read_text())
 
 
+@pytest.mark.slow
 def test_a_stopped_call_keeps_its_finished_side(bdc, tmp_path, monkeypatch):
     def stop(*_):
         raise KeyboardInterrupt
@@ -137,6 +142,7 @@ def test_bad_tables(words, table):
         capacity(table=table)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "change"),
     [
@@ -171,6 +177,7 @@ def test_an_altered_certificate_fails(refused, tmp_path, name, change):
     refused("FAILED", "verify", tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new"),
     [
@@ -225,6 +232,7 @@ def test_the_published_points_are_narrow_and_overlap_a_separate_trial(channel, w
     assert row["lower"] <= trial[1] and trial[0] <= row["upper"]
 
 
+@pytest.mark.slow
 def test_the_published_points_are_the_settings_and_above_simulated_uniform_input(monkeypatch):
     for rate, simulated in ((0.01, 1.7370), (0.05, 1.0952)):
         assert simulated - 0.0003 <= published(4, "davey-mackay", rate, rate, rate)["upper"]
@@ -235,6 +243,7 @@ def test_the_published_points_are_the_settings_and_above_simulated_uniform_input
     assert result and result.certificates == len(names)
 
 
+@pytest.mark.slow
 def test_a_channel_stands_in_for_its_arguments():
     channel = bdc_capacity.Channel(np.int64(3), deletion=np.float32(0.25), insertion=0, max_run=2.0)
     assert channel.name == "q3_davey-mackay_0.25_0.0_0.0_run2"

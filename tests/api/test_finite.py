@@ -144,11 +144,13 @@ def test_the_planned_sizes_keep_to_the_budget(monkeypatch):
     assert 20 < costs[1].seconds <= 100 and costs[1].memory_mb <= 900
 
 
+@pytest.mark.slow
 def test_the_verdict_counts_sampled_bounds_apart(samples):
     result = bdc_capacity.verify(samples, strict=True)
     assert (result.ok, result.certificates, result.sampled, result.risk) == (True, 2, 1, 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "changes"),
     [
@@ -170,6 +172,7 @@ def test_an_altered_sampled_certificate_fails(refused, samples, words, changes):
     refused(words, "verify", path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [

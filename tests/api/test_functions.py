@@ -89,6 +89,7 @@ def test_each_function_takes_what_its_command_does(function):
     assert names <= inspect.signature(function).parameters.keys()
 
 
+@pytest.mark.slow
 def test_the_functions_write_their_files(tmp_path):
     cell(5, 2, "1e-3", output=tmp_path / "cell.csv", certificate=tmp_path / "cell.npz")
     source = {"successor": [[0, 0]], "flip": [0.3]}
@@ -98,6 +99,7 @@ def test_the_functions_write_their_files(tmp_path):
     assert bounds([0.2], results=tmp_path).equals(bounds([0.2]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("digits", range(1, 10))
 def test_tables_are_rounded_outwards(digits):
     ds = np.linspace(0, 1, 21)
@@ -111,6 +113,7 @@ def test_tables_are_rounded_outwards(digits):
         )
 
 
+@pytest.mark.slow
 def test_each_format_goes_out_and_comes_back(bdc, tmp_path):
     for form in ("csv", "markdown", "latex"):
         text = bdc("bounds", 0, "1/1000", 0.00101, 1, "--format", form, "--digits", 5).out
@@ -123,6 +126,7 @@ def test_each_format_goes_out_and_comes_back(bdc, tmp_path):
     assert "no certificate was given" in bdc("verify", tmp_path).err
 
 
+@pytest.mark.slow
 def test_a_bound_from_blocks_has_its_cells_solved_anew(tmp_path, monkeypatch):
     asked = []
     monkeypatch.setattr(verification.Audit, "prove", lambda *_: None)
@@ -135,6 +139,7 @@ def test_a_bound_from_blocks_has_its_cells_solved_anew(tmp_path, monkeypatch):
     assert [claim[:2] for claim in asked] == [(24, 23)]
 
 
+@pytest.mark.slow
 def test_a_stopped_certify_keeps_its_finished_side(bdc, tmp_path, monkeypatch):
     def stop(**_):
         raise KeyboardInterrupt
@@ -163,6 +168,7 @@ def test_a_function_that_says_nothing_still_shows_a_clock(monkeypatch, watched):
     assert (" s: working" in stream.getvalue()) == watched
 
 
+@pytest.mark.slow
 def test_the_readmes_python_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(verification.Audit, "prove", lambda *_: None)  # which takes a minute
@@ -174,6 +180,7 @@ def test_the_readmes_python_runs(tmp_path, monkeypatch):
     assert r"\begin{tabular}" in (tmp_path / "bounds.tex").read_text()
 
 
+@pytest.mark.slow
 def test_the_python_and_the_matrix_of_the_channels_page(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     page, names = (ROOT / "docs" / "channels.md").read_text(), {}

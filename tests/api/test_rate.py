@@ -17,6 +17,7 @@ def entropy(chances):
     return -sum(p * math.log2(p) for p in chances if p)
 
 
+@pytest.mark.slow
 def test_a_markov_source_gets_its_certified_rate(bdc, tmp_path):
     (tmp_path / "source.json").write_text(json.dumps(MARKOV))
     options = "--d", "1/5", "--json", "--certificate", tmp_path / "out" / "mine.json"
@@ -37,6 +38,7 @@ def test_with_few_deletions_the_rate_nears_the_sources_entropy():
     assert exact - 0.002 < bdc_capacity.rate(TWO_STATES, d=1e-4).rate < exact
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "data",
     [

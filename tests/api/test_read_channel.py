@@ -209,6 +209,7 @@ def test_a_refusal_names_its_cause(read, caplog, words, table):
     assert not caplog.text
 
 
+@pytest.mark.slow
 def test_the_channel_that_was_read_is_the_one_that_is_bounded(bdc, tmp_path):
     (path := tmp_path / "erasure").write_text("{0: {0: 7, ?: 3}, 1: {1: 7, ?: 3}}")
     printed = bdc("capacity", "--table", path, "--minutes", 0.004, "--threads", 1, "--json")

@@ -51,6 +51,7 @@ def test_the_means_of_a_model_are_those_of_its_strings(model, limit):
     assert means(Channel(insertion=0.2))[1] == 0.25
 
 
+@pytest.mark.slow
 def test_the_answer_says_which_channel_was_read_and_verify_checks_that(bdc, tmp_path):
     (table := tmp_path / "table").write_text("{A: {A: 0.7, ?: 0.2, '': 0.1}, C: {C: 1}}")
     words = "capacity", "--table", table, *FLAGS, "--output", (out := tmp_path / "d=0.1 or so")
@@ -76,6 +77,7 @@ def test_the_workflows_table_has_just_the_released_columns():
     assert list(rows) == list(pd.read_csv(folder / "channels.csv"))
 
 
+@pytest.mark.slow
 def test_a_sweep_has_every_combination_and_each_form_verifies(bdc, tmp_path):
     errors, options = np.array([0.1, 0.1 + 0.2]), {**QUICK, "output": tmp_path}
     frame = capacity(deletion=[0, "1/100"], substitution=errors, **options)
@@ -97,6 +99,7 @@ def test_a_sweep_has_every_combination_and_each_form_verifies(bdc, tmp_path):
     assert "upper is below the proved" in verify(tmp_path).failures[0]
 
 
+@pytest.mark.slow
 def test_a_printed_table_shows_a_limit_and_a_users_table(tmp_path):
     table = {u: {u: 0.9, "": 0.1} for u in "ab"}
     for form in ("csv", "markdown", "latex"):
@@ -120,6 +123,7 @@ def test_bad_flags_are_refused_before_any_work(refused, words, arguments):
     refused(words, "capacity", *arguments.split())
 
 
+@pytest.mark.slow
 def test_the_source_achieves_the_capacity_of_the_z_channel(tmp_path):
     table = {"a": {"a": 1}, "z": {"a": 0.5, "z": 0.5}}
     source = capacity(table=table, **QUICK, save_source=tmp_path / "source").source
@@ -127,6 +131,7 @@ def test_the_source_achieves_the_capacity_of_the_z_channel(tmp_path):
     assert source.sample(10**5, 1).count("z") / 10**5 == pytest.approx(0.4, abs=0.01)
 
 
+@pytest.mark.slow
 def test_the_source_keeps_the_run_limit_and_has_the_rate():
     found = capacity(alphabet=3, max_run=2, **QUICK)
     text, order = found.source.sample(10**5, 0), len(found.source.states[0])
@@ -167,6 +172,7 @@ def test_bad_sources(tmp_path, words, change):
         FiniteStateSource.load(tmp_path / "source").sample(1)
 
 
+@pytest.mark.slow
 def test_every_printed_bound_says_where_its_proof_is(bdc, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "law.csv").write_text("length,probability\n3,0.5\n8,0.5\n")
@@ -197,6 +203,7 @@ def test_a_result_keeps_its_certificates_outside_its_fields():
         assert same == found and same.certificates["upper"].name == "upper_0.5.json"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("module", [bdc_capacity, source_module, channel_module])
 def test_the_examples_in_docstrings_hold(module):
     failed, attempted = doctest.testmod(module)

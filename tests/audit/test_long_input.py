@@ -34,6 +34,7 @@ HOSTILE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", HOSTILE)
 def test_a_long_file_that_is_not_ours_fails_strict(tmp_path, name):
     start, piece, end = HOSTILE[name]
@@ -42,6 +43,7 @@ def test_a_long_file_that_is_not_ours_fails_strict(tmp_path, name):
     assert audit.failures
 
 
+@pytest.mark.slow
 def test_a_table_of_many_columns_is_read(tmp_path):
     names = "".join(f",x{index}" for index in range(40_000))
     (tmp_path / "a.csv").write_text(f"d,lower{names}\n0.5,0{',' * 40_000}\n")

@@ -69,6 +69,7 @@ def test_all_that_pandas_shows_is_read(tmp_path, frame, words):
     assert words in found and bool(found) == bool(words)
 
 
+@pytest.mark.slow
 def test_a_run_limit_in_a_range_index_is_part_of_the_channel(refused, tmp_path):
     """With runs of at most 1 the capacity is below 1.12, and with no limit it is above 1.39."""
     row = {"alphabet": 4, "model": "davey-mackay", "deletion": 0.1, "insertion": 0.0}

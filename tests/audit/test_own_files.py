@@ -72,6 +72,7 @@ def test_a_log_reads_as_plain_messages(log):
     ]
 
 
+@pytest.mark.slow
 def test_a_log_passes_wherever_it_is_cut(log, tmp_path):
     for text in (log, RELEASED, log.replace(b"\n", b"\r\n")[:-2]):
         cuts = [text[:end] for end in range(len(text) + 1) if not text[:end].endswith(b"\r")]
@@ -79,6 +80,7 @@ def test_a_log_passes_wherever_it_is_cut(log, tmp_path):
     assert is_own_log(b"solved anew and checked, as their witnesses were left out: (6,4) (17,16)\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bound", BOUNDS)
 def test_a_log_with_a_bound_fails(log, tmp_path, bound):
     bound, path = bound.encode(), tmp_path / "edited.log"

@@ -44,6 +44,7 @@ def test_the_papers_bounds_are_met():
     assert published("upper_constant").query("d == 0.68").constant.item() <= 0.3745
 
 
+@pytest.mark.slow
 def test_the_tables_follow_from_what_the_certificates_claim():
     claims = read_claims(PUBLISHED.glob("certificates/*/*"))
     for row in published("omitted").itertuples():
@@ -55,18 +56,21 @@ def test_the_tables_follow_from_what_the_certificates_claim():
     assert sum(path.stat().st_size for path in PUBLISHED.rglob("*")) < 20e6
 
 
+@pytest.mark.slow
 def test_quick_certificates_of_each_kind_hold():
     names = ["cells/n20_k8.npz", "laws/ascent_poisson_0.19.json", "stationary/upper_0.01.json"]
     names.append("stationary/lower_0.05.json")
     assert bdc_capacity.verify(*(PUBLISHED / "certificates" / name for name in names)).ok
 
 
+@pytest.mark.slow
 def test_the_certificates_behind_one_d_are_checked(bdc, refused):
     result = bdc("verify", "--published", "0.01")
     assert (result.status, result.out) == (0, "all hold: 2 certificates, 1 tables\n")
     refused("give paths, or --published", "verify")
 
 
+@pytest.mark.slow
 def test_a_bound_that_rests_on_cells_asks_for_the_fewest():
     shipped_certificates.add_bounds(audit := Audit(), [1e-6])
     shipped_certificates.add_needed(audit)
@@ -120,6 +124,7 @@ def test_bounds_between_grid_points_come_from_the_right_neighbours(bdc):
     assert (half.lower, half.upper) == (ours.lower[0.5], ours.upper[0.5])
 
 
+@pytest.mark.slow
 def test_the_stated_widths_hold_everywhere():
     ds = np.concatenate((np.linspace(0, 1, 2001), np.random.default_rng(0).random(500) ** 4))
     widths = np.array([(each := bdc_capacity.bounds(d)).upper - each.lower for d in ds])

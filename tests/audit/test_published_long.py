@@ -42,6 +42,7 @@ def test_the_constant_passes_pinto_and_ribeiros():
     assert constant <= 0.3565 < lit.PINTO_RIBEIRO_CONSTANT[1]
 
 
+@pytest.mark.slow
 def test_the_tables_follow_from_what_the_certificates_claim():
     audit = Audit(strict=True)
     audit.read(LONG)
@@ -61,6 +62,7 @@ def counts(x, k):
     return ways[1 << k :]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "k"), [(35, 13), (31, 17)])
 def test_a_search_without_the_sieve_comes_near_the_upper_end_and_never_past_it(n, k):
     record = read_record(LONG / "certificates" / "cells" / f"n{n}_k{k}.npz")

@@ -68,6 +68,7 @@ def test_a_false_or_doubtful_table_fails_with_its_cause(check, words, text):
     assert result.status == 1 and words in result.err, result
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text",
     [
@@ -83,6 +84,7 @@ def test_a_true_table_holds_however_it_is_set(check, text):
     assert ("its comments" in result.out) == ("%" in text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("header", ["d lower upper", "d,lower,upper"])
 @pytest.mark.parametrize("delimiter", [" ", ","])
 def test_a_table_from_numpy_is_read_to_the_last_digit(bdc, check, tmp_path, header, delimiter):
@@ -92,6 +94,7 @@ def test_a_table_from_numpy_is_read_to_the_last_digit(bdc, check, tmp_path, head
         assert bdc("verify", tmp_path, "--strict").status == status
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "channel"),
     [
@@ -110,6 +113,7 @@ def test_a_sources_own_answer_holds_beside_its_certificate(bdc, tmp_path, source
     assert not bdc_capacity.verify(tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "content", "unread"),
     [
@@ -145,6 +149,7 @@ def test_a_whole_run_is_strict_and_counts_its_own_files_in_one_line(bdc, quick):
     assert len(result.out.splitlines()) == 3
 
 
+@pytest.mark.slow
 def test_what_releases_stored_and_published_is_strict():
     for paths in (
         ["tests/formats/1", "tests/formats/2", "tests/formats/3"],
@@ -191,6 +196,7 @@ OWN = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_no_false_bound_gets_past_strict(sound, tmp_path, seed, monkeypatch):
     """The fixture has proved the certificates, and any that changes must fail before its proof."""

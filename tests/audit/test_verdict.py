@@ -109,6 +109,7 @@ def stating_bounds(folder):
     return [path for path in sorted(folder.iterdir()) if path.name != "law.csv"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_no_false_bound_gives_exit_0(bdc, sound, tmp_path, seed):
     rng = random.Random(seed)
@@ -122,6 +123,7 @@ def test_no_false_bound_gives_exit_0(bdc, sound, tmp_path, seed):
         assert result.status == 1 and "FAILED" in result.err, path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_true_bounds_hold_under_any_name(sound, folder, tmp_path, seed):
     rng = random.Random(seed)
@@ -137,6 +139,7 @@ def test_true_bounds_hold_under_any_name(sound, folder, tmp_path, seed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "old", "new", "words"),
     [

@@ -41,6 +41,7 @@ def test_a_whole_run_holds(bdc, quick):
     assert result.out.startswith("all hold") and "frontier.png" in result.out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "field", "change", "words"),
     [
@@ -81,6 +82,7 @@ def test_an_altered_certificate_fails(refused, run, name, field, change, words, 
     refused(words, "verify", run / name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [CELL, LAW, CODE, SOURCE, "upper_bound.csv", "frontier.parquet"])
 @pytest.mark.parametrize("kept", [0, 0.5, 0.97])
 def test_a_cut_off_file_fails(bdc, run, name, kept):
@@ -90,6 +92,7 @@ def test_a_cut_off_file_fails(bdc, run, name, kept):
     assert result.status == 1 and name.removesuffix(".csv") in result.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "column", "by"),
     [
@@ -121,6 +124,7 @@ def test_a_table_that_claims_too_much_fails(refused, run, name, column, by):
     refused(f"{name}: row", "verify", run)
 
 
+@pytest.mark.slow
 def test_a_missing_witness_fails(bdc, run):
     (run / CELL).unlink()
     assert "n15_k7.csv: row 1: no certificate was given for this row" in bdc("verify", run).err
@@ -131,6 +135,7 @@ def test_nothing_to_check_is_no_pass(refused, tmp_path):
     refused("does not exist", "verify", tmp_path / "absent")
 
 
+@pytest.mark.slow
 def test_a_published_copy_has_its_omitted_cells_solved_anew(bdc, run, tmp_path):
     files = [*run.glob("certificates/cells/*"), run / "capacity_table.csv"]
     record.publish(run, tmp_path / "published", [run / CODE])

@@ -16,6 +16,7 @@ from bdc_capacity.plan.config import complete_config, read_config, schema
 LAW = "length,probability\n3,0.5\n8,0.499\n15,0.001\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "command"),
     [

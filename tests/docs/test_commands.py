@@ -86,6 +86,7 @@ def test_a_command_or_flag_that_is_only_named_exists(command, capsys):
     assert text.startswith((f"usage: bdc {name}", "bdc ")) and all(flag in text for flag in flags)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", RUN)
 def test_a_short_command_prints_a_bound(bdc, command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -107,6 +108,7 @@ def test_a_short_command_prints_a_bound(bdc, command, tmp_path, monkeypatch):
     assert "--certificate" not in command or bdc_capacity.verify("mine").ok
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", CHECKS)
 def test_a_long_check_finds_its_files(bdc, command, monkeypatch, tmp_path):
     def count(audit, *_):

@@ -307,6 +307,7 @@ def test_the_curve_gives_table_1_and_theorem_1_1(tmp_path):
         assert TABLE_1[d][0] - TABLE_1_SLACK < rows[d]["bound"] <= TABLE_1[d][0]
 
 
+@pytest.mark.slow
 @checks(figure1.draw)
 def test_figure_1_draws_our_bounds_and_the_papers(tmp_path, monkeypatch):
     figures, save = [], figure1.save

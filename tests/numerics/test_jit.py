@@ -94,6 +94,7 @@ print(scale(1))
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("imported_before", ["jit", "scale"])
 def test_a_kernel_is_not_cached_under_the_hash_of_code_that_it_did_not_see(
     kernels, tmp_path, imported_before

@@ -78,6 +78,7 @@ def test_listed_sizes_stand_and_the_rule_fills_the_rest():
     assert filled.settings == OUTPUT_CODE.sizes({"d": 0.5}) | {"d": 0.5, "window": 26}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("d", [0.0001, 0.003, 0.123, 0.37, 0.62, 0.7, 0.9, 0.99])
 def test_default_sizes_suit_a_laptop(d):
     for kind in (OUTPUT_CODE, BIT_SOURCE, *[RUN_SOURCE] * (d > 0.5)):

@@ -78,6 +78,7 @@ class Case:
         return number(w[::-1], self.strings.inputs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", SHAPES)
 def test_every_step_of_every_short_input_is_below_the_bound(shape):
     case, window = Case(*shape), shape[4]
@@ -141,6 +142,7 @@ SYMMETRIC = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("channel", "cut", "order"), SYMMETRIC.values(), ids=SYMMETRIC)
 def test_symmetries_change_neither_bound(channel, cut, order):
     strings, rng = channel.strings(cut), np.random.default_rng(0)
@@ -228,6 +230,7 @@ def test_the_outputs_law_and_birchs_bound_match_a_hidden_chain(seed):
     assert lower.output_entropy(strings, chain, symbols, 4) == pytest.approx(birch, abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["dna", "gallager", "table"])
 def test_a_lower_bound_is_below_its_sources_simulated_rate_and_near_it(name):
     strings, chain, bound = source_in(ROOT / f"tests/formats/3/{name}_lower.json")

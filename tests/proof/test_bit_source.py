@@ -48,6 +48,7 @@ def test_mean_increment_matches_enumeration():
     )
 
 
+@pytest.mark.slow
 def test_birch_bound_matches_enumeration_and_lies_under_the_entropy_rate():
     d, outputs = 0.05, 3
 
@@ -68,6 +69,7 @@ def test_birch_bound_matches_enumeration_and_lies_under_the_entropy_rate():
     assert birch[0] <= birch[1] <= birch[2] <= last_flip_entropy(LAW)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("block", "effort"), [(4, 0), (9, 3e4), (10, 2e5)])
 def test_likely_inputs_match_a_plain_walk(block, effort):
     d, table = 0.5, increments(block, 0.5)

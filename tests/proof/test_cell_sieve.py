@@ -15,6 +15,7 @@ from bdc_capacity.solvers.cell.solve import solve_cell
 N, K = 14, 7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "k", "skip", "prefix"),
     [
@@ -47,6 +48,7 @@ def test_rough_entropies_where_the_counts_outgrow_float32():
     assert abs(exact - rough).max() < 2.0**-15 / 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "k"), [(8, 7), (11, 8), (12, 11), (13, 9), (14, 7)])
 def test_single_rows_match_enumeration(n, k):
     truth = brute.row_entropies(brute.matrix(n, k))
@@ -108,6 +110,7 @@ def test_a_first_pass_that_leaves_out_too_much_fails_no_true_claim(monkeypatch, 
     assert bound.cell_enclosure(N, K, *witness, 2, lower - 1e-7)[0].value > lower - 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("orbit", range(len(orbits(K)[1])))
 def test_the_sieve_keeps_a_weightless_input_that_diverges_most(truth, witness, orbit):
     output = witness[0].copy()

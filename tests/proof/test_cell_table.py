@@ -30,6 +30,7 @@ def test_orbits_are_numbered_by_their_least_member(width):
     assert [each.tolist() for each in orbits(width)] == [label.tolist(), sizes.tolist()]
 
 
+@pytest.mark.slow
 @BOTH
 @pytest.mark.parametrize(("n", "k"), [(8, 7), (9, 8), (11, 8), (12, 7), (12, 11), (13, 8), (13, 9)])
 def test_all_entropies_match_enumeration(table, n, k):
@@ -37,6 +38,7 @@ def test_all_entropies_match_enumeration(table, n, k):
     np.testing.assert_allclose(table(n, k, 2), truth, rtol=0, atol=2**-34)
 
 
+@pytest.mark.slow
 @BOTH
 @pytest.mark.parametrize(("n", "k"), [(19, 11), (20, 14), (20, 18)])
 def test_long_tables_match_single_rows_on_any_threads(table, n, k):
@@ -66,6 +68,7 @@ def test_the_table_and_the_walk_give_the_same_bounds(monkeypatch, n, k):
     np.testing.assert_allclose(tabled, bound.cell_enclosure(n, k, *witness, 2), rtol=0, atol=1e-9)
 
 
+@pytest.mark.slow
 def test_light_inputs_are_left_out_only_if_the_claim_needs_it(monkeypatch):
     n, k, rows = 15, 7, brute.matrix(15, 7)
     monkeypatch.setattr(bound, "is_tabled", lambda n, k: True)

@@ -96,6 +96,7 @@ def folder(tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "text", "words"),
     [
@@ -121,6 +122,7 @@ def test_only_a_new_frontier_removes_the_published_one(tmp_path, table, kept):
     assert earlier.exists() == kept and (published / table).read_text() == text
 
 
+@pytest.mark.slow
 def test_own_certificates_are_drawn_on_and_checked(bdc, tmp_path):
     assert bdc("certify", 0.00015, "--minutes", 0.1, "--output", tmp_path).status == 0
     ours, own = (
@@ -159,6 +161,7 @@ def test_a_grid_of_ones_own_is_not_filled_and_entries_win():
     assert plan.jobs("frontier", "nearby/") == [] and hubs[0].settings == entry | {"r": 0}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stage", "sizes", "hub", "side", "d"),
     [
@@ -191,6 +194,7 @@ def test_a_code_between_two_follows_their_log_odds():
     assert code_between(first, second, 0.04).lengths() == pytest.approx(np.tile(first.lengths(), 2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("d", "width"), [(0, 0), (1e-6, 3e-5), (0.37, 0.04), (0.999, 3e-4), (1, 0)]
 )

@@ -31,6 +31,7 @@ def mean_error(channel, source, length, bits, how, batches=50):
     return z.mean(), z.std() / np.sqrt(len(z))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", truth.SMALL_CHANNELS)
 def test_both_bounds_agree_with_enumeration(name):
     channel, length = truth.SMALL_CHANNELS[name]
@@ -46,6 +47,7 @@ def test_both_bounds_agree_with_enumeration(name):
     assert union - 4 * doubt <= mean <= 1.1 * union + 4 * doubt
 
 
+@pytest.mark.slow
 def test_ties_count_as_errors():
     """With deletions alone, many codewords are just as likely as the one that was sent."""
     channel, length = Channel(deletion=0.1), 9
@@ -58,6 +60,7 @@ def test_ties_count_as_errors():
     assert without_ties < 0.6 * union and mean == pytest.approx(union, abs=4 * doubt + 0.03 * union)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rivals", "largest", "band"), [(0.05, 40, 3), (8.0, 6, 3), (0.0, 40, 0), (1.0, 40, 1)]
 )
@@ -71,6 +74,7 @@ def test_few_rivals_a_small_range_or_a_narrow_band_only_raise_the_bound(rivals, 
     assert mean >= exact - 4 * doubt
 
 
+@pytest.mark.slow
 def test_the_closed_forms_of_the_symmetric_and_the_erasure_channel():
     symmetric = Channel(substitution=0.11)
     mean, doubt = mean_error(
@@ -135,6 +139,7 @@ def test_the_generator_is_xoshiro256_plus_plus():
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("run", [1, 2, 3, 7])
 def test_a_source_must_keep_the_run_limit(run):
     source = code_source(Channel(deletion=0.1, max_run=run), 1)

@@ -59,6 +59,7 @@ def least_overlap(channel, witness, length, curve):
     return np.array([np.minimum(w, scale * measure).sum(axis=1).min() for scale in scales])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", truth.SMALL_CHANNELS)
 @pytest.mark.parametrize(("delay", "follows"), [(0, False), (1, True), (2, True)])
 def test_the_recursion_stays_below_the_exact_minimum_and_near_it(name, delay, follows):
@@ -70,6 +71,7 @@ def test_the_recursion_stays_below_the_exact_minimum_and_near_it(name, delay, fo
     assert curve.at_least[:-1].max() > 0.8 * exact.max() > 0.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_any_witness_is_sound(seed):
     """The guess may be random, the grid too narrow, and any state the start."""
@@ -104,6 +106,7 @@ def test_the_kept_strings_have_the_stated_probabilities_and_not_those_of_the_cut
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("run", "words"), [(1, 2), (2, 10)])
 @pytest.mark.parametrize("delay", [0, 1, 2])
 def test_the_padding_is_no_part_of_a_run(run, words, delay):
@@ -120,6 +123,7 @@ def test_a_run_limit_counts():
     assert most_bits(proved_curve(channel, fitted(channel, 20, 0.01), 20, 1), 0.01) < 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", truth.SMALL_CHANNELS)
 def test_no_code_beats_the_converse(name):
     channel, length = truth.SMALL_CHANNELS[name]
@@ -131,6 +135,7 @@ def test_no_code_beats_the_converse(name):
             assert most_bits(curve, error) >= np.log2(size)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("d", "length"), [(0.001, 60), (0.01, 30), (0.05, 12)])
 def test_the_code_of_varshamov_and_tenengolts_does_not_beat_it(d, length):
     channel, error = Channel(deletion=d), binom.sf(1, length, d)
@@ -158,6 +163,7 @@ def test_the_bound_does_not_depend_on_the_threads():
     assert (first == second).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "change"),
     [

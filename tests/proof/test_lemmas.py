@@ -20,6 +20,7 @@ def cells():
     return {(cell.n, cell.k): (cell.lower, cell.upper) for cell in found}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_each_lemma_bounds_computed_cells(cells, seed):
     rng, upper = np.random.default_rng(seed), {cell: exact(up) for cell, (_, up) in cells.items()}

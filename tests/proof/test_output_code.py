@@ -115,6 +115,7 @@ def test_the_enumerated_channel_is_the_deletion_channel():
         assert ours == pytest.approx(brute.output_law(x, 0.3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fitted", [False, True])
 @pytest.mark.parametrize(
     ("d", "m", "window", "r"),
@@ -150,6 +151,7 @@ def test_reward_kernel_rounds_its_twin_up(d, m, window, r):
     assert excess.min() > -1e-10 and excess.max() < 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("r", [0, 1, 3])
 def test_the_maximum_is_the_theorems_for_any_potential(r, monkeypatch):
     monkeypatch.setattr("bdc_capacity.proof.output_code.bound.CHUNK", 16)
@@ -265,6 +267,7 @@ def test_knowing_more_of_the_tail_never_hurts():
     assert (np.diff(bounds) < 2e-5).all() and bounds[3] < bounds[0] - 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("r", [0, 3])
 def test_nothing_depends_on_the_number_of_threads(r, monkeypatch):
     monkeypatch.setattr(values, "SPAN", 64)

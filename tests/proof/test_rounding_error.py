@@ -103,6 +103,7 @@ def test_theorem_4(kind):
     assert ours.value - ours.error < truth < ours.value + 1e-8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("effort", [0, 2e4])
 def test_finite_state_bound(effort):
     source, d, block, outputs = (

@@ -113,6 +113,7 @@ def test_the_bands_matrices_sum_the_alignments_within_two_runs(channel):
         assert found == pytest.approx(truth, rel=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("channel", [DELETION, POISSON], ids=str)
 def test_independent_runs_and_no_band_give_theorem_4(channel):
     lengths, chances = [3, 8, 14], [0.5, 0.3, 0.2]
@@ -123,6 +124,7 @@ def test_independent_runs_and_no_band_give_theorem_4(channel):
     )
 
 
+@pytest.mark.slow
 def test_a_source_gives_the_figures_of_an_earlier_trial():
     assert 0.1078377 <= proved(depth=9, longest=100, sweeps=0) < 0.1078378
     # The trial had another rule for rare steps, which dropped a few more.
@@ -166,6 +168,7 @@ def test_the_allowance_covers_the_distance_from_ball_arithmetic(kind, parameter,
     assert found.error < 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("channel", "lengths"), [(POISSON, [2, 7, 16]), (RepeatChannel("deletion", 0.8), [7, 28, 70])]
 )
@@ -176,6 +179,7 @@ def test_a_bound_is_below_its_sources_simulated_rate_and_near_it(channel, length
     assert error < 0.004 * rate
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "coarser",
     [
@@ -231,6 +235,7 @@ def test_rows_and_the_order_of_lengths_mean_what_the_format_says():
     assert [proved(shuffled), proved(two_back)] == pytest.approx([proved()] * 2, abs=1e-10)
 
 
+@pytest.mark.slow
 def test_poisson_lengths_with_decimals_move_to_a_smaller_lambda(hurried):
     rows = [[0.7, 0.3]]
     found = runs_rate([2.25, 9], rows, POISSON)
@@ -299,6 +304,7 @@ def test_tables_that_cannot_fit_are_refused():
         proved(wide, channel, behind=fine, ahead=fine)
 
 
+@pytest.mark.slow
 def test_a_file_with_a_source_of_runs_gets_a_certificate(bdc, tmp_path, hurried):
     (path := tmp_path / "mine.json").write_text(f'{{"lengths": [2, 7, 16], "transition": {ROWS}}}')
     result = bdc("rate", path, "--poisson", 1, "--certificate", tmp_path / "proof.json")

@@ -46,6 +46,7 @@ def bound(name, /, **changes):
     return getattr(proved, name.split("_")[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_true_claim_follows(name):
     status, line = judge(sample(name))
@@ -53,6 +54,7 @@ def test_a_true_claim_follows(name):
     assert line.startswith("PROVED")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_claim_moved_the_wrong_way_does_not_follow(name):
     fields, side = sample(name), name.split("_")[1]
@@ -69,6 +71,7 @@ def test_both_ends_meet_on_a_binary_symmetric_channel():
     assert capacity < bound("gallager_upper", **changes, window=3) < capacity + 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("side", "sizes"),
     [("lower", {"threshold": 0, "block": 4}), ("upper", {"m": 2, "window": 4, "r": 2})],
@@ -181,6 +184,7 @@ def test_a_bad_field_is_refused_by_name(name, changes, cause):
     assert cause in line
 
 
+@pytest.mark.slow
 def test_the_script_prints_one_line(tmp_path):
     command = [sys.executable, ROOT / "replay/any_channel.py", ROOT / "tests/formats/1/law.json"]
     run = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, check=False)

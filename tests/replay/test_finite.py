@@ -52,6 +52,7 @@ def windowed():
     return next(fields for fields in map(contents, SAMPLES) if "m" in fields)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", SAMPLES, ids=lambda path: path.stem)
 def test_a_true_claim_follows_and_a_lower_one_does_not(path, tmp_path):
     status, line = judge(path)
@@ -61,6 +62,7 @@ def test_a_true_claim_follows_and_a_lower_one_does_not(path, tmp_path):
     assert status == 1 and line.startswith("NOT PROVED"), line
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "complaint"),
     [
@@ -90,6 +92,7 @@ def test_a_damaged_certificate_is_refused(windowed, changes, complaint, tmp_path
     assert status == 2 and complaint in line.removeprefix(f"REFUSED {path}"), line
 
 
+@pytest.mark.slow
 def test_the_script_refuses_a_truncated_file(tmp_path):
     (path := tmp_path / "short.npz").write_bytes(SAMPLES[0].read_bytes()[:-40])
     command = [sys.executable, ROOT / "replay/finite.py", path]

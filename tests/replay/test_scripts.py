@@ -65,6 +65,7 @@ def test_replay_imports_nothing_of_the_package_and_no_logarithm_of_the_system():
     assert len(borrowed) == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", SAMPLES)
 def test_a_true_claim_follows(kind):
     status, line = judge(kind, SAMPLES[kind])
@@ -72,6 +73,7 @@ def test_a_true_claim_follows(kind):
     assert line.startswith("PROVED")
 
 
+@pytest.mark.slow
 def test_the_first_outputs_of_the_tail_are_in_the_state(tmp_path):
     path = ROOT / "tests/formats/2/output_code.json"
     assert judge("output_code", path)[0] == 0
@@ -80,6 +82,7 @@ def test_the_first_outputs_of_the_tail_are_in_the_state(tmp_path):
         assert judge_text("output_code", json.dumps(fields | changes), tmp_path)[0] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["law", "source"])
 def test_the_verdict_turns_at_the_bound_proved(kind, tmp_path):
     bound = importlib.import_module(kind).prove(certificate.read_json(SAMPLES[kind])).lower
@@ -88,6 +91,7 @@ def test_the_verdict_turns_at_the_bound_proved(kind, tmp_path):
         assert judge_text(kind, json.dumps(fields), tmp_path)[0] == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "changes"),
     [
@@ -164,6 +168,7 @@ def test_a_damaged_or_ambiguous_file_is_refused(kind, tmp_path):
     assert judge(kind, tmp_path / "absent.json")[0] == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("script", "arguments", "status"),
     [("cell", [CELL], 0), ("cell", [], 2), *((kind, [CELL], 2) for kind in SAMPLES)],

@@ -118,6 +118,7 @@ def plain_rewards(d, m, r, flip, repeat, u, w):
     return np.reshape(means, (2**r, -1)).max(axis=1) - entropy([d, 1 - d])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("d", "m", "window", "r"), [(0.5, 3, 8, 2), (0.7, 4, 5, 4), (0.3, 4, 7, 0), (0.6, 1, 2, 1)]
 )

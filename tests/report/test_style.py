@@ -9,6 +9,7 @@ from conftest import ROOT
 from bdc_capacity.report import style
 
 
+@pytest.mark.slow
 def test_a_users_matplotlib_settings_change_no_figure(tmp_path):
     def draw(folder, **env):
         folder.mkdir(exist_ok=True)

@@ -18,6 +18,7 @@ from bdc_capacity.runner.overwrite_warning import warn_of_overwriting
 from bdc_capacity.runner.progress import Run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "warned"),
     [
@@ -106,6 +107,7 @@ def test_a_stream_on_a_full_disk_is_named_on_the_other(full, d):
     assert done.returncode == 2 and b"No space left" in said and b"Traceback" not in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", ["8k", "40k"])
 def test_a_run_on_a_disk_that_fills_up_says_so(tmp_path, size):
     """Its own log, Snakemake's and the jobs' are all on that disk."""

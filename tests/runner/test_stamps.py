@@ -60,6 +60,7 @@ def test_the_plan_knows_every_flag_of_every_rule(quick):
         assert json.loads(path.read_text())["settings"].keys() - unused == job.settings.keys()
 
 
+@pytest.mark.slow
 def test_results_are_held_against_their_own_settings(stored):
     every = {job.name for job in plan(QUICK).solvers}
     assert stale(stored, {}) == stale(stored, {"checkpoint_seconds": 5, "max_threads": 1}) == set()
@@ -145,6 +146,7 @@ def finished(release, folder):
     return folder / "results"
 
 
+@pytest.mark.slow
 def test_a_stale_result_is_caught_when_forcing_its_job_fails(tmp_path):
     clone, _ = Checkout(tmp_path / "clone"), finished("2", tmp_path / "run")
     internals = clone.path / "src/bdc_capacity/runner/snakemake_internals.py"

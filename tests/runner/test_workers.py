@@ -41,6 +41,7 @@ def short_job(address, folder, k=2, stamp="stamps/c.stamp"):
     return done.returncode, done.stderr.splitlines()[-1], "numpy" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_worker_runs_jobs_in_their_folder_and_reports_their_errors(owner, tmp_path):
     assert short_job(owner[1], tmp_path, k=9) == (
         2,

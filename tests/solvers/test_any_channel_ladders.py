@@ -56,6 +56,7 @@ LARGE = {
 }
 
 
+@pytest.mark.slow
 def test_a_larger_budget_proves_all_that_a_smaller_one_does():
     channel = Channel(2, deletion=0.1, max_run=5)
 
@@ -68,11 +69,13 @@ def test_a_larger_budget_proves_all_that_a_smaller_one_does():
         assert len(few) < len(more) and few == more[: len(few)]
 
 
+@pytest.mark.slow
 def test_a_prefix_code_gets_its_capacity():
     lower, upper = bounds(PREFIX_CODE, 0.1)
     assert lower <= math.log2(3) <= upper < lower + 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("channel", LARGE.values(), ids=LARGE)
 def test_the_planned_cost_keeps_to_the_budget(channel):
     strings, symmetries = searched(channel)
@@ -88,12 +91,14 @@ def test_the_planned_cost_keeps_to_the_budget(channel):
     assert last.spent <= LEAST_SECONDS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("run", [7, 1000])
 def test_a_loose_limit_on_runs_costs_next_to_nothing(run):
     lower, upper = bounds(Channel(4, deletion=0.01, max_run=run))
     assert 1.9047 < lower <= upper < lower + 0.0002
 
 
+@pytest.mark.slow
 def test_the_source_of_a_result_keeps_a_loose_limit_on_runs():
     source = capacity(alphabet=4, deletion=0.01, max_run=6, minutes=0.002).source
     sample = source.sample(200_000, seed=0)
@@ -101,6 +106,7 @@ def test_the_source_of_a_result_keeps_a_loose_limit_on_runs():
     assert not any(7 * symbol in sample for symbol in "0123")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rare", [1e-6, 1e-3])
 def test_one_rare_long_string_widens_the_gap_by_no_more_than_its_probability(rare):
     rows = {u: {"": 0.01, u: 0.99} for u in "ACGT"}

@@ -11,6 +11,7 @@ from bdc_capacity.solvers.any_channel.cost import budget
 from bdc_capacity.stages.any_channel import certify_side, nearby
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("side", "minutes"), [("lower", 0.002), ("upper", 0.012)])
 def test_a_nearby_bound_holds_and_is_almost_that_of_a_search(tmp_path, side, minutes):
     hub, searched, moved = (tmp_path / f"{name}.json" for name in ("hub", "searched", "moved"))

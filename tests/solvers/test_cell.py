@@ -28,6 +28,7 @@ KNOWN = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "k", "lower", "upper"), KNOWN)
 def test_enclosures_overlap_known_ones(n, k, lower, upper):
     cell = bdc_capacity.cell(n, k, tolerance=1e-4)
@@ -35,6 +36,7 @@ def test_enclosures_overlap_known_ones(n, k, lower, upper):
     assert 0 <= cell.upper - cell.lower <= 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", cost.SOLVERS)
 @pytest.mark.parametrize(("n", "k"), [(3, 2), (5, 2), (6, 4), (7, 3), (8, 7)])
 def test_every_solver_agrees_with_brute_force(solver, n, k):
@@ -106,6 +108,7 @@ def test_misprint_algorithm_3_fails_on_probabilities():
     assert (printed, brute.matrix(4, 2)[0, 0]) == (3, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "k", "solver"), [(18, 7, "lno"), (22, 7, "lno"), (19, 18, "sparse")])
 def test_bounds_do_not_depend_on_threads(n, k, solver):
     assert len({bdc_capacity.cell(n, k, solver=solver, threads=j) for j in (1, 2, 3)}) == 1
@@ -125,6 +128,7 @@ def test_auto_takes_the_planned_solver_in_an_allocation_of_the_planned_size(have
         assert cost.estimate(n, k, 0.002, "auto", planned.threads, allocated) == planned
 
 
+@pytest.mark.slow
 def test_kernels_are_right_on_a_cpu_without_wide_vectors(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CPU_NAME", "generic")
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))

@@ -21,6 +21,7 @@ from bdc_capacity.solvers.cell.sweeper import Sweeper
 from bdc_capacity.solvers.cell.symmetry import Layout, Words
 
 
+@pytest.mark.slow
 def test_the_short_logarithm_at_every_float32_of_an_octave():
     @numba.njit(**OPTIONS)
     def logs(x, out):
@@ -34,6 +35,7 @@ def test_the_short_logarithm_at_every_float32_of_an_octave():
         assert abs(error).max() <= 2.5e-6 + rounding
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "k"), [(13, 4), (13, 8), (14, 9), (13, 12)])
 def test_coarse_entropies_match_enumeration(n, k):
     channel = LnoChannel(n, k, 2, coarse=True)
@@ -49,6 +51,7 @@ def test_coarse_entropies_where_the_counts_outgrow_float32():
     assert abs(rows[0] - rows[1]).max() < coarse_error(n, k) / 8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "k"), [(13, 2), (14, 3), (14, 6), (13, 10), (13, 12)])
 @pytest.mark.parametrize(("dtype", "error"), [(float, 1e-9), (np.float32, 2e-4)])
 def test_a_sweep_matches_enumeration(n, k, dtype, error):
@@ -74,6 +77,7 @@ def assert_checks(n, k, tolerance):
     assert bound.upper - bound.lower <= tolerance
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "k", "tolerance"),
     [(20, 2, 0.002), (20, 5, 0.002), (19, 12, 0.002), (19, 16, 0.002), (19, 6, 2e-5)],

@@ -61,6 +61,7 @@ def test_reverse_bits(width):
     assert reverse_bits(words, width).tolist() == [int(f"{w:0{width}b}"[::-1], 2) for w in words]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "k"), [(13, 2), (13, 3), (13, 6), (13, 10), (13, 12), (14, 4), (15, 7)]
 )
@@ -74,6 +75,7 @@ def test_tuned_kernels_match_enumeration(n, k):
         np.testing.assert_allclose(channel.backward(f), rows @ f[label])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "k", "shift"), [(13, 5, 0), (16, 4, 900), (17, 3, -900), (20, 3, 0)])
 def test_fused_pass_matches_the_plain_one_on_all_inputs(n, k, shift):
     tuned, twin = LnoChannel(n, k, 2), plain.PlainChannel(n, k)
@@ -85,6 +87,7 @@ def test_fused_pass_matches_the_plain_one_on_all_inputs(n, k, shift):
     assert tuned.max_divergence(phi) == pytest.approx(twin.max_divergence(phi), abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "k"),
     [(2, 1), (3, 2), (4, 3), (5, 2), (6, 3), (7, 6), (11, 1), (12, 7), (13, 12), (15, 4)],

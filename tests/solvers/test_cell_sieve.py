@@ -16,6 +16,7 @@ from bdc_capacity.solvers.cell.solve import solve_cell
 from bdc_capacity.solvers.cell.symmetry import Layout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "k", "skip", "prefix"),
     [(11, 5, 4, 6), (12, 11, 4, 10), (12, 6, 5, 11), (13, 9, 5, 9), (14, 7, 4, 10)],
@@ -51,6 +52,7 @@ def test_listed_entropies_of_long_inputs():
     np.testing.assert_allclose(found, [brute.row_entropy(x, 14) for x in words], atol=1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "k"), [(13, 2), (14, 3), (14, 7), (13, 8), (14, 10)])
 @pytest.mark.parametrize(("dtype", "error"), [(float, 1e-12), (np.float32, 1e-5)])
 def test_both_products_on_a_list_match_enumeration(n, k, dtype, error):
@@ -80,6 +82,7 @@ def test_a_sieve_keeps_every_input_above_the_level(stored):
     assert 20 <= len(sieve.keep(f, 0, most=20).inputs) < 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "k", "tolerance"),
     [(22, 2, 0.002), (22, 5, 0.002), (22, 4, 1e-5), (22, 7, 0.5), (22, 9, 1e-5), (22, 11, 0.002)],

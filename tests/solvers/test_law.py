@@ -21,6 +21,7 @@ def model():
 
 
 # Table 2 of the paper, and its Theorem 1.2.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flag", "value", "paper"),
     [("--d", 0.5, 0.104075), ("--d", 0.9, 0.012379), ("--poisson", 0.19, 0.1221 * 0.19)],
@@ -32,6 +33,7 @@ def test_search_reaches_the_paper(bdc, tmp_path, flag, value, paper):
     assert again["rate"] == found["rate"]
 
 
+@pytest.mark.slow
 def test_the_seed_and_nothing_else_decides_the_hops(monkeypatch):
     def tried(seed):
         """Every (Delta, L0) that the search evaluates."""
@@ -87,6 +89,7 @@ def test_information_loss_without_noise_is_the_entropy_of_the_split():
     assert loss == pytest.approx(2 - 1.5, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_ascent_beats_the_heuristic_which_beats_the_best_geometric_law(model):
     found = heuristic.search_law(model, 0, 0, 100).law
     laws = best_geometric_law(model), found, ascend(model, found, 300)

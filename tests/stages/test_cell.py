@@ -61,6 +61,7 @@ def test_a_tighter_tolerance_starts_from_what_is_there(cell):
     assert tight == bdc_capacity.cell(15, 6, 1e-4, "lno")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "k", "solver"),
     [
@@ -82,6 +83,7 @@ def test_a_looser_tolerance_keeps_the_tighter_result(tmp_path, n, k, solver):
         assert loose.iterations == tight.iterations
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["state.npz", "entropies_0.npz"])
 @pytest.mark.parametrize("damage", ["cut", "flip", "empty"])
 def test_a_damaged_checkpoint_is_reported_and_ignored(cell, tmp_path, name, damage):
@@ -131,6 +133,7 @@ def test_the_row_entropies_of_format_1_are_taken_back(cell, tmp_path):
     assert bound.upper == pytest.approx(bdc_capacity.cell(13, 5, solver="lno").upper, abs=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("after", [1, 3])
 def test_a_cell_that_searches_on_drafts_resumes_to_the_same_bounds(cell, tmp_path, after):
     interrupt(tmp_path, "state", after, 20, 6)
@@ -155,6 +158,7 @@ def test_a_checkpoint_lends_no_bound(cell, tmp_path):
     assert bound.lower <= 3.176106 and 3.176005 <= bound.upper <= bound.lower + 0.002
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shift", [-0.01, 0.01])
 def test_a_finished_sieved_cell_lends_no_bound(cell, tmp_path, shift):
     true = cell(n=22, k=8)[0]
@@ -180,6 +184,7 @@ def test_a_drafted_cell_of_release_1_1_resumes(cell, tmp_path):
     assert bound.lower <= fresh.upper and fresh.lower <= bound.upper <= bound.lower + 0.002
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("part", "after"), [("prefix", 2), ("window", 3), ("known", 2), ("listed", 3)]
 )
@@ -191,6 +196,7 @@ def test_a_sieved_cell_resumes_to_the_same_bounds(cell, tmp_path, part, after):
     assert [path.name for path in tmp_path.glob("*/*")] == ["state.npz"]
 
 
+@pytest.mark.slow
 def test_a_sieve_that_has_begun_is_finished(cell, tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         for name in ("is_listed", "has_floor"):
@@ -201,6 +207,7 @@ def test_a_sieve_that_has_begun_is_finished(cell, tmp_path, monkeypatch):
     assert bound.lower <= fresh.upper and fresh.lower <= bound.upper <= bound.lower + 0.002
 
 
+@pytest.mark.slow
 def test_a_tighter_tolerance_starts_a_sieved_cell_from_what_is_there(cell):
     loose = cell(n=22, k=9)[0]
     tight, log = cell("--tolerance", "1e-4", n=22, k=9)

@@ -50,6 +50,7 @@ def interrupt(run, monkeypatch):
     return after
 
 
+@pytest.mark.slow
 def test_the_certificate_verifies_and_has_the_oldest_format_that_holds_it(run, bdc, tmp_path):
     for r, version, stored in ((2, 2, 2), (0, 1, None)):
         certificate = run(r=r)
@@ -57,6 +58,7 @@ def test_the_certificate_verifies_and_has_the_oldest_format_that_holds_it(run, b
         assert bdc("verify", tmp_path / "upper.json").status == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "alter",
     [
@@ -94,6 +96,7 @@ def test_bad_settings_are_refused_before_any_work(refused, tmp_path, changes, wo
     refused(words, "stage", STAGE, *options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("r", [0, 2])
 @pytest.mark.parametrize(
     ("phase", "count", "file"),
@@ -119,6 +122,7 @@ def test_a_resumed_job_does_not_repeat_its_work(run, interrupt, monkeypatch):
     assert names[:6] == [*(f"rewards_{i}" for i in range(3, 8)), "potential"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", ["code", "rewards_1", "potential"])
 @pytest.mark.parametrize("damage", ["cut", "flip", "empty", "swap"])
 def test_a_damaged_checkpoint_is_reported_and_ignored(
