@@ -58,7 +58,7 @@ class Stamps:
         if path.suffix == ".csv":
             return dict(self._last_run[job.name].settings)
         fields = zip_fields(path) if is_zip(path) else json.loads(read_text(path))
-        certificate = _UNSAID | (fields or {})
+        certificate: dict[str, Any] = _UNSAID | (fields or {})
         certificate |= certificate.get("settings", {})
         return {
             name: certificate.get(_IN_CERTIFICATE.get(name, name), value)
