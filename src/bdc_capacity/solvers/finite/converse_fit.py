@@ -47,7 +47,7 @@ class Fitted(NamedTuple):
     power: float
 
 
-class _Terms:
+class _TermLayout:
     """Where the factors of each term's rho lie in Q and in V.
 
     A *point* holds the logits of Q, one for each orbit, and then those of V.
@@ -100,7 +100,7 @@ class _Terms:
 class _Tilt:
     """The cheap recursion at one power: how often each state comes first, and its last value."""
 
-    terms: _Terms
+    terms: _TermLayout
     power: float
     visits: Floats
     last_values: Floats
@@ -126,7 +126,7 @@ class _Tilt:
         return flows
 
 
-def _warm_up(terms: _Terms, goal: Goal) -> tuple[Floats, _Tilt, Floats]:
+def _warm_up(terms: _TermLayout, goal: Goal) -> tuple[Floats, _Tilt, Floats]:
     """Fit V and the power to random inputs, so that the goal's errors are typical of the tilt.
 
     Returns the point, the tilt and its flows.
@@ -156,7 +156,7 @@ def _coded(guess: Floats, counts: Floats, length: int) -> Ints:
 def fit_converse(
     strings: Strings, shape: Shape, goal: Goal, iterations: int, threads: int
 ) -> Fitted:
-    terms = _Terms(strings, shape)
+    terms = _TermLayout(strings, shape)
     point, first, blind_flows = _warm_up(terms, goal)
     powers = [min(factor * first.power, LARGEST_POWER) for factor in POWER_FACTORS]
     tilts = [_Tilt(terms, power, first.visits, first.last_values) for power in powers]
