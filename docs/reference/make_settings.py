@@ -1,0 +1,83 @@
+"""Write settings.md from the schema's descriptions and the defaults in config.yaml.
+
+Run `python docs/reference/make_settings.py` after changing either. A test fails until you do.
+"""
+
+from pathlib import Path
+
+import yaml
+
+PAGE = Path(__file__).with_name("settings.md")
+ROOT = PAGE.parents[2]
+# Each section starts at this key of the schema, and runs to the start of the next.
+SECTIONS = {
+    "results_dir": "Folders and resources",
+    "n_max": "The paper's upper bound",
+    "lower_d": "The paper's lower bound",
+    "frontier_d": "The frontier",
+    "channel_minutes": "Other channels",
+    "finite_minutes": "Finite block lengths",
+}
+RANGES = {"minimum": ">=", "exclusiveMinimum": ">", "maximum": "<=", "exclusiveMaximum": "<"}
+LONGEST_DEFAULT = 60  # characters; a longer list would crowd out the description
+INTRODUCTION = """\
+<!-- Written by make_settings.py. Edit workflow/schemas/config.schema.yaml or config.yaml. -->
+# Settings
+
+These are all the settings of the workflow, with their defaults from
+[config.yaml](../../config.yaml). [The workflow](workflow.md#changing-the-settings) explains how
+to change them. A key that is not listed here is an error.
+
+A *cell* C_{n,k} is the capacity of the channel that takes n bits and keeps k of them, chosen
+uniformly. The *frontier* is the set of our best bounds on the capacity C(d) of the binary
+deletion channel, by methods that go beyond the paper of Rubinstein and Con.
+"""
+
+
+def allowed(rule):
+    if "enum" in rule:
+        return ", ".join(f"`{value}`" for value in rule["enum"])
+    if rule["type"] == "array":
+        item = rule["items"]
+        kinds = {"object": "entries", "array": "pairs"}
+        return f"list of {kinds.get(item['type']) or allowed(item)}"
+    limits = " and ".join(f"{sign} {rule[name]}" for name, sign in RANGES.items() if name in rule)
+    return f"{rule['type']} {limits}".strip()
+
+
+def shown(default):
+    text = yaml.safe_dump([default], default_flow_style=True, width=10**6).strip()[1:-1]
+    if len(text) > LONGEST_DEFAULT:
+        return f"[{len(default)} items](../../config.yaml)"
+    return f"`{text}`"
+
+
+def row(*cells):
+    return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"
+
+
+def entry_table(key, entry):
+    lines = ["", f"### An entry of `{key}`", "", row("Field", "Values", "Meaning"), "|---|---|---|"]
+    for name, rule in entry["properties"].items():
+        label = f"`{name}`" + " (required)" * (name in entry["required"])
+        lines.append(row(label, allowed(rule), rule["description"]))
+    return lines
+
+
+def page():
+    schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text("utf-8"))
+    defaults = yaml.safe_load((ROOT / "config.yaml").read_text("utf-8"))
+    lines, entries = INTRODUCTION.splitlines(), []
+    for key, rule in schema["properties"].items():
+        if key in SECTIONS:
+            lines += [*entries, "", f"## {SECTIONS[key]}", ""]
+            lines += [row("Setting", "Default", "Values", "Meaning"), "|---|---|---|---|"]
+            entries = []
+        lines.append(row(f"`{key}`", shown(defaults[key]), allowed(rule), rule["description"]))
+        if "properties" in rule.get("items", {}):
+            entries += entry_table(key, rule["items"])
+    return "\n".join([*lines, *entries, ""])
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), "utf-8")
