@@ -7,6 +7,7 @@ dependencies:
   - python>=3.11,<3.14  # the versions that are tested; for a newer one, pip may find no wheel
   - pip
   - pip:
+      - biopython==1.88
       - jsonschema==4.26.0
       - matplotlib==3.11.2
       - numba==0.68.1

@@ -22,7 +22,9 @@ MAY_IMPORT = {
     "report": {"numerics", "proof", "store", "audit"},
     "plan": {"numerics", "proof", "store", "solvers"},
     "stages": {"numerics", "proof", "store", "solvers", "audit", "plan"},
-    "api": {"numerics", "proof", "store", "solvers", "audit", "plan", "stages"},
+    "sequencing": {"numerics", "proof"},
+    "api": {"numerics", "proof", "store", "solvers", "audit", "plan", "stages"}
+    | {"sequencing", "report"},
     "runner": {"numerics", "store", "solvers", "plan"},
     "cli": {"numerics", "proof", "store", "solvers", "audit", "plan", "stages", "api", "runner"}
     | {"__init__"},
