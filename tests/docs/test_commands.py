@@ -1,154 +1,189 @@
-"""Every command of the README, the usage page and the how-to pages is run here, or dry-run."""
+"""Every command and Python example of the manual is run, and its output is compared.
+
+A page's blocks run in order, in a folder that holds only examples/. A block after the comment
+`<!-- file: NAME -->` is saved as that file, and a `text` block right after an example is its
+output, with `...` for what is left out. To keep this quick, `--minutes` is shortened, make and the
+workflow are dry runs, and the published certificates are read but not proved again.
+"""
 
 import os
 import re
 import shlex
 import shutil
 import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 from conftest import QUICK, ROOT, counts
 
-import bdc_capacity
 from bdc_capacity.audit.verification import Audit
 from bdc_capacity.cli import main
 from bdc_capacity.cli.commands import make_parser
 from bdc_capacity.cli.help import targets
 
-PAGES = "README.md", "docs/usage.md", "docs/channels.md", "docs/finite.md"
-TEXT = "".join((ROOT / page).read_text() for page in PAGES)
-PROGRAM = r"(?:\.venv/bin/)?(?:bdc|snakemake|make|pip|python|conda) |tests/\w+\.sh|\.ci/run"
-# What stands in for each placeholder of a synopsis.
-EXAMPLES = {
-    **{"N": "2", "K": "1", "T": "1e-3", "J": "1", "D": "0.05", "LAMBDA": "3", "COMMAND": "cell"},
-    **{"FILE": "law.csv", "PATH": "results/published", "TARGET": "laws", "DIR": "mine"},
-    **{"M": "0.01", "F": "markdown", "Q": "4", "I": "0.01", "P": "0.01"},
-    **{"EPS": "0.1", "B": "1", "CHANNEL": "--substitution 0.01"},
-    **{"NAME": "long", "--solver S": "--solver lno", "--seed S": "--seed 1"},
-}
-
-
-def blocks(language):
-    return re.findall(rf"```{language}\n(.*?)```", TEXT, re.S)
-
-
-def spelled_out(synopsis):
-    """With every option, and once for each alternative."""
-    if choice := re.search(r"\((.*?) \\\| (.*?)\)", synopsis):
-        return [
-            x for each in choice.groups() for x in spelled_out(synopsis.replace(choice[0], each))
-        ]
-    text = re.sub(r"(?<= )\[(.*?)\]", r"\1", synopsis).replace("...", "")
-    for name, example in EXAMPLES.items():
-        text = re.sub(rf"(?<= ){name}(?= |$)", example, text)
-    return [text.removeprefix(".venv/bin/")]
-
-
-LINES = [line.partition(" #")[0].strip() for block in blocks("sh") for line in block.splitlines()]
-SPANS = re.findall(r"`([^`]+)`", re.sub(r"```.*?```", "", TEXT, flags=re.S))
-COMMANDS = sorted(
-    {
-        command
-        for text in [*filter(None, LINES), *(span for span in SPANS if re.match(PROGRAM, span))]
-        for command in spelled_out(" ".join(text.split()))
-    }
-)
-
-
-def those(pattern):
-    return [command for command in COMMANDS if re.match(pattern, command)]
-
-
-NAMES = those(r"bdc (--version|[a-z]+|\w+ --help|verify --strict)$")
-FRAGMENTS = those(r"bdc (cell --checkpoints|reproduce --configfile$)")
-RUN = [
-    x
-    for x in those("bdc (cell|rate|search|bounds|certify|capacity|finite) ")
-    if x not in NAMES + FRAGMENTS
+DOCS = ROOT / "docs"
+# These read results/quick/, or make the report on it.
+AFTER_QUICK = [DOCS / "reproduce.md", DOCS / "exploring.md", DOCS / "reference/workflow.md"]
+HOW_TO = [
+    DOCS / f"{name}.md"
+    for name in ("quote", "channels", "finite", "sequencing", "cluster", "contributing")
 ]
-CHECKS = [command for command in those("bdc verify ") if command not in NAMES]
-WORKFLOWS = [x for x in those("bdc reproduce |snakemake ") if x not in NAMES + FRAGMENTS]
-MAKE, SCRIPTS = those("make "), those(r"tests/|\.ci/")
+OTHERS = [
+    ROOT / "README.md",
+    DOCS / "README.md",
+    DOCS / "benchmarks.md",
+    *(DOCS / f"reference/{name}.md" for name in ("commands", "functions", "formats")),
+]
+BLOCK = re.compile(
+    r"(?:<!-- file: (?P<file>\S+) -->\n)? *```(?P<language>\w+)\n(?P<body>.*?)```\n"
+    r"(?:\n```text\n(?P<output>.*?)```\n)?",
+    re.S,
+)
+MINUTES = "0.01"
+# Commands that are not run here, and what runs them.
+ELSEWHERE = {
+    "pip install .": "tests/install.sh",
+    ".ci/run": "continuous integration",
+    ".venv/bin/python docs/reference/make_settings.py": "test_reference.py",
+}
+SHELL_TOOLS = {"cat", "cut", "grep", "head", "sed"}
 
 
-def test_no_command_is_left_out():
-    tested = NAMES + FRAGMENTS + RUN + CHECKS + WORKFLOWS + MAKE + SCRIPTS
-    assert set(COMMANDS) - set(tested) == {"pip install ."}  # which tests/install.sh does
-    assert all((NAMES, RUN, CHECKS, WORKFLOWS, MAKE, SCRIPTS))
+def name_of(page):
+    return str(page.relative_to(ROOT))
 
 
-@pytest.mark.parametrize("command", NAMES + FRAGMENTS)
-def test_a_command_or_flag_that_is_only_named_exists(command, capsys):
-    name, *flags = command.split()[1:3]
-    with pytest.raises(SystemExit, match="0"):
-        main([name, "--help"])
-    text = capsys.readouterr().out
-    assert text.startswith((f"usage: bdc {name}", "bdc ")) and all(flag in text for flag in flags)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("command", RUN)
-def test_a_short_command_prints_a_bound(bdc, command, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "law.csv").write_text(blocks("csv")[0])
-    (tmp_path / "source.json").write_text(blocks("json")[0])
-    (tmp_path / "runs.json").write_text(blocks("json")[1])
-    (tmp_path / "channel.json").write_text(blocks("json")[2])
-    if re.match("bdc (certify|capacity)", command) and "--minutes" not in command:
-        command += " --minutes 0.01"
-    if command.startswith("bdc finite"):
-        command = re.sub(r" --minutes \S+", "", command)
-        command += " --minutes 0.01"
-    if "--results" in command:
-        shutil.copytree(ROOT / "tests" / "formats" / "2", tmp_path / "mine")
-    result = bdc(*shlex.split(command)[1:])
-    assert result.status == 0 and re.search(
-        r"[<>]= \d\.\d{7}|<= (bits|error probability) <=|[|&] \$?0\.\d", result.out
-    ), result
-    assert "--certificate" not in command or bdc_capacity.verify("mine").ok
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("command", CHECKS)
-def test_a_long_check_finds_its_files(bdc, command, monkeypatch, tmp_path):
-    def count(audit, *_):
-        return bdc_capacity.Verification(len(audit.statements), 0, tuple(audit.failures), ())
-
-    monkeypatch.chdir(ROOT)
-    monkeypatch.setattr(Audit, "verdict", count)
-    (tmp_path / "table.tex").write_text(bdc_capacity.bounds(0.05, format="latex"))
-    command = command.replace(" mine", " tests/formats/2").replace(" table", f" {tmp_path}/table")
-    result = bdc(*shlex.split(command)[1:])
-    assert result.status == 0 and int(result.out.split()[2]) >= 2, result
-
-
-@pytest.mark.parametrize("command", [x for x in WORKFLOWS if "--report" not in x])
-def test_a_workflow_plans_its_jobs(checkout, command, tmp_path):
-    program, *arguments = shlex.split(command)
-    if program == "snakemake":
-        assert counts(checkout.run(*arguments, "--dry-run", "--quiet", "rules"))["search_law"]
-    else:
-        output = checkout.reproduce(*arguments[1:], "--dry-run", "--quiet", "rules", cwd=tmp_path)
-        assert counts(output)[
-            "any_channel" if {"channels", "finite"} & {*arguments} else "search_law"
-        ]
-
-
-def test_the_report_is_made(checkout, quick):
-    (command,) = (x for x in WORKFLOWS if "--report" in x)
-    checkout.run(*QUICK, *shlex.split(command)[1:])
-    assert "Figure 1 of the paper, recomputed" in (checkout.path / "report.html").read_text()
-
-
-@pytest.mark.parametrize("command", MAKE)
-def test_make_knows_each_target(command):
-    recipe = subprocess.check_output([*command.split(), "--dry-run"], cwd=ROOT, text=True)
+def dry_run_make(words):
+    recipe = subprocess.check_output([*words, "--dry-run"], cwd=ROOT, text=True)
     for arguments in re.findall(r"-m bdc_capacity (.*)", recipe):
         parsed = make_parser().parse_args(arguments.split())
         assert not parsed.snakemake and all(f"\n  {x} " in targets() for x in parsed.targets)
 
 
-@pytest.mark.parametrize("command", SCRIPTS)
-def test_a_script_can_be_run(command):
-    assert os.access(ROOT / command, os.X_OK)
-    subprocess.run(["bash", "-n", ROOT / command], check=True)
+def assert_shown(shown, printed, exactly):
+    """Digits and methods depend on the CPU and the minutes, so by default only a form is held."""
+    lines = [line for line in shown.splitlines() if line != "..."]
+    for line in lines if exactly else lines[:1]:
+        pattern = re.escape(line).replace(re.escape("..."), ".*")
+        if not exactly:
+            pattern = re.sub(r"\d+(\\\.\d+)?", r"[\\d.]+", pattern)
+        assert re.search(rf"(?m)^{pattern}$", printed), f"{line!r} is not in:\n{printed}"
+
+
+class Reader:
+    """Someone who types in the examples of one page."""
+
+    def __init__(self, bdc, capsys, checkout):
+        self.bdc, self.capsys, self.checkout = bdc, capsys, checkout
+        self.names = {}
+
+    def help(self, command):
+        with suppress(SystemExit):
+            main([command, "--help"])
+        return self.capsys.readouterr().out
+
+    def follow(self, page):
+        for block in BLOCK.finditer(page.read_text()):
+            body, language, printed = block["body"], block["language"], None
+            if block["file"]:
+                Path(block["file"]).write_text(body)
+            elif language == "python":
+                exec(re.sub(r"minutes=[\d.]+", f"minutes={MINUTES}", body), self.names)
+                printed = self.capsys.readouterr().out
+            elif language == "sh":
+                lines = body.replace("\\\n", " ").strip().splitlines()
+                printed = "\n".join(filter(None, map(self.command, filter(None, lines))))
+            if block["output"] and printed is not None and not body.startswith("make "):
+                is_published = "bdc bounds" in body and "--results" not in body
+                assert_shown(block["output"], printed, exactly=is_published)
+
+    def command(self, line):
+        """What it prints, on either stream."""
+        words = shlex.split(line, comments=True)
+        if " ".join(words) in ELSEWHERE:
+            return ""
+        if words[0] == "make":
+            return dry_run_make(words)
+        if words[0] in SHELL_TOOLS:
+            return subprocess.check_output(line, shell=True, text=True)
+        if words[0] == "snakemake" or words[:2] == ["bdc", "reproduce"]:
+            return self.workflow(words)
+        assert words[0] == "bdc", f"no test runs {line}"
+        words, file = (words[1:-2], words[-1]) if words[-2] == ">" else (words[1:], None)
+        if "[--minutes M]" in self.help(words[0]):
+            words += ["--minutes", MINUTES]
+        # The published results and figures are those of the repository.
+        shipped = ("results/published", "paper_figures")
+        result = self.bdc(*(ROOT / x if x.startswith(shipped) else x for x in words))
+        assert result.status == ("# exits with status 1" in line), (line, result)
+        if file:
+            Path(file).write_text(result.out)
+        return result.err + ("" if file else result.out)
+
+    def workflow(self, words):
+        if "--report" in words:
+            printed = self.checkout.run(*QUICK, *words[1:])
+            assert "Figure 1 of the paper" in (self.checkout.path / words[-1]).read_text()
+            return printed
+        if words[2:] == ["--preset", "quick"]:
+            return getattr(self.checkout, "printed", "")  # the fixture `quick` runs just this
+        dry = [] if "--dry-run" in words else ["--dry-run", "--quiet", "rules"]
+        if words[0] == "snakemake":
+            printed = self.checkout.run(*words[1:], *dry)
+        else:
+            printed = self.checkout.reproduce(*words[2:], *dry, cwd=Path.cwd())
+        assert counts(printed), printed
+        return printed
+
+
+@pytest.fixture
+def reader(bdc, capsys, checkout, tmp_path, monkeypatch):
+    prove = Audit.prove
+
+    def prove_unpublished(audit, certificates, *others):
+        own = {path: x for path, x in certificates.items() if "published" not in path.parts}
+        prove(audit, own, *others)
+
+    monkeypatch.setattr(Audit, "prove", prove_unpublished)
+    monkeypatch.setattr(Audit, "_prove_anew", lambda *_: None)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", "examples")
+    yield Reader(bdc, capsys, checkout)
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
+
+
+@pytest.mark.parametrize("page", HOW_TO + OTHERS, ids=name_of)
+def test_the_examples_of_a_page_run(reader, page):
+    reader.follow(page)
+
+
+@pytest.mark.parametrize("page", AFTER_QUICK, ids=name_of)
+def test_the_examples_that_need_the_quick_run(reader, quick, page):
+    shutil.copytree(quick, "results/quick")
+    reader.follow(page)
+
+
+@pytest.mark.parametrize("page", HOW_TO + AFTER_QUICK[:2], ids=name_of)
+def test_a_how_to_page_begins_with_a_command_and_its_output(page):
+    first = BLOCK.search(page.read_text())
+    assert first["language"] == "sh" and first["output"]
+
+
+@pytest.mark.parametrize("page", HOW_TO + AFTER_QUICK + OTHERS, ids=name_of)
+def test_a_command_in_running_text_exists(page, capsys):
+    prose = BLOCK.sub("", page.read_text())
+    for words in map(str.split, set(re.findall(r"`([^`]+)`", prose))):
+        if words[0] == "bdc" and words[1:] and words[1] not in ("COMMAND", "stage"):
+            with pytest.raises(SystemExit, match="0"):
+                main([words[1], "--help"])
+            text = capsys.readouterr().out
+            assert all(x in text for x in words[2:] if x.startswith("--")), words
+        elif words[0] == "make" and words[1:] not in ([], ["TARGET"]):
+            dry_run_make(words)
+        elif re.fullmatch(r"(tests|formal)/\w+\.sh|\.ci/run", words[0]):
+            assert os.access(ROOT / words[0], os.X_OK)
+            subprocess.run(["bash", "-n", ROOT / words[0]], check=True)

@@ -15,7 +15,7 @@ from bdc_capacity.store import literature as lit
 from bdc_capacity.store.tables import read_table
 
 PUBLISHED = ROOT / "results" / "published"
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def column(page, index):
@@ -61,7 +61,7 @@ def test_the_figures_of_longer_blocks_are_the_published_ones():
 def test_the_figures_of_other_channels_are_the_published_ones():
     page = (ROOT / "docs" / "channels.md").read_text()
     rows = list(csv.reader((PUBLISHED / "channels.csv").read_text().splitlines()))[1:]
-    shown = re.findall(r"(?m)^\| \d \|.*", page)
+    shown = re.findall(r"(?m)^\| \d \|.*", page.partition("## Published bounds")[2])
     assert shown and set(shown) <= {f"| {' | '.join(filter(None, row))} |" for row in rows}
     assert f"the {len(rows)} points" in page
     assert all(f"{row[-2]} to {row[-1]}" in page for row in rows if row[2] == "0.0")
@@ -86,14 +86,6 @@ def test_the_readmes_comparisons_hold():
     assert width < lit.PAPAILIOPOULOS_WIDTH
 
 
-def test_pandas_examples_run(checkout, quick, monkeypatch):
-    monkeypatch.chdir(checkout.path)
-    names = {}
-    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs/exploring.md").read_text(), re.S):
-        exec(code, names)
-    assert names["triangle"].loc[10, 1] == 1 and (names["both"].bound > names["both"].direct).all()
-
-
 def test_the_paper_map_points_at_code_that_exists():
     page = (ROOT / "docs" / "paper-map.md").read_text()
     pointers = re.findall(r"`([\w/]+\.py)`: `(\w+)`", page)
@@ -104,9 +96,9 @@ def test_the_paper_map_points_at_code_that_exists():
     assert all(f"def {name}(" in tests for name in re.findall(r"`(test_\w+)`", page))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_resolve(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    targets = re.findall(r'(?:\]\(|<img src=")(?!http)([^)#"]+)', page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#([^)]+)", page.read_text()):
         headings = re.findall(r"(?m)^#+ (.*)", (page.parent / (target or page.name)).read_text())
@@ -124,4 +116,4 @@ def test_the_lists_of_versions_agree():
         assert pinned[each.name] in each.specifier and "==" not in str(each)
     version = bdc_capacity.__version__
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == version
-    assert f"(bdc-capacity {version}, certificate" in (ROOT / "README.md").read_text()
+    assert f"(bdc-capacity {version}, certificate" in (ROOT / "docs/quote.md").read_text()
