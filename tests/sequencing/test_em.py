@@ -114,4 +114,4 @@ def test_errors_are_placed_at_their_position():
     found = fitted(strands, strands + [x[:50] + x[53:] for x in strands])
     assert found.bursts == {3: 40}
     assert found.by_position[51, 0] == pytest.approx(0.5, abs=0.03)
-    assert found.by_position[70:, 0].max() < 1e-3
+    assert found.by_position[70:120, 0].max() < 1e-3

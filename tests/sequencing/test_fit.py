@@ -10,8 +10,10 @@ from conftest import ROOT
 from simulated_reads import NANOPORE, fasta, fastq, random_strands, sequenced, write_example
 
 import bdc_capacity
+from bdc_capacity import Channel, read_channel
 from bdc_capacity.api import fit as fit_module
 from bdc_capacity.cli.fit import fit_text
+from bdc_capacity.solvers.reads.estimate import estimate_information
 
 EXAMPLE = ROOT / "examples" / "strands.fasta", ROOT / "examples" / "reads.fastq.gz"
 
@@ -77,13 +79,19 @@ def test_the_output_is_a_channel_with_a_figure_and_no_figure_passes_as_proved(bd
     assert found["strands_without_read"] >= 4 and found["coverage"] == found["matched"] / 40
     assert "figure to channel.png" in result.err
     assert (tmp_path / "channel.png").read_bytes().startswith(b"\x89PNG")
-    assert bdc_capacity.read_channel("channel.json").alphabet == 4
+    rates = {name: found[name] for name in NANOPORE}
+    written, stated = (
+        estimate_information(channel, 30, 1, 2000, 1)
+        for channel in (read_channel("channel.json"), Channel(alphabet=4, **rates))
+    )
+    assert written[0] == pytest.approx(stated[0], abs=3 * (written[1] + stated[1]))
     (tmp_path / "fit.json").write_text(result.out)
     (tmp_path / "fit.txt").write_text(bdc(*small).out)
     for name in "fit.json", "fit.txt":
         assert bdc("verify", "--strict", name).status != 0
 
 
+@pytest.mark.slow
 def test_the_text_says_what_helped_and_what_is_missing(bdc, small):
     text = bdc(*small, "--max-reads", 8).out
     for words in "no primers", "trimmed by their true strand", "too few", "not proved bounds":

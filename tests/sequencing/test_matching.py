@@ -47,10 +47,11 @@ def test_a_read_that_is_as_near_to_two_strands_is_unmatched():
     assert matcher.match(between) is None
 
 
-def test_a_long_read_is_cropped_around_its_strand():
+def test_a_long_read_is_cropped_around_its_strand_with_a_warning(caplog):
     rng = random.Random(2)
     read = random_bases(rng, 900) + STRANDS[7] + random_bases(rng, 500)
     assert ReadMatcher(POOL).match(read) == (7, read[830:1110])
+    assert sample_reads(POOL, [read], 0).coverage[7] == 1 and "split them first" in caplog.text
 
 
 @pytest.mark.parametrize("reads", ["ab", "abcd"])

@@ -193,8 +193,8 @@ def _evaluate(
 
 
 def _write_channel(found: ChannelFit, path: Path) -> None:
+    from bdc_capacity.api.state_file import write_state_channel
     from bdc_capacity.sequencing.bases import BASES
-    from bdc_capacity.store.state_file import write_state_channel
 
     write_state_channel(path, found.channel, BASES)
 
@@ -244,9 +244,9 @@ def fit(
         `ChannelFit`. Its figures are estimates with standard errors, and not proved bounds.
 
     Example:
-        >>> found = fit("examples/strands.fasta", "examples/reads.fastq.gz", max_reads=2)
-        >>> found.payload_length, round(found.deletion, 2), round(found.information[2], 1)
-        (110, 0.02, 1.9)
+        >>> found = fit("examples/strands.fasta", "examples/reads.fastq.gz", max_reads=1)
+        >>> found.payload_length, round(found.deletion, 2), round(found.information[1], 1)
+        (110, 0.02, 1.6)
     """
     inputs = [arguments.path("references", references), arguments.path("reads", reads)]
     channel_file = arguments.optional_path("output", output)

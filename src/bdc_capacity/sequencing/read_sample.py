@@ -16,6 +16,7 @@ MAX_SCORED_STRANDS = 5000
 MAX_FITTED_STRANDS = 20_000
 KEPT_PER_STRAND = 8  # the most that can be scored together
 KEPT_IN_SMALL_POOL = 10_000  # a pool with few strands keeps more of each, up to this many in all
+MOST_LONG = 0.1  # a larger share of reads with room for two strands is worth a warning
 
 
 class ReadSample(NamedTuple):
@@ -47,13 +48,20 @@ def sample_reads(pool: StrandPool, reads: Iterable[str], seed: int) -> ReadSampl
     scored, fitted = order[:split], order[split : split + MAX_FITTED_STRANDS]
     kept: dict[int, list[str]] = {strand: [] for strand in scored + fitted}
     size = max(KEPT_PER_STRAND, KEPT_IN_SMALL_POOL // len(kept))
-    coverage, total = np.zeros(len(order), np.int64), 0
+    coverage, total, long_reads = np.zeros(len(order), np.int64), 0, 0
     for total, read in enumerate(reads, 1):
         if match := matcher.match(read):
             if match.strand in kept:
                 seen = int(coverage[match.strand])
                 add_to_reservoir(kept[match.strand], match.read, seen, size, rng)
             coverage[match.strand] += 1
+            long_reads += len(match.read) < len(read)
         if total % 1000 == 0:
             log.debug("matching read %s", f"{total:,}")
+    if long_reads > MOST_LONG * coverage.sum():
+        log.warning(
+            "%.0f%% of the matched reads are over twice as long as a strand; if they hold several"
+            " strands, split them first, or only the best counts and the rates come out too low",
+            100 * long_reads / coverage.sum(),
+        )
     return ReadSample(total, coverage, {x: kept[x] for x in fitted}, {x: kept[x] for x in scored})
