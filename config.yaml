@@ -52,7 +52,12 @@ frontier_upper:
   - {d: 0.2, m: 12, flip: 0.22, fit_window: 19, window: 21, iterations: 80, r: 1}
   - {d: 0.5, m: 10, flip: 0.21, fit_window: 21, window: 25, iterations: 60, r: 4}
   - {d: 0.72, m: 8, flip: 0.26, fit_window: 22, window: 26, iterations: 50, r: 4}
-frontier_general: []
+frontier_general:
+  - {d: 0.01, minutes: 0.3}
+  - {d: 0.05, minutes: 1.3}
+  - {d: 0.1, minutes: 0.8}
+  - {d: 0.2, minutes: 2.6}
+  - {d: 0.3, minutes: 4.3}
 frontier_lower:
   - {d: 0.45, block: 22, contexts: 250, effort: 2.5e9}
   - {d: 0.5, block: 22, contexts: 400, effort: 1.3e10}

@@ -27,6 +27,7 @@ from bdc_capacity.results import (
 from bdc_capacity.version import __version__
 
 if TYPE_CHECKING:
+    from bdc_capacity.api.fit import ChannelFit, fit
     from bdc_capacity.api.source import FiniteStateSource
     from bdc_capacity.proof.any_channel.channel import Channel
 
@@ -36,6 +37,7 @@ __all__ = [
     "CellBound",
     "Channel",
     "ChannelBounds",
+    "ChannelFit",
     "FiniteBounds",
     "FiniteStateSource",
     "RateBound",
@@ -47,6 +49,7 @@ __all__ = [
     "cell",
     "certify",
     "finite",
+    "fit",
     "rate",
     "read_channel",
     "search",
@@ -56,12 +59,17 @@ __all__ = [
 
 Number = float | str  # or text such as "1/2"
 File = str | os.PathLike[str]
-_LATE = {"Channel": "proof.any_channel.channel", "FiniteStateSource": "api.source"}
+_LATE = {
+    "Channel": "proof.any_channel.channel",
+    "ChannelFit": "api.fit",
+    "FiniteStateSource": "api.source",
+    "fit": "api.fit",
+}
 _shows_progress = progress_on_stderr(only_if_watched=True)
 
 
 def __getattr__(name: str) -> Any:
-    """The classes that need numpy are imported when they are first used."""
+    """The names that need numpy are imported when they are first used."""
     if name not in _LATE:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module(f"{__name__}.{_LATE[name]}"), name)
@@ -327,6 +335,8 @@ def finite(
     channel: "Channel | None" = None,
     *,
     length: int | Iterable[int] | None = None,
+    reads: int | Iterable[int] = 1,
+    source: "FiniteStateSource | File | None" = None,
     error: Number | Iterable[Number] | None = None,
     bits: Number | Iterable[Number] | None = None,
     minutes: Number = 2.0,
@@ -341,17 +351,22 @@ def finite(
     Args:
         channel: A `Channel`, in place of the `channel_arguments`.
         length: The number of input symbols of a codeword.
+        reads: How often each codeword is read, from 1 to 8.
+        source: What random codewords are drawn from: "uniform", which keeps `max_run`, the `source`
+            of a result of `capacity`, or its file. The default is a source fitted to the channel
+            for one read with independent errors, and "uniform" otherwise.
         error: The average error probability of a block, at which the rate is bounded.
         bits: In place of `error`: the code has 2^bits words, and its error probability is bounded.
-            The length, the error, the bits and each rate of the channel may be a list or an array,
-            and then every combination of them is bounded.
+            With neither, only the information is found. The length, the reads, the error, the bits
+            and each rate may be a list or an array, and then every combination is bounded.
         minutes: About how long each point takes.
         output: A folder that keeps the certificates and the bounds.
         threads: By default all cores.
         digits: Round the bounds outwards to this many decimals.
         format: "csv", "markdown" or "latex".
         channel_arguments: `alphabet`, `deletion`, `insertion`, `substitution`, `model`,
-            `max_insertions`, `max_run` and `table`, as for `capacity`.
+            `max_insertions`, `max_run` and `table`, as for `capacity`; and `burst`, the
+            probability of a deletion right after a deletion. The table may have states.
 
     Returns:
         `FiniteBounds`, or a DataFrame if an argument is a list, or with a `format` a table as text.
@@ -359,21 +374,25 @@ def finite(
     Example:
         >>> found = finite(substitution=0.11, length=200, error=0.01, minutes=0.02)
         >>> round(found.upper_bits), found.sampled
-        (75, 'lower')
+        (75, 'lower information_lower')
     """
-    from bdc_capacity.api.channels import user_channels
+    from bdc_capacity.api.channels import SWEPT, user_channels
     from bdc_capacity.api.finite import finite_frame, finite_sweep, user_goals
     from bdc_capacity.api.sides import user_resources
     from bdc_capacity.api.sweeps import user_format
-    from bdc_capacity.proof.any_channel.channel import COLUMNS, RATES
+    from bdc_capacity.proof.any_channel.channel import COLUMNS
     from bdc_capacity.store.printing import finite_table
 
-    for name in channel_arguments.keys() - {*COLUMNS, "table"}:
+    for name in channel_arguments.keys() - {*COLUMNS, "table", "burst"}:
         raise TypeError(f"finite() got an unexpected keyword argument {name!r}")
     form, digits = user_format(format, digits)
-    resources, goals = user_resources(minutes, threads, output), user_goals(length, error, bits)
-    found = finite_sweep(user_channels(channel, **channel_arguments), goals, resources, digits)
+    resources = user_resources(minutes, threads, output)
+    goals, channels = (
+        user_goals(length, reads, error, bits),
+        user_channels(channel, **channel_arguments),
+    )
+    found = finite_sweep(channels, goals, source, resources, digits)
     if form:
         return finite_table(found, form)
-    swept = length, error, bits, *map(channel_arguments.get, RATES)
+    swept = length, reads, error, bits, *map(channel_arguments.get, SWEPT)
     return finite_frame(found) if any(map(arguments.is_many, swept)) else found[0]

@@ -10,7 +10,9 @@ SIDES = "lower", "upper"
 CHANNEL_DIGITS = 7  # the decimals of a bound on any channel
 FINITE_DIGITS = 6  # the decimals of a rate at finite length
 FINITE_FORMAT = 4  # of the files on such rates
-CODE_RATE, ERROR_PROBABILITY = "code rate", "error probability"  # the quantities that it bounds
+BIT_DIGITS = 3  # the decimals of a number of bits
+# The quantities that they bound.
+CODE_RATE, ERROR_PROBABILITY, INFORMATION = "code rate", "error probability", "information"
 # Where the proof of a bound is: its certificate's path, or one of these.
 Proof = Path | str
 NOT_KEPT, CLOSED_FORM, NOT_SHIPPED = "not kept", "closed form", "not shipped"
@@ -141,15 +143,19 @@ class ChannelBounds(ChannelRow):
 
 @dataclass(frozen=True)
 class FiniteBounds(Certified):
-    """Bounds on the best code of `length` symbols. The fields up to `max_run` name the channel.
+    """Bounds on the best code of `length` symbols, each of whose codewords is read `reads` times.
 
     If the `quantity` is "code rate", M* is the most codewords at the average error probability
     `error`. Then `lower_bits` <= log2 M* <= `upper_bits`, and `lower` and `upper` are those per
     input symbol. If it is "error probability", the best code of 2^`bits` words has an average error
-    probability from `error_lower` to `error_upper`. The fields of the other quantity are None.
+    probability from `error_lower` to `error_upper`. If it is "information", all those are None.
 
-    `sampled` names the bound that is sampled and not proved, or is empty. That bound is false with
-    probability at most `risk`.
+    `information` estimates the mutual information between a strand from the `source` and its reads,
+    in bits per input symbol, with a `standard_error`. `information_lower` is a lower bound on it.
+
+    `sampled` names the bounds that are sampled and not proved, with spaces between them. Each is
+    false with probability at most `risk`. The other fields describe the channel, as in
+    `ChannelBounds`.
     """
 
     quantity: str
@@ -160,7 +166,10 @@ class FiniteBounds(Certified):
     substitution: float | None
     max_insertions: int | None
     max_run: int | None
+    burst: float | None = field(default=None, kw_only=True)
     length: int
+    reads: int = 1
+    source: str = ""
     error: float | None = None
     bits: float | None = None
     lower: float | None = None
@@ -169,15 +178,23 @@ class FiniteBounds(Certified):
     upper_bits: float | None = None
     error_lower: float | None = None
     error_upper: float | None = None
+    information: float | None = None
+    standard_error: float | None = None
+    information_lower: float | None = None
     sampled: str = ""
     risk: float = 0.0
+    input_symbols: str = ""
+    output_symbols: str = ""
+    mean_deletion: float | None = None
+    mean_insertion: float | None = None
+    mean_substitution: float | None = None
 
     def row(self) -> dict[str, Any]:
-        """Without the fields of the other quantity."""
-        is_rate = self.quantity == CODE_RATE
-        rate, error = "error lower upper lower_bits upper_bits", "bits error_lower error_upper"
-        other = (error if is_rate else rate).split()
-        own = {name: value for name, value in super().row().items() if name not in other}
+        """Without the figures that it does not have."""
+        row = super().row()
+        names = [*row]
+        figures = names[names.index("error") : names.index("sampled")]
+        own = {name: x for name, x in row.items() if x is not None or name not in figures}
         return own | {"format": FINITE_FORMAT}
 
 

@@ -42,6 +42,8 @@ BLOCK = re.compile(
     re.S,
 )
 MINUTES = "0.01"
+# Added to each command that has the flag, to keep it short.
+SHORTENED = {"--minutes": MINUTES, "--max-reads": "1"}
 # Commands that are not run here, and what runs them.
 ELSEWHERE = {
     "pip install .": "tests/install.sh",
@@ -112,8 +114,8 @@ class Reader:
             return self.workflow(words)
         assert words[0] == "bdc", f"no test runs {line}"
         words, file = (words[1:-2], words[-1]) if words[-2] == ">" else (words[1:], None)
-        if "[--minutes M]" in self.help(words[0]):
-            words += ["--minutes", MINUTES]
+        usage = self.help(words[0])
+        words += [f"{flag}={value}" for flag, value in SHORTENED.items() if f"[{flag} " in usage]
         # The published results and figures are those of the repository.
         shipped = ("results/published", "paper_figures")
         result = self.bdc(*(ROOT / x if x.startswith(shipped) else x for x in words))

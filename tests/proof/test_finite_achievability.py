@@ -98,7 +98,7 @@ def test_a_true_claim_passes_and_a_false_one_does_not():
 
 
 def test_a_false_claim_passes_no_more_often_than_the_risk(monkeypatch):
-    monkeypatch.setattr(achievability, "RISK", 0.2 * achievability.TRIES)
+    monkeypatch.setattr(achievability, "EVIDENCE", np.log(1 / 0.2))
     channel = Channel(substitution=0.11)
     exact = truth.random_coding(np.full(16, 1 / 16), truth.matrix(channel, 4)[2], 2.0)[0]
     how = every_stratum(channel, 4, band=0, largest=3.0, batches=8)._replace(stake=0.2)

@@ -23,6 +23,9 @@ frontier_upper:
   - {d: 0.3, m: 6, flip: 0.2, fit_window: 13, window: 16, iterations: 40}
   - {d: 0.5, m: 5, flip: 0.2, fit_window: 15, window: 18, iterations: 30}
   - {d: 0.7, m: 4, flip: 0.27, fit_window: 11, window: 13, iterations: 20, r: 3}
+frontier_general:
+  - {d: 0.1, minutes: 0.01}
+  - {d: 0.3, skip: true}
 frontier_lower:
   - {d: 0.1, block: 13, contexts: 16, effort: 0}
   - {d: 0.3, skip: true}

@@ -1,15 +1,17 @@
 # Bounds on the best code of a given length. Each entry of the setting `finite` is a channel, an
-# error probability and some lengths, in the terms of the command `bdc finite`. The name of a point
-# is that of its channel, as in channels.smk, followed by _length{length}_error{error}.
+# error probability, some lengths and some numbers of reads, in the terms of the command `bdc finite`.
+# The name of a point is that of its channel, as in channels.smk, followed by _length{length}, by
+# _reads{reads} if there are several, and by _error{error}.
 #
 # settings.smk explains the helpers that the rules use.
 
 CONVERSE = planned("finite/upper_{point}")
 ACHIEVABILITY = planned("finite/lower_{point}")
+INFORMATION = planned("finite/information_{point}")
 
 
 rule finite_converse:
-    """Prove that no code of this length and error probability has a higher rate."""
+    """Prove that no code of this length and error probability has a higher rate with one read."""
     output:
         certificate=f"{RESULTS}/certificates/finite/upper_{{point}}.npz",
         stamp=f"{RESULTS}/stamps/finite/upper_{{point}}.stamp",
@@ -31,6 +33,7 @@ rule finite_converse:
         max_insertions=CONVERSE.argument("max_insertions"),  # None is no limit
         max_run=CONVERSE.argument("max_run"),
         length=CONVERSE.argument("length"),
+        reads=CONVERSE.argument("reads"),
         error=CONVERSE.argument("error"),
         minutes=CONVERSE.argument("minutes"),  # the entry's own, or else finite_minutes
         side="upper",
@@ -41,8 +44,8 @@ rule finite_converse:
         " --alphabet {params.alphabet} --model {params.model} --deletion {params.deletion}"
         " --insertion {params.insertion} --substitution {params.substitution}"
         " --max-insertions {params.max_insertions} --max-run {params.max_run}"
-        " --length {params.length} --error {params.error} --minutes {params.minutes}"
-        " --side {params.side} --threads {threads}"
+        " --length {params.length} --reads {params.reads} --error {params.error}"
+        " --minutes {params.minutes} --side {params.side} --threads {threads}"
         " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
 
 
@@ -69,6 +72,7 @@ rule finite_achievability:
         max_insertions=ACHIEVABILITY.argument("max_insertions"),  # None is no limit
         max_run=ACHIEVABILITY.argument("max_run"),
         length=ACHIEVABILITY.argument("length"),
+        reads=ACHIEVABILITY.argument("reads"),
         error=ACHIEVABILITY.argument("error"),
         minutes=ACHIEVABILITY.argument("minutes"),  # the entry's own, or else finite_minutes
         side="lower",
@@ -79,13 +83,52 @@ rule finite_achievability:
         " --alphabet {params.alphabet} --model {params.model} --deletion {params.deletion}"
         " --insertion {params.insertion} --substitution {params.substitution}"
         " --max-insertions {params.max_insertions} --max-run {params.max_run}"
-        " --length {params.length} --error {params.error} --minutes {params.minutes}"
-        " --side {params.side} --threads {threads}"
+        " --length {params.length} --reads {params.reads} --error {params.error}"
+        " --minutes {params.minutes} --side {params.side} --threads {threads}"
+        " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
+
+
+rule finite_information:
+    """Estimate the mutual information of a strand and its reads, and bound it by sampling."""
+    output:
+        certificate=f"{RESULTS}/certificates/finite/information_{{point}}.json",
+        stamp=f"{RESULTS}/stamps/finite/information_{{point}}.stamp",
+    log:
+        f"{RESULTS}/logs/finite/information_{{point}}.log",
+    benchmark:
+        f"{RESULTS}/logs/finite/information_{{point}}.tsv"
+    priority: INFORMATION.seconds
+    threads: INFORMATION.threads
+    resources:
+        mem_mb=INFORMATION.mem_mb,
+        runtime=INFORMATION.runtime,
+    params:
+        alphabet=INFORMATION.argument("alphabet"),
+        model=INFORMATION.argument("model"),
+        deletion=INFORMATION.argument("deletion"),
+        insertion=INFORMATION.argument("insertion"),
+        substitution=INFORMATION.argument("substitution"),
+        max_insertions=INFORMATION.argument("max_insertions"),  # None is no limit
+        max_run=INFORMATION.argument("max_run"),
+        length=INFORMATION.argument("length"),
+        reads=INFORMATION.argument("reads"),
+        error=INFORMATION.argument("error"),
+        minutes=INFORMATION.argument("minutes"),  # the entry's own, or else finite_minutes
+        side="information",
+        code=code_version("stages.finite_point"),
+        bdc=BDC,
+    shell:
+        "{params.bdc} stage stages.finite_point.find"
+        " --alphabet {params.alphabet} --model {params.model} --deletion {params.deletion}"
+        " --insertion {params.insertion} --substitution {params.substitution}"
+        " --max-insertions {params.max_insertions} --max-run {params.max_run}"
+        " --length {params.length} --reads {params.reads} --error {params.error}"
+        " --minutes {params.minutes} --side {params.side} --threads {threads}"
         " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
 
 
 rule finite_table:
-    """Gather both bounds of each point."""
+    """Gather the bounds of each point."""
     input:
         certificates=certificates_of("finite"),
     output:
@@ -137,6 +180,31 @@ rule finite_plot:
         " --png {output.png:q} --stamp {output.stamp:q} 2> {log:q}"
 
 
+rule reads_plot:
+    """The rate against the number of reads, beside the figures of Trellis BMA."""
+    input:
+        finite=rules.finite_table.output.finite,
+    output:
+        png=report(f"{FIGURES}/reads.png", caption="../report/reads.rst", category="Finite length"),
+        pdf=f"{FIGURES}/reads.pdf",
+        stamp=f"{RESULTS}/stamps/figures/reads_plot.stamp",
+    log:
+        f"{RESULTS}/logs/figures/reads_plot.log",
+    benchmark:
+        f"{RESULTS}/logs/figures/reads_plot.tsv"
+    localrule: True
+    resources:
+        mem_mb=750,
+    params:
+        miniature=config["miniature"],
+        code=code_version("report.reads"),
+        bdc=BDC,
+    shell:
+        "{params.bdc} stage report.reads.draw"
+        " --finite {input.finite:q} --miniature {params.miniature}"
+        " --png {output.png:q} --stamp {output.stamp:q} 2> {log:q}"
+
+
 rule verify_finite:
     """Check the certificates that have no receipt, and derive the table from the certificates."""
     input:
@@ -167,8 +235,9 @@ rule verify_finite:
 
 
 rule finite:
-    """Target: the bounds on codes of a given length, and their figure."""
+    """Target: the bounds on codes of a given length, and their figures."""
     input:
         rules.finite_table.output,
         rules.finite_plot.output,
+        rules.reads_plot.output,
         rules.provenance.output,

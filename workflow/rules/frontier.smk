@@ -233,7 +233,7 @@ rule nearby_general:
         mem_mb=NEARBY_GENERAL.mem_mb,
         runtime=NEARBY_GENERAL.runtime,
     params:
-        minutes=NEARBY_GENERAL.argument("minutes"),  # half of the hub's
+        minutes=NEARBY_GENERAL.argument("minutes"),  # the hub's, up to a limit
         code=code_version("stages.any_channel"),
         bdc=BDC,
     shell:

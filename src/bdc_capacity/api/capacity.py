@@ -11,7 +11,7 @@ from bdc_capacity.api.sweeps import rounded_outwards
 from bdc_capacity.audit.channel_summary import ALPHABETS, channel_summary
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.machine import memory_mb
-from bdc_capacity.proof.any_channel.channel import LIMITS, Channel
+from bdc_capacity.proof.any_channel.channel import LIMITS, NO_MEMORY, Channel
 from bdc_capacity.results import SIDES, ChannelBounds
 from bdc_capacity.solvers.any_channel.cost import budget
 from bdc_capacity.store.files import require_writable
@@ -66,6 +66,7 @@ def capacities(
     channels: list[Channel], resources: Resources, digits: int | None, source: Path | None
 ) -> list[ChannelBounds]:
     """Each channel gets all of the minutes. `source` is a file for the source of a single one."""
+    require(not any(channel.has_memory for channel in channels), NO_MEMORY)
     if source:
         require(len(channels) == 1, "a sweep has a source for each point; save them one at a time")
         require_writable(source)

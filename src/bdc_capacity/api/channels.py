@@ -5,18 +5,23 @@ import os
 from typing import Any
 
 from bdc_capacity.api import arguments
+from bdc_capacity.api.state_file import has_states, read_state_channel
 from bdc_capacity.api.sweeps import combinations
 from bdc_capacity.errors import BdcError, naming, require
 from bdc_capacity.proof.any_channel.channel import MODELS, RATES, Channel
-from bdc_capacity.store.channel_file import read_entries
+from bdc_capacity.store.channel_file import parsed_table, read_entries
 from bdc_capacity.store.files import read_text
 
 log = logging.getLogger(__name__)
+SWEPT = *RATES, "burst"
 
 
 def _table_channel(table: Any, max_run: int | None) -> Channel:
     """A label that was perhaps misread may be why a table is refused, so the error names it."""
-    entries, warnings, normalised = read_entries(table)
+    parsed, text = parsed_table(table), table if isinstance(table, str) else ""
+    if has_states(parsed):
+        return read_state_channel(parsed, text, max_run)
+    entries, warnings, normalised = read_entries(parsed, text)
     try:
         channel = Channel(len({x[0] for x in entries}), "table", max_run=max_run, table=entries)
     except BdcError as error:
@@ -29,7 +34,7 @@ def _table_channel(table: Any, max_run: int | None) -> Channel:
 def _typed(name: str, value: Any) -> Any:
     if name == "model":
         return arguments.choice(name, value, MODELS)
-    return (arguments.number if name in RATES else arguments.whole)(name, value)
+    return (arguments.number if name in SWEPT else arguments.whole)(name, value)
 
 
 def user_channel(channel: Any, **named: Any) -> Channel:
@@ -56,5 +61,5 @@ def user_channel(channel: Any, **named: Any) -> Channel:
 
 def user_channels(channel: Any, **named: Any) -> list[Channel]:
     """As `user_channel`, for every combination of the rates, each of which may be a list."""
-    rates = {name: named[name] for name in RATES if named.get(name) is not None}
+    rates = {name: named[name] for name in SWEPT if named.get(name) is not None}
     return [user_channel(channel, **named | point) for point in combinations(rates)]

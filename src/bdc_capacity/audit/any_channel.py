@@ -25,6 +25,7 @@ from bdc_capacity.errors import require
 from bdc_capacity.numerics.rounding import exact
 from bdc_capacity.proof.any_channel.channel import COLUMNS, LIMITS, RATES, Channel, Strings
 from bdc_capacity.proof.any_channel.lower import ChannelSource, source_lower
+from bdc_capacity.proof.any_channel.states import StateMove, StateTable
 from bdc_capacity.proof.any_channel.upper import Code, channel_upper
 from bdc_capacity.proof.envelope import anchor
 from bdc_capacity.results import SIDES
@@ -39,8 +40,12 @@ _CERTIFICATE_NAME = r"(lower|upper)_q\d_[\w.-]+min\.json|not kept"
 
 def channel_fields(channel: Channel) -> dict[str, Any]:
     """For a certificate."""
-    names = "alphabet", "model", *(("table",) if channel.table else RATES), *LIMITS
-    return {name: value for name in names if (value := getattr(channel, name)) is not None}
+    stated = ("table",) if channel.table else RATES
+    names = "alphabet", "model", *stated, *LIMITS, "burst"
+    fields = {name: value for name in names if (value := getattr(channel, name)) is not None}
+    if channel.states:
+        fields |= {"first_states": channel.states.start, "moves": channel.states.moves}
+    return fields
 
 
 def channel_of(record: Record, format: int = FORMAT) -> Channel:
@@ -49,6 +54,11 @@ def channel_of(record: Record, format: int = FORMAT) -> Channel:
     fields |= {x: record.number(x) for x in RATES if x in record or "table" not in record}
     if "table" in record:
         fields["table"] = record.entries("table")
+    if "burst" in record:
+        fields["burst"] = record.number("burst")
+    if "moves" in record or "first_states" in record:
+        moves = tuple(map(StateMove._make, record.entries("moves", 4)))
+        fields["states"] = StateTable(record.entries("first_states", 1), moves)
     return Channel(record.whole("alphabet"), record.text("model"), **fields)
 
 
@@ -81,8 +91,8 @@ def trivial_ends(channel: Channel) -> dict[str, float]:
 
 
 def binary_deletion(channel: Channel) -> Fraction | None:
-    """d, if the capacity of this channel is C(d): two symbols, deletions alone, no run limit."""
-    if channel.alphabet != 2 or channel.max_run is not None:
+    """d, if the capacity of this channel is C(d): two symbols, independent deletions alone."""
+    if channel.alphabet != 2 or channel.max_run is not None or channel.has_memory:
         return None
     if not channel.table:
         return None if channel.insertion or channel.substitution else exact(channel.deletion)
@@ -118,12 +128,13 @@ def channel_among(row: Row, channels: Iterable[Channel]) -> Channel:
         require(column in row, f"a row on another channel needs the column {column!r}")
     stated: dict[str, Any] = {"alphabet": whole(row, "alphabet", 2, 2**16), "model": row["model"]}
     stated |= {column: given(column) for column in (*RATES, *LIMITS)}
+    stated |= {"burst": given("burst")} if row.get("burst") else {}
     matches = [channel for channel in channels if channel.row() == stated]
     require(matches, NO_CERTIFICATE)
     return matches[0]
 
 
-def _require_summary(row: Row, channel: Channel) -> None:
+def require_summary(row: Row, channel: Channel) -> None:
     """A row may repeat the alphabets and the means of its channel, and no others."""
     for column, value in channel_summary(channel).items():
         if text := row.get(column):
@@ -136,7 +147,7 @@ def _require_summary(row: Row, channel: Channel) -> None:
 
 
 def _check_row(row: Row, known: Consequences) -> None:
-    _require_summary(row, channel := channel_among(row, known.claims.bounds(QUANTITY)))
+    require_summary(row, channel := channel_among(row, known.claims.bounds(QUANTITY)))
     for side in sorted(row.keys() & SIDES):
         proved = known.claims.bounds(QUANTITY)[channel][side]
         compare(row, side, side, proved, proved != trivial_ends(channel)[side])

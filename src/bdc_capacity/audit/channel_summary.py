@@ -1,28 +1,41 @@
 """What a result says of the channel that was read: its alphabets and its mean rates."""
 
+from collections import defaultdict
 from collections.abc import Iterable
-from fractions import Fraction
+from math import fsum
 from typing import Any
 
-from bdc_capacity.numerics.rounding import Number, exact
-from bdc_capacity.proof.any_channel.channel import RATES, Channel
+from bdc_capacity.numerics.rounding import Number
+from bdc_capacity.proof.any_channel.channel import MODELS, RATES, Channel
+from bdc_capacity.proof.any_channel.states import long_run_shares
+from bdc_capacity.proof.reads.state_table import state_table
 
 ALPHABETS, MEANS = ("input_symbols", "output_symbols"), tuple(f"mean_{rate}" for rate in RATES)
 MEAN_DIGITS = 12  # significant ones, which hide the rounding of normalised rows
 
 
 def _table_means(channel: Channel) -> Iterable[Number]:
-    """By a minimum-edit alignment of each string with its input symbol."""
-    deleted = inserted = substituted = Fraction(0)
-    for symbol, string, probability in channel.table:
-        row = sum(exact(x) for other, _, x in channel.table if other == symbol)
-        weight = exact(probability) / row / channel.alphabet
+    """By a minimum-edit alignment of each string with its input symbol.
+
+    Each state of a channel counts as often as it occurs in the long run.
+    """
+    table = state_table(channel)
+    shares, totals = long_run_shares(table), defaultdict[tuple[str, str], float](float)
+    for move in table.moves:
+        totals[move.state, move.symbol] += move.probability
+    deleted, inserted, substituted = [], [channel.insertion / (1 - channel.insertion)], []
+    for state, symbol, string, _, probability in table.moves:
+        weight = shares[state] * probability / totals[state, symbol] / channel.alphabet
         if string:
-            inserted += weight * (len(string) - 1)
-            substituted += weight * (symbol not in string)
+            inserted.append(weight * (len(string) - 1))
+            substituted.append(weight * (symbol not in string))
         else:
-            deleted += weight
-    return deleted, inserted, substituted and substituted / (1 - deleted)
+            deleted.append(weight)
+    return (
+        fsum(deleted),
+        fsum(inserted),
+        fsum(substituted) and fsum(substituted) / (1 - fsum(deleted)),
+    )
 
 
 def _model_means(channel: Channel) -> Iterable[Number]:
@@ -40,13 +53,10 @@ def channel_summary(channel: Channel) -> dict[str, Any]:
 
     The input is uniform. The means are None if no input symbol is an output symbol.
     """
-    if channel.table:
-        inputs, outputs = map("".join, channel.symbols())
-    else:
-        inputs = outputs = "".join(map(str, range(channel.alphabet)))
+    inputs, outputs = map("".join, channel.symbols())
     summary: dict[str, Any] = dict(zip(ALPHABETS, (inputs, outputs), strict=True))
     if outputs and set(inputs).isdisjoint(outputs):
         return summary | dict.fromkeys(MEANS)
-    means = _table_means(channel) if channel.table else _model_means(channel)
+    means = _model_means(channel) if channel.model in MODELS else _table_means(channel)
     shown = (float(f"{float(mean):.{MEAN_DIGITS}g}") for mean in means)
     return summary | dict(zip(MEANS, shown, strict=True))

@@ -1,18 +1,16 @@
 """Results as text: each bound, what it is a bound on, and where its proof is."""
 
-from typing import Any
-
 from bdc_capacity.numerics.rounding import DIGITS, show_lower, show_upper
 from bdc_capacity.results import (
     CHANNEL_DIGITS,
     CLOSED_FORM,
+    INFORMATION,
     NOT_KEPT,
     NOT_SHIPPED,
     Bounds,
     CellBound,
     Certified,
     ChannelBounds,
-    ChannelRow,
     FiniteBounds,
     RateBound,
     SearchResult,
@@ -21,7 +19,7 @@ from bdc_capacity.results import (
 PROVES_NOTHING = "this proves nothing: no capacity is below 0"
 
 
-def _certificate_lines(result: Certified, how_to_keep: str) -> list[str]:
+def certificate_lines(result: Certified, how_to_keep: str = "--output DIR keeps it") -> list[str]:
     """One line for each bound, or one for both if they have the same proof."""
     texts = {
         NOT_KEPT: f"{NOT_KEPT}; {how_to_keep}",
@@ -37,7 +35,7 @@ def _certificate_lines(result: Certified, how_to_keep: str) -> list[str]:
 def cell_text(cell: CellBound) -> str:
     text = f"{show_lower(cell.lower)} <= C_{{{cell.n},{cell.k}}} <= {show_upper(cell.upper)}"
     text += f"  ({cell.solver}, {cell.iterations} iterations)"
-    return "\n".join([text, *_certificate_lines(cell, "--certificate FILE keeps it")])
+    return "\n".join([text, *certificate_lines(cell, "--certificate FILE keeps it")])
 
 
 def _rate_line(bound: RateBound) -> str:
@@ -49,12 +47,12 @@ def _rate_line(bound: RateBound) -> str:
 
 
 def rate_text(bound: RateBound) -> str:
-    return "\n".join([_rate_line(bound), *_certificate_lines(bound, "--certificate FILE keeps it")])
+    return "\n".join([_rate_line(bound), *certificate_lines(bound, "--certificate FILE keeps it")])
 
 
 def search_text(found: SearchResult) -> str:
     how = f"Delta = {found.penalty:.3f}, Delta_I = {found.information_loss:.3f}"
-    kept = _certificate_lines(found, "`bdc rate --certificate` makes it from the law of --output")
+    kept = certificate_lines(found, "`bdc rate --certificate` makes it from the law of --output")
     return "\n".join([_rate_line(found), f"{how}, L0 = {found.mean_length:.3f}", *kept])
 
 
@@ -65,17 +63,17 @@ def bounds_text(found: Bounds, digits: int | None = None) -> str:
     )
     lines = [f"{lower} <= C({found.d}) <= {upper}"]
     lines += [f"lower: {found.lower_method}", f"upper: {found.upper_method}"]
-    return "\n".join(lines + _certificate_lines(found, "--output DIR keeps it"))
+    return "\n".join(lines + certificate_lines(found))
 
 
 def _symbols(symbols: str) -> str:
     return "{" + ", ".join(x if x.isalnum() else repr(x) for x in symbols) + "}"
 
 
-def _channel_lines(found: ChannelBounds) -> list[str]:
+def _channel_lines(found: ChannelBounds | FiniteBounds) -> list[str]:
     stated = [found.model.split()[0]]
-    for name in ("deletion", "insertion", "substitution", "max_insertions", "max_run"):
-        if (value := getattr(found, name)) is not None:
+    for name in ("deletion", "insertion", "substitution", "burst", "max_insertions", "max_run"):
+        if (value := getattr(found, name, None)) is not None:
             stated.append(f"{name.replace('_', ' ')} {value}")
     alphabets = f"inputs {_symbols(found.input_symbols)}, outputs {_symbols(found.output_symbols)}"
     means = "none, since the two alphabets are unrelated"
@@ -91,28 +89,55 @@ def capacity_text(found: ChannelBounds, digits: int | None) -> str:
     places = digits or CHANNEL_DIGITS
     text = f"{show_lower(found.lower, places)} <= capacity <= {show_upper(found.upper, places)}"
     lines = [f"{text} bits per input symbol", *_channel_lines(found)]
-    return "\n".join(lines + _certificate_lines(found, "--output DIR keeps it"))
+    return "\n".join(lines + certificate_lines(found))
 
 
-def finite_text(found: FiniteBounds, summary: dict[str, Any]) -> str:
-    """`summary` has the alphabets and the mean rates of the channel."""
+def _code_lines(found: FiniteBounds) -> list[str]:
+    code = f"the best code of {found.length} symbols"
     if found.bits is None:
         lines = [
-            f"the best code of {found.length} symbols at the error probability {found.error:g}:",
+            f"{code} at the error probability {found.error:g}, {_reads(found)}:",
             f"{found.lower_bits} <= bits <= {found.upper_bits}",
             f"{found.lower} <= rate <= {found.upper} bits per input symbol",
         ]
+        sampled, proved = "lower", "upper"
     else:
         lines = [
-            f"the best code of {found.length} symbols that carries {found.bits:g} bits:",
+            f"{code} that carries {found.bits:g} bits, {_reads(found)}:",
             f"{found.error_lower} <= error probability <= {found.error_upper}",
         ]
-    if found.sampled:
-        sampled, proved = ("lower", "upper") if found.bits is None else ("upper", "lower")
-        risk = f"it is false with probability at most {found.risk:g}"
-        lines.append(f"the {proved} bound is proved; the {sampled} bound is sampled, and {risk}")
+        sampled, proved = "upper", "lower"
+    if {"lower", "error_upper"} & {*found.sampled.split()}:
+        lines.append(f"the {proved} bound is proved; the {sampled} bound is {_sampled(found)}")
     else:
         lines.append("both bounds are proved")
-    channel = {name: getattr(found, name) for name in ChannelRow.__annotations__}
-    lines += _channel_lines(ChannelBounds(**channel, **summary))
-    return "\n".join(lines + _certificate_lines(found, "--output DIR keeps it"))
+    if found.certificates["upper"] == CLOSED_FORM:
+        has_memory = found.burst is not None or found.model.startswith("states")
+        case = "a channel with bursts or states" if has_memory else "several reads"
+        lines.append(
+            f"the {proved} bound only counts the inputs: we have proved no other for {case}"
+        )
+    return lines
+
+
+def _reads(found: FiniteBounds) -> str:
+    return "with one read" if found.reads == 1 else f"with {found.reads} reads"
+
+
+def _sampled(found: FiniteBounds) -> str:
+    return f"sampled, and it is false with probability at most {found.risk:g}"
+
+
+def finite_text(found: FiniteBounds) -> str:
+    lines = [] if found.quantity == INFORMATION else _code_lines(found)
+    error = f"an estimate, with the standard error {found.standard_error:.6f}"
+    standard = _sampled(found) if found.information_lower else "too few samples to show more"
+    lines += [
+        f"the mutual information of a strand of {found.length} symbols, {_reads(found)}:",
+        f"information = {found.information} bits per input symbol ({error})",
+        f"information >= {found.information_lower} ({standard})",
+        f"source: {found.source}",
+    ]
+    roles = {"upper": "converse", "lower": "achievability"}
+    named = found.proved_by(**{roles.get(x, x): proof for x, proof in found.certificates.items()})
+    return "\n".join(lines + _channel_lines(found) + certificate_lines(named))

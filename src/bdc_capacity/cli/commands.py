@@ -4,12 +4,12 @@ import argparse
 import json
 import logging
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import bdc_capacity as api
-from bdc_capacity.cli import answers, flags
+from bdc_capacity.cli import answers, fit, flags
 from bdc_capacity.cli import help as texts
 from bdc_capacity.cli.parser import Outcome, Parser
 from bdc_capacity.cli.verify import failed, verify
@@ -27,6 +27,14 @@ def _answer(args: Namespace, result: Certified, text: str) -> Outcome:
         if "certificate: " in line:
             log.info("%s", line)
     return json.dumps(result.row()), 0
+
+
+def _table(text: str, results: Sequence[Certified]) -> Outcome:
+    """A table for a paper has no room for its certificates, so standard error names them."""
+    for number, result in enumerate(results, 1) if "_certificate" not in text else ():
+        for line in answers.certificate_lines(result):
+            log.info("row %d: %s", number, line)
+    return text.removesuffix("\n"), 0
 
 
 def _cell(args: Namespace) -> Outcome:
@@ -64,7 +72,7 @@ def _bounds(args: Namespace) -> Outcome:
     if found.failures:
         return failed(found.failures)
     if form:
-        return bounds_table(found.bounds, form, digits).removesuffix("\n"), 0
+        return _table(bounds_table(found.bounds, form, digits), found.bounds)
     printed = []
     for each in found.bounds:
         text = answers.bounds_text(each, digits)
@@ -90,7 +98,7 @@ def _capacity(args: Namespace) -> Outcome:
     channels = user_channels(None, **flags.channel_arguments(args))
     found = capacities(channels, resources, digits, args.save_source)
     if form:
-        return channels_table(found, form, digits).removesuffix("\n"), 0
+        return _table(channels_table(found, form, digits), found)
     printed = [_answer(args, each, answers.capacity_text(each, digits))[0] for each in found]
     return ("\n" if args.json else "\n\n").join(printed), 0
 
@@ -99,20 +107,22 @@ def _finite(args: Namespace) -> Outcome:
     from bdc_capacity.api.channels import user_channels
     from bdc_capacity.api.finite import finite_sweep, user_goals
     from bdc_capacity.api.sides import user_resources
-    from bdc_capacity.audit.channel_summary import channel_summary
     from bdc_capacity.store.printing import finite_table
 
     form, digits = flags.table_format(args)
     resources = user_resources(args.minutes, args.threads, args.output)
-    goals = user_goals(args.length, args.error, args.bits)
+    goals = user_goals(args.length, args.reads, args.error, args.bits)
     channels = user_channels(None, **flags.channel_arguments(args))
-    found = finite_sweep(channels, goals, resources, digits)
+    found = finite_sweep(channels, goals, args.source, resources, digits)
     if form:
-        return finite_table(found, form).removesuffix("\n"), 0
+        return _table(finite_table(found, form), found)
     if args.json:
         return "\n".join(json.dumps(x.row() | x.certificate_columns()) for x in found), 0
-    summaries = [channel_summary(channel) for channel in channels for _ in goals]
-    return "\n\n".join(map(answers.finite_text, found, summaries)), 0
+    return "\n\n".join(map(answers.finite_text, found)), 0
+
+
+def _fit(args: Namespace) -> Outcome:
+    return fit.answer(args)
 
 
 def _reproduce(args: Namespace) -> Outcome:
@@ -231,7 +241,7 @@ def make_parser() -> Parser:
 
     add = command(
         _finite,
-        "bound the best code of a given length",
+        "bound the best code of a given length, with one read or several",
         flags.channel_flags,
         flags.resource_flags,
         flags.format_flags,
@@ -240,8 +250,19 @@ def make_parser() -> Parser:
     )
     swept: dict[str, Any] = {"type": flags.number, "nargs": "+"}
     add("--length", required=True, metavar="N", help="input symbols of a codeword", **swept)
+    add("--reads", metavar="K", help="reads of each codeword: 1 to 8 (default 1)", **swept)
+    add("--source", metavar="SOURCE", help="`uniform`, or a file from `bdc capacity --save-source`")
     add("--error", metavar="EPS", help="bound the rate at this error probability", **swept)
     add("--bits", metavar="B", help="or bound the error probability of 2^B codewords", **swept)
+
+    command(
+        _fit,
+        "fit a channel to sequencing reads, and measure what several reads are worth",
+        fit.own_flags,
+        flags.threads_flag,
+        flags.json_flag,
+        text=fit.DESCRIPTION,
+    )
 
     add = command(_reproduce, "run the workflow in the current folder", text=texts.REPRODUCE)
     commands.choices["reproduce"].later_epilog = texts.targets

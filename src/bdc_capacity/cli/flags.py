@@ -66,6 +66,8 @@ def channel_flags(parser: ArgumentParser) -> None:
     }
     for rate, text in rates.items():
         add(f"--{rate}", type=number, nargs="+", metavar=rate[0].upper(), help=text)
+    burst = "probability of a deletion right after a deletion (only for `bdc finite`)"
+    add("--burst", type=number, nargs="+", metavar="B", help=burst)
     add("--model", type=str.lower, help="davey-mackay (the default) or gallager")
     add("--max-insertions", type=int, metavar="K", help="before each symbol (default: no limit)")
     add("--table", type=Path, metavar="FILE", help="your own channel, in place of all those")
@@ -76,5 +78,5 @@ def channel_arguments(args: Namespace) -> dict[str, Any]:
     """What `channel_flags` read. A rate with one value is no sweep."""
     from bdc_capacity.proof.any_channel.channel import Channel
 
-    given = {field.name: getattr(args, field.name) for field in fields(Channel)}
+    given = {x.name: getattr(args, x.name) for x in fields(Channel) if x.name != "states"}
     return {name: x[0] if isinstance(x, list) and len(x) == 1 else x for name, x in given.items()}

@@ -65,17 +65,23 @@ run that is stopped keeps its finished side. In a sweep, each point takes the mi
 """
 
 FINITE = """\
-Bound the best error-correcting code of N symbols, for one read of each codeword. The error
-probability is that of the whole block, averaged over the codewords. The receiver knows
-where the output begins and ends.
+Bound the best error-correcting code of N symbols, when each codeword is read K times. The
+error probability is that of the whole block, averaged over the codewords. The receiver
+knows where each read begins and ends, and which reads belong together.
 
   --error EPS   bounds the bits, and the rate, that such a code can carry
   --bits B      bounds the error probability of a code with 2^B codewords
+  always        estimates the mutual information per symbol, and bounds it from below
 
-That no code does better is proved. That some code does as well is sampled: it is false
-with probability at most 1e-9. Sampling takes longer as EPS falls; if the minutes are too
-few, you get the proved side alone. Several values after a flag give every combination.
-See `bdc capacity --help` for the channels.
+The converse, that no code does better, is proved. With several reads, --burst or a table
+with states, it only counts the possible inputs. The achievability bound, that some code
+does as well, and the bound on the information are sampled: each is false with probability
+at most 1e-9. Sampling takes longer as EPS falls; if the minutes are too few, you are told
+how many it needs.
+
+Codewords are drawn from --source. `uniform` keeps --max-run. The default is a source fitted
+to the channel for one read with independent errors, and `uniform` otherwise. Several values
+after a flag give every combination. See `bdc capacity --help` for the channels.
 """
 
 SEARCH = """\

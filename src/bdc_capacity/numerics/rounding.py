@@ -5,6 +5,7 @@ A stored bound is a float whose shortest decimal spelling is the bound: 0.1 mean
 
 import math
 import re
+from decimal import Context
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -34,6 +35,11 @@ def round_up(value: Number, digits: int = DIGITS) -> float:
 def round_down(value: Number, digits: int = DIGITS) -> float:
     """The greatest number with this many decimals that is at most the value."""
     return math.floor(exact(value) * 10**digits) / 10**digits
+
+
+def significant(value: float, rounding: str, digits: int = 4) -> float:
+    """To so many significant digits, by ROUND_FLOOR or ROUND_CEILING of the module decimal."""
+    return float(Context(digits, rounding).create_decimal(repr(float(value))))
 
 
 def show_upper(value: Number, digits: int = DIGITS) -> str:

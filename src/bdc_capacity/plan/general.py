@@ -7,11 +7,13 @@ from bdc_capacity.solvers.any_channel.cost import budget
 
 # Past this, an output code gives the better bound in the same time.
 LAST_D = 0.35
+# The time of a point between two hubs. Past that d, it is too short to beat an output code.
+NEARBY_MINUTES, LAST_NEARBY_D = 0.11, 0.135
 
 
 def _sizes(given: Config) -> Config:
-    """The window that the bound needs grows with d."""
-    return {"minutes": round(0.1 + 13 * given["d"], 2)}
+    """Enough to look at 12 or 13 output bits. The window that this needs grows with d."""
+    return {"minutes": max(NEARBY_MINUTES, round(0.07 * 2 ** (given["d"] / 0.058), 2))}
 
 
 def _cost(entry: Config, threads: int) -> SecondsAndMb:
@@ -28,5 +30,9 @@ GENERAL = FrontierMethod(
     sizes=_sizes,
     ladder=lambda d: iter(()),  # its search has its own
     cost=_cost,
-    nearby=Nearby(lambda hub: {"minutes": hub["minutes"] / 2}, lambda hub, own: _cost(own, 1)),
+    nearby=Nearby(
+        sizes=lambda hub: {"minutes": min(hub["minutes"], NEARBY_MINUTES)},
+        cost=lambda hub, own: _cost(own, 1),
+        last_d=LAST_NEARBY_D,
+    ),
 )

@@ -27,6 +27,7 @@ class Nearby(NamedTuple):
     sizes: Callable[[Config], Config]  # from the hub's
     cost: Callable[[Config, Config], SecondsAndMb]  # of one point, from the hub's sizes and its own
     blends: bool = False  # whether it takes the hubs on both sides, and not the nearest
+    last_d: float = 1.0  # there are no nearby jobs past this
 
     def hubs_of(self, d: float, hubs: list[float]) -> tuple[float, ...]:
         if not self.blends:
@@ -90,6 +91,7 @@ class FrontierMethod(NamedTuple):
         return [
             self._nearby_job(d, [hubs[hub] for hub in self.nearby.hubs_of(d, [*hubs])])
             for d in points
+            if d <= self.nearby.last_d
         ]
 
     def _nearby_job(self, d: float, hubs: list[Job]) -> Job:

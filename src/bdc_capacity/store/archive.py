@@ -63,13 +63,13 @@ class Record:
         require(same, f"field {name!r} has more digits than a float holds")
         return float(value)
 
-    def entries(self, name: str) -> tuple[tuple[str, str, float], ...]:
-        """A list of [text, text, number]."""
+    def entries(self, name: str, texts: int = 2) -> tuple[Any, ...]:
+        """A list whose rows are so many texts and a number."""
         rows = self._get(name, list)
-        fits = all(type(row) is list and [*map(type, row[:-1])] == [str, str] for row in rows)
-        require(fits and rows, f"field {name!r} is not a list of two texts and a number")
-        numbers = (Record({"format": 1, name: row[2]}).number(name) for row in rows)
-        return tuple((row[0], row[1], number) for row, number in zip(rows, numbers, strict=True))
+        fits = all(type(row) is list and [*map(type, row[:-1])] == [str] * texts for row in rows)
+        require(fits and rows, f"field {name!r} is not a list of {texts} texts and a number")
+        numbers = (Record({"format": 1, name: row[-1]}).number(name) for row in rows)
+        return tuple((*row[:-1], number) for row, number in zip(rows, numbers, strict=True))
 
     def stored(self, name: str) -> np.ndarray:
         """An array of whatever type and shape it has."""

@@ -39,24 +39,29 @@ def _key(key: Any) -> str:
     return key
 
 
-def _keyed(given: Any) -> dict[str, Any]:
-    require(isinstance(given, Mapping), FORM)
+def keyed_by_text(given: Any, form: str = FORM) -> dict[str, Any]:
+    require(isinstance(given, Mapping), form)
     keyed = {_key(key): value for key, value in given.items()}
     require(len(keyed) == len(given), "a symbol or a string is repeated")
     return keyed
 
 
+def parsed_table(table: Any) -> Any:
+    """The text of a file as a `Matrix`, or as the value of its JSON. Anything else as it is."""
+    if not isinstance(table, str):
+        return table
+    text = re.sub(r"(?m)^```\w*$", "", table)  # Markdown's fences
+    is_json = "{" in text or re.search(r"[:\]]", text.strip().rpartition("\n")[2])
+    return parse_typed_json(text) if is_json else text_matrix(text)
+
+
 def _rows(table: Any) -> tuple[Rows, list[str]]:
-    if isinstance(table, str):
-        table = re.sub(r"(?m)^```\w*$", "", table)  # Markdown's fences
-        is_json = "{" in table or re.search(r"[:\]]", table.strip().rpartition("\n")[2])
-        if not is_json:
-            return matrix_rows(text_matrix(table))
-        table = parse_typed_json(table)
+    if isinstance(table, Matrix):
+        return matrix_rows(table)
     if hasattr(table, "itertuples"):
         return matrix_rows(frame_matrix(table))
     if isinstance(table, Mapping):
-        rows = {symbol: _keyed(row) for symbol, row in _keyed(table).items()}
+        rows = {symbol: keyed_by_text(row) for symbol, row in keyed_by_text(table).items()}
         require(rows, FORM)
         return rows, string_warnings([*rows], [key for row in rows.values() for key in row])
     cells = table.tolist() if hasattr(table, "tolist") else table
@@ -105,10 +110,12 @@ def _require_distribution(symbol: str, numbers: dict[str, dict[str, float]]) -> 
     )
 
 
-def read_entries(table: Any) -> TableReading:
-    """From the text of a file, a mapping, a DataFrame or an array."""
-    rows, warnings = _rows(table)
-    text = table if isinstance(table, str) else ""
+def read_entries(table: Any, text: str = "") -> TableReading:
+    """From a `parsed_table`, which may be a DataFrame or an array. An error looks for its line."""
+    return normalised_entries(*_rows(table), text)
+
+
+def normalised_entries(rows: Rows, warnings: list[str], text: str) -> TableReading:
     numbers = {
         symbol: {string: _number(symbol, string, cell, text) for string, cell in row.items()}
         for symbol, row in rows.items()

@@ -9,7 +9,10 @@ FINITE_COLUMNS = {
     "quantity": str,
     **{name: kind for name, kind in COLUMNS["channels"].items() if name not in ("lower", "upper")},
     "length": int,
+    "reads": int,
+    "source": str,
     **dict.fromkeys(("error", "lower", "upper", "lower_bits", "upper_bits"), float),
+    **dict.fromkeys(("information", "standard_error", "information_lower"), float),
     "sampled": str,
     "risk": float,
     "format": int,
@@ -17,7 +20,8 @@ FINITE_COLUMNS = {
 
 
 def write_finite(path: Path, bounds: list[FiniteBounds]) -> None:
-    write_table(path, (each.row().values() for each in bounds), FINITE_COLUMNS, FINITE_FORMAT)
+    rows = ([row[name] for name in FINITE_COLUMNS] for row in map(FiniteBounds.row, bounds))
+    write_table(path, rows, FINITE_COLUMNS, FINITE_FORMAT)
 
 
 def read_finite(path: Path) -> list[Row]:

@@ -61,3 +61,13 @@ PAPAILIOPOULOS_WIDTH = 2 * 0.0095
 
 # Chen, Zenodo 10.5281/zenodo.21780666, as reported by others.
 CHEN_LOWER_AT_HALF = 0.11032415
+
+# Morozov and Duman, arXiv 2504.20961, Table III, as transcribed at github.com/jinleic/what-is-this:
+# by length, the largest rate on binary deletions. (The deletion and the error probability.)
+MOROZOV_DUMAN_AT = 0.2, 0.2
+MOROZOV_DUMAN_UPPER = {23: 0.54775, 92: 0.59406, 184: 0.62193, 1472: 0.70186}
+
+# github.com/microsoft/TrellisBMA, Plots/sim_uncoded_IRs.tex: by the number of reads, estimates of
+# the information in bits per base. (Its deletion, insertion and substitution rates, and length.)
+TRELLIS_BMA_AT = 0.02, 0.017, 0.022845, 110
+TRELLIS_BMA_INFORMATION = {2: 1.86583, 3: 1.96780}

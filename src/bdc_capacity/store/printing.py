@@ -3,7 +3,6 @@
 import csv
 import io
 from collections.abc import Callable
-from dataclasses import fields
 from decimal import Decimal
 from typing import Any
 
@@ -13,7 +12,6 @@ from bdc_capacity.results import (
     SIDES,
     Bounds,
     ChannelBounds,
-    ChannelRow,
     FiniteBounds,
 )
 
@@ -33,7 +31,7 @@ def as_markdown(headings: list[str], rows: TextRows) -> str:
 
 
 def _latex_cell(cell: str) -> str:
-    return "--" if not cell else cell if cell[0].isalpha() else f"${cell}$"
+    return "--" if not cell else cell.replace("_", r"\_") if cell[0].isalpha() else f"${cell}$"
 
 
 def as_latex(headings: list[str], rows: TextRows) -> str:
@@ -70,45 +68,32 @@ def _text(value: Any) -> str:
     return "" if value is None else _plain(value) if isinstance(value, float) else str(value)
 
 
-def _channel_cell(column: str, value: Any, digits: int) -> str:
-    if column in ("lower", "upper"):
-        return (show_lower if column == "lower" else show_upper)(value, digits)
-    return _text(value)
-
-
 def _heading(column: str) -> str:
     return (f"{column} bound" if column in SIDES else column).replace("_", " ").capitalize()
 
 
-def _stated(columns: list[str], records: list[dict[str, Any]]) -> list[str]:
-    """Without a limit that no row has."""
-    return [x for x in columns if "max_" not in x or any(y[x] is not None for y in records)]
-
-
-def finite_table(bounds: list[FiniteBounds], form: str) -> str:
-    """The bounds are already rounded outwards. Only CSV has the certificates."""
-    records = [
-        each.row() | (each.certificate_columns() if form == "csv" else {}) for each in bounds
-    ]
-    columns = list(dict.fromkeys(column for record in records for column in record))
-    columns = columns if form == "csv" else _stated(columns, records)
-    rows = [[_text(x.get(name)) for name in columns] for x in records]
+def _records_table(records: list[dict[str, Any]], form: str) -> str:
+    """Only CSV has the mean rates, the certificates, and a limit or a burst that no row has."""
+    names = dict.fromkeys(name for record in records for name in record)
+    columns = [name for name in names if not name.endswith("_symbols")]
+    if form != "csv":
+        unused = (x for x in columns if all(record.get(x) is None for record in records))
+        optional = {name for name in unused if name in ("max_insertions", "max_run", "burst")}
+        extras = {x for x in columns if x.startswith("mean_") or x.endswith("_certificate")}
+        columns = [name for name in columns if name not in optional | extras]
+    rows = [[_text(record.get(name)) for name in columns] for record in records]
     return FORMATS[form](columns if form == "csv" else [*map(_heading, columns)], rows)
 
 
-def channels_table(bounds: list[ChannelBounds], form: str, digits: int | None) -> str:
-    """Rounded outwards, with the columns of `channels`.
+def finite_table(bounds: list[FiniteBounds], form: str) -> str:
+    """The bounds are already rounded outwards."""
+    return _records_table([each.row() | each.certificate_columns() for each in bounds], form)
 
-    CSV has the mean rates and the certificates too. The others leave out a limit that no row has.
-    """
-    columns = [each.name for each in fields(ChannelRow)]
-    records = [each.row() | each.certificate_columns() for each in bounds]
-    if form == "csv":
-        columns += [x for x in records[0] if x not in columns and not x.endswith("_symbols")]
-        headings = columns
-    else:
-        columns = _stated(columns, records)
-        headings = [*map(_heading, columns)]
-    places = digits or CHANNEL_DIGITS
-    rows = [[_channel_cell(x, record[x], places) for x in columns] for record in records]
-    return FORMATS[form](headings, rows)
+
+def channels_table(bounds: list[ChannelBounds], form: str, digits: int | None) -> str:
+    """Rounded outwards."""
+    places, records = digits or CHANNEL_DIGITS, []
+    for each in bounds:
+        shown = {"lower": show_lower(each.lower, places), "upper": show_upper(each.upper, places)}
+        records.append(each.row() | shown | each.certificate_columns())
+    return _records_table(records, form)

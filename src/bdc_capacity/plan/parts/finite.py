@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 from bdc_capacity.errors import naming, require
@@ -11,35 +12,44 @@ from bdc_capacity.plan.checks import witness_check
 from bdc_capacity.plan.job import START_SECONDS, Config, Job, threads_for
 from bdc_capacity.plan.part import Part, figure_job
 from bdc_capacity.proof.any_channel.channel import COLUMNS, Channel
-from bdc_capacity.solvers.finite.cost import budgets, goal_name
+from bdc_capacity.solvers.finite.cost import budgets, goal_name, has_converse
 from bdc_capacity.solvers.finite.goal import Goal, require_goal
 from bdc_capacity.store.finite_table import read_finite
 
-SAMPLER_MB = 700
+SAMPLER_MB = 700.0
 
 
 def _channel(entry: Config) -> Channel:
     return Channel(**{name: entry[name] for name in COLUMNS if name in entry})
 
 
+def _point_jobs(config: Config, channel: Channel, goal: Goal, minutes: float) -> Iterator[Job]:
+    require_goal(goal)
+    converse, code, information = budgets(channel, goal, minutes)
+    sides = {
+        "lower": (".json", code, SAMPLER_MB),
+        "information": (".json", information, SAMPLER_MB),
+    }
+    if has_converse(channel, goal.reads):
+        sides["upper"] = (".npz", *converse)
+    point = {"length": goal.length, "reads": goal.reads, "error": goal.error, "minutes": minutes}
+    for side, (suffix, seconds, memory_mb) in sides.items():
+        name = f"finite/{side}_{goal_name(channel, goal)}"
+        yield Job(
+            name,
+            channel.row() | point | {"side": side},
+            seconds=START_SECONDS + seconds,
+            memory_mb=memory_mb,
+            threads=threads_for(config, seconds / 3),
+            result=f"certificates/{name}{suffix}",
+            certificate=f"certificates/{name}{suffix}",
+        )
+
+
 def _bounds(config: Config, entry: Config) -> Iterator[Job]:
     channel, minutes = _channel(entry), entry.get("minutes") or config["finite_minutes"]
-    converse, sampling = budgets(minutes)
-    sides = {"upper": (".npz", *converse), "lower": (".json", sampling, SAMPLER_MB)}
-    for length in entry["lengths"]:
-        require_goal(goal := Goal(length, entry["error"]))
-        for side, (suffix, seconds, memory_mb) in sides.items():
-            name = f"finite/{side}_{goal_name(channel, goal)}"
-            yield Job(
-                name,
-                channel.row()
-                | {"side": side, "length": length, "error": goal.error, "minutes": minutes},
-                seconds=START_SECONDS + seconds,
-                memory_mb=memory_mb,
-                threads=threads_for(config, seconds / 3),
-                result=f"certificates/{name}{suffix}",
-                certificate=f"certificates/{name}{suffix}",
-            )
+    for length, reads in product(entry["lengths"], entry.get("reads", [1])):
+        yield from _point_jobs(config, channel, Goal(length, entry["error"], reads=reads), minutes)
 
 
 def _capacities(config: Config) -> list[Job]:
@@ -56,8 +66,9 @@ def _jobs(config: Config, have_mb: float) -> list[Job]:
         with naming(f"config finite, entry {number}"):
             bounds += _bounds(config, entry)
     require(len({job.name for job in bounds}) == len(bounds), "finite lists a point twice")
-    checks, figure = map(witness_check, bounds), figure_job(config, "finite_plot")
-    return [*bounds, *checks, *_capacities(config), Job("finite_table"), figure]
+    figures = (figure_job(config, name) for name in ("finite_plot", "reads_plot"))
+    checks = map(witness_check, bounds)
+    return [*bounds, *checks, *_capacities(config), Job("finite_table"), *figures]
 
 
 def _summary(results: Path, jobs: set[str]) -> Iterator[str]:
@@ -66,19 +77,19 @@ def _summary(results: Path, jobs: set[str]) -> Iterator[str]:
         gaps = [exact(row["upper_bits"]) - exact(row["lower_bits"]) for row in rows]
         least, most = (show_upper(end(gaps), 1) for end in (min, max))
         yield (
-            f"At {len(rows)} finite lengths the proved upper and the sampled lower bound are from"
+            f"At {len(rows)} points of finite length the proved upper and the sampled lower bound are from"
             f" {least} to {most} bits apart"
         )
 
 
 FINITE = Part(
     "finite",
-    purpose="bounds on the best code of a given length, and their figure",
+    purpose="bounds on the best code of a given length, with one read or several",
     title="The table of finite lengths",
     jobs=_jobs,
     summary=_summary,
     built_by=("finite_table",),
-    rules=("finite", "finite_table", "finite_plot", "verify_finite"),
+    rules=("finite", "finite_table", "finite_plot", "reads_plot", "verify_finite"),
     tables=("finite.csv",),
     replaces=("certificates/finite/*",),
 )

@@ -1,11 +1,9 @@
 """The sampled achievability bound of docs/proof-finite-length.md.
 
 Each sample gives a number Z from 0 to `largest`, whose mean is at least the error probability of a
-random code. The checker bets that Z is below the claimed error. If the claim is false, the bet is
-unfair, and the wealth reaches 1 / risk with probability at most the risk (Ville's inequality).
+random code. The checker bets that Z is below the claimed error.
 """
 
-import hashlib
 import logging
 import math
 from collections.abc import Iterator
@@ -19,6 +17,7 @@ from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.jit import inline, kernel
 from bdc_capacity.numerics.machine import in_order, require_memory
 from bdc_capacity.proof.any_channel.channel import Channel
+from bdc_capacity.proof.finite.betting import EVIDENCE, log_wealth
 from bdc_capacity.proof.finite.draws import (
     BITS,
     CodeSource,
@@ -26,6 +25,7 @@ from bdc_capacity.proof.finite.draws import (
     draw,
     draw_codeword,
     draw_output,
+    generator,
     insertion_of,
     noise_of,
     random_share,
@@ -43,8 +43,6 @@ from bdc_capacity.proof.finite.likelihood import (
 from bdc_capacity.proof.finite.limits import MAX_LENGTH
 
 log = logging.getLogger(__name__)
-RISK = 1e-9
-TRIES = 4  # a search may try this many certificates, and still keep to the risk
 BATCH, MAX_BATCHES, MAX_BAND, MAX_RIVALS = 256, 1 << 22, 500, 1 << 12
 LOG_MARGIN = 1e-6  # more than the rounding of a difference of two log-likelihoods
 
@@ -192,9 +190,8 @@ class RandomCode:
             np.empty((self._length + 1, len(model.source), width)),
             np.empty((2, 1, width)),
         )
-        random = np.frombuffer(hashlib.sha256(seed).digest(), "<u8").astype(np.uint64)
         words, output = np.empty((2, self._length), np.int64), np.empty(self._room, np.int64)
-        _sample(random, self._it, work, words, output, out := np.empty((BATCH, 3)))
+        _sample(generator(seed), self._it, work, words, output, out := np.empty((BATCH, 3)))
         return out
 
     def samples(self, seed: bytes, batches: int, threads: int) -> Iterator[Floats]:
@@ -207,10 +204,10 @@ class RandomCode:
 
 def passes_test(code: RandomCode, error: float, how: Sampling, seed: bytes, threads: int) -> bool:
     """If the error probability of the random code is above `error`, this is very unlikely."""
-    require(0 < how.stake <= 0.99 and 1 <= how.batches <= MAX_BATCHES, "the test is out of range")
-    claimed, log_wealth = error * (1 - 1e-9) - code.unseen, 0.0
+    require(1 <= how.batches <= MAX_BATCHES, "the number of batches is out of range")
+    claimed, evidence = error * (1 - 1e-9) - code.unseen, 0.0
     for batch in code.samples(seed, how.batches, threads) if claimed > 0 else ():
-        log_wealth += np.log1p(how.stake * (claimed - batch[:, 0]) / how.largest).sum()
-        if log_wealth > math.log(TRIES / RISK) + 1e-3:
+        evidence += log_wealth(batch[:, 0], claimed, how.largest, how.stake)
+        if evidence > EVIDENCE:
             return True
     return False

@@ -6,6 +6,8 @@ its symbol's likeliest string. A disturbed one gives the rest of that symbol's d
 Every draw compares 53 random bits with whole numbers, so every CPU draws the same.
 """
 
+import hashlib
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +17,8 @@ from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.jit import inline
 from bdc_capacity.proof.any_channel.channel import Channel
 
-BITS, MAX_STATES, NO_LIMIT = 53, 1024, 2**62
+BITS, MAX_STATES, NO_LIMIT = 53, 4096, 2**62
+LONGEST_RUN = 40  # of a uniform source under a looser limit, which loses under 1e-12 bits a symbol
 
 
 class CodeSource(NamedTuple):
@@ -26,6 +29,17 @@ class CodeSource(NamedTuple):
 
     def probabilities(self) -> Floats:
         return self.weights / self.weights.sum(axis=1, keepdims=True)
+
+    def starting_in(self, start: int) -> "CodeSource":
+        """With that state as state 0, and without the states that it cannot reach."""
+        index = {start: 0}
+        for state in (states := [start]):
+            for after in self.successor[state][self.weights[state] > 0].tolist():
+                if after not in index:
+                    index[after] = len(states)
+                    states.append(after)
+        numbers = np.array([index.get(state, 0) for state in range(len(self.weights))])
+        return CodeSource(numbers[self.successor[states]], self.weights[states])
 
 
 class Noise(NamedTuple):
@@ -62,9 +76,32 @@ def require_source(source: CodeSource, channel: Channel) -> None:
         require(not len(states), "the source can make too long a run")
 
 
+def uniform_code_source(channel: Channel) -> CodeSource:
+    """Under a run limit, the Markov source of the largest entropy that keeps it.
+
+    State 0 is the start, and the others are the last symbol and the length of its run. A symbol's
+    weight is the number of ways to go on, in whole numbers, so it is the same on every CPU.
+    """
+    q, limit = channel.alphabet, min(channel.max_run or 0, LONGEST_RUN)
+    if not limit:
+        return CodeSource(np.zeros((1, q), np.int64), np.ones((1, q), np.int64))
+    ways = [1] * limit  # to go on, after a run of 1, 2, ... symbols
+    for _ in range(4 * LONGEST_RUN):
+        ways = [(q - 1) * ways[0] + longer for longer in [*ways[1:], 0]]
+    weight = [(each << 30) // ways[0] for each in ways]
+    successor = np.tile(1 + limit * np.arange(q), (1 + q * limit, 1))
+    weights = np.full(successor.shape, weight[0])
+    for symbol, run in product(range(q), range(1, limit + 1)):
+        state = symbol * limit + run
+        successor[state, symbol], weights[state, symbol] = (
+            (state + 1, weight[run]) if run < limit else (0, 0)
+        )
+    return CodeSource(successor, weights)
+
+
 def insertion_of(channel: Channel) -> float:
-    """The probability of an insertion that comes before the string of `channel.strings()`."""
-    inserts = channel.model == "davey-mackay" and channel.max_insertions != 0
+    """The probability of an insertion that comes before the string of a symbol."""
+    inserts = channel.model != "gallager" and channel.max_insertions != 0
     return channel.insertion if inserts else 0.0
 
 
@@ -93,6 +130,11 @@ def noise_of(channel: Channel) -> Noise:
         thresholds(rest),
         spelled,
     )
+
+
+def generator(seed: bytes) -> np.ndarray:
+    """The state for `random_bits`."""
+    return np.frombuffer(hashlib.sha256(seed).digest(), "<u8").astype(np.uint64)
 
 
 @inline

@@ -1,3 +1,3 @@
-"""The longest code that the bounds at finite length take. Their rounding analysis assumes it."""
+"""The longest code, and the most reads, at finite length. The rounding analyses assume them."""
 
-MAX_LENGTH = 10_000
+MAX_LENGTH, MAX_READS = 10_000, 8

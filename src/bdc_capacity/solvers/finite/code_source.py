@@ -16,17 +16,6 @@ ITERATIONS, SCALE, BLOCK = 20, 1 << 16, 16
 MOST_STATES_IF_RARE, MOST_STATES, RARE = 4, 8, 0.08
 
 
-def _reachable(source: CodeSource, start: int) -> CodeSource:
-    """With the start as state 0."""
-    states = [start]
-    for state in states:
-        after = source.successor[state][source.weights[state] > 0].tolist()
-        states += [each for each in dict.fromkeys(after) if each not in states]
-    index = np.zeros(len(source.weights), np.int64)
-    index[states] = np.arange(len(states))
-    return CodeSource(index[source.successor[states]], source.weights[states])
-
-
 def code_source(channel: Channel, threads: int) -> CodeSource:
     strings = cut_strings(channel)[1]
     most = MOST_STATES_IF_RARE if strings.by_length[0].max() < RARE else MOST_STATES
@@ -38,4 +27,4 @@ def code_source(channel: Channel, threads: int) -> CodeSource:
     whole = np.ceil(SCALE * chain.chances - 1e-6).astype(np.int64)
     if (whole == whole[0]).all():
         return CodeSource(np.zeros((1, strings.inputs), np.int64), whole[:1])
-    return _reachable(CodeSource(chain.after, whole), 1)  # the context 0..01 ends no run
+    return CodeSource(chain.after, whole).starting_in(1)  # the context 0..01 ends no run

@@ -8,7 +8,7 @@ import numpy as np
 
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.arrays import Floats
-from bdc_capacity.proof.finite.limits import MAX_LENGTH
+from bdc_capacity.proof.finite.limits import MAX_LENGTH, MAX_READS
 
 LEAST_ERROR, LARGEST_ERROR = 1e-30, 0.999
 FIRST_POWER, LEAST_POWER, LARGEST_POWER = 0.15, 0.01, 0.85
@@ -16,17 +16,26 @@ LEAST_DEVIATIONS = 0.4  # an error probability near 1/2 is fitted like one this 
 
 
 class Goal(NamedTuple):
-    """A bound is wanted at this error probability, or else at this number of bits."""
+    """A bound is wanted at this error probability, or else at this number of bits.
+
+    With neither, only the information is wanted.
+    """
 
     length: int
     error: float | None
     bits: float | None = None
+    reads: int = 1
+
+    @property
+    def is_on_codes(self) -> bool:
+        return self.error is not None or self.bits is not None
 
 
 def require_goal(goal: Goal) -> None:
     require(
         1 <= goal.length <= MAX_LENGTH, f"length must be from 1 to {MAX_LENGTH}, not {goal.length}"
     )
+    require(1 <= goal.reads <= MAX_READS, f"reads must be from 1 to {MAX_READS}, not {goal.reads}")
     require(
         goal.error is None or LEAST_ERROR <= goal.error <= LARGEST_ERROR,
         f"error must be from {LEAST_ERROR:g} to {LARGEST_ERROR}, not {goal.error}",

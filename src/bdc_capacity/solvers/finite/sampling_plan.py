@@ -14,15 +14,13 @@ from bdc_capacity.proof.finite.achievability import (
     MAX_BAND,
     MAX_BATCHES,
     MAX_RIVALS,
-    RISK,
-    TRIES,
     RandomCode,
     Sampling,
 )
+from bdc_capacity.proof.finite.betting import EVIDENCE
 from bdc_capacity.proof.finite.draws import CodeSource, insertion_of, noise_of
 from bdc_capacity.solvers.finite.goal import Goal
 
-EVIDENCE = math.log(TRIES / RISK)
 # Seconds on one core: for each symbol of a sample, for each row of a recursion, and for each place.
 SYMBOL_SECONDS, ROW_SECONDS, PLACE_SECONDS = 4e-8, 6e-9, 0.35e-9
 # Shares of the time: the first pilot, each later one, and the test if all goes as expected.

@@ -1,0 +1,1 @@
+"""What steers the decoder. A bug here can make a bound weaker, but not false."""

@@ -1,0 +1,135 @@
+"""The weights that the decoder gives to the moves of a channel.
+
+A move's weight is its probability, times the factor by which it changes the *outlook* of its read.
+The outlook is the probability that the rest of a uniform input gives just the rest of the read,
+judged by that rest's length. So paths that have used different parts of a read can be compared.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from bdc_capacity.numerics.arrays import Floats, Ints, entropy_terms
+from bdc_capacity.numerics.jit import inline, kernel
+from bdc_capacity.numerics.machine import require_memory
+from bdc_capacity.proof.any_channel.states import long_run
+from bdc_capacity.proof.reads.machine import Machine
+
+# The outlook covers lengths within so many standard deviations of their mean, and so many more.
+DEVIATIONS, SPARE = 12, 60
+LEAST_OUTLOOK = 1e-150
+
+
+class ReadModel(NamedTuple):
+    """The moves of [state, symbol, string] are those from `first` there to before the next."""
+
+    outputs: int
+    insertion: float  # the weight of inserting one given symbol
+    strings: Ints  # the index of each string, by length and then as a word; the last is for no move
+    first: Ints
+    after: Ints  # by move
+    weight: Floats  # by move
+    longest: int
+    mean_length: float  # of the output of one input symbol
+    # [inputs left, state, place]: the probability of `shortest_rest` + place more outputs
+    outlook: Floats
+
+
+@inline
+def shortest_rest(model: ReadModel, left: int) -> int:
+    return int(left * model.mean_length) - model.outlook.shape[2] // 2
+
+
+@inline
+def outlook_at(outlook: Floats, state: int, place: int) -> float:
+    """In the outlook of one number of inputs left."""
+    at = np.uint64(place)
+    return outlook[np.uint64(state), at] if at < np.uint64(outlook.shape[1]) else 0.0
+
+
+@kernel
+def _fill_outlook(model: ReadModel, steps: Floats, insertion: float) -> None:
+    """steps[state, next state, length] is the probability of such a move."""
+    model.outlook[0, :, -shortest_rest(model, 0)] = 1.0
+    for left in range(1, len(model.outlook)):
+        later, shift = (
+            model.outlook[left - 1],
+            shortest_rest(model, left) - shortest_rest(model, left - 1),
+        )
+        for state in range(len(steps)):
+            row = model.outlook[left, state]
+            for after in range(len(steps)):
+                for k in range(steps.shape[2]):
+                    step = (1 - insertion) * steps[state, after, k]
+                    for place in range(len(row) if step else 0):
+                        row[place] += step * outlook_at(later, after, place + shift - k)
+            for place in range(1, len(row)):
+                row[place] += insertion * row[place - 1]
+            for place in range(len(row)):
+                row[place] = row[place] if row[place] >= LEAST_OUTLOOK else 0.0
+
+
+def _steps(machine: Machine, state_of: Ints) -> Floats:
+    states, inputs = machine.first.shape
+    steps = np.zeros((states, states, machine.string.shape[1] + 1))
+    np.add.at(steps, (state_of, machine.after, machine.string_length), machine.probability / inputs)
+    return steps
+
+
+def _lengths(steps: Floats, length: int, insertion: float) -> tuple[float, float]:
+    """The mean per input symbol, and the standard deviation, of the length of a read."""
+    k = np.arange(steps.shape[2])
+    plain, once, twice = (steps @ k**power for power in range(3))
+    mass, mean, square = np.eye(len(steps))[0], np.zeros(len(steps)), np.zeros(len(steps))
+    for _ in range(length):
+        square = square @ plain + 2 * mean @ once + mass @ twice
+        mass, mean = mass @ plain, mean @ plain + mass @ once
+    variance = max(square.sum() - mean.sum() ** 2, 0) + length * insertion / (1 - insertion) ** 2
+    return mean.sum() / length + insertion / (1 - insertion), math.sqrt(variance)
+
+
+def _perplexity(machine: Machine, frequency: Floats) -> float:
+    """Of one output symbol, given the frequency of each move."""
+    used = np.arange(machine.string.shape[1]) < machine.string_length[:, None]
+    counts = np.bincount(
+        machine.string.ravel(), (frequency[:, None] * used).ravel(), machine.outputs
+    )
+    shares = counts + machine.insertion / machine.outputs + 1e-300
+    return 2 ** float(entropy_terms(shares / shares.sum()).sum())
+
+
+def read_model(machine: Machine, length: int) -> ReadModel:
+    (states, inputs), longest = machine.first.shape, machine.string.shape[1]
+    row = np.repeat(np.arange(states * inputs), (machine.last - machine.first).ravel())
+    steps = _steps(machine, row // inputs)
+    frequency = long_run(steps.sum(axis=2))[0, row // inputs] * machine.probability / inputs
+    perplexity = _perplexity(machine, frequency)
+
+    numbers = np.zeros(len(row), np.int64)
+    for place, symbols in enumerate(machine.string.T):
+        longer = numbers * machine.outputs + 1 + symbols
+        numbers = np.where(place < machine.string_length, longer, numbers)
+    used, index = np.unique(numbers, return_inverse=True)
+    strings = np.full(sum(machine.outputs**k for k in range(longest + 1)), len(used))
+    strings[used] = np.arange(len(used))
+    keys = row * (len(used) + 2) + index
+    order = np.argsort(keys, kind="stable")
+    first = np.searchsorted(keys[order], np.arange(states * inputs * (len(used) + 2)))
+
+    mean, deviation = _lengths(steps, length, machine.insertion)
+    reach = math.ceil(min(DEVIATIONS * deviation, 2000)) + SPARE
+    require_memory("the decoder", 16e-6 * length * states * reach)
+    model = ReadModel(
+        outputs=machine.outputs,
+        insertion=machine.insertion * perplexity / machine.outputs,
+        strings=strings,
+        first=first.reshape(states, inputs, -1),
+        after=machine.after[order],
+        weight=(machine.probability * perplexity**machine.string_length)[order],
+        longest=longest,
+        mean_length=float(mean),
+        outlook=np.zeros((length + 1, states, 2 * reach + 1)),
+    )
+    _fill_outlook(model, steps, machine.insertion)
+    return model

@@ -1,0 +1,226 @@
+"""A guess q(x | reads) of the strand, by the forward recursion on a pruned trellis.
+
+Each path of the trellis spells one strand. A node has two sums over the paths that reach it: the
+`weight` of all, and the `true` weight of those that spell the given x. Nothing but `true` depends
+on x. So the ratio of the two sums in the last layer is a distribution of x, whichever edges were
+dropped, whichever nodes were merged, and whatever the weights are.
+
+Each input symbol takes one layer to be chosen, and one layer for each read. A node's `fields` are
+the source's state, the symbol, and a cursor for each read. A cursor is the number of outputs that
+have been used, shifted by STATE_BITS, plus the channel's state. Nodes are merged by a hash that is
+linear in the fields. The tests have a plain twin, which lists every strand.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from bdc_capacity.numerics.arrays import Floats, Ints
+from bdc_capacity.numerics.jit import inline, kernel
+from bdc_capacity.proof.finite.limits import MAX_READS
+from bdc_capacity.proof.reads.search.model import ReadModel, outlook_at, shortest_rest
+
+STATE_BITS = 7
+SOURCE, SYMBOL, CURSORS, FIELDS = 0, 1, 2, 2 + MAX_READS
+MULTIPLIERS = np.array([pow(0x9E3779B97F4A7C15, 5 * k + 1, 2**63) for k in range(FIELDS)])
+# Edges and true weights past these limits are dropped, so that nothing underflows or overflows.
+LEAST_FLOW, MOST_FLOW, LEAST_TRUE = 1e-200, 1e10, 1e-250
+ROOM = 8  # a layer may hold this many times the nodes that are kept
+index = np.uint64  # numba need not test such an index for a negative sign
+
+
+class Pruning(NamedTuple):
+    """Any choice is sound."""
+
+    threshold: float  # a node or an edge is dropped below this share of the heaviest node
+    nodes: int  # the most that are kept in a layer
+
+
+class Layer(NamedTuple):
+    fields: np.ndarray  # [node, field]
+    hashes: Ints
+    weight: Floats
+    true: Floats
+
+
+def new_layer(nodes: int) -> Layer:
+    room = ROOM * nodes
+    fields = np.empty((room, FIELDS), np.int32)
+    return Layer(fields, np.empty(room, np.int64), np.empty(room), np.empty(room))
+
+
+@inline
+def _prune(layer: Layer, count: int, pruning: Pruning, kept: Ints) -> int:
+    """List the nodes that are kept, with the heaviest first, and return their number."""
+    heaviest, most = 0, 0.0
+    for node in range(count):
+        if layer.weight[index(node)] > most:
+            heaviest, most = node, layer.weight[index(node)]
+    kept[0], least = heaviest, pruning.threshold * most
+    while True:
+        size = 1
+        for node in range(count):
+            kept[index(size)] = node
+            size += (layer.weight[index(node)] >= least) & (node != heaviest)
+        if size <= pruning.nodes or 2 * least > most:
+            return min(size, pruning.nodes)
+        least *= 2
+
+
+@inline
+def _choose_symbol(
+    old: Layer, kept: Ints, source: Floats, after: Ints, x: int, new: Layer
+) -> tuple[int, int]:
+    """Follow each node by each symbol. Returns the new nodes, and the power of 2 that is divided
+    out of their true weights, which is exact. If no true weight is left, it makes no node.
+    """
+    share, made = 0.0, 0
+    for node in kept:
+        share = max(share, old.true[node] / old.weight[node])
+    if share == 0:
+        return 0, 0
+    power = math.frexp(share)[1]
+    scale = math.ldexp(1.0, -power)
+    for node in kept:
+        state = old.fields[node, SOURCE]
+        for symbol in range(source.shape[1]):
+            probability = source[state, symbol]
+            if probability > 0:
+                at, made = index(made), made + 1
+                for field in range(FIELDS):
+                    new.fields[at, field] = old.fields[node, field]
+                new.fields[at, SOURCE], new.fields[at, SYMBOL] = after[state, symbol], symbol
+                moved = (after[state, symbol] - state) * MULTIPLIERS[SOURCE]
+                new.hashes[at] = old.hashes[node] + moved + symbol * MULTIPLIERS[SYMBOL]
+                new.weight[at] = old.weight[node] * probability
+                new.true[at] = old.true[node] * scale * probability * (symbol == x)
+    return made, power
+
+
+@inline
+def _slot_of(hashed: int, slots: Ints, hashes: Ints) -> int:
+    """In a table with open addressing, whose size is a power of 2. A free slot holds -1."""
+    slot = hashed >> 32 & len(slots) - 1
+    while slots[index(slot)] >= 0 and hashes[index(slots[index(slot)])] != hashed:
+        slot = slot + 1 & len(slots) - 1
+    return slot
+
+
+@inline
+def _advance_read(
+    old: Layer,
+    kept: Ints,
+    threshold: float,
+    model: ReadModel,
+    read: Ints,
+    field: int,
+    left: int,
+    forgets: int,
+    slots: Ints,
+    new: Layer,
+) -> tuple[int, int]:
+    """Let the symbol act on one read, with `left` inputs after it. Returns the nodes and the edges.
+
+    The last read `forgets` the symbol, so that paths with different symbols merge.
+    """
+    slots[:] = -1
+    made, room, edges, cut = 0, min(len(new.weight), len(slots) // 2), 0, LEAST_FLOW
+    now, now_place = model.outlook[left + 1], len(read) - shortest_rest(model, left + 1)
+    later, later_place = model.outlook[left], len(read) - shortest_rest(model, left)
+    for node in kept:
+        cursor, symbol = old.fields[node, index(field)], old.fields[node, SYMBOL]
+        start, state = cursor >> STATE_BITS, cursor & (1 << STATE_BITS) - 1
+        rest = old.hashes[node] - cursor * MULTIPLIERS[index(field)]
+        rest -= forgets * symbol * MULTIPLIERS[SYMBOL]
+        share, first = old.true[node] / old.weight[node], model.first[index(state), index(symbol)]
+        weight = old.weight[node] / (
+            old.weight[kept[0]] * outlook_at(now, state, now_place - start)
+        )
+        # Each further turn inserts one more symbol.
+        while start <= len(read) and weight * outlook_at(now, state, now_place - start) >= cut:
+            number = 0
+            for end in range(start, min(start + model.longest, len(read)) + 1):
+                number = number * model.outputs + 1 + read[index(end - 1)] if end > start else 0
+                string = model.strings[index(number)]
+                for move in range(first[index(string)], first[index(string + 1)]):
+                    after = model.after[index(move)]
+                    flow = weight * model.weight[index(move)]
+                    flow *= outlook_at(later, after, later_place - end)
+                    if not cut <= flow <= MOST_FLOW or made == room:
+                        continue
+                    cut, edges = max(cut, flow * threshold), edges + 1
+                    cursor = end << STATE_BITS | after
+                    hashed = rest + cursor * MULTIPLIERS[index(field)]
+                    slot = index(_slot_of(hashed, slots, new.hashes))
+                    if slots[slot] < 0:
+                        slots[slot], at, made = made, index(made), made + 1
+                        for each in range(FIELDS):
+                            new.fields[at, each] = old.fields[node, each]
+                        new.fields[at, index(field)], new.hashes[at] = cursor, hashed
+                        new.weight[at] = new.true[at] = 0.0
+                    at = index(slots[slot])
+                    new.weight[at] += flow
+                    new.true[at] += flow * share if flow * share >= LEAST_TRUE else 0.0
+            weight, start = weight * model.insertion, start + 1
+    return made, edges
+
+
+class Decoder(NamedTuple):
+    model: ReadModel
+    source: Floats  # [state, symbol]: P
+    successor: Ints
+
+
+class Scratch(NamedTuple):
+    old: Layer
+    new: Layer
+    kept: Ints
+    slots: Ints
+
+
+def new_scratch(nodes: int) -> Scratch:
+    """For a pruning that keeps at most so many nodes."""
+    slots = np.empty(1 << (2 * ROOM * nodes + 256).bit_length(), np.int32)
+    return Scratch(new_layer(nodes), new_layer(nodes), np.empty(ROOM * nodes + 1, np.uint32), slots)
+
+
+@kernel
+def log_guess(
+    decoder: Decoder, pruning: Pruning, scratch: Scratch, strand: Ints, reads: Ints, sizes: Ints
+) -> tuple[float, int]:
+    """At most log q(strand | reads), rounding included; and the number of edges that it took."""
+    old, new, kept, slots = scratch
+    count, exponent, edges = 1, 0, 0
+    old.fields[0], old.hashes[0], old.weight[0], old.true[0] = 0, 0, 1.0, 1.0
+    for t in range(len(strand)):
+        nodes = kept[: _prune(old, count, pruning, kept)]
+        count, power = _choose_symbol(old, nodes, decoder.source, decoder.successor, strand[t], new)
+        old, new, exponent, left = new, old, exponent + power, len(strand) - 1 - t
+        for k in range(len(sizes) if count else 0):
+            nodes = kept[: _prune(old, count, pruning, kept)]
+            size = 256
+            while size < 2 * ROOM * len(nodes):
+                size *= 2
+            count, taken = _advance_read(
+                old,
+                nodes,
+                pruning.threshold,
+                decoder.model,
+                reads[k, : sizes[k]],
+                CURSORS + k,
+                left,
+                k == len(sizes) - 1,
+                slots[:size],
+                new,
+            )
+            old, new, edges = new, old, edges + taken
+            if not count:
+                break
+        if not count:
+            return -np.inf, edges
+    total = true = 0.0
+    for node in range(count):
+        total, true = total + old.weight[node], true + old.true[node]
+    rounding = 1e-14 * edges + 1e-9
+    return exponent + np.log2(true) - np.log2(total) - rounding, edges
