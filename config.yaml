@@ -59,6 +59,7 @@ frontier_general:
   - {d: 0.2, minutes: 2.6}
   - {d: 0.3, minutes: 4.3}
 frontier_lower:
+  - {d: 0.3, block: 22, contexts: 400, effort: 6e9}
   - {d: 0.45, block: 22, contexts: 250, effort: 2.5e9}
   - {d: 0.5, block: 22, contexts: 400, effort: 1.3e10}
 frontier_runs:
@@ -98,12 +99,20 @@ channels:
   - {alphabet: 2, insertion: 0.01, max_insertions: 1, minutes: 0.2}
   - {alphabet: 2, insertion: 0.01, model: gallager, minutes: 0.2}
 
-# The finite target. Each length of each entry takes about its minutes on two cores.
-finite_minutes: 1
+# The finite target. Each point takes about its minutes on two cores.
+finite_minutes: 0.4
 finite:
   - {alphabet: 2, deletion: 0.05, error: 0.001, lengths: [32, 64, 128, 256]}
-  # DNA: round rates that stand for Illumina reads, and the nanopore rates of Trellis BMA.
+  # The points of Morozov and Duman.
+  - {alphabet: 2, deletion: 0.2, error: 0.2, lengths: [23, 92, 184]}
+  - {alphabet: 2, deletion: 0.2, error: 0.2, lengths: [1472], minutes: 1}
+  # DNA, at round rates that stand for Illumina reads.
   - {alphabet: 4, deletion: 0.002, insertion: 0.001, substitution: 0.005, error: 0.001,
      lengths: [50, 100, 150, 200]}
+  - {alphabet: 4, deletion: 0.002, insertion: 0.001, substitution: 0.005, error: 0.001,
+     lengths: [150], reads: [2, 3], minutes: 0.8}
+  # DNA, at the nanopore rates of Trellis BMA.
   - {alphabet: 4, deletion: 0.02, insertion: 0.017, substitution: 0.022845, error: 0.01,
      lengths: [50, 110, 200]}
+  - {alphabet: 4, deletion: 0.02, insertion: 0.017, substitution: 0.022845, error: 0.01,
+     lengths: [110], reads: [2, 3, 5], minutes: 0.8}

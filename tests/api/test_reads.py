@@ -91,7 +91,7 @@ def test_a_source_shows_what_a_constraint_costs(tmp_path):
 @pytest.mark.slow
 def test_the_source_of_a_capacity_reaches_about_that_capacity():
     capacity = bdc_capacity.capacity(deletion=0.1, minutes=0.005)
-    found = finite(deletion=0.1, length=300, source=capacity.source, minutes=0.01)
+    found = finite(deletion=0.1, length=200, source=capacity.source, minutes=0.05)
     assert capacity.lower - 0.005 < found.information < capacity.upper + 0.02
 
 
@@ -208,7 +208,7 @@ def test_an_altered_certificate_fails(refused, samples, file, words, changes):
 )
 def test_an_altered_row_fails(refused, samples, words, changes):
     """None drops a column."""
-    frame = pd.read_csv(path := samples / "finite.csv").assign(**changes)
+    frame = pd.read_csv(path := samples / "finite.csv", dtype=str).assign(**changes)
     frame.drop(columns=[x for x in changes if changes[x] is None]).to_csv(path, index=False)
     refused(words, "verify", samples)
 

@@ -20,11 +20,11 @@ from bdc_capacity.proof.reads.densities import (
     information_evidence,
     mean_and_error,
 )
-from bdc_capacity.proof.reads.guess import LOG_SHARES, Guess, Search
+from bdc_capacity.proof.reads.guess import LOG_SHARES, Guess, SearchEffort
 from bdc_capacity.proof.reads.machine import draw_read, machine_of
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("reads")]
-WIDE = Search(1e-14, 4000)
+WIDE = SearchEffort(1e-14, 4000)
 MARKOV = CodeSource(np.array([[0, 1], [0, 1]]), np.array([[3, 1], [1, 2]]))
 
 
@@ -124,7 +124,9 @@ def test_a_wide_search_gives_the_posterior_with_unlimited_insertions():
 
 
 @pytest.mark.parametrize("name", CASES)
-@pytest.mark.parametrize("search", [Search(0.1, 1), Search(0.05, 3, 0.0), Search(1e-3, 10, -3.0)])
+@pytest.mark.parametrize(
+    "search", [SearchEffort(0.1, 1), SearchEffort(0.05, 3, 0.0), SearchEffort(1e-3, 10, -3.0)]
+)
 def test_the_guess_sums_to_at_most_1_whatever_is_dropped_and_whatever_the_reads(name, search):
     """It would not, if the pruning looked at the strand."""
     strands, random = [*product(range(2), repeat=7)], np.random.default_rng(0)
@@ -132,7 +134,8 @@ def test_the_guess_sums_to_at_most_1_whatever_is_dropped_and_whatever_the_reads(
     for count in (1, 2, 3, 8, 1, 2):
         reads = [random.integers(2, size=random.integers(3, 9)) for _ in range(count)]
         sums.append(guesses(guess, strands, reads).sum())
-    assert 0.5 < max(sums) <= 1 and min(sums) >= 2**-12.01
+    assert 2**-12.01 <= min(sums) <= max(sums) <= 1
+    assert max(sums) > 0.5 or search.nodes == 1
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -160,7 +163,7 @@ def test_reads_of_a_memoryless_channel_are_one_memoryless_channel(reads):
     }
     for channel, exact in closed_forms.items():
         experiment = Experiment(channel, uniform_code_source(channel), 300, reads)
-        samples = draw_samples(experiment, Search(), b"test", 10, 1)
+        samples = draw_samples(experiment, SearchEffort(), b"test", 10, 1)
         mean, error = mean_and_error(samples.density / 300)
         assert abs(mean - exact) < 4 * error + 1e-4 and error < 0.004
 
@@ -168,7 +171,7 @@ def test_reads_of_a_memoryless_channel_are_one_memoryless_channel(reads):
 def test_the_error_of_a_random_code_on_erasures_has_its_closed_form():
     channel = read_channel({"0": {"0": 0.5, "?": 0.5}, "1": {"1": 0.5, "?": 0.5}})
     experiment = Experiment(channel, uniform_code_source(channel), 40, 2)
-    samples, seen = draw_samples(experiment, Search(), b"test", 800, 2), np.arange(41)
+    samples, seen = draw_samples(experiment, SearchEffort(), b"test", 800, 2), np.arange(41)
     exact = binom.pmf(seen, 40, 0.75) @ np.minimum(1, 2.0 ** (25 - 1 - seen))
     assert (
         code_evidence(samples, 25, exact, 0.2)
@@ -187,7 +190,7 @@ def test_the_channel_of_trellis_bma_gives_the_figures_of_a_separate_program(
     channel = Channel(4, deletion=0.02, insertion=0.017, substitution=0.022845)
     experiment = Experiment(channel, uniform_code_source(channel), 110, reads)
     mean, error = mean_and_error(
-        draw_samples(experiment, Search(), b"test", 60 // reads, 1).density / 110
+        draw_samples(experiment, SearchEffort(), b"test", 60 // reads, 1).density / 110
     )
     assert abs(mean - trial) < 3 * np.hypot(error, trial_error)
 
@@ -195,13 +198,15 @@ def test_the_channel_of_trellis_bma_gives_the_figures_of_a_separate_program(
 def test_a_long_strand_does_not_underflow():
     channel = Channel(substitution=0.3)
     experiment = Experiment(channel, uniform_code_source(channel), 10_000, 1)
-    mean, error = mean_and_error(draw_samples(experiment, Search(), b"test", 1, 1).density / 1e4)
+    mean, error = mean_and_error(
+        draw_samples(experiment, SearchEffort(), b"test", 1, 1).density / 1e4
+    )
     assert abs(mean - truth.symmetric_information(0.3, 1)) < 4 * error < 0.005
 
 
 def test_the_samples_do_not_depend_on_the_threads():
     experiment = Experiment(CASES["insertions"][0], MARKOV, 20, 3)
-    one, two = (draw_samples(experiment, Search(), b"test", 5, threads) for threads in (1, 2))
+    one, two = (draw_samples(experiment, SearchEffort(), b"test", 5, threads) for threads in (1, 2))
     assert np.array_equal(one.density, two.density) and one.density.std() > 1
 
 

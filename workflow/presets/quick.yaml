@@ -42,3 +42,4 @@ channels:
 finite_minutes: 0.02
 finite:
   - {alphabet: 4, deletion: 0.1, error: 0.05, lengths: [20, 40]}
+  - {alphabet: 4, deletion: 0.1, error: 0.05, lengths: [20], reads: [3]}

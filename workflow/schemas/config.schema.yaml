@@ -347,13 +347,13 @@ properties:
           exclusiveMinimum: 0
 
   finite_minutes:
-    description: The approximate time for each length of each entry of `finite` on two cores, in
+    description: The approximate time for each point of `finite` on two cores, in
       minutes, unless the entry gives its own.
     type: number
     exclusiveMinimum: 0
   finite:
-    description: The curves of rate against block length that the target `finite` computes. An entry
-      gives a channel, an error probability and a list of lengths, as for `bdc finite`.
+    description: The points that the target `finite` computes. An entry gives a channel, an error
+      probability, lengths and numbers of reads, as for `bdc finite`. Each combination is a point.
     type: array
     minItems: 1
     items:
@@ -376,8 +376,13 @@ properties:
           type: array
           minItems: 1
           items: {type: integer}
+        reads:
+          description: How many times each codeword is read, each from 1 to 8. The default is `[1]`.
+          type: array
+          minItems: 1
+          items: {type: integer}
         minutes:
-          description: The approximate time for each length on two cores, in place of
+          description: The approximate time for each point on two cores, in place of
             `finite_minutes`.
           type: number
           exclusiveMinimum: 0

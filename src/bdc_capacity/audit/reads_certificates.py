@@ -30,7 +30,7 @@ from bdc_capacity.proof.reads.densities import (
     information_evidence,
     mean_and_error,
 )
-from bdc_capacity.proof.reads.guess import Search
+from bdc_capacity.proof.reads.guess import SearchEffort
 from bdc_capacity.results import FINITE_DIGITS, FINITE_FORMAT, INFORMATION
 from bdc_capacity.store.archive import Record
 
@@ -42,7 +42,7 @@ ESTIMATE_TOLERANCE = 0.1
 class ReadsTest(NamedTuple):
     """How a claim is tested. Any choice is sound."""
 
-    search: Search
+    search: SearchEffort
     stake: float
     batches: int
 
@@ -82,7 +82,7 @@ def _experiment(record: Record) -> Experiment:
 
 
 def _test(record: Record) -> ReadsTest:
-    search = Search(record.number("threshold"), record.whole("nodes"), record.number("doubt"))
+    search = SearchEffort(record.number("threshold"), record.whole("nodes"), record.number("doubt"))
     return ReadsTest(search, record.number("stake"), record.whole("batches"))
 
 
@@ -123,7 +123,7 @@ def _claim_information(record: Record, claims: Ledger) -> None:
 
 
 _CHANNEL = *COLUMNS, "table", "burst", "first_states", "moves"
-_FIELDS = *_CHANNEL, "length", "reads", *SAMPLED_FIELDS, *Search._fields, "stake", "batches"
+_FIELDS = *_CHANNEL, "length", "reads", *SAMPLED_FIELDS, *SearchEffort._fields, "stake", "batches"
 KINDS = [
     CertificateKind(
         name="reads_achievability",

@@ -77,8 +77,8 @@ def _summary(results: Path, jobs: set[str]) -> Iterator[str]:
         gaps = [exact(row["upper_bits"]) - exact(row["lower_bits"]) for row in rows]
         least, most = (show_upper(end(gaps), 1) for end in (min, max))
         yield (
-            f"At {len(rows)} points of finite length the proved upper and the sampled lower bound are from"
-            f" {least} to {most} bits apart"
+            f"At {len(rows)} points of finite length the proved upper and the sampled lower bound"
+            f" are from {least} to {most} bits apart"
         )
 
 

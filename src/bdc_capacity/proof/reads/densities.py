@@ -18,9 +18,15 @@ from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.finite.betting import log_wealth
 from bdc_capacity.proof.finite.draws import CodeSource, draw_codeword, generator, thresholds
 from bdc_capacity.proof.finite.limits import MAX_READS
-from bdc_capacity.proof.reads.guess import LOG_PRIOR_SHARE, Guess, Search, log_prior, log_searches
+from bdc_capacity.proof.reads.guess import (
+    LOG_PRIOR_SHARE,
+    Guess,
+    SearchEffort,
+    log_prior,
+    log_searches,
+)
 from bdc_capacity.proof.reads.machine import Machine, draw_read
-from bdc_capacity.proof.reads.trellis import Decoder, Scratch
+from bdc_capacity.proof.reads.trellis import Decoder, TrellisScratch
 
 log = logging.getLogger(__name__)
 BATCH, MAX_BATCHES = 32, 1 << 21
@@ -50,8 +56,8 @@ def _sample(
     machine: Machine,
     source_rows: Ints,
     decoder: Decoder,
-    search: Search,
-    scratch: Scratch,
+    search: SearchEffort,
+    scratch: TrellisScratch,
     strand: Ints,
     reads: Ints,
     sizes: Ints,
@@ -72,7 +78,7 @@ def _sample(
 
 
 def draw_samples(
-    experiment: Experiment, search: Search, seed: bytes, batches: int, threads: int
+    experiment: Experiment, search: SearchEffort, seed: bytes, batches: int, threads: int
 ) -> Samples:
     """They do not depend on the number of threads."""
     channel, source, length, reads = experiment

@@ -22,7 +22,7 @@ from bdc_capacity.proof.reads.search.model import read_model
 from bdc_capacity.proof.reads.trellis import (
     Decoder,
     Pruning,
-    Scratch,
+    TrellisScratch,
     log_guess,
     new_scratch,
 )
@@ -34,7 +34,7 @@ DEEPER, WIDER = 1e-3, 4
 MAX_NODES = 1 << 14
 
 
-class Search(NamedTuple):
+class SearchEffort(NamedTuple):
     """How hard the decoder works. Any choice is sound."""
 
     threshold: float = 1e-6  # this and the next are the `Pruning` of the first search
@@ -56,7 +56,12 @@ def log_prior(decoder: Decoder, strand: Ints) -> float:
 
 @kernel
 def log_searches(
-    decoder: Decoder, search: Search, scratch: Scratch, strand: Ints, reads: Ints, sizes: Ints
+    decoder: Decoder,
+    search: SearchEffort,
+    scratch: TrellisScratch,
+    strand: Ints,
+    reads: Ints,
+    sizes: Ints,
 ) -> tuple[float, int]:
     """The logarithm of the largest term among the searches that ran; and the edges taken."""
     threshold, nodes, doubt = search
@@ -74,9 +79,13 @@ class Guess:
     """q(x | reads), for strands of this length from this source. Threads may share it."""
 
     def __init__(
-        self, channel: Channel, source: CodeSource, length: int, search: Search | None = None
+        self, channel: Channel, source: CodeSource, length: int, search: SearchEffort | None = None
     ):
-        self.search = Search(float(search[0]), search[1], float(search[2])) if search else Search()
+        self.search = (
+            SearchEffort(float(search[0]), search[1], float(search[2]))
+            if search
+            else SearchEffort()
+        )
         require_source(source, channel)
         require(1 <= length <= MAX_LENGTH, f"the length must be from 1 to {MAX_LENGTH}")
         fits = 1e-30 <= self.search.threshold <= 0.1 and 1 <= self.search.nodes <= MAX_NODES
@@ -85,7 +94,7 @@ class Guess:
         model = read_model(self.machine, length)
         self.decoder = Decoder(model, source.probabilities(), source.successor)
 
-    def scratch(self) -> Scratch:
+    def scratch(self) -> TrellisScratch:
         """That of this thread."""
         if not hasattr(self._own, "scratch"):
             self._own.scratch = new_scratch(self.search.nodes * WIDER ** (len(LOG_SHARES) - 1))

@@ -172,22 +172,29 @@ class Decoder(NamedTuple):
     successor: Ints
 
 
-class Scratch(NamedTuple):
+class TrellisScratch(NamedTuple):
     old: Layer
     new: Layer
     kept: Ints
     slots: Ints
 
 
-def new_scratch(nodes: int) -> Scratch:
+def new_scratch(nodes: int) -> TrellisScratch:
     """For a pruning that keeps at most so many nodes."""
     slots = np.empty(1 << (2 * ROOM * nodes + 256).bit_length(), np.int32)
-    return Scratch(new_layer(nodes), new_layer(nodes), np.empty(ROOM * nodes + 1, np.uint32), slots)
+    return TrellisScratch(
+        new_layer(nodes), new_layer(nodes), np.empty(ROOM * nodes + 1, np.uint32), slots
+    )
 
 
 @kernel
 def log_guess(
-    decoder: Decoder, pruning: Pruning, scratch: Scratch, strand: Ints, reads: Ints, sizes: Ints
+    decoder: Decoder,
+    pruning: Pruning,
+    scratch: TrellisScratch,
+    strand: Ints,
+    reads: Ints,
+    sizes: Ints,
 ) -> tuple[float, int]:
     """At most log q(strand | reads), rounding included; and the number of edges that it took."""
     old, new, kept, slots = scratch

@@ -5,7 +5,7 @@ import math
 from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.finite.draws import uniform_code_source
 from bdc_capacity.proof.reads.densities import BATCH, Experiment, draw_samples, mean_and_error
-from bdc_capacity.proof.reads.guess import Search
+from bdc_capacity.proof.reads.guess import SearchEffort
 
 
 def estimate_information(
@@ -13,5 +13,7 @@ def estimate_information(
 ) -> tuple[float, float]:
     """The mean and its standard error, in bits per input symbol."""
     experiment = Experiment(channel, uniform_code_source(channel), length, reads)
-    drawn = draw_samples(experiment, Search(), b"estimate", math.ceil(samples / BATCH), threads)
+    drawn = draw_samples(
+        experiment, SearchEffort(), b"estimate", math.ceil(samples / BATCH), threads
+    )
     return mean_and_error(drawn.density / length)

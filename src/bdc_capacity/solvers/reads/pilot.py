@@ -8,7 +8,7 @@ import numpy as np
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.proof.finite.betting import EVIDENCE
 from bdc_capacity.proof.reads.densities import BATCH, MAX_BATCHES, Experiment, draw_samples
-from bdc_capacity.proof.reads.guess import LOG_PRIOR_SHARE, LOG_SHARES, Search
+from bdc_capacity.proof.reads.guess import LOG_PRIOR_SHARE, LOG_SHARES, SearchEffort
 
 # Each threshold and number of nodes. A step costs about GROWTH times as much as the one before.
 LADDER, GROWTH = ((1e-4, 100), (1e-6, 600), (1e-8, 3000), (1e-10, 15_000)), 3
@@ -20,7 +20,7 @@ NO_DOUBT, MOST_STAKE = -1e9, 0.9
 
 
 class Pilot(NamedTuple):
-    search: Search
+    search: SearchEffort
     seconds: float  # of one sample
     density: Floats
 
@@ -36,11 +36,13 @@ class Pilot(NamedTuple):
 
 def _run(experiment: Experiment, step: int, batches: int, threads: int) -> Pilot:
     """Every step sees the same strands and reads."""
-    samples = draw_samples(experiment, Search(*LADDER[step], NO_DOUBT), b"pilot", batches, threads)
+    samples = draw_samples(
+        experiment, SearchEffort(*LADDER[step], NO_DOUBT), b"pilot", batches, threads
+    )
     doubt = np.quantile(samples.log_guess.clip(NO_DOUBT), DOUBTED)
     layers = experiment.length * (experiment.reads + 1)
     seconds = EDGE_SECONDS * samples.edges.mean() + LAYER_SECONDS * layers + SAMPLE_SECONDS
-    search = Search(*LADDER[step], float(min(math.floor(doubt), LOG_SHARES[1])))
+    search = SearchEffort(*LADDER[step], float(min(math.floor(doubt), LOG_SHARES[1])))
     return Pilot(search, float(seconds) * (1 + 2 * GROWTH * DOUBTED), samples.density)
 
 

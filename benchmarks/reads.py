@@ -1,0 +1,35 @@
+"""How many strands a second the sampler for several reads draws and scores.
+
+Run it on an idle machine: `python benchmarks/reads.py`. The channel is that of Trellis BMA, at its
+length of 110 bases. It prints Markdown.
+"""
+
+import time
+
+from run import line
+
+from bdc_capacity import Channel
+from bdc_capacity.proof.finite.draws import uniform_code_source
+from bdc_capacity.proof.reads.densities import BATCH, Experiment, draw_samples, mean_and_error
+from bdc_capacity.proof.reads.guess import SearchEffort
+
+THREADS, LENGTH = 2, 110
+CHANNEL = Channel(4, deletion=0.02, insertion=0.017, substitution=0.022845)
+STRANDS = {1: 64_000, 2: 32_000, 3: 16_000, 5: 8_000, 8: 3_200}  # by the number of reads
+
+
+def main():
+    line("Reads", "Strands a second", "Information, bits per base", "Standard error")
+    line(*["---:"] * 4)
+    for reads, strands in STRANDS.items():
+        experiment = Experiment(CHANNEL, uniform_code_source(CHANNEL), LENGTH, reads)
+        draw_samples(experiment, SearchEffort(), b"compile", 1, THREADS)
+        start = time.perf_counter()
+        samples = draw_samples(experiment, SearchEffort(), b"benchmark", strands // BATCH, THREADS)
+        speed = strands / (time.perf_counter() - start)
+        mean, error = mean_and_error(samples.density / LENGTH)
+        line(str(reads), f"{speed:,.0f}", f"{mean:.4f}", f"{error:.4f}")
+
+
+if __name__ == "__main__":
+    main()
