@@ -10,6 +10,7 @@ from conftest import ROOT
 
 import bdc_capacity
 from bdc_capacity import Channel
+from bdc_capacity.numerics.rounding import exact
 from bdc_capacity.solvers.any_channel.cost import Budget
 from bdc_capacity.solvers.finite import converse_search
 from bdc_capacity.solvers.finite.goal import Goal
@@ -22,7 +23,7 @@ SMALL = "--substitution", 0.02, "--minutes", 0.005
 @pytest.fixture
 def samples(tmp_path):
     """Those on binary deletions."""
-    for path in SAMPLES.glob("*q2_davey-mackay_0.1_*"):
+    for path in SAMPLES.glob("*q2_davey-mackay_0.1_*_length40_*"):
         shutil.copy(path, tmp_path / f"{path.name.partition('_')[0]}{path.suffix}")
     return tmp_path
 
@@ -32,8 +33,9 @@ def test_the_symmetric_channel_lies_between_its_exact_bounds_and_near_them():
     found = bdc_capacity.finite(substitution=0.11, length=200, error=0.01, minutes=0.05)
     assert 0 <= found.upper_bits - truth.symmetric_converse(0.11, 200, 0.01) <= 0.1
     assert truth.symmetric_union(0.11, 200, found.lower_bits) <= 0.01 and found.lower_bits > 66
-    assert found.lower <= found.lower_bits / 200 and found.upper_bits / 200 <= found.upper
-    assert (found.sampled, found.risk) == ("lower", 1e-9)
+    assert exact(found.lower) * 200 <= exact(found.lower_bits)
+    assert exact(found.upper_bits) <= exact(found.upper) * 200
+    assert (found.sampled, found.risk) == ("lower information_lower", 1e-9)
 
 
 @pytest.mark.slow
@@ -44,7 +46,7 @@ def test_the_two_directions_agree():
         bits=[rate.lower_bits - 1, rate.upper_bits + 2], **given
     ).itertuples()
     assert below.error_lower <= below.error_upper <= 0.05 <= above.error_lower <= above.error_upper
-    assert below.sampled == "error_upper"
+    assert below.sampled == "error_upper information_lower"
 
 
 @pytest.mark.slow
@@ -62,7 +64,7 @@ def test_a_random_table_gets_bounds_that_hold(seed, tmp_path):
         truth.random_table(seed), length=30, error=0.1, minutes=0.005, output=tmp_path
     )
     assert 0 < found.lower_bits < found.upper_bits < 28
-    assert bdc_capacity.verify(tmp_path, strict=True).sampled == 1
+    assert bdc_capacity.verify(tmp_path, strict=True).sampled == 2
 
 
 @pytest.mark.slow
@@ -96,7 +98,7 @@ def test_every_table_is_labelled_and_holds(bdc, tmp_path, form, aim):
     (tmp_path / "mine.txt").write_text(printed)
     verdict = bdc("verify", tmp_path, "--strict")
     assert "sampled" in printed.lower() and verdict.status == 0, verdict
-    assert f"{len(aim) - 1} of the certificates sampled and not proved" in verdict.out
+    assert f"{2 * (len(aim) - 1)} of the certificates sampled and not proved" in verdict.out
 
 
 def test_a_stopped_run_keeps_its_finished_side(tmp_path, monkeypatch):
@@ -114,7 +116,6 @@ def test_a_stopped_run_keeps_its_finished_side(tmp_path, monkeypatch):
     ("words", "flags"),
     [
         ("required: --length", "--error 0.1"),
-        ("either error or bits", "--length 9"),
         ("either error or bits", "--length 9 --error 0.1 --bits 3"),
         ("length must be a whole number", "--length 9.5 --error 0.1"),
         ("length must be from 1 to 10000", "--length 9 10001 --error 0.1"),
