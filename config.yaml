@@ -57,9 +57,8 @@ frontier_general:
   - {d: 0.05, minutes: 1.3}
   - {d: 0.1, minutes: 0.8}
   - {d: 0.2, minutes: 2.6}
-  - {d: 0.3, minutes: 4.3}
+  - {d: 0.3, minutes: 14}
 frontier_lower:
-  - {d: 0.3, block: 22, contexts: 400, effort: 6e9}
   - {d: 0.45, block: 22, contexts: 250, effort: 2.5e9}
   - {d: 0.5, block: 22, contexts: 400, effort: 1.3e10}
 frontier_runs:
