@@ -92,7 +92,33 @@ def cell(
     checkpoints: File | None = None,
     checkpoint_seconds: Number | None = None,
 ) -> CellBound:
-    """Enclose C_{n,k} to within the tolerance, by default that of config.yaml."""
+    """Prove lower and upper bounds on C_{n,k}, the capacity of a block that keeps k of n bits.
+
+    Args:
+        n: The number of input bits.
+        k: The number of bits that are kept. Their positions are chosen uniformly.
+        tolerance: The largest gap allowed between the bounds, in bits. The default is the setting
+            `tolerance` of the workflow.
+        solver: "auto", "lno", "sparse", "algorithm1" or "algorithm4". All run the Blahut-Arimoto
+            algorithm, and "auto" chooses between "lno" and "sparse" by their expected cost.
+        threads: The number of threads, by default all cores.
+        output: A CSV file for the result.
+        certificate: An .npz file for the certificate, which `verify` checks.
+        checkpoints: A folder in which the state is saved, and from which a stopped call resumes.
+        checkpoint_seconds: The time between two checkpoints. The default is the setting of the
+            same name.
+
+    Returns:
+        A `CellBound`, whose bounds are in bits per block.
+
+    Example:
+        >>> import bdc_capacity
+        >>> found = bdc_capacity.cell(6, 3, tolerance=1e-4)
+        >>> round(found.lower, 2), round(found.upper, 2)
+        (1.77, 1.77)
+        >>> found.upper - found.lower <= 1e-4
+        True
+    """
     from bdc_capacity.api.cell import user_cell
     from bdc_capacity.solvers.cell.cost import SOLVERS
 
@@ -131,11 +157,31 @@ def rate(
     certificate: File | None = None,
     threads: int | None = None,
 ) -> RateBound:
-    """The certified rate of a law, of a source, or of a file with either.
+    """Prove a lower bound on the capacity from your own input distribution.
 
-    A law is {length: probability}, or a DataFrame with those two columns. A Markov source of bits
-    is {"successor": ..., "flip": ...}, and a larger `block` or `effort` tightens its bound. One of
-    runs is {"lengths": ..., "transition": ...}.
+    Args:
+        law: The input distribution, or the path of a file that holds it. A run-length distribution
+            is a mapping {length: probability}, a Series, or a DataFrame with the columns `length`
+            and `probability`. A Markov source of bits is {"successor": ..., "flip": ...}, and one
+            of run lengths is {"lengths": ..., "transition": ...}. docs/reference/formats.md
+            describes all three.
+        d: The deletion probability of the binary deletion channel. Give either this or `poisson`.
+        poisson: The mean number of copies of each bit on the Poisson repeat channel.
+        block: For a source of bits, the length of the input blocks that are all enumerated. A
+            larger value tightens the bound.
+        effort: For a source of bits, how far likely blocks are extended beyond that length. A
+            larger value tightens the bound.
+        certificate: A .json file for the certificate, which `verify` checks.
+        threads: The number of threads, by default all cores.
+
+    Returns:
+        A `RateBound`, whose `rate` is in bits per input bit.
+
+    Example:
+        >>> import bdc_capacity
+        >>> found = bdc_capacity.rate({3: 0.5, 8: 0.3, 15: 0.2}, d="1/2")
+        >>> round(found.rate, 4)
+        0.0888
     """
     from bdc_capacity.api.rate import RateRequest, user_rate
 
@@ -153,7 +199,27 @@ def search(
     seed: int = 0,
     output: File | None = None,
 ) -> SearchResult:
-    """Find a run-length law by the paper's heuristic, and evaluate it by Theorem 4."""
+    """Find a run-length distribution by the heuristic of Rubinstein and Con, and prove its rate.
+
+    The rate is given by Theorem 4 of Drinea and Mitzenmacher (2007).
+
+    Args:
+        d: The deletion probability of the binary deletion channel. Give either this or `poisson`.
+        poisson: The mean number of copies of each bit on the Poisson repeat channel.
+        seed: The random seed of the basin hopping.
+        output: A CSV file for the distribution, which `rate` reads.
+
+    Returns:
+        A `SearchResult`, with the distribution in `law` and its `rate` in bits per input bit.
+
+    Example:
+        >>> import bdc_capacity
+        >>> found = bdc_capacity.search(d=0.05)
+        >>> round(found.rate, 2)
+        0.73
+        >>> max(found.law, key=found.law.get)  # the likeliest run length
+        1
+    """
     from bdc_capacity.api.search import user_search
 
     path = arguments.optional_path("output", output)
@@ -168,11 +234,29 @@ def verify(
     published: bool | Number | Iterable[Number] = False,
     strict: bool = False,
 ) -> Verification:
-    """Prove every bound that the certificates and tables under these paths state.
+    """Check every bound that the certificates and tables under the given paths state.
 
-    `published=True` draws on the certificates that ship with the package too, or with no path
-    checks them all. Values of d in its place check what `bounds` says there. With `strict`,
-    whatever is not proved fails, but for our own logs, laws and the like.
+    Each certificate is proved again from its witness, or tested again if it is sampled. Each row
+    of a table is derived from the certificates.
+
+    Args:
+        *paths: Certificates, tables or folders. Each may also be a list of them.
+        threads: The number of threads, by default all cores.
+        published: True also uses the certificates that ship with the package, and with no path
+            checks all of them. One or more values of d check what `bounds` returns at those d.
+        strict: If True, anything that cannot be checked is a failure, except the package's own
+            files that state no bound, such as logs. If False, files that do not look like bounds
+            are skipped and listed.
+
+    Returns:
+        A `Verification`, which is true only if nothing failed.
+
+    Example:
+        >>> import bdc_capacity
+        >>> _ = bdc_capacity.cell(6, 3, certificate="cell.npz")
+        >>> verdict = bdc_capacity.verify("cell.npz", strict=True)
+        >>> verdict.ok, verdict.certificates
+        (True, 1)
     """
     from bdc_capacity.api.verify import user_verdict
 
@@ -194,11 +278,27 @@ def bounds(
     digits: int | None = None,
     format: str | None = None,
 ) -> Any:
-    """Our best bounds on C(d), for any d in [0, 1], from the published results.
+    """Look up the best published bounds on the capacity C(d) of the binary deletion channel.
 
-    One d gives `Bounds`, and a list, an array or a Series gives a DataFrame. With a `format`,
-    "csv", "markdown" or "latex", either gives a table as text. `digits` rounds outwards. `results`
-    is a folder with certificates of your own, which are checked if they win.
+    Args:
+        d: The deletion probability, from 0 to 1, or a list, an array or a Series of them.
+        results: A folder with certificates of your own. One that improves on a published bound
+            is checked, and then used.
+        digits: Round the bounds outwards to this many decimals: lower bounds down, upper bounds up.
+        format: "csv", "markdown" or "latex", to get a table as text.
+
+    Returns:
+        `Bounds` for one d, a DataFrame for several, or with a `format` a table as text.
+
+    Example:
+        >>> import bdc_capacity
+        >>> found = bdc_capacity.bounds(0.1, digits=1)
+        >>> found.lower, found.upper
+        (0.5, 0.6)
+        >>> bdc_capacity.bounds([0, 1])[["d", "lower", "upper"]]
+             d  lower  upper
+        0  0.0    1.0    1.0
+        1  1.0    0.0    0.0
     """
     from bdc_capacity.api.lookup import look_up
     from bdc_capacity.api.sweeps import user_format
@@ -225,7 +325,24 @@ def certify(
     output: File | None = None,
     threads: int | None = None,
 ) -> Bounds:
-    """Find and prove both bounds at this d in about this time. `output` keeps the certificates."""
+    """Find and prove lower and upper bounds on the capacity C(d) at one deletion probability.
+
+    Args:
+        d: The deletion probability.
+        minutes: About how long to take. More time gives a smaller gap between the bounds.
+        output: A folder that keeps the certificates and the bounds. If a call is stopped, the
+            same call reuses any bound that was finished.
+        threads: The number of threads, by default all cores.
+
+    Returns:
+        `Bounds`, in bits per input bit.
+
+    Example:
+        >>> import bdc_capacity
+        >>> found = bdc_capacity.certify(0.1, minutes=0.01)
+        >>> 0.5 < found.lower < found.upper < 0.65
+        True
+    """
     from bdc_capacity.api.certify import certify_at
     from bdc_capacity.api.sides import user_resources
 
@@ -234,7 +351,9 @@ def certify(
 
 @_shows_progress
 def read_channel(table: Any, *, max_run: int | None = None) -> "Channel":
-    """The channel of a table or a matrix, as `capacity` reads it. docs/channels.md has the rules.
+    """Make a `Channel` from a table or a matrix of transition probabilities.
+
+    docs/channels.md says how each form is read.
 
     Args:
         table: A path, a mapping {input symbol: {output string: probability}}, or a DataFrame or a
@@ -245,7 +364,8 @@ def read_channel(table: Any, *, max_run: int | None = None) -> "Channel":
         A `Channel`. A label that could have been meant in another way is named in a warning.
 
     Example:
-        >>> read_channel({"0": {"0": 1}, "1": {"": 0.25, "1": 0.75}}).table
+        >>> import bdc_capacity
+        >>> bdc_capacity.read_channel({"0": {"0": 1}, "1": {"": 0.25, "1": 0.75}}).table
         (('0', '0', 1.0), ('1', '', 0.25), ('1', '1', 0.75))
     """
     from bdc_capacity.api.channels import user_channel
@@ -273,7 +393,7 @@ def capacity(
     format: str | None = None,
     save_source: File | None = None,
 ) -> Any:
-    """Find and prove both bounds on the capacity of a channel, in about this time.
+    """Find and prove lower and upper bounds on the capacity of a channel.
 
     Args:
         channel: A `Channel`, in place of the arguments up to `table`.
@@ -289,16 +409,17 @@ def capacity(
             `read_channel` takes.
         minutes: About how long each channel takes.
         output: A folder that keeps the certificates and the bounds.
-        threads: By default all cores.
+        threads: The number of threads, by default all cores.
         digits: Round the bounds outwards to this many decimals.
-        format: "csv", "markdown" or "latex".
+        format: "csv", "markdown" or "latex", to get a table as text.
         save_source: A file for the result's `source`.
 
     Returns:
         `ChannelBounds`, or a DataFrame if a rate is a list, or with a `format` a table as text.
 
     Example:
-        >>> found = capacity(substitution=0.11, minutes=0.005, digits=3)
+        >>> import bdc_capacity
+        >>> found = bdc_capacity.capacity(substitution=0.11, minutes=0.005, digits=3)
         >>> found.lower, found.upper
         (0.5, 0.501)
     """
@@ -346,7 +467,10 @@ def finite(
     format: str | None = None,
     **channel_arguments: Any,
 ) -> Any:
-    """Bound the best code of a given length: by a proved converse, and by sampling random codes.
+    """Bound the rate or the error probability of the best error-correcting code of a given length.
+
+    The converse is proved. The achievability bound comes from sampling random codes, and is false
+    with probability at most the result's `risk`.
 
     Args:
         channel: A `Channel`, in place of the `channel_arguments`.
@@ -356,15 +480,15 @@ def finite(
             of a result of `capacity`, or its file. The default is a source fitted to the channel
             for one read with independent errors, and "uniform" otherwise.
         error: The average error probability of a block, at which the rate is bounded.
-        bits: In place of `error`: the code has 2^bits words, and its error probability is bounded.
+        bits: In place of `error`: bound the error probability of the best 2^bits codewords.
             With neither, only the information is found. The length, the reads, the error, the bits
             and each rate may be a list or an array, and then every combination is bounded.
         minutes: About how long each point takes.
         output: A folder that keeps the certificates and the bounds.
-        threads: By default all cores.
+        threads: The number of threads, by default all cores.
         digits: Round the bounds outwards to this many decimals.
-        format: "csv", "markdown" or "latex".
-        channel_arguments: `alphabet`, `deletion`, `insertion`, `substitution`, `model`,
+        format: "csv", "markdown" or "latex", to get a table as text.
+        **channel_arguments: `alphabet`, `deletion`, `insertion`, `substitution`, `model`,
             `max_insertions`, `max_run` and `table`, as for `capacity`; and `burst`, the
             probability of a deletion right after a deletion. The table may have states.
 
@@ -372,7 +496,8 @@ def finite(
         `FiniteBounds`, or a DataFrame if an argument is a list, or with a `format` a table as text.
 
     Example:
-        >>> found = finite(substitution=0.11, length=200, error=0.01, minutes=0.02)
+        >>> import bdc_capacity
+        >>> found = bdc_capacity.finite(substitution=0.11, length=200, error=0.01, minutes=0.02)
         >>> round(found.upper_bits), found.sampled
         (75, 'lower information_lower')
     """

@@ -5,7 +5,18 @@ from contextlib import contextmanager
 
 
 class BdcError(ValueError):
-    """Bad input, a damaged file or a job past a limit. The message is one line."""
+    """The error for invalid input, a damaged file, or a job that exceeds a limit.
+
+    It is a `ValueError`, and its message is one line.
+
+    Example:
+        >>> import bdc_capacity
+        >>> try:
+        ...     bdc_capacity.bounds(1.5)
+        ... except bdc_capacity.BdcError as error:
+        ...     print(error)
+        d must be in [0, 1], not 1.5
+    """
 
 
 def require(condition: object, message: str) -> None:

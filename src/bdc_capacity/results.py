@@ -31,6 +31,17 @@ class Certified:
 
     @property
     def certificates(self) -> Mapping[str, Proof]:
+        """Say where the certificate of each bound is.
+
+        Returns:
+            A mapping from "lower" and "upper" to the path of that bound's certificate, or to the
+            text "not kept", "closed form" or "not shipped".
+
+        Example:
+            >>> import bdc_capacity
+            >>> bdc_capacity.cell(6, 3, certificate="cell.npz").certificates["upper"].name
+            'cell.npz'
+        """
         return dict(getattr(self, "_certificates", {}))
 
     def __setstate__(self, state: Any) -> None:
@@ -62,7 +73,22 @@ class Certified:
 
 @dataclass(frozen=True)
 class CellBound(Certified):
-    """lower <= C_{n,k} <= upper, in bits per block."""
+    """Proved bounds lower <= C_{n,k} <= upper, as `cell` returns them.
+
+    Attributes:
+        n: The number of input bits.
+        k: The number of bits that the channel keeps, chosen uniformly.
+        lower: The lower bound on its capacity, in bits per block.
+        upper: The upper bound, in bits per block.
+        solver: The solver that was used.
+        iterations: Its number of Blahut-Arimoto iterations.
+
+    Example:
+        >>> import bdc_capacity
+        >>> found = bdc_capacity.cell(5, 5)
+        >>> found.lower, found.upper, found.solver
+        (5.0, 5.0, 'closed form')
+    """
 
     n: int
     k: int
@@ -74,9 +100,20 @@ class CellBound(Certified):
 
 @dataclass(frozen=True)
 class RateBound(Certified):
-    """The channel's capacity is at least `rate` bits per input bit.
+    """A proved lower bound on the capacity of a channel, as `rate` returns it.
 
-    `ratio` is the rate over 1 - d, or over lambda: then C(d) >= ratio (1-d) for every d.
+    Attributes:
+        channel: "deletion", or "poisson" for the Poisson repeat channel.
+        parameter: The deletion probability d, or the mean number of copies lambda.
+        rate: A lower bound on the capacity of that channel, in bits per input bit.
+        ratio: The rate divided by 1-d or by lambda. For the Poisson repeat channel,
+            C(d) >= ratio (1-d) at every d.
+
+    Example:
+        >>> import bdc_capacity
+        >>> found = bdc_capacity.rate({3: 0.5, 8: 0.3, 15: 0.2}, d=0.5)
+        >>> found.channel, found.parameter, round(found.ratio, 3)
+        ('deletion', 0.5, 0.178)
     """
 
     channel: str
@@ -87,7 +124,25 @@ class RateBound(Certified):
 
 @dataclass(frozen=True)
 class SearchResult(RateBound):
-    """A rate, its law, the Delta and L0 that gave the law, and the law's Delta_I."""
+    """A run-length distribution and its proved rate, as `search` returns them.
+
+    Attributes:
+        channel: "deletion", or "poisson" for the Poisson repeat channel.
+        parameter: The deletion probability d, or the mean number of copies lambda.
+        rate: A lower bound on the capacity of that channel, in bits per input bit.
+        ratio: The rate divided by 1-d or by lambda. For the Poisson repeat channel,
+            C(d) >= ratio (1-d) at every d.
+        penalty: The penalty Delta for a deleted run that the search chose.
+        information_loss: Delta_I, the information that is actually lost when a run is deleted.
+        mean_length: The mean run length L0 that the search chose.
+        law: The run-length distribution, as a mapping from length to probability.
+
+    Example:
+        >>> import bdc_capacity
+        >>> found = bdc_capacity.search(d=0.05)
+        >>> round(bdc_capacity.rate(found.law, d=0.05).rate, 2)
+        0.73
+    """
 
     penalty: float
     information_loss: float
@@ -97,7 +152,21 @@ class SearchResult(RateBound):
 
 @dataclass(frozen=True)
 class Bounds(Certified):
-    """lower <= C(d) <= upper, and where each comes from."""
+    """Proved bounds lower <= C(d) <= upper, as `bounds` and `certify` return them.
+
+    Attributes:
+        d: The deletion probability.
+        lower: The lower bound on the capacity, in bits per input bit.
+        upper: The upper bound, in bits per input bit.
+        lower_method: The method of the lower bound. `bdc bounds --help` lists the methods.
+        upper_method: The method of the upper bound.
+
+    Example:
+        >>> import bdc_capacity
+        >>> found = bdc_capacity.bounds("1/2")
+        >>> found.d, 0.1 < found.lower < found.upper < 0.2
+        (0.5, True)
+    """
 
     d: float
     lower: float
@@ -126,11 +195,32 @@ class ChannelRow(Certified):
 
 @dataclass(frozen=True)
 class ChannelBounds(ChannelRow):
-    """lower <= capacity <= upper, in bits per input symbol, and the channel that was read.
+    """Proved bounds on the capacity of a channel, as `capacity` returns them.
 
-    Each alphabet has one character for each symbol. The means are for uniform input: deletions and
-    insertions per input symbol, and substitutions per symbol that is sent. They are None if the
-    alphabets are unrelated. `source` is a `FiniteStateSource` whose rate is at least `lower`.
+    Attributes:
+        alphabet: The number of input symbols.
+        model: "davey-mackay" or "gallager". For a channel given by a table it is "table" followed
+            by a hash of the table, and the three probabilities that follow are None.
+        deletion: The probability of a deletion, as it was stated.
+        insertion: The probability of an insertion, as it was stated.
+        substitution: The probability of a substitution, given that the symbol is sent.
+        max_insertions: The most insertions before one symbol, or None for no limit.
+        max_run: The longest run of one symbol in the input, or None for no limit.
+        lower: The lower bound on the capacity, in bits per input symbol.
+        upper: The upper bound, in bits per input symbol.
+        input_symbols: The input alphabet, with one character for each symbol.
+        output_symbols: The output alphabet, in the same form.
+        mean_deletion: The mean number of deletions per input symbol, for uniform input. The three
+            means are None if no input symbol is also an output symbol.
+        mean_insertion: The mean number of insertions per input symbol.
+        mean_substitution: The mean number of substitutions per symbol that is sent.
+        source: The input distribution that proves `lower`, as a `FiniteStateSource`.
+
+    Example:
+        >>> import bdc_capacity
+        >>> found = bdc_capacity.capacity(substitution=0.11, minutes=0.005)
+        >>> round(found.lower, 3), round(found.mean_substitution, 3), found.source.symbols
+        (0.5, 0.11, '01')
     """
 
     input_symbols: str = ""
@@ -143,19 +233,52 @@ class ChannelBounds(ChannelRow):
 
 @dataclass(frozen=True)
 class FiniteBounds(Certified):
-    """Bounds on the best code of `length` symbols, each of whose codewords is read `reads` times.
+    """Bounds on the best error-correcting code of a given length, as `finite` returns them.
 
-    If the `quantity` is "code rate", M* is the most codewords at the average error probability
-    `error`. Then `lower_bits` <= log2 M* <= `upper_bits`, and `lower` and `upper` are those per
-    input symbol. If it is "error probability", the best code of 2^`bits` words has an average error
-    probability from `error_lower` to `error_upper`. If it is "information", all those are None.
+    M* is the largest number of codewords at the block error probability `error`. A field that does
+    not apply to the `quantity` is None.
 
-    `information` estimates the mutual information between a strand from the `source` and its reads,
-    in bits per input symbol, with a `standard_error`. `information_lower` is a lower bound on it.
+    Attributes:
+        quantity: What is bounded: "code rate" if `error` was given, "error probability" if `bits`
+            was given, and otherwise "information".
+        alphabet: The number of input symbols.
+        model: "davey-mackay" or "gallager". For a channel given by a table it is "table" followed
+            by a hash of the table, and the three probabilities that follow are None.
+        deletion: The probability of a deletion, as it was stated.
+        insertion: The probability of an insertion, as it was stated.
+        substitution: The probability of a substitution, given that the symbol is sent.
+        max_insertions: The most insertions before one symbol, or None for no limit.
+        max_run: The longest run of one symbol in the input, or None for no limit.
+        burst: The probability of a deletion right after a deletion, or None.
+        length: The number of input symbols in a codeword.
+        reads: The number of reads of each codeword.
+        source: The distribution of the random codewords: "uniform", or "markov" and a hash.
+        error: The block error probability, averaged over the codewords.
+        bits: The base-2 logarithm of the number of codewords whose error probability is bounded.
+        lower: `lower_bits` divided by the length, in bits per input symbol.
+        upper: `upper_bits` divided by the length.
+        lower_bits: The lower bound on log2 M*.
+        upper_bits: The upper bound on log2 M*.
+        error_lower: The lower bound on the error probability of the best 2^`bits` codewords.
+        error_upper: The upper bound on that error probability.
+        information: An estimate, and not a bound, of the mutual information between a codeword and
+            its reads, in bits per input symbol.
+        standard_error: The standard error of that estimate.
+        information_lower: A sampled lower bound on that mutual information.
+        sampled: The names of the bounds that are sampled and not proved, separated by spaces.
+        risk: The largest probability that any one of the sampled bounds is false.
+        input_symbols: The input alphabet, with one character for each symbol.
+        output_symbols: The output alphabet, in the same form.
+        mean_deletion: The mean number of deletions per input symbol, for uniform input. The three
+            means are None if no input symbol is also an output symbol.
+        mean_insertion: The mean number of insertions per input symbol.
+        mean_substitution: The mean number of substitutions per symbol that is sent.
 
-    `sampled` names the bounds that are sampled and not proved, with spaces between them. Each is
-    false with probability at most `risk`. The other fields describe the channel, as in
-    `ChannelBounds`.
+    Example:
+        >>> import bdc_capacity
+        >>> found = bdc_capacity.finite(substitution=0.11, length=50, error=0.1, minutes=0.01)
+        >>> found.quantity, found.lower_bits < found.upper_bits, found.error_upper
+        ('code rate', True, None)
     """
 
     quantity: str
@@ -200,14 +323,26 @@ class FiniteBounds(Certified):
 
 @dataclass(frozen=True)
 class Verification:
-    """`ok` says that every bound in the certificates and tables holds. It is true only then.
+    """The verdict of `verify`, which is true in a condition only if nothing failed.
 
-    All of them were proved, but for those of the `sampled` certificates. The probability that any
-    of these is false is at most `risk`.
+    Attributes:
+        certificates: The number of certificates that were checked.
+        tables: The number of tables that were checked.
+        failures: One message for each failure.
+        unchecked: Always empty. It is kept for compatibility.
+        skipped: The files and columns that were not read as bounds.
+        solved: The cells (n, k) that had no certificate, and were solved again.
+        unread: The skipped files in which some numbers were not checked.
+        claimless: The skipped files that are the package's own and state no bound, such as logs.
+        sampled: The number of certificates that are sampled and not proved.
+        risk: The largest probability that any of the sampled certificates is false.
 
-    `skipped` names the files and columns that were not read as bounds. Among those files, `unread`
-    are the ones in which numbers were passed over, and `claimless` our own logs, laws and the like.
-    `solved` names the cells that had no witness and were solved anew. `unchecked` is always empty.
+    Example:
+        >>> import bdc_capacity
+        >>> _ = bdc_capacity.cell(6, 3, output="run/cell.csv", certificate="run/cell.npz")
+        >>> verdict = bdc_capacity.verify("run")
+        >>> verdict.certificates, verdict.tables, verdict.failures
+        (1, 1, ())
     """
 
     certificates: int
@@ -226,4 +361,15 @@ class Verification:
 
     @property
     def ok(self) -> bool:
+        """Say whether every bound that was read holds.
+
+        Returns:
+            True only if there are no `failures`.
+
+        Example:
+            >>> import bdc_capacity
+            >>> _ = bdc_capacity.cell(6, 3, output="cell.csv")
+            >>> bdc_capacity.verify("cell.csv").ok  # a table without its certificate
+            False
+        """
         return not self.failures

@@ -1,7 +1,6 @@
 """What a result gives besides its bounds: its channel, its source, its certificates, and tables."""
 
 import copy
-import doctest
 import io
 import json
 import math
@@ -15,9 +14,7 @@ from conftest import ROOT
 
 import bdc_capacity
 from bdc_capacity import BdcError, Channel, FiniteStateSource, capacity, read_channel, verify
-from bdc_capacity.api import source as source_module
 from bdc_capacity.audit.channel_summary import MEANS, channel_summary
-from bdc_capacity.proof.any_channel import channel as channel_module
 from bdc_capacity.stages.channel_table import channel_bounds
 
 QUICK = {"minutes": 0.004, "threads": 1}
@@ -201,13 +198,6 @@ def test_a_result_keeps_its_certificates_outside_its_fields():
     )
     for same in (copy.deepcopy(found), pickle.loads(pickle.dumps(found))):
         assert same == found and same.certificates["upper"].name == "upper_0.5.json"
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("module", [bdc_capacity, source_module, channel_module])
-def test_the_examples_in_docstrings_hold(module):
-    failed, attempted = doctest.testmod(module)
-    assert attempted and not failed
 
 
 def test_json_has_just_the_fields_and_verifies_beside_a_source(bdc, tmp_path):

@@ -1,6 +1,5 @@
 """`bdc fit` and `fit`, from files to figures."""
 
-import doctest
 import gzip
 import json
 import random
@@ -11,7 +10,6 @@ from simulated_reads import NANOPORE, fasta, fastq, random_strands, sequenced, w
 
 import bdc_capacity
 from bdc_capacity import Channel, read_channel
-from bdc_capacity.api import fit as fit_module
 from bdc_capacity.cli.fit import fit_text
 from bdc_capacity.solvers.reads.estimate import estimate_information
 
@@ -63,12 +61,6 @@ def test_the_manual_shows_the_examples_output_and_every_field(example):
         # The prediction is a simulation, whose draws depend on the last digits of the rates.
         assert (line[:48] if line.count("+-") == 2 else line) in page
     assert [name for name in example.row() if f"`{name}`" not in page] == []
-
-
-@pytest.mark.slow
-def test_the_example_in_the_docstring_holds(monkeypatch):
-    monkeypatch.chdir(ROOT)
-    assert doctest.testmod(fit_module) == (0, 2)
 
 
 @pytest.mark.slow

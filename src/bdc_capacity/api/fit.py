@@ -28,11 +28,57 @@ LEAST_MATCHED = 0.8  # a smaller share of matched reads is worth a warning
 
 @dataclass(frozen=True)
 class ChannelFit:
-    """What a sequencing run says of its channel. Every figure is an estimate, and none a bound.
+    """Estimates of the channel of a sequencing run, as `fit` returns them.
 
-    A name that ends in `_error` is the standard error of the figure that it follows. The maps go
-    from the number of reads of a strand to bits per base of the payload. docs/sequencing.md says
-    what each field means and assumes.
+    No figure here is a bound. The payload of a strand is the part between its primers. Each
+    mapping has the numbers of reads of a strand, from 1 to `max_reads`, as its keys.
+    docs/sequencing.md says what each figure assumes.
+
+    Attributes:
+        reads: The number of reads in the file.
+        matched: How many of them match a reference strand.
+        unmatched: How many do not.
+        strands: The number of reference strands.
+        strands_without_read: How many of them have no read.
+        coverage: The mean number of matched reads of a strand.
+        payload_length: The number of bases in the payload.
+        primers: The lengths of the two primers.
+        shared_bases: The number of positions between the primers that are left out of the payload,
+            because the strands share them.
+        fitted_strands: The number of strands to which the channel was fitted.
+        fitted_reads: The number of reads to which it was fitted.
+        deletion: The fitted probability of a deletion, as `finite` takes it.
+        deletion_error: Its standard error.
+        insertion: The fitted probability of an insertion.
+        insertion_error: Its standard error.
+        substitution: The fitted probability of a substitution, given that the base is sent.
+        substitution_error: Its standard error.
+        burst: The fitted probability of a deletion right after a deletion.
+        burst_error: Its standard error.
+        held_out_strands: The number of strands that were held out of the fit.
+        scored_strands: How many of them were scored with each number of reads.
+        scored_reads: The number of reads that were scored.
+        helped_reads: How many of those lacked a primer, and were trimmed with the help of their
+            true strand.
+        redundancy: The bits per base of payload that an outer error-correcting code must spend,
+            as measured on the held-out strands with each number of reads.
+        information: 2 minus the redundancy, for each number of reads.
+        information_error: Its standard errors.
+        model_information: The same information as the fitted channel predicts it, by simulation.
+        model_information_error: Its standard errors.
+        max_reads: The most reads of one strand that were scored together.
+        redundancy_at_coverage: The redundancy when each strand has the reads that it actually
+            received, up to `max_reads`.
+        information_at_coverage: 2 minus that redundancy.
+        information_at_coverage_error: Its standard error.
+        standard: Always "estimate".
+
+    Example:
+        >>> import bdc_capacity
+        >>> files = "examples/strands.fasta", "examples/reads.fastq.gz"  # in the repository
+        >>> found = bdc_capacity.fit(*files, max_reads=1)
+        >>> found.matched + found.unmatched == found.reads, round(found.redundancy[1], 1)
+        (True, 0.4)
     """
 
     reads: int
@@ -71,7 +117,18 @@ class ChannelFit:
 
     @property
     def channel(self) -> "Channel":
-        """The fitted channel, for `finite`."""
+        """The fitted channel.
+
+        Returns:
+            A `Channel` on four symbols with the fitted probabilities, which `finite` takes.
+
+        Example:
+            >>> import bdc_capacity
+            >>> files = "examples/strands.fasta", "examples/reads.fastq.gz"  # in the repository
+            >>> found = bdc_capacity.fit(*files, max_reads=1)
+            >>> found.channel.alphabet, found.channel.burst == found.burst
+            (4, True)
+        """
         return _channel(self)
 
     def row(self) -> dict[str, Any]:
@@ -238,13 +295,15 @@ def fit(
         primers: How many bases to leave out at the start and at the end of each strand. The bases
             at each end that all strands share are left out in any case.
         seed: Chooses the held-out strands, and the reads that are kept of each strand.
-        threads: By default all cores.
+        threads: The number of threads, by default all cores.
 
     Returns:
         `ChannelFit`. Its figures are estimates with standard errors, and not proved bounds.
 
     Example:
-        >>> found = fit("examples/strands.fasta", "examples/reads.fastq.gz", max_reads=1)
+        >>> import bdc_capacity
+        >>> files = "examples/strands.fasta", "examples/reads.fastq.gz"  # in the repository
+        >>> found = bdc_capacity.fit(*files, max_reads=1)
         >>> found.payload_length, round(found.deletion, 2), round(found.information[1], 1)
         (110, 0.02, 1.6)
     """

@@ -18,7 +18,7 @@ MAX_STATES, SUM_TOLERANCE, MAX_SAMPLE = 1 << 12, 1e-9, 10**9
 
 @dataclass(frozen=True, repr=False)
 class FiniteStateSource:
-    """A stationary source of input symbols. `print` shows it as a table.
+    """A stationary Markov source of input symbols, which `print` shows as a table.
 
     Args:
         symbols: The input alphabet, with one character for each symbol.
@@ -27,6 +27,7 @@ class FiniteStateSource:
         next_state: The state is then the one with the index `next_state[s][u]`.
 
     Example:
+        >>> from bdc_capacity import FiniteStateSource
         >>> rows, after = [[0, 1], [0.5, 0.5]], [[0, 1], [0, 1]]
         >>> print(FiniteStateSource("01", ["0", "1"], rows, after))
         state  P(0)      P(1)      next states
@@ -95,6 +96,7 @@ class FiniteStateSource:
             The input, with one character for each symbol.
 
         Example:
+            >>> from bdc_capacity import FiniteStateSource
             >>> FiniteStateSource("ab", ["s"], [[0, 1]], [[0, 0]]).sample(4, seed=0)
             'bbbb'
         """
@@ -113,13 +115,20 @@ class FiniteStateSource:
         return "".join(drawn)
 
     def save(self, path: Any) -> None:
-        """Write it as JSON, in the format of docs/channels.md.
+        """Write the source as JSON, in the format of docs/reference/formats.md.
 
         Args:
             path: The file, which `FiniteStateSource.load` reads back.
 
+        Returns:
+            None.
+
         Example:
-            >>> capacity(deletion=0.1).source.save("source.json")  # doctest: +SKIP
+            >>> import json, pathlib
+            >>> from bdc_capacity import FiniteStateSource
+            >>> FiniteStateSource("01", ["s"], [[0.25, 0.75]], [[0, 0]]).save("source.json")
+            >>> json.loads(pathlib.Path("source.json").read_text())["probabilities"]
+            [[0.25, 0.75]]
         """
         write_record(arguments.path("path", path), KIND, format=FORMAT, **vars(self))
 
@@ -134,7 +143,11 @@ class FiniteStateSource:
             A source that equals the one that was saved.
 
         Example:
-            >>> FiniteStateSource.load("source.json").sample(100)  # doctest: +SKIP
+            >>> from bdc_capacity import FiniteStateSource
+            >>> source = FiniteStateSource("01", ["s"], [[0.25, 0.75]], [[0, 0]])
+            >>> source.save("source.json")
+            >>> FiniteStateSource.load("source.json") == source
+            True
         """
         path = arguments.path("path", path)
         require(path.is_file(), f"cannot read {path}: there is no such file")

@@ -70,6 +70,7 @@ class Channel:
         states: The states of a channel with memory, as `read_channel` gives them.
 
     Example:
+        >>> from bdc_capacity import Channel
         >>> Channel(alphabet=4, deletion=0.01, max_run=3).name
         'q4_davey-mackay_0.01_0.0_0.0_run3'
     """
