@@ -40,7 +40,9 @@ def table_laws(fields: Fields, inputs: int) -> tuple[list[Law], int]:
     require(isinstance(rows, list), "table must hold a list")
     for row in rows:
         shaped = isinstance(row, list) and [type(item) for item in row[:-1]] == [str, str]
-        require(shaped and len(row[0]) == 1, "a row of table is a symbol, a string and a chance")
+        require(
+            shaped and len(row[0]) == 1, "a row of table is a symbol, a string and a probability"
+        )
     table = {(u, s): Fields([("table", p)]).number("table", 0, 10**300) for u, s, p in rows}
     require(len(table) == len(rows), "a row of table is repeated")
     symbols, letters = sorted({u for u, _ in table}), sorted({y for _, s in table for y in s})

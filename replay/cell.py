@@ -65,7 +65,7 @@ def prove(fields: Fields) -> Proved:
     require(n + k <= MOST_WORK, f"this replay stops at n + k = {MOST_WORK}")
     orbit, output, point = orbits(k), fields["output"], fields["point"]
     require(len(output) == len(point) - 1 == orbit.max() + 1, "the witness has the wrong size")
-    require(output.min() > 0, "the output law must be positive")
+    require(output.min() > 0, "the output distribution must be positive")
     q = Interval.of(output[orbit])
     log_q = (q / q.sum()).log2()
 
@@ -76,7 +76,7 @@ def prove(fields: Fields) -> Proved:
 
     # Any weights give a lower bound, so these need no accuracy: p is defined by their values.
     weights = np.exp2(np.array(exponents) - np.max(exponents))
-    require(weights.min() >= 0, "the input law is not a law")
+    require(weights.min() >= 0, "the input distribution has a negative probability")
     p = Interval.of(weights) / Interval.of(weights).sum()
     q_p, noise = Interval.of(np.zeros(2**k)), Interval.of(0)
     for batch, (chances, entropy) in enumerate(rows(n, k)):

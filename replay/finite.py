@@ -73,7 +73,7 @@ def exp2(x: Interval) -> Interval:
     """2^x. The system's function only proposes the ends, and `log2` confirms them."""
     lo, hi = np.exp2(x.lo - EXP_MARGIN), np.exp2(x.hi + EXP_MARGIN)
     encloses = (Interval(lo, lo).log2().hi <= x.lo) & (Interval(hi, hi).log2().lo >= x.hi)
-    require(np.all(encloses), "a power of 2 could not be enclosed")
+    require(np.all(encloses), "a power of 2 is outside the interval computed for it")
     return Interval(lo, hi)
 
 

@@ -79,7 +79,7 @@ def prove(fields: Fields) -> Proved:
     # rho(a, k) <= E 2^K / 2^k <= 2^(1.5 mu a - k), so all k past the table add under 2^-90.
     rows = len(z) + len(w.lo) - 1
     width = ceil(3 * mu * rows / 2) + 100
-    require(rows * width < LARGEST_TABLE, "the law is too long for this replay")
+    require(rows * width < LARGEST_TABLE, "the run-length distribution is too long for this replay")
     if deletion:
         one = Interval.of([1 - mu, mu])
     else:

@@ -47,7 +47,10 @@ class Model:
         require(len(set(self.lengths)) == n <= 16, "lengths must be at most 16 distinct numbers")
         rows = fields.number("transition", 0, 10**15, depth=2)
         require(len(rows) in (1, n, n * n), "transition must have 1, n or n^2 rows")
-        require(all(len(row) == n and sum(row) for row in rows), "a row of transition is not a law")
+        require(
+            all(len(row) == n and sum(row) for row in rows),
+            "a row of transition is not a distribution",
+        )
         rows = [[p / sum(row) for p in row] for row in rows] * (n * n // len(rows))
         self.T = Interval.of([rows[n * a : n * a + n] for a in range(n)])
         bits = np.arange((self.depth + 1) * self.lengths.max() + 1)

@@ -173,7 +173,8 @@ def test_a_finished_sieved_cell_lends_no_bound(cell, tmp_path, shift):
 def test_other_code_lends_its_iteration_but_not_its_row_entropies(cell, tmp_path):
     interrupt(tmp_path, "state", 20, code="0123456789abcdef")
     log = cell()[1]
-    assert "from iteration 20" in log and "other code" in log and "parts of the row" not in log
+    assert "from iteration 20" in log and "other source code" in log
+    assert "parts of the row" not in log
 
 
 def test_a_drafted_cell_of_release_1_1_resumes(cell, tmp_path):

@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 
 def user_goals(length: Any, reads: Any, error: Any, bits: Any) -> list[Goal]:
     """Every combination of the lengths, the reads, and any error probabilities or bits."""
-    require(length is not None, "give the length of the code")
+    require(length is not None, "give the length of the error-correcting code")
     require(error is None or bits is None, "give either error or bits, and not both")
     swept = {"length": length, "reads": reads, "error": error, "bits": bits}
     goals = []

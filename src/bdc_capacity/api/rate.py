@@ -83,7 +83,7 @@ def _rate(given: Mapping[Any, Any] | str, request: RateRequest) -> RateBound:
     else:
         chances = arguments.numbers("a probability", given.values())
         law = dict(zip((arguments.whole("a length", x) for x in given), chances, strict=True))
-    log.debug("bounding the rate of your law")
+    log.debug("bounding the rate of your run-length distribution")
     return law_rate(law_array(law), request.channel, "given law", request.certificate)
 
 
@@ -93,13 +93,15 @@ def _mapping(given: Any) -> dict[Any, Any]:
         frame = given.reset_index() if given.index.name else given
         frame = frame.rename(columns=lambda name: str(name).strip().lower())
         known = all([*frame.columns].count(name) == 1 for name in COLUMNS)
-        require(known, "a law needs one column `length` and one `probability`")
+        require(known, "a run-length distribution needs one column `length` and one `probability`")
         given = frame[[*COLUMNS]].to_numpy().tolist()
     try:
         pairs = list(given.items() if hasattr(given, "items") else given)
         mapping = dict(pairs)
     except (TypeError, ValueError):
-        raise BdcError("a law is a mapping {length: probability}, a DataFrame or a path") from None
+        raise BdcError(
+            "a run-length distribution is a mapping {length: probability}, a DataFrame or a path"
+        ) from None
     require(len(mapping) == len(pairs), "a length is repeated")
     return mapping
 

@@ -18,7 +18,7 @@ def user_search(channel: RepeatChannel, seed: int, output: Path | None) -> Searc
     require(seed >= 0, f"the seed must not be negative, but is {seed}")
     if output:
         require_writable(output)
-    log.debug("searching for a law of run lengths")
+    log.debug("searching for a run-length distribution")
     sizes = map(default, ("search_span", "search_hops", "search_iterations"))
     found = search_and_evaluate(channel, seed, *sizes)
     if output:

@@ -48,7 +48,10 @@ def _cell(record: Record, threads: int) -> None:
 def _law(record: Record, threads: int) -> None:
     channel = RepeatChannel(record.text("channel"), record.number("parameter"))
     lengths, chances = record.array("lengths", np.int64), record.array("probabilities")
-    require(len(set(lengths)) == len(lengths) == len(chances), "the lengths do not match the law")
+    require(
+        len(set(lengths)) == len(lengths) == len(chances),
+        "the lengths do not match the probabilities",
+    )
     law = law_array(dict(zip(lengths.tolist(), chances.tolist(), strict=True)))
     require_lower(record, rate_lower(law, channel))
 

@@ -143,9 +143,15 @@ def _row_kind(about: str, quantity: str, bounds: set[str], goal: set[str], check
 FAMILY = KindFamily(
     certificates=[*finite_certificates.KINDS, *reads_certificates.KINDS],
     rows=[
-        _row_kind("the rate of a code", CODE_RATE, _RATES, {"error"}, _check_rate),
         _row_kind(
-            "the error probability of a code", ERROR_PROBABILITY, _ERRORS, {"bits"}, _check_error
+            "the rate of an error-correcting code", CODE_RATE, _RATES, {"error"}, _check_rate
+        ),
+        _row_kind(
+            "the error probability of an error-correcting code",
+            ERROR_PROBABILITY,
+            _ERRORS,
+            {"bits"},
+            _check_error,
         ),
         _row_kind("the information in reads", INFORMATION, set(), set(), _check_information),
     ],

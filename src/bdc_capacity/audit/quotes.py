@@ -33,4 +33,4 @@ def check_quotes(row: Row, d: Fraction, sides: dict[str, str]) -> None:
         texts = [row.get(name, "") for name in (column, *ours, theirs)]
         values = [value for value in map(exact_number, texts) if value is not None]
         same = len(texts) == len(values) == 3 and values[0] == values[1] - values[2]
-        require(same, f"{column} is not our bound less the paper's")
+        require(same, f"{column} is not our bound minus the paper's")

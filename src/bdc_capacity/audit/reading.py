@@ -74,7 +74,7 @@ def _looks_like_a_header(line: Fields, following: Fields, delimiter: str) -> boo
 def _unknown(what: str, name: str) -> str:
     return (
         f"{what} {name!r} reads as part of a claim, which cannot be checked here;"
-        " the names that can are d, lower, upper and the others of docs/formats.md"
+        " the names that can are d, lower, upper and the others of docs/reference/formats.md"
     )
 
 

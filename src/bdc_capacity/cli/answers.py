@@ -52,7 +52,7 @@ def rate_text(bound: RateBound) -> str:
 
 def search_text(found: SearchResult) -> str:
     how = f"Delta = {found.penalty:.3f}, Delta_I = {found.information_loss:.3f}"
-    kept = certificate_lines(found, "`bdc rate --certificate` makes it from the law of --output")
+    kept = certificate_lines(found, "`bdc rate --certificate` makes it from the file of --output")
     return "\n".join([_rate_line(found), f"{how}, L0 = {found.mean_length:.3f}", *kept])
 
 
@@ -93,7 +93,7 @@ def capacity_text(found: ChannelBounds, digits: int | None) -> str:
 
 
 def _code_lines(found: FiniteBounds) -> list[str]:
-    code = f"the best code of {found.length} symbols"
+    code = f"the best error-correcting code of {found.length} symbols"
     if found.bits is None:
         lines = [
             f"{code} at the error probability {found.error:g}, {_reads(found)}:",

@@ -155,14 +155,20 @@ def make_parser() -> Parser:
             add_flags(sub)
         return sub.add_argument
 
-    add = command(_cell, "enclose C_{n,k}", flags.threads_flag, flags.json_flag, text=texts.CELL)
+    add = command(
+        _cell,
+        "bound the capacity C_{n,k} of one block",
+        flags.threads_flag,
+        flags.json_flag,
+        text=texts.CELL,
+    )
     add("n", type=int, help="input bits")
     add("k", type=int, help="output bits")
     add(
         "--tolerance",
         type=flags.number,
         metavar="T",
-        help="largest gap (default: as in config.yaml)",
+        help="largest gap between the bounds (default: as in config.yaml)",
     )
     add("--solver", default="auto", help="auto, lno, sparse, algorithm1 or algorithm4")
     add("--output", type=Path, metavar="CSV", help="write the result here")
@@ -177,13 +183,13 @@ def make_parser() -> Parser:
 
     add = command(
         _rate,
-        "the rate of your own law or source",
+        "the rate of your own run-length distribution or Markov source",
         flags.repeat_channel_flags,
         flags.threads_flag,
         flags.json_flag,
         text=texts.RATE,
     )
-    add("file", type=Path, metavar="FILE", help="a law or a source")
+    add("file", type=Path, metavar="FILE", help="a run-length distribution or a Markov source")
     unset = argparse.SUPPRESS
     add("--block", type=int, default=unset, metavar="N", help="for a source: more is tighter")
     add("--effort", type=flags.number, default=unset, metavar="E", help="likewise, such as 1e9")
@@ -191,13 +197,13 @@ def make_parser() -> Parser:
 
     add = command(
         _search,
-        "find a run-length law by the paper's heuristic",
+        "find a run-length distribution by the paper's heuristic",
         flags.repeat_channel_flags,
         flags.json_flag,
         text=texts.SEARCH,
     )
     add("--seed", type=int, default=0, help="of the basin hopping (default 0)")
-    add("--output", type=Path, metavar="CSV", help="write the law here")
+    add("--output", type=Path, metavar="CSV", help="write the distribution here")
 
     add = command(
         _verify, "recompute bounds from their witnesses", flags.threads_flag, text=texts.VERIFY
@@ -221,7 +227,7 @@ def make_parser() -> Parser:
 
     add = command(
         _certify,
-        "find and prove both bounds at one d",
+        "find and prove lower and upper bounds at one d",
         flags.resource_flags,
         flags.json_flag,
         text=texts.CERTIFY,
@@ -241,7 +247,7 @@ def make_parser() -> Parser:
 
     add = command(
         _finite,
-        "bound the best code of a given length, with one read or several",
+        "bound the best error-correcting code of a given length, with one read or several",
         flags.channel_flags,
         flags.resource_flags,
         flags.format_flags,

@@ -96,7 +96,8 @@ def _information_lines(found: "api.ChannelFit") -> list[str]:
 def _caveat_lines(found: "api.ChannelFit") -> list[str]:
     lines = [
         "these are estimates with standard errors, and not proved bounds",
-        "they assume uniform strands, an ideal outer code, and reads grouped by their true strand",
+        "they assume uniform strands, an ideal outer error-correcting code,"
+        " and reads grouped by their true strand",
     ]
     if found.helped_reads:
         lines.append(

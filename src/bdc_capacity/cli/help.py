@@ -9,20 +9,21 @@ keeps k of them, chosen uniformly. Mixtures of these bound C(d) from above.
 
 "The paper" is Rubinstein and Con, arXiv 2305.07156. "Theorem 4" is that of Drinea
 and Mitzenmacher (2007), which the paper uses. It bounds C(d) from below by the rate
-of a code whose run lengths are drawn from one law.
+of an input whose run lengths are drawn independently from one distribution.
 """
 
 CELL = """\
-Enclose C_{n,k}: the capacity, in bits per block, of the channel that takes n bits
-and keeps k of them, chosen uniformly. The solvers are the paper's: `lno` (loop nest
-optimisation) stores no matrix, and `sparse` stores only its entries that are not 0.
+Find and prove lower and upper bounds on C_{n,k}: the capacity, in bits per block, of
+the channel that takes n bits and keeps k of them, chosen uniformly. The solvers are
+the paper's: `lno` (loop nest optimisation) stores no matrix, and `sparse` stores only
+its entries that are not 0.
 """
 
 METHODS = """\
 The method of each bound is one of
 
   general        either bound from the method of `bdc capacity`, which serves any channel
-  stationary     an upper bound from a code for the channel's output
+  stationary     an upper bound from a Markov output distribution
   blocks         an upper bound from the capacities of short blocks, as in the paper
   finite-state   a lower bound from a Markov source of bits
   runs           a lower bound from a Markov source of run lengths
@@ -39,14 +40,14 @@ Our best bounds on the capacity C(d), at once, from the published results.
 {METHODS}"""
 
 CERTIFY = f"""\
-Find and prove both bounds at just your d. With --output, a run that is stopped keeps
-its finished side, and the same command goes on from there.
+Find and prove lower and upper bounds on C(d) at your value of d. With --output, a run
+that is stopped keeps any bound that it has finished, and the same command resumes it.
 
 {METHODS}"""
 
 CAPACITY = """\
-Find and prove both bounds on the capacity of a channel that deletes, inserts and
-substitutes. Inserted symbols are uniform. S is conditional on the symbol being sent:
+Find and prove lower and upper bounds on the capacity of a channel that deletes, inserts
+and substitutes. Inserted symbols are uniform. S is conditional on the symbol being sent:
 a symbol that is sent becomes one of the others with probability S. A paper that gives
 the unconditional rate P has S = P / (1 - I - D).
 
@@ -61,7 +62,8 @@ the unconditional rate P has S = P / (1 - I - D).
                  each output. A deletion is the column headed `deleted`.
 
 The answer says which channel was read, and where its certificates are. With --output, a
-run that is stopped keeps its finished side. In a sweep, each point takes the minutes.
+run that is stopped keeps any bound that it has finished. In a sweep, --minutes is the
+time for each channel.
 """
 
 FINITE = """\
@@ -85,9 +87,9 @@ after a flag give every combination. See `bdc capacity --help` for the channels.
 """
 
 SEARCH = """\
-Find a law of run lengths by the paper's heuristic, and prove its rate. Delta is the
-heuristic's penalty for a run that is lost, Delta_I the information that such a loss
-does cost, and L0 the mean length of a run.
+Find a run-length distribution by the paper's heuristic, and prove its rate. Delta is
+the heuristic's penalty for a deleted run, Delta_I the information that is actually
+lost when a run is deleted, and L0 the mean run length.
 """
 
 VERIFY = """\
@@ -103,8 +105,8 @@ nothing is guessed: exit 0 then says that every bound under the paths was proved
 RATE = """\
 Prove a lower bound on the capacity from your own input. FILE is one of
 
-  a law of run lengths   a table with the columns length and probability; its rate
-                         is given by Theorem 4 of Drinea and Mitzenmacher (2007)
+  a run-length           a table with the columns length and probability; its rate
+  distribution           is given by Theorem 4 of Drinea and Mitzenmacher (2007)
   a Markov source        JSON such as {"successor": [[0, 0]], "flip": [0.3]}: in state
                          s the next bit differs from the last with probability flip[s], and
                          the state becomes successor[s][1] if so, successor[s][0] if not
@@ -114,12 +116,12 @@ Prove a lower bound on the capacity from your own input. FILE is one of
 
 _TARGETS = """\
 targets of `bdc reproduce`:
-  cells      one enclosure and one certificate for each C_{{n,k}}
+  cells      lower and upper bounds, and a certificate, for each C_{{n,k}}
   table      the table of C_{{n,k}}, completed by lemmas
   upper      the paper's upper bound on C(d)
-  laws       the run-length laws
+  laws       the run-length distributions
   lower      their rates: the paper's lower bound
-  figures    Figure 1, both tables, the heat map and the plot of laws
+  figures    Figure 1, both tables, the heat map and the plot of distributions
 {parts}  verify     a check of the paper's run, and of each other part that was built
   publish    verify, then copy the tables and small certificates to published/
   publish_channels   the same for the channels alone

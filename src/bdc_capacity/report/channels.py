@@ -44,9 +44,9 @@ def draw(channels: Path, png: Path, miniature: bool = False) -> None:
         families[_family(row)].append(row)
     for label, colour in zip(filter(None, families), cycle(COLOURS)):
         _curve(panels, sorted(families[label], key=lambda row: row["deletion"]), label, colour)
-    labels = "Capacity, bits per input symbol", "Upper less lower bound, bits"
+    labels = "Capacity, bits per input symbol", "Gap between the bounds, bits"
     for axes, label, letter in zip(panels, labels, "ab", strict=True):
-        axes.set(xscale="log", xlabel="Chance of each error", ylabel=label)
+        axes.set(xscale="log", xlabel="Probability of each error", ylabel=label)
         axes.xaxis.set_major_formatter("{x:g}")
         axes.set_title(f"({letter})", loc="left", fontsize=10)
         axes.grid(True)

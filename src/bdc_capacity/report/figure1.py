@@ -26,7 +26,11 @@ def draw(upper: Path, lower: Path, laws: Path, png: Path, miniature: bool = Fals
     plot_both(panels, ours_lower, color=BLUE, label="Lower bound, recomputed")
     plot_both(panels, paper_lower, marker="s", label="Lower bound, as published", **rings)
     plot_both(
-        panels, geometric_rates(laws), linestyle=":", label="Geometric laws, recomputed", **earlier
+        panels,
+        geometric_rates(laws),
+        linestyle=":",
+        label="Geometric run lengths, recomputed",
+        **earlier,
     )
     panels[0].legend()
     save(figure, png, miniature)

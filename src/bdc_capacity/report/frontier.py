@@ -76,7 +76,7 @@ def _widths(axes: Axes, envelope: Envelope, grid: Floats) -> None:
     others = _tabulated_widths()
     rings = {"color": style.GREY, "fillstyle": "none", "label": "The best of the other works above"}
     axes.plot(list(others), list(others.values()), "o", **rings)  # type: ignore[arg-type]
-    axes.set(xlim=(0, 1), yscale="log", xlabel=style.D_LABEL, ylabel="Upper less lower bound, bits")
+    axes.set(xlim=(0, 1), yscale="log", xlabel=style.D_LABEL, ylabel="Gap between the bounds, bits")
     axes.set_ylim(1e-4, max(0.15, 1.2 * max(worst)))
     axes.yaxis.set_major_formatter("{x:g}")
     axes.grid(True)

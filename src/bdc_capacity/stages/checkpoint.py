@@ -67,7 +67,7 @@ class SavedArrays(Checkpoint):
         require(record.text("name") == path.stem, "it holds another part of the job")
         require(settings == self.settings, "it was made with other settings")
         known = path.stem in self.lasting or code in RELEASED_CODE or same_code(code, self.code)
-        require(known, "it was made by other code")
+        require(known, "it was made by other source code")
         saved = {key: record.stored(key) for key in arrays}
         for key, to in arrays.items():
             fits = (saved[key].shape, saved[key].dtype.kind) == (to.shape, to.dtype.kind)

@@ -16,7 +16,7 @@ def table(cells: list[Path], n_max: int, cell_summary: Path, capacity_table: Pat
         row = read_table(path, "cell_summary")[0]
         require(
             path.stem == f"n{row['n']}_k{row['k']}" and 0 <= row["lower"] <= row["upper"],
-            f"{path} is damaged: it does not hold an enclosure of its cell; delete it and rerun",
+            f"{path} is damaged: it does not hold bounds on its cell; delete it and rerun",
         )
         rows.append(row)
     entries = complete_table({(r["n"], r["k"]): (r["lower"], r["upper"]) for r in rows}, n_max)

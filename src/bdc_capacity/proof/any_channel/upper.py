@@ -72,7 +72,10 @@ def nominal_tails(strings: Strings, m: int, stay: float) -> Floats:
 def require_sizes(strings: Strings, code: Code) -> None:
     size = strings.outputs
     sizes = 1 <= code.order <= code.m <= 18 and size**code.m <= MAX_WORDS
-    require(sizes, "the code's order must be from 1 to m, and m must give 2^18 words at most")
+    require(
+        sizes,
+        "the output distribution's order must be from 1 to m, and m must give 2^18 words at most",
+    )
     require(0 <= code.r <= code.m and size**code.r <= MAX_KNOWN, "r is out of range")
     require(1 <= code.window <= MAX_WINDOW_BITS / math.log2(strings.inputs), "no such window")
     require(0 <= code.stay <= 0.99, "stay must be from 0 to 0.99")
@@ -89,14 +92,14 @@ def code_upper(strings: Strings, code: Code, threads: int) -> Estimate:
     require_symmetries(strings, code.symmetries)
     size, m = strings.outputs, code.m
     weights = word_weights(code.weights, code.symmetries[:, strings.inputs :], code.order + 1)
-    require(weights.min() >= 1, "the code gives some symbol no chance")
+    require(weights.min() >= 1, "the output distribution gives some symbol probability 0")
     require_memory("the walk over the windows", threads * 48e-6 * (code.window + 4) * size**m)
     most = memory_mb() * 1e6 / bytes_per_window(strings, code.window, code.r)
     windows = list_windows(strings, code.symmetries, code.window, most)
     require_closed(strings, windows)
     for row in windows.symmetries:
         kept = (weights[relabelled(row[strings.inputs :], code.order + 1)] == weights).all()
-        require(kept, "a symmetry does not keep the code")
+        require(kept, "a symmetry does not keep the output distribution")
 
     by_symbol = weights.reshape(size, -1)
     lengths = np.log2(by_symbol.sum(axis=0) / by_symbol).ravel()

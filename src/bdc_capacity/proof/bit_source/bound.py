@@ -85,7 +85,7 @@ def _require_source(source: BitSource, d: float, block: int, outputs: int, effor
     require_memory(f"a block of {block} bits", block_memory_mb(block, outputs, states))
     require(source.successor.shape == (states, 2), "each state needs two successors")
     require(np.isin(source.successor, np.arange(states)).all(), "a successor is not a state")
-    require((np.abs(source.flip - 0.5) <= 0.5).all(), "a flip chance is not in [0, 1]")
+    require((np.abs(source.flip - 0.5) <= 0.5).all(), "a flip probability is not in [0, 1]")
 
 
 def source_lower(

@@ -38,7 +38,7 @@ class Witness:
         require(fits, "the witness has the wrong length")
         total = (output * self.sizes).sum()
         is_law = output.min() >= MIN_PROBABILITY and abs(total - 1) < 1e-6
-        require(is_law, "the output law is not a law")
+        require(is_law, "the output distribution is not a probability distribution")
         # Each is the same at a word and its mirror image, so either end may be read first.
         self.orbit_cost, self.orbit_phi = -np.log2(output / total), point[1:]
         # The input of all zeros has one output, so this is its divergence.
@@ -179,5 +179,5 @@ def cell_enclosure(
     # If no sieve has run, or what it left out may not be negligible.
     if not (is_tabled(n, k) or total > 1 / 8):
         lower, upper, total = _ends(witness, witness.whole_part, threads)
-    require(2.0**-100 < total < 2.0**100, "the input law cannot be normalised")
+    require(2.0**-100 < total < 2.0**100, "the input distribution cannot be normalised")
     return Estimate(float(lower), error), Estimate(float(upper), error)

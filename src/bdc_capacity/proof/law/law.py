@@ -15,7 +15,7 @@ NEGLIGIBLE = 1e-12
 
 def law_array(law: Mapping[int, float]) -> Floats:
     """Check a law and scale it to sum to 1."""
-    require(law, "the law is empty")
+    require(law, "the run-length distribution is empty")
     for length, chance in law.items():
         require(
             1 <= length <= MAX_LENGTH and length == int(length),

@@ -49,15 +49,16 @@ def _merge_weights(law: Floats, deleted: float) -> Floats:
 def _require_affordable(law: Floats, w: Floats, runs: _Runs, channel: RepeatChannel) -> None:
     require(
         len(w) <= MAX_REACH,
-        f"at {channel} this law loses {runs.deleted:.2%} of its runs, so merged runs pass the"
-        f" limit of {MAX_REACH:,} bits; make its short runs rarer",
+        f"at {channel} this distribution loses {runs.deleted:.2%} of its runs, so merged runs"
+        f" pass the limit of {MAX_REACH:,} bits; make its short runs rarer",
     )
     width = channel.longest_output(len(law) + len(w))
     entries, logs = (len(law) + len(w)) * width, np.count_nonzero(law) * np.count_nonzero(w) * width
     require(
         entries <= MAX_TABLE and logs <= MAX_LOGS,
-        f"at {channel} this law needs {16 * entries / 1e9:.1f} GB and {logs:.1e} logarithms; the"
-        f" limits are {16 * MAX_TABLE / 1e9:.1f} GB and {MAX_LOGS:.0e}; use shorter runs",
+        f"at {channel} this distribution needs {16 * entries / 1e9:.1f} GB and {logs:.1e}"
+        f" logarithms; the limits are {16 * MAX_TABLE / 1e9:.1f} GB and {MAX_LOGS:.0e};"
+        " use shorter runs",
     )
 
 
@@ -84,7 +85,9 @@ def rate_lower(law: Floats, channel: RepeatChannel, reach: int | None = None) ->
     _require_affordable(law, w, runs, channel)
     bits = len(law) + len(w)
     slack = 128 * UNIT_ROUNDOFF * channel.exponent_size(bits) / survive**2
-    require(slack < 1e-3, f"at {channel} this law loses too many runs to be evaluated safely")
+    require(
+        slack < 1e-3, f"at {channel} this distribution loses too many runs to be evaluated safely"
+    )
     w, rho = w[: None if reach is None else reach + 1], channel.run_table(bits)
 
     merged = np.convolve(law, w)

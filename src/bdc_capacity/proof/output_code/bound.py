@@ -63,8 +63,11 @@ def code_upper(
     """value + error is an upper bound on C(d). The search for f may stop once `claim` is proved."""
     require_window(code.d, code.m, code.nominal_flip, window, r)
     require_memory(f"a window of {window} bits", window_memory_mb(code.m, window, threads, r))
-    require(len(code.repeat) == 1 << (code.m - 1), "the code has the wrong length")
-    require((np.abs(code.repeat - 0.5) <= 0.5 - 2.0**-40).all(), "the code is not a law")
+    require(len(code.repeat) == 1 << (code.m - 1), "the output distribution has the wrong length")
+    require(
+        (np.abs(code.repeat - 0.5) <= 0.5 - 2.0**-40).all(),
+        "the output distribution has a probability that is not strictly between 0 and 1",
+    )
     rewards = window_rewards(code, window, r, threads, checkpoint)
     f: np.ndarray
     if r == 0:

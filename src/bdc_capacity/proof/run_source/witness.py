@@ -77,9 +77,11 @@ def require_source(source: RunSource, channel: RepeatChannel) -> None:
     n, transition = len(source.lengths), source.transition
     require(
         transition.shape in ((1, n), (n, n), (n * n, n)),
-        f"with {n} lengths the transition needs 1, {n} or {n * n} rows of {n} chances each",
+        f"with {n} lengths the transition needs 1, {n} or {n * n} rows of {n} probabilities each",
     )
-    require(((transition >= 0) & (transition <= 1)).all(), "a transition chance is not in [0, 1]")
+    require(
+        ((transition >= 0) & (transition <= 1)).all(), "a transition probability is not in [0, 1]"
+    )
     for row, total in enumerate(transition.sum(axis=1)):
         require(
             abs(total - 1) <= SUM_TOLERANCE,

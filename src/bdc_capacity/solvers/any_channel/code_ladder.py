@@ -111,5 +111,5 @@ def proved_codes(
             code = code._replace(window=rung.code.window)
         else:
             code = fit_code(strings, rung, code, threads)
-        log.debug("proving an upper bound with a code of order %d", code.order)
+        log.debug("proving an upper bound with an output distribution of order %d", code.order)
         yield code, channel_upper(strings, code, threads)
