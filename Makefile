@@ -33,7 +33,7 @@ replay: venv
 	.venv/bin/python replay/any_channel.py $(CHANNELS)/lower_q4_davey-mackay_0.1_0.0_0.0.json
 	.venv/bin/python replay/any_channel.py $(CHANNELS)/upper_q4_davey-mackay_0.1_0.0_0.0.json
 
-# The upper bound, checked by Coq's kernel, and by the extracted checker on the published codes.
+# The upper bound, checked by Coq's kernel, and by the extracted checker on published certificates.
 formal: coq venv
 	$(FORMAL) kernel
 

@@ -41,7 +41,7 @@ class Timing(NamedTuple):
 
 
 class Tree(NamedTuple):
-    """Some code, and an empty folder to run it in."""
+    """Some source code, and an empty folder to run it in."""
 
     name: str
     code: Path

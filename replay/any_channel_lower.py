@@ -2,7 +2,8 @@
 
     C >= B - sum_u π(u) H(W(.|u)) + G - charge.
 
-φ is homogeneous and grows with each chance, so a rounding in a chance counts as one in the term.
+φ is homogeneous and grows with each probability, so a rounding in a probability counts as one in
+the term.
 A path's output y is kept as its *key*, the number of the word 1 y.
 """
 
@@ -19,7 +20,7 @@ from numba import config, njit
 
 LENGTHS = 8  # the lengths of S_1 from 7 on are merged
 STACK = 2**22  # twice the checker's, so that no input is retired sooner for want of room
-NEGLIGIBLE = 2.0**-300  # φ takes a smaller chance as 0, so that underflow cannot matter
+NEGLIGIBLE = 2.0**-300  # φ takes a smaller probability as 0, so that underflow cannot matter
 LONGEST_RUN = 32  # that a source counts
 SCATTER = 0x2545F4914F6CDD1D
 
@@ -37,16 +38,16 @@ class Source(NamedTuple):
 
 
 class Setting(NamedTuple):
-    """The strings of each u are listed by falling chance, and the last chance is 0."""
+    """The strings of each u are listed by falling probability, and the last probability is 0."""
 
     chance: Array  # W(s|u), rounded once
-    rest: Array  # the sum of the chances from this string on
+    rest: Array  # the sum of the probabilities from this string on
     number: Array
     scale: Array  # A^|s|
     length: Array  # |s|, merged
     width: int  # of a vector p
     largest_key: int  # that can take one more string
-    source: Array  # at most the chance of u in a state, at [state, u]
+    source: Array  # at most the probability of u in a state, at [state, u]
     following: Array  # the next state
     block: int
     threshold: float
@@ -62,7 +63,7 @@ class Stack(NamedTuple):
 
 @njit(inline="always", error_model="numpy")
 def phi(vectors: Array, i: int) -> tuple[float, float]:
-    """sum(p), and at most φ(p) but for len(p) + 2 roundings, for a row p of up to 256 chances."""
+    """sum(p), and at most φ(p) but for len(p) + 2 roundings, for a row of <= 256 probabilities."""
     mass, value = 0.0, 0.0
     for j in range(vectors.shape[1]):
         mass += vectors[i, j] if vectors[i, j] > NEGLIGIBLE else 0.0
@@ -241,7 +242,7 @@ def ambiguity(channel: Channel, s: Setting, source: Source, pi: Array, order: in
 
 
 def string_entropy(channel: Channel, source: Source, pi: Array) -> Interval:
-    """Its upper end is at least sum_u π(u) H(W(.|u)): π's missing mass gets the largest H."""
+    """Its upper bound is at least sum_u π(u) H(W(.|u)): π's missing mass gets the largest H."""
     entropies = np.array([-mean_log(law, list(law.values())).lo for law in channel.laws])
     savings = below(entropies.max() - entropies)
     saved = below((pi * savings[last_symbols(source)]).sum(), len(pi))

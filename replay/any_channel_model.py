@@ -14,7 +14,7 @@ MOST_STRINGS = 2**17  # A^K
 MOST_SYMMETRIES = 2**16
 MOST_WORDS = 2**26
 
-Law = dict[tuple[int, ...], Fraction]  # the strings with a positive chance
+Law = dict[tuple[int, ...], Fraction]  # the strings with a positive probability
 
 
 class Channel(NamedTuple):
@@ -60,7 +60,7 @@ def named_laws(fields: Fields, inputs: int, cut: int) -> list[Law]:
     require("table" not in fields, "a named model has no table")
     d, i, p = (fields.number(key, 0, 1) for key in ("deletion", "insertion", "substitution"))
     require(d + i <= 1, "deletion and insertion must add up to at most 1")
-    # Each part is a number of uniform symbols, whether the sent symbol follows, and a chance.
+    # Each part is a number of uniform symbols, whether the sent symbol follows, and a probability.
     parts = [(0, False, d), (2, False, i), (0, True, 1 - d - i)]
     if fields["model"] == "davey-mackay":
         require(i < 1, "insertion must be below 1")
@@ -137,7 +137,7 @@ def read_channel(fields: Fields) -> Channel:
 
 
 def mean_log(law: Law, values: list[Fraction]) -> Interval:
-    """The mean of the logarithms of `values`, which has one entry for each string of the law."""
+    """The mean of the logarithms of `values`, which has one entry for each string of `law`."""
     return (Interval.of(list(law.values())) * Interval.of(values).log2()).sum()
 
 

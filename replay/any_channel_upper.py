@@ -34,7 +34,7 @@ class Setting(NamedTuple):
     start: Array
     chances: Array  # a tree of W(.|u) for each u, with strings cut to m symbols, rounded once
     lengths: Array  # at least the mean of len(S|z), at [u, z]
-    tails: Array  # a tree of the nominal law of t for each w_L
+    tails: Array  # a tree of the nominal distribution of t for each w_L
 
 
 class Graph(NamedTuple):
@@ -45,7 +45,7 @@ class Graph(NamedTuple):
     first: Array  # the moves of w_L are those from first[w_L] to first[w_L + 1]
     before: Array  # a move's q,
     after: Array  # its (s q)[r],
-    chance: Array  # and at least its chance
+    chance: Array  # and at least its probability
 
 
 @njit(inline="always")
@@ -62,7 +62,7 @@ def add_multiple(total: Array, factor: float, terms: Array, offset: int) -> None
 
 @njit
 def beginnings(s: Setting, law: Array) -> Array:
-    """The chance that the string begins with v, for each v. It adds m A roundings."""
+    """The probability that the string begins with v, for each v. It adds m A roundings."""
     total = law.copy()
     for node in range(s.start[s.m] - 1, -1, -1):
         value = total[node]
@@ -74,7 +74,7 @@ def beginnings(s: Setting, law: Array) -> Array:
 
 @njit
 def prepend(s: Setting, law: Array, begins: Array, u: int) -> Array:
-    """The law, cut to m symbols, after u is put before the input. It adds K + 3 roundings."""
+    """The distribution, cut to m symbols, once u is put before the input. Adds K + 3 roundings."""
     out = np.zeros(len(law))
     for k in range(s.longest + 1):
         for string, chance in enumerate(level(s.start, s.chances[u], k)):
@@ -154,7 +154,7 @@ def worst_cost(s: Setting, a: Array, c: Array) -> Array:
 
 @njit(nogil=True)
 def fill_rewards(s: Setting, windows: Array, target: Array, rewards: Array) -> None:
-    """Store at least R. Windows that follow each other share the laws of their common far end."""
+    """Store at least R. Consecutive windows share the distributions of their common far end."""
     a = [np.zeros(s.start[s.m + 1]) for _ in range(s.window + 1)]
     nominal = a.copy()
     a[0][0] = 1
@@ -210,7 +210,7 @@ def mean_lengths(channel: Channel, weights: Array, m: int) -> Array:
 
 
 def first_symbols(channel: Channel, m: int) -> Array:
-    """For each u, a tree of the law of its string cut to m symbols, rounded once."""
+    """For each u, a tree of the distribution of its string cut to m symbols, rounded once."""
     base = channel.outputs
     tree = np.zeros((channel.inputs, sum(base**j for j in range(m + 1))))
     for u, law in enumerate(channel.laws):
@@ -222,7 +222,7 @@ def first_symbols(channel: Channel, m: int) -> Array:
 
 
 def nominal_tails(channel: Channel, stay: float, m: int) -> Array:
-    """Not trusted: any law would do."""
+    """Not trusted: any distribution would do."""
     base = channel.outputs
     law = np.zeros((channel.inputs, base))
     for chances in channel.chances[1:]:

@@ -64,7 +64,7 @@ def product(a: Array, b: Array) -> Array:
 
 
 def stationary(step: Array) -> Array:
-    """At most the stationary law of a chain T >= step.
+    """At most the stationary distribution of a chain T >= step.
 
     π = π T^n, so π(s) is at least the least entry in column s of T^n. If one such entry is
     positive, which is Doeblin's condition, then π is unique and the chain is ergodic.
@@ -87,7 +87,7 @@ class Interval:
 
     @staticmethod
     def of(x: Any) -> Interval:
-        """Enclose exact numbers: integers, fractions or floats, or nested lists of them."""
+        """Intervals around exact numbers: integers, fractions, floats, or nested lists of them."""
         if isinstance(x, Interval):
             return x
         nearest = np.array(x, dtype=np.float64)
@@ -120,7 +120,7 @@ class Interval:
 
     @property
     def least(self) -> Any:
-        """The lower end of a quantity that cannot be negative."""
+        """The lower bound on a quantity that cannot be negative."""
         return np.maximum(self.lo, 0.0)
 
     def positive(self) -> Interval:

@@ -1,4 +1,4 @@
-"""Replay a `cell` certificate: "A cell" of docs/proofs.md.
+"""Replay a `cell` certificate: "Lower and upper bounds on one cell" of docs/proofs.md.
 
     I(p) <= C_{n,k} <= max_x D(P_x || q).
 

@@ -61,7 +61,7 @@ class Fields(dict[str, Any]):
         return self.number(key, least, most, depth, whole=True)
 
     def chance(self, key: str, depth: int = 0) -> Any:
-        """A chance that keeps clear of 0 and 1."""
+        """A probability that keeps clear of 0 and 1."""
         return self.number(key, Decimal("1e-15"), 1 - Decimal("1e-15"), depth)
 
     def channel(self) -> tuple[bool, Fraction]:

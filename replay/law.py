@@ -1,4 +1,6 @@
-"""Replay a `law` certificate: "Theorem 4 and its tails" of docs/proofs.md.
+"""Replay a `law` certificate.
+
+The proof is "The lower bound from independent run lengths (Theorem 4)" of docs/proofs.md.
 
     rate = [ H(K) - sum P_z w_r G_zr + log(d) sum z P_z d^z / (1-D) ] / [ m (1+D)/(1-D) ].
 
@@ -33,7 +35,7 @@ def merge_weights(merge: Interval) -> Interval:
 
 @njit
 def convolutions(least: Array, most: Array, rows: int, width: int) -> tuple[Array, Array]:
-    """Both ends of rho(a, k), from both ends of rho(1, k)."""
+    """Lower and upper bounds on rho(a, k), from those on rho(1, k)."""
     lo, hi = np.zeros((rows, width)), np.zeros((rows, width))
     lo[0, 0] = hi[0, 0] = 1
     for a in range(1, rows):

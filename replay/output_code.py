@@ -2,10 +2,10 @@
 
     C(d) <= max over (u,w,q) of [ R(u,w,q) + d f(w',q) + (1-d) f(w',q') - f(w,q) ].
 
-A string is a number whose highest bit is its first. A law on strings of up to m bits keeps a string
-y of j bits in row 2^j + y; its columns are windows that differ only in their last few bits. By
-complement, a window's last bit is taken to be 0. The tables R[q, u w] and f[q, w] number u w and w
-by their flips.
+A string is a number whose highest bit is its first. A distribution on strings of up to m bits keeps
+a string y of j bits in row 2^j + y; its columns are windows that differ only in their last few
+bits. By complement, a window's last bit is taken to be 0. The tables R[q, u w] and f[q, w] number u
+w and w by their flips.
 """
 
 from concurrent.futures import ThreadPoolExecutor
@@ -35,7 +35,7 @@ class Setting(NamedTuple):
 
 @njit
 def prepend(s: Setting, law: Array, bit: int) -> Array:
-    """The law of the first m output bits, after `bit` is put before the input. Five roundings."""
+    """The distribution of the first m output bits, with `bit` before the input. Five roundings."""
     out = s.lose * law
     for j in range(s.m):
         for y in range(2**j, 2 ** (j + 1)):

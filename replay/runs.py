@@ -2,8 +2,9 @@
 
     C >= sum_s nu(s) [ output(s) - noise(s) + gain(s) ] / m.
 
-`output` and, since f is kept at or above 0, Sf increase with every chance in them. `noise` charges
-whatever mass is missing at the rate `tail`. So lower bounds on the chances serve for all three.
+`output` and, since f is kept at or above 0, Sf increase with every probability in them. `noise`
+charges whatever mass is missing at the rate `tail`. So lower bounds on the probabilities serve for
+all three.
 In an index, a run is the number of its length. An array that is no Interval holds lower bounds.
 """
 
@@ -76,7 +77,7 @@ class Model:
 
 
 def open_states(model: Model) -> tuple[Interval, Interval]:
-    """nu and m. The map nu -> π - nu F0 takes an enclosure of its fixed point to another."""
+    """nu and m. The map nu -> π - nu F0 takes an interval around its fixed point to another."""
     n, lazy = model.n, below((np.eye(model.n**2) + model.advance(model.T.least)) / 2)
     least = Interval.of(stationary(lazy).reshape(n, n))
     pi = Interval(least.lo, (least + (1 - least.sum())).hi)
@@ -140,7 +141,7 @@ class Shapes(NamedTuple):
     """The kept shapes that differ only in k."""
 
     last: tuple[int, int]  # e_i and e_(i+1)
-    path: Array | None  # after a merge, the chance of going from v to run j+2i-1 and on to e_i
+    path: Array | None  # after a merge, the probability of going from v to run j+2i-1 and on to e_i
     chances: Array  # g(z,r,k) / (1 - d^z)
     matrices: Array  # M
 
@@ -162,7 +163,7 @@ def kept_shapes(model: Model, nu: Array, threshold: float) -> dict[tuple[int, in
         return below(np.array([[min(w, true << 400) / true for w in row] for row in weights]))
 
     def walk(e: list[int], seen: Array, path: Array | None, reach: Array) -> Iterator[Shapes]:
-        """e is e_-1 .. e_i. reach[v, o] is the chance, given v, of these and of o as run j+2i+1."""
+        """e is e_-1 .. e_i. reach[v, o] is the probability, given v, of e and o as run j+2i+1."""
         r, here = int(model.lengths[e[2:]].sum()), product(reach.T, seen)
         if len(e) - 2 > model.depth or here.sum() < threshold or not model.in_range(r):
             return
@@ -187,7 +188,7 @@ def kept_shapes(model: Model, nu: Array, threshold: float) -> dict[tuple[int, in
 
 @njit(error_model="numpy")
 def box(grid: Array, x: float) -> tuple[int, int, float]:
-    """Two points, and a chance for the second with which their mean is at most x."""
+    """Two points, and a probability for the second with which their mean is at most x."""
     low = int(np.searchsorted(grid, x, side="right")) - 1
     if low == len(grid) - 1:
         return low, low, 0.0
@@ -198,7 +199,7 @@ def box(grid: Array, x: float) -> tuple[int, int, float]:
 def sum_over_k(
     chances: Array, matrices: Array, behind: Array, ahead: Array, f: Array, mass: Array
 ) -> Array:
-    """sum_k chance [ reward mass + f(A', B') ] on the grid, but for len(chances) + 8 roundings.
+    """sum_k `chance` [ reward mass + f(A', B') ] on the grid, but for len(chances) + 8 roundings.
 
     The last axis of f and of mass runs over the odd runs of the next context.
     """

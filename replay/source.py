@@ -1,11 +1,11 @@
-"""Replay a `source` certificate: "The finite-state lower bound" of docs/proofs.md.
+"""Replay a `source` certificate: "The lower bound from a source of bits" of docs/proofs.md.
 
 With G(v) = h(d) - H(B | output of v), where B says whether the first bit of v survives,
 
     C(d) >= (1-d) H_J - h(d) + sum_(v in S) P(v) H(B | output of v).
 
 Both entropies are sums of terms a log((a+b)/a) + b log((a+b)/b), which increase with the masses
-a and b. So every chance in this file is a lower bound, and each step rounds down.
+a and b. So every probability in this file is a lower bound, and each step rounds down.
 """
 
 from concurrent.futures import ThreadPoolExecutor

@@ -15,7 +15,7 @@ RUNS = planned("stationary/runs_{d}")
 
 
 rule ascend_law:
-    """Improve the heuristic's law by gradient ascent on Theorem 4 itself.
+    """Improve the heuristic's run-length distribution by gradient ascent on Theorem 4 itself.
 
     It runs at each d of frontier_d, and on the Poisson channels of frontier_lambdas.
     """
@@ -302,7 +302,8 @@ rule nearby_runs:
 rule frontier_table:
     """Take the best lower and upper bounds at each point.
 
-    Its certificates are those of every hub, of every nearby point, and of the laws of ascend_law.
+    Its certificates are those of every hub, of every nearby point, and of the distributions of
+    ascend_law.
     """
     input:
         certificates=certificates_of("frontier"),

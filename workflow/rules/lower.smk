@@ -1,6 +1,6 @@
-# The paper's lower bound on C(d). A law is a distribution of the input's run lengths. One is found
-# for the deletion channel at each d of the setting lower_d, and for the Poisson repeat channel at
-# poisson_lambda (by the heuristic) and at geometric_lambda (the geometric baseline).
+# The paper's lower bound on C(d). A `law` is a distribution of the input's run lengths. One is
+# found for the deletion channel at each d of the setting lower_d, and for the Poisson repeat
+# channel at poisson_lambda (by the heuristic) and at geometric_lambda (the geometric baseline).
 #
 # settings.smk explains the helpers that the rules use.
 
@@ -10,9 +10,10 @@ PAPER_LAWS = [job.name.removeprefix("search/") for job in RUN.plan.jobs("paper",
 
 
 rule search_law:
-    """Find a law by the paper's heuristic, or else the best geometric one.
+    """Find a run-length distribution by the paper's heuristic, or else the best geometric one.
 
-    The geometric law does not use the seed, the hops or the iterations, and is not rerun for them.
+    The geometric distribution does not use the seed, the hops or the iterations, and is not rerun
+    for them.
     """
     output:
         law=f"{RESULTS}/laws/{{method}}_{{channel}}_{{parameter}}.csv",
@@ -44,9 +45,9 @@ rule search_law:
 
 
 rule evaluate_law:
-    """Prove the rate of a law, by Theorem 4 of Drinea and Mitzenmacher.
+    """Prove the rate of a run-length distribution, by Theorem 4 of Drinea and Mitzenmacher.
 
-    It also serves the laws of the rule ascend_law, in frontier.smk.
+    It also serves the distributions of the rule ascend_law, in frontier.smk.
     """
     input:
         law=f"{RESULTS}/laws/{{method}}_{{channel}}_{{parameter}}.csv",
@@ -100,7 +101,7 @@ rule lower_table:
 
 
 rule laws:
-    """Target: the paper's laws."""
+    """Target: the paper's run-length distributions."""
     input:
         results_of("paper", "search/"),
 

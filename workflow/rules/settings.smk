@@ -1,9 +1,9 @@
 # The settings, and the few helpers that the rules share.
 #
 # Every job runs `bdc stage MODULE.FUNCTION --flag value ...`, which calls that Python function in
-# src/bdc_capacity/ with one argument for each flag. The defaults of the settings are in config.yaml,
-# and workflow/schemas/config.schema.yaml describes them. `snakemake -n -p FILE` prints the command
-# of one file, with all its values.
+# src/bdc_capacity/ with one argument for each flag. The defaults of the settings are in
+# config.yaml, and workflow/schemas/config.schema.yaml describes them. `snakemake -n -p FILE` prints
+# the command of one file, with all its values.
 #
 # A command is given the .csv or the .png of a table or a figure. It writes the other formats
 # (.parquet, .tex, .md, .pdf) beside that.
@@ -61,7 +61,8 @@ def planned(pattern):
     its `.mem_mb`, its `.threads` (at most the setting max_threads), its `.runtime` (at most
     max_runtime), and its expected `.seconds`, which serve as its priority: long jobs start first.
 
-    A cell, a law or a hub may be asked for by its file, even if the settings do not list it.
+    A cell, a run-length distribution or a hub may be asked for by its file, even if the settings
+    do not list it.
     """
     return Planned(RUN, pattern)
 

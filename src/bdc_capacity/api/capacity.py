@@ -1,4 +1,4 @@
-"""`bdc capacity`: find and prove both bounds on any channel, with sizes that fit a time."""
+"""`bdc capacity`: prove lower and upper bounds on any channel, with sizes that fit a time."""
 
 import logging
 from pathlib import Path

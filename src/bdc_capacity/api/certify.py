@@ -1,4 +1,4 @@
-"""`bdc certify`: find and prove both bounds at one d, with sizes that fit a time."""
+"""`bdc certify`: prove lower and upper bounds at one d, with sizes that fit a time."""
 
 import importlib
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`bdc finite`: bounds on the best code of a given length, with sizes that fit a time."""
+"""`bdc finite`: bounds on the best error-correcting code of a given length, within a time."""
 
 import logging
 import math

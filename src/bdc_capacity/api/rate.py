@@ -1,4 +1,4 @@
-"""`bdc rate`: the rate of a user's own law or source, with its certificate if one is asked for."""
+"""`bdc rate`: the rate of a user's own input distribution, with its certificate if asked for."""
 
 import logging
 import os
@@ -88,7 +88,7 @@ def _rate(given: Mapping[Any, Any] | str, request: RateRequest) -> RateBound:
 
 
 def _mapping(given: Any) -> dict[Any, Any]:
-    """From a mapping, a Series, pairs, or a DataFrame with the columns of a law's file."""
+    """From a mapping, a Series, pairs, or a DataFrame with the columns of a distribution's file."""
     if hasattr(given, "columns"):
         frame = given.reset_index() if given.index.name else given
         frame = frame.rename(columns=lambda name: str(name).strip().lower())
@@ -107,7 +107,7 @@ def _mapping(given: Any) -> dict[Any, Any]:
 
 
 def user_rate(given: Any, request: RateRequest) -> RateBound:
-    """For a law or a source, or for the path of a file. That is read once, so it may be a pipe."""
+    """For an input distribution, or its file's path. That is read once, so it may be a pipe."""
     require(np.isfinite(request.effort), "effort must be finite")
     if request.certificate:
         require_writable(request.certificate)

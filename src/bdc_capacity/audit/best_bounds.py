@@ -16,7 +16,7 @@ from bdc_capacity.results import Bounds
 from bdc_capacity.store.bundle import PUBLISHED
 from bdc_capacity.store.tables import Row, read_table
 
-# A width this many times that at the grid points on both sides is mostly due to the distance.
+# A gap this many times that at the grid points on both sides is mostly due to the distance.
 FAR_OFF = 1.3
 
 

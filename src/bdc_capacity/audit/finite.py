@@ -1,4 +1,4 @@
-"""The rows on codes of a finite length, and how they follow from the certificates."""
+"""The rows on error-correcting codes of a finite length, and how the certificates imply them."""
 
 from collections.abc import Hashable
 from decimal import Decimal
@@ -99,7 +99,7 @@ def _check_rate(row: Row, known: Consequences) -> None:
 
 
 def _check_error(row: Row, known: Consequences) -> None:
-    """For codes of 2^bits words."""
+    """For error-correcting codes of 2^bits words."""
     setup, bits = _setup(row, known.claims), number(row, "bits")
     require(0 <= bits < 1e6, "bits is out of range")
     if "error_lower" in row:

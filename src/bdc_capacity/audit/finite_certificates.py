@@ -1,4 +1,4 @@
-"""The certificates on codes of a finite length: their claims, and their checks.
+"""The certificates on error-correcting codes of a finite length: their claims, and their checks.
 
 A certificate speaks of a channel, a length and an error probability. The converse says that every
 code with at most that error probability has at most 2^upper_bits words, if each is read once. The

@@ -168,7 +168,7 @@ class Audit:
 
 
 def _declares_omitted(row: Row) -> bool:
-    """A row of omitted.csv: an enclosure that names neither its solver nor its source."""
+    """A row of omitted.csv: an interval that names neither its solver nor its source."""
     others = {"solver", "source", "quantity"}
     return {"n", "k", "lower", "upper"} <= row.keys() and not others & row.keys()
 

@@ -1,8 +1,8 @@
 """Hashes of source code, so that an edit invalidates just what it can change.
 
 A hash is of the syntax tree. It ignores comments, docstrings and layout, and is the same under
-every version of Python. It is of the code that this process runs, which need not be on disk any
-more: the package notes the state of its files as it is first imported.
+every version of Python. It is of the source code that this process runs, which need not be on disk
+any more: the package notes the state of its files as it is first imported.
 """
 
 import ast
@@ -102,7 +102,7 @@ def _read(module: str) -> _Module:
 def code_hash(module: str) -> str:
     """Of a module, such as "solvers.cell.solve", and all of this package that it reaches.
 
-    The release number is not code.
+    The release number does not count as source code.
     """
     found: dict[str, _Module] = {}
     pending = {module}
@@ -116,5 +116,5 @@ def code_hash(module: str) -> str:
 
 
 def same_code(first: object, second: object) -> bool:
-    """Whether two hashes are known to be of the same code."""
+    """Whether two hashes are known to be of the same source code."""
     return first == second != EDITED

@@ -5,9 +5,9 @@ from bdc_capacity.plan.job import START_SECONDS, Config
 from bdc_capacity.plan.kind import FrontierMethod, Nearby, SecondsAndMb
 from bdc_capacity.solvers.any_channel.cost import budget
 
-# Past this, an output code gives the better bound in the same time.
+# Past this, the `output_code` method gives the better bound in the same time.
 LAST_D = 0.35
-# The time of a point between two hubs. Past that d, it is too short to beat an output code.
+# The time of a point between two hubs. Past that d, it is too short to beat that method.
 NEARBY_MINUTES, LAST_NEARBY_D = 0.11, 0.135
 
 

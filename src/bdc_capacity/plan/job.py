@@ -11,7 +11,7 @@ from bdc_capacity.numerics.machine import require_memory
 Config = dict[str, Any]
 START_SECONDS = 1.3  # of Python, for a job that imports scipy, pandas or matplotlib
 SECONDS_PER_THREAD = 60
-SHORT_SECONDS = 5  # a cell or a law that takes less is run by a worker
+SHORT_SECONDS = 5  # a job for a cell or run lengths that takes less is run by a worker
 # What a job asks a scheduler for, beside what the cost models expect.
 SPARE_MEMORY, SPARE_MINUTES, SLOWER_NODE = 1.2, 5, 4
 LEAST_MB = 400  # for any job, since a host's first one compiles its kernels

@@ -1,4 +1,4 @@
-"""The jobs that find a law of run lengths, and those that evaluate it."""
+"""The jobs that find a distribution of run lengths, and those that evaluate it."""
 
 from bdc_capacity.plan.job import SHORT_SECONDS, START_SECONDS, Config, Job, spelled_number
 from bdc_capacity.proof.law.channel import RepeatChannel
@@ -18,7 +18,7 @@ def _law_settings(law: str) -> Config:
 
 
 def search_job(config: Config, law: str) -> Job:
-    """For a law's name, such as heuristic_deletion_0.5."""
+    """For a distribution's name, such as heuristic_deletion_0.5."""
     settings = _law_settings(law) | {"span": config["search_span"]}
     runs = longest_run(RepeatChannel(settings["channel"], settings["parameter"]), settings["span"])
     seconds = START_SECONDS + 1e-6 * runs**2

@@ -1,4 +1,4 @@
-"""The sizes and costs of the upper bound from an output code."""
+"""The sizes and costs of the upper bound from an output distribution."""
 
 from collections.abc import Iterator
 from math import sqrt
@@ -8,14 +8,14 @@ from bdc_capacity.plan.kind import FIRST_WIDE_D, FrontierMethod, Nearby, Seconds
 from bdc_capacity.proof.output_code.limits import require_window, window_memory_mb
 from bdc_capacity.solvers.output_code import cost
 
-# Past this, the bound that is carried from here is better than one found at d.
+# Past this, the bound that is extended from here is better than one found at d.
 LAST_D = 0.72
 # An entry that gives all of these and no `r` means r = 0.
 WHOLE_WITHOUT_R = {"m", "flip", "fit_window", "window", "iterations"}
 
 
 def _sizes(given: Config) -> Config:
-    """The code sees as much output as its window leaves. The tail matters more as d grows."""
+    """The distribution sees all the output that its window leaves. The tail matters at large d."""
     d = given["d"]
     fit_window = min(19, round(15.3 + 5 * sqrt(d))) + (d > 0.52)
     r = 0 if d < 0.08 else 2 if d < 0.13 else 3 if d < 0.28 else 4

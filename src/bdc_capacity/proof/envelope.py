@@ -1,7 +1,7 @@
 """From bounds at a few d to bounds at every d, in exact arithmetic.
 
 C(d)/(1-d) does not increase with d (Rahmati and Duman, Theorem 1). So an upper bound on that
-ratio carries to larger d, and a lower bound to smaller d.
+ratio extends to larger d, and a lower bound to smaller d.
 """
 
 import math
@@ -24,7 +24,7 @@ class Anchor(NamedTuple):
         return self.ratio * (1 - exact(d))
 
     def origin(self, d: Number) -> str:
-        """The method, and where the bound was carried from if it was."""
+        """The method, and where the bound was extended from if it was."""
         carried = 0 < self.d < 1 and self.d != exact(d) and " at " not in self.method
         return f"{self.method} at d = {float(self.d):g}" if carried else self.method
 
@@ -46,7 +46,7 @@ def poisson_anchor(repeats: float, rate: float, method: str) -> Anchor:
 
 
 def gallager_anchors(d: Number) -> list[Anchor]:
-    """C(d) >= 1 - h(d) for d <= 1/2 (Gallager; Zigangirov), less 10^-12 for rounding."""
+    """C(d) >= 1 - h(d) for d <= 1/2 (Gallager; Zigangirov), minus 10^-12 for rounding."""
     if d > 0.5:
         return []
     entropy = -sum(p * math.log2(p) for p in (float(d), 1 - float(d)) if p)

@@ -1,7 +1,8 @@
-"""The best bounds at any d, and the largest width between them, in exact arithmetic.
+"""The best bounds at any d, and the largest gap between them, in exact arithmetic.
 
-Two steps move a bound to another d: carrying C(d)/(1-d) as in `envelope`, and for very short
-distances the opposite way, `step_loss`. docs/proofs.md ("Every d") has both.
+Two steps move a bound to another d: extending C(d)/(1-d) as in `envelope`, and for very short
+distances the opposite way, `step_loss`. "Extending the bounds to every d" of docs/proofs.md
+has both.
 """
 
 from bisect import bisect_left, bisect_right
@@ -80,9 +81,9 @@ class Envelope:
         return min(options, key=lambda each: each.value)
 
     def largest_width(self, least: Number, most: Number) -> Fraction:
-        """The supremum of upper - lower over least <= d <= most, by carrying alone.
+        """The supremum of upper - lower over least <= d <= most, by extending the ratios alone.
 
-        Between two neighbouring anchors both ratios are constant, so the width falls as 1 - d.
+        Between two neighbouring anchors both ratios are constant, so the gap falls as 1 - d.
         """
         ends = exact(least), exact(most)
         inside = {d for d in self._lower_d + self._upper_d if ends[0] < d < ends[1]}

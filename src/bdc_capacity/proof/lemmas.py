@@ -13,7 +13,7 @@ Uppers = Mapping[Cell, Fraction]
 
 
 class Entry(NamedTuple):
-    """An enclosure of C_{n,k}. `source` says what gave the upper end."""
+    """Lower and upper bounds on C_{n,k}. `source` says what gave the upper bound."""
 
     lower: float
     upper: float
@@ -56,7 +56,7 @@ def complete_table(computed: Mapping[Cell, tuple[float, float]], n_max: int) -> 
             options += [(lemma3_upper(upper, n, k, s), "lemma3") for s in range(2, n // 2 + 1)]
             best, source[n, k] = min(options, key=lambda option: option[0])
             upper[n, k] = exact(round_up(best))
-    # Lower ends: the first lemma read backwards, and one more deletion cannot help.
+    # Lower bounds: the first lemma read backwards, and one more deletion cannot help.
     lower: dict[Cell, float] = {}
     for n in range(n_max, 0, -1):
         for k in range(n + 1):

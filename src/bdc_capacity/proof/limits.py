@@ -2,7 +2,7 @@
 
 from bdc_capacity.errors import require
 
-# What one input bit adds to the relative error of a chance, in unit roundoffs, if d <= 0.99.
+# What one input bit adds to the relative error of a probability, in unit roundoffs, if d <= 0.99.
 STEP_ROUNDINGS = 110
 MIN_D, MAX_D = 1e-4, 0.99
 

@@ -24,7 +24,7 @@ def block_upper(upper: Mapping[Cell, float], d: Number) -> tuple[Fraction, int]:
 def upper_curve(
     upper: Mapping[Cell, float], grid: Iterable[float]
 ) -> dict[float, tuple[Anchor, int]]:
-    """For each d < 1: the best bound, carried from a smaller d if that helps, and its n."""
+    """For each d < 1: the best bound, extended from a smaller d if that helps, and its n."""
     blocks = {d: block_upper(upper, d) for d in sorted(grid)}
     anchors = [anchor(d, bound, "blocks") for d, (bound, _) in blocks.items()]
     best = {d: best_upper(anchors, d) for d in blocks}

@@ -1,4 +1,4 @@
-"""The bounds on other channels, and their widths."""
+"""The bounds on other channels, and the gaps between them."""
 
 from collections import defaultdict
 from itertools import cycle

@@ -49,7 +49,7 @@ def _published_bounds(panels: tuple[Axes, Axes]) -> None:
 
 
 def _tabulated_widths() -> dict[float, float]:
-    """The best published upper bound less the best lower one, wherever a lower one is tabulated."""
+    """The best published upper bound minus the best lower one, wherever that is tabulated."""
     widths = {}
     for d, earlier in literature.EARLIER_LOWER.items():
         constants = literature.SOYSAL_UPPER_CONSTANT, literature.PINTO_RIBEIRO_CONSTANT
@@ -61,7 +61,7 @@ def _tabulated_widths() -> dict[float, float]:
 
 
 def _widths(axes: Axes, envelope: Envelope, grid: Floats) -> None:
-    """The largest width between each two points, and the width at the points."""
+    """The largest gap between each two points, and the gap at the points."""
     edges = np.union1d(grid, np.arange(101) / 100)
     worst = [float(envelope.largest_width(*ends)) for ends in pairwise(edges)]
     own = [float(envelope.upper(d).value - envelope.lower(d).value) for d in grid[1:]]

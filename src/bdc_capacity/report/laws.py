@@ -1,4 +1,4 @@
-"""The run-length laws that the search found."""
+"""The run-length distributions that the search found."""
 
 from pathlib import Path
 
@@ -12,7 +12,7 @@ MOST_PANELS = 6
 
 
 def draw(certificates: list[Path], png: Path, miniature: bool = False) -> None:
-    """An even choice of the laws, the first and the last among them."""
+    """An even choice of the distributions, the first and the last among them."""
     count = min(MOST_PANELS, len(certificates))
     columns = min(3, count)
     rows = -(-count // columns)

@@ -1,4 +1,4 @@
-"""Tables 1 and 2 as CSV, LaTeX and Markdown. A difference is ours less the paper's."""
+"""Tables 1 and 2 as CSV, LaTeX and Markdown. A difference is ours minus the paper's."""
 
 from decimal import Decimal
 from pathlib import Path

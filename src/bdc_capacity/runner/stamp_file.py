@@ -36,7 +36,7 @@ def context(results: Path, files: Iterable[str | Path]) -> str:
 
 
 def write_stamp(path: Path, stamp: Stamp, code: str | None) -> None:
-    """With no code, it is the stamp of a result of unknown origin."""
+    """With no hash of the source code, it is the stamp of a result of unknown origin."""
     origin = {"code": code, "version": __version__} if code else {}
     write_text(path, json.dumps(stamp | origin | {"format": FORMAT}, sort_keys=True) + "\n")
 

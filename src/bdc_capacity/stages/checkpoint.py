@@ -24,8 +24,9 @@ WORK_PER_SAVE, LONGEST_WAIT = 20, 240
 class SavedArrays(Checkpoint):
     """Saves under `folder` at most every `seconds`. A failed save never stops the job.
 
-    A file is taken back only under the settings and the code that made it. The `lasting` names
-    hold nothing that is taken on trust: they serve any code, and stay when the job is done.
+    A file is taken back only under the settings and the source code that made it. The `lasting`
+    names hold nothing that is taken on trust: they serve any source code, and stay when the job is
+    done.
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""The jobs of the two bounds on codes of a finite length."""
+"""The jobs of the two bounds on error-correcting codes of a finite length."""
 
 import logging
 from decimal import ROUND_CEILING, ROUND_FLOOR

@@ -1,4 +1,4 @@
-"""From the certificates on codes of a finite length to their rows."""
+"""From the certificates on error-correcting codes of a finite length to their rows."""
 
 from decimal import ROUND_FLOOR
 from pathlib import Path

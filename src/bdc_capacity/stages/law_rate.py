@@ -1,4 +1,4 @@
-"""Theorem 4 on a law, with its certificate."""
+"""Theorem 4 on a distribution, with its certificate."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""The jobs that find a run-length law. Each writes the law, and a row on how it was found."""
+"""The jobs that find a run-length distribution. Each writes it, and a row on how it was found."""
 
 from pathlib import Path
 
@@ -26,7 +26,7 @@ def find_law(
     iterations: int = 0,
     start: Path | None = None,
 ) -> None:
-    """Run the heuristic, fit the geometric baseline, or ascend from the law in `start`."""
+    """Run the heuristic, fit the geometric baseline, or ascend from the distribution in `start`."""
     repeat = RepeatChannel(channel, parameter)
     model, penalty = RateModel(repeat, longest_run(repeat, span)), None
     if start:

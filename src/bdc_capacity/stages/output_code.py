@@ -1,4 +1,4 @@
-"""The jobs of the upper bound from an output code."""
+"""The jobs of the upper bound from an output distribution."""
 
 import logging
 from dataclasses import replace
@@ -26,7 +26,7 @@ STAGE = "stages.output_code"
 CYCLE_HEADROOM = 5e-7
 # Value iteration never quite arrives, so another checker needs more.
 VALUE_HEADROOM = 8e-6
-# Enough for any code, and it keeps the many nearby certificates small.
+# Enough for any output distribution, and it keeps the many nearby certificates small.
 CODE_DIGITS = 5
 
 
@@ -39,7 +39,7 @@ def certify_code(
     checkpoint: Checkpoint = NO_CHECKPOINT,
     **search: int,
 ) -> None:
-    """Bound the capacity with a code. With r = 0, releases that know only format 1 can read it."""
+    """Bound the capacity with an output distribution. With r = 0 its file is of format 1."""
     proved = code_upper(code, window, threads, r, checkpoint=checkpoint)
     write_record(
         certificate,
@@ -70,7 +70,7 @@ def find(
     checkpoints: Path | None = None,
     checkpoint_seconds: float = 30,
 ) -> None:
-    """Fit a code on the shorter window, then bound the capacity with it on the longer."""
+    """Fit an output distribution on the shorter window, then prove its bound on the longer."""
     for bits in (fit_window, window):
         require_window(d, m, flip, bits, r)
     require(iterations >= 0, f"iterations must be at least 0, not {iterations}")
@@ -97,7 +97,7 @@ def _code(hub: Path) -> OutputCode:
 def nearby(
     d: float, window: int, r: int, hubs: list[Path], threads: int, certificate: Path
 ) -> None:
-    """Bound the capacity at d with the codes of the hubs on both sides, or of the only hub."""
+    """Bound C(d) with the output distributions of the hubs on both sides, or of the only hub."""
     code, least = code_between(_code(hubs[0]), _code(hubs[-1]), d), 10.0**-CODE_DIGITS
     code = replace(code, repeat=code.repeat.clip(least, 1 - least).round(CODE_DIGITS))
     certify_code(code, window, r, threads, certificate)

@@ -11,20 +11,20 @@ from bdc_capacity.errors import BdcError, require
 from bdc_capacity.store.archive import Record, zip_fields
 
 KIND = "saved_arrays"
-# The code hashes in released checkpoints whose arrays mean what they mean today.
+# The hashes of source code in released checkpoints whose arrays mean what they mean today.
 RELEASED_CODE = {
     "1bc3513516c0a936",  # 1.0: row entropies
     "0e93a4a767a970c5",  # 1.1: row entropies
-    "680dc68563626fec",  # 1.1: an output code
+    "680dc68563626fec",  # 1.1: an output distribution
     "de119d0bc8599ac9",  # 1.1: the search for a source of runs
     "f2b341480f89f1f3",  # 1.2: row entropies, and the tables and lists of a sieve
-    "ab9671b4ed655212",  # 1.2: an output code
+    "ab9671b4ed655212",  # 1.2: an output distribution
     "59779e279f70a1e2",  # 1.2: the search for a source of runs
 }
 
 
 def _as_today(fields: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The fields that a file would now have in addition, and its settings with its code."""
+    """The fields that a file would now have in addition, and its settings with its `code`."""
     record = Record(fields)
     if (kind := record.text("kind")) == KIND:
         return {}, dict(json.loads(record.text("settings")))
@@ -54,7 +54,7 @@ def _reached(state: Record) -> float:
 
 
 def read_checkpoint(path: Path) -> tuple[Record, dict[str, Any], str]:
-    """Its name and arrays, the settings of its job, and the hash of the code that wrote it."""
+    """Its name and arrays, the settings of its job, and the hash of that job's source code."""
     fields = zip_fields(path) or {}
     try:
         added, settings = _as_today(fields)

@@ -1,1 +1,1 @@
-"""Everything that reaches the disk; docs/formats.md describes the files."""
+"""Everything that reaches the disk; docs/reference/formats.md describes the files."""

@@ -1,4 +1,4 @@
-"""The table `finite`: bounds on the rate of the best code of a given length."""
+"""The table `finite`: bounds on the rate of the best error-correcting code of a given length."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""Run-length laws as tables with the columns `length` and `probability`."""
+"""Run-length distributions as tables with the columns `length` and `probability`."""
 
 import csv
 import re
@@ -85,7 +85,7 @@ def parse_law(text: str) -> dict[int, float]:
 
 
 def read_law(path: Path, check: Callable[[dict[int, float]], Law]) -> Law:
-    """What `check` makes of the law in a file. Its errors, too, get the name of the file."""
+    """What `check` makes of the distribution in a file. Its errors, too, get the file's name."""
     text = read_text(path)
     with naming(path):
         return check(parse_law(text))

@@ -55,7 +55,7 @@ SOYSAL_UPPER_CONSTANT = 0.65, 0.25
 SOYSAL_LOWER_CONSTANT = 0.12415
 
 # Papailiopoulos, arXiv 2609.19412, as reported by others. The capacity is said to be located
-# "within 0.0095 bits", which we take to mean a width of twice that at every d.
+# "within 0.0095 bits", which we take to mean a gap of twice that at every d.
 PAPAILIOPOULOS_AT_HALF = 0.114540, 0.130162
 PAPAILIOPOULOS_WIDTH = 2 * 0.0095
 

@@ -13,7 +13,7 @@ from bdc_capacity.store.typed_json import line_of, parse_typed_json
 
 
 def is_source(text: str) -> bool:
-    """Whether a file holds JSON, and not a law's table."""
+    """Whether a file holds JSON, and not a distribution's table."""
     return bool(re.search(r"(?m)^\s*(/\*.*\*/\s*)?(\{|\[\s*[\[{\d])", text))
 
 

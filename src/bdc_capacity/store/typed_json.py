@@ -1,4 +1,7 @@
-"""JSON as people type it: the grammar of docs/channels.md. Every key and number stays text."""
+"""JSON as people type it: the grammar of docs/reference/formats.md.
+
+Every key and number stays text.
+"""
 
 import json
 import re

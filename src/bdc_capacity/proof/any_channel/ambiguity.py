@@ -1,8 +1,8 @@
 """A lower bound on H(S_1 | Y, X): how unsure the receiver stays of the first symbol's string.
 
 The walk lengthens the input x one symbol at a time. A *path* is an output y of the symbols so far,
-with a vector p whose lane k is the chance of y together with |S_1| = k. The last lane takes all
-longer strings. A path that has become lighter than the threshold is *retired*, and adds
+with a vector p whose lane k is the probability of y together with |S_1| = k. The last lane takes
+all longer strings. A path that has become lighter than the threshold is *retired*, and adds
 
     φ(p) = sum_k p_k log(sum(p) / p_k).
 
@@ -27,16 +27,16 @@ TINY = 1e-290
 
 
 class WalkSizes(NamedTuple):
-    thresholds: Floats  # for each root, on a path's chance given that root
+    thresholds: Floats  # for each root, on a path's probability given that root
     block: int  # from 2 to MAX_BLOCK
     most_work: float  # past this, the roots that are left count as 0
 
 
 class Table(NamedTuple):
-    """At [u, j], the strings of u from the likeliest on, with a last one of chance 0."""
+    """At [u, j], the strings of u from the likeliest on, with a last one of probability 0."""
 
     chances: Floats
-    rest: Floats  # the chance of this string and of all later ones
+    rest: Floats  # the probability of this string and of all later ones
     shifts: Ints  # y s has the number y shift + number
     numbers: Ints
     lanes: Ints
@@ -52,7 +52,7 @@ class Stack(NamedTuple):
     ends: Ints  # of its paths
     tried: Ints  # how many symbols have been appended to it
     states: Ints  # of the source, from the end of the root on
-    weights: Floats  # the chance of its input
+    weights: Floats  # the probability of its input
     sums: Floats  # over all that has been retired from it on
 
 

@@ -20,7 +20,7 @@ RATES, LIMITS = ("deletion", "insertion", "substitution"), ("max_insertions", "m
 COLUMNS = "alphabet", "model", *RATES, *LIMITS  # what a row of a table says of a channel
 MAX_INPUTS, MAX_OUTPUTS, MAX_STRINGS = 8, 16, 1 << 16
 LEAST_CHANCE, SUM_TOLERANCE = 1e-15, 1e-6
-TableEntry = tuple[str, str, float]  # an input symbol, an output string, and its chance
+TableEntry = tuple[str, str, float]  # an input symbol, an output string, and its probability
 NO_MEMORY = (
     "we have no proved bound for a channel with bursts or states; `bdc finite` gives sampled ones"
 )
@@ -29,8 +29,8 @@ NO_MEMORY = (
 class Strings(NamedTuple):
     """by_length[k][u, s] is W(s|u), where s has k digits and its first symbol is the highest.
 
-    Each chance has at most 4 roundings. The capacity of this channel is within `charge` of that of
-    the stated one.
+    Each probability has at most 4 roundings. The capacity of this channel is within `charge` of
+    that of the stated one.
     """
 
     inputs: int

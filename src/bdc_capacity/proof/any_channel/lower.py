@@ -3,7 +3,7 @@
     E|S| (the entropy rate of the output) - E H(W(.|u)) + H(S_1 | Y, X).
 
 The first and the last term are sums of φ(p) = sum_k p_k log(sum(p) / p_k), which grows with each
-p_k. So lower bounds on all chances are enough.
+p_k. So lower bounds on all probabilities are enough.
 """
 
 import math
@@ -20,7 +20,7 @@ from bdc_capacity.proof.any_channel.words import shortened
 
 MAX_CHANCES, MAX_ROOTS = 1 << 24, 1 << 12
 DOUBLINGS, LEAST_THRESHOLD = 10, 1e-16
-NEGLIGIBLE = 1e-60  # smaller chances are dropped, so that no product underflows
+NEGLIGIBLE = 1e-60  # smaller probabilities are dropped, so that no product underflows
 ERROR = 2.0**-25
 
 
@@ -31,14 +31,14 @@ def _product(left: Floats, right: Floats) -> Floats:
 
 
 def _matrix(chances: Floats, after: Ints) -> Floats:
-    """From one state to the next, given the chances at [state, u]."""
+    """From one state to the next, given the probabilities at [state, u]."""
     matrix = np.zeros((len(chances), len(chances)))
     np.put_along_axis(matrix, after, chances, axis=1)
     return matrix
 
 
 def stationary(chain: SourceChain) -> Floats:
-    """At most the chance of each state: π = π T^n is at least the least of each column."""
+    """At most the probability of each state: π = π T^n is at least the least of each column."""
     power = _matrix(chain.chances, chain.after)
     for _ in range(DOUBLINGS):
         power = _product(power, power)
@@ -46,7 +46,7 @@ def stationary(chain: SourceChain) -> Floats:
 
 
 def output_laws(strings: Strings, chain: SourceChain, symbols: int) -> list[Floats]:
-    """laws[n][state, z] is at most the chance that the output begins with the n symbols z."""
+    """laws[n][state, z] is at most the probability that the output begins with the n symbols z."""
     states, chances, after = len(chain.chances), chain.chances, chain.after
     power, silent = _matrix(chances * strings.by_length[0].T, after), np.eye(states)
     for _ in range(DOUBLINGS):  # the sum of the powers: any number of symbols give nothing

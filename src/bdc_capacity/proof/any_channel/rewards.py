@@ -16,7 +16,7 @@ from bdc_capacity.numerics.jit import inline, kernel
 from bdc_capacity.numerics.machine import run_all
 from bdc_capacity.proof.any_channel.channel import Strings
 
-FLOOR = 2.0**-300  # added to each nominal chance, so that all have a logarithm
+FLOOR = 2.0**-300  # added to each nominal probability, so that all have a logarithm
 SHORT_ROW = 16
 
 
@@ -24,7 +24,7 @@ class RewardTables(NamedTuple):
     starts: Ints  # of each length from 0 to m + 1
     longest: int
     weights: Floats  # [u, tree]: W(s|u)
-    masses: Floats  # [u, k]: the chance of a string of k symbols
+    masses: Floats  # [u, k]: the probability of a string of k symbols
     lengths: Floats  # [u, z]: the mean of len(s|z)
     tails: Floats  # [w_L, z]: the nominal tail
 
@@ -33,7 +33,7 @@ class Scratch(NamedTuple):
     """Trees. The first three have a row for each number of the window's symbols put in front."""
 
     cut: Floats  # a_w
-    begun: Floats  # the chance that the window's output begins with a string
+    begun: Floats  # the probability that the window's output begins with a string
     nominal: Floats  # the same for μ_w
     logs: Floats  # of the last row of `nominal`
     longer: Floats  # μ_uw and then its logarithm, on the strings of m symbols alone

@@ -42,7 +42,7 @@ class Code(NamedTuple):
 
 
 def suffix_weights(strings: Strings, u: int) -> list[Floats]:
-    """The chance that the string of u ends with each string that is not empty."""
+    """The probability that the string of u ends with each string that is not empty."""
     weights = [strings.by_length[-1][u]]
     for each in strings.by_length[-2:0:-1]:
         weights.append(each[u] + weights[-1].reshape(strings.outputs, -1).sum(axis=0))
@@ -56,7 +56,7 @@ def mean_lengths(strings: Strings, lengths: Floats) -> Floats:
 
 
 def nominal_tails(strings: Strings, m: int, stay: float) -> Floats:
-    """At [w_L, z]. Each symbol is the one before it with chance `stay`, and otherwise uniform.
+    """At [w_L, z]. Each symbol is the one before it with probability `stay`, and otherwise uniform.
 
     Before the first stands a symbol like those that the string of w_L ends with.
     """

@@ -1,4 +1,4 @@
-"""Functions and laws on the words of n symbols, as arrays whose last axis counts the words.
+"""Functions and distributions on words of n symbols, as arrays whose last axis counts the words.
 
 A word's first symbol is its highest digit. `weights[k]` gives a weight to each string of k symbols.
 """
@@ -28,7 +28,7 @@ def pulled(weights: list[np.ndarray], values: np.ndarray) -> np.ndarray:
 
 
 def pushed(weights: list[np.ndarray], law: np.ndarray) -> np.ndarray:
-    """The law of the first n symbols of s z, for s by its weight and z by this law."""
+    """The distribution of the first n symbols of s z, for s by its weight and z by this one."""
     total = np.zeros_like(law)
     for each in heads(weights, law.shape[-1]):
         short = (

@@ -2,8 +2,8 @@
 
 C(d) >= (1-d) H(Y_J | Y_1..Y_(J-1), state before) - E[H(Y | x_1..x_n) - H(Y | x_2..x_n)].
 
-Apart from the stationary law, whose error is bounded afterwards, probabilities are built from
-sums and products of non-negative numbers.
+Apart from the stationary distribution, whose error is bounded afterwards, probabilities are built
+from sums and products of non-negative numbers.
 """
 
 import math
@@ -35,7 +35,7 @@ class BitSourceSizes(NamedTuple):
 
 
 def stationary_law(chain: Floats) -> tuple[Floats, float]:
-    """The stationary law, and a bound on its error in the 1-norm from Doeblin's condition."""
+    """The stationary distribution, and a bound on its 1-norm error from Doeblin's condition."""
     states = len(chain)
     overlap = np.linalg.matrix_power(chain, MIXING_STEPS).min(axis=0).sum() - 1e-6
     require(overlap > 1e-3, "the source mixes too slowly to be checked")

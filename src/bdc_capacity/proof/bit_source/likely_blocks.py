@@ -5,7 +5,7 @@ sources have few likely strings, each with few subsequences. So walk the tree of
 deeper while P(x) effort >= the number of subsequences of x, and use each leaf's own increment
 in place of the block's.
 
-Identity: appending c maps the output law p to d p(y) + (1-d) p(y without its final c).
+Identity: appending c maps the output distribution p to d p(y) + (1-d) p(y without its final c).
 Layout: each subsequence of x has a slot, in the order in which they arise, and backing up frees
 the latest. The depth is the length of x, which begins with 0.
 """
@@ -48,18 +48,18 @@ class BlockTables(NamedTuple):
 
 
 class Outputs(NamedTuple):
-    """At each depth, the output laws of x_1.. and of x_2.., side by side."""
+    """At each depth, the output distributions of x_1.. and of x_2.., side by side."""
 
     child: Ints  # [c, slot]: the slot of that string followed by c
     extended: Ints  # [depth, c]: how many slots, from the first on, have that child
     size: Ints  # [depth]: the slots in use
-    start: Ints  # [depth]: where in `laws` its two laws begin, each padded to whole vectors
+    start: Ints  # [depth]: where in `laws` its two distributions begin, padded to whole vectors
     laws: Floats
 
 
 class Path(NamedTuple):
     flips: Ints  # [i]: x_(i+1) xor x_(i+2)
-    reached: Floats  # [depth, s]: the chance of the flips so far and then of state s
+    reached: Floats  # [depth, s]: the probability of the flips so far and then of state s
 
 
 @inline
@@ -69,13 +69,13 @@ def _padded(size: int) -> int:
 
 @inline
 def _law_start(outputs: Outputs, depth: int, skipped: int) -> int:
-    """Where the law of x less its first `skipped` bits begins; 2 gives the end of both."""
+    """Where the distribution of x after its first `skipped` bits begins; 2 gives where both end."""
     return outputs.start[depth] + skipped * _padded(outputs.size[depth])
 
 
 @inline
 def _append(outputs: Outputs, depth: int, c: int, d: float) -> None:
-    """From the laws at this depth to those at the next."""
+    """From the distributions at this depth to those at the next."""
     child, extended, size = outputs.child, outputs.extended, outputs.size
     old, fresh = size[depth], size[depth] - extended[depth, c]
     for i in range(fresh):
@@ -101,7 +101,7 @@ def _output_entropy(outputs: Outputs, depth: int, skipped: int) -> float:
 
 @inline
 def _advance(given: BlockTables, path: Path, depth: int) -> float:
-    """Take the source along the path's next flip. Returns the chance of all its flips so far."""
+    """Take the source along the path's next flip. Returns the probability of its flips so far."""
     b, reached = path.flips[depth - 1], path.reached
     reached[depth + 1] = 0.0
     for s, flip in enumerate(given.flip):
@@ -111,7 +111,7 @@ def _advance(given: BlockTables, path: Path, depth: int) -> float:
 
 @inline
 def _goes_on(given: BlockTables, outputs: Outputs, depth: int, chance: float) -> bool:
-    """Whether x is extended. Any answer is sound if the next laws, at most twice as long, fit."""
+    """Whether to extend x. Any answer is sound if the next `laws`, at most twice as long, fit."""
     size = outputs.size[depth]
     fits = size <= MAX_SUBSEQUENCES and _law_start(outputs, depth, 8) < len(outputs.laws)
     return fits and depth < MAX_DEPTH and chance * given.effort >= size
@@ -119,7 +119,7 @@ def _goes_on(given: BlockTables, outputs: Outputs, depth: int, chance: float) ->
 
 @inline
 def _gain(given: BlockTables, outputs: Outputs, path: Path, depth: int) -> float:
-    """The increment of the block that x begins with, less that of x."""
+    """The increment of the block that x begins with, minus that of x."""
     index = 0
     for i in range(given.block - 1):
         index |= path.flips[i] << i

@@ -1,6 +1,6 @@
 """Sources of bits, and the table that turns one into a bound on H(Y|X).
 
-A source is a chain on the flips x_i xor x_(i+1). In state s it flips with chance flip[s], and
+A source is a chain on the flips x_i xor x_(i+1). In state s it flips with probability flip[s], and
 moves to successor[s, 1] if it did and to successor[s, 0] if not. A string of flips is an integer
 with its first flip lowest.
 """
@@ -25,7 +25,7 @@ class BitSource:
     flip: Floats
 
     def steps(self) -> Floats:
-        """T[b, s, s']: the chance of flip b and a move to s', from s."""
+        """T[b, s, s']: the probability of flip b and a move to s', from s."""
         states = np.arange(len(self.flip))
         steps = np.zeros((2, len(states), len(states)))
         for b, chance in enumerate((1 - self.flip, self.flip)):

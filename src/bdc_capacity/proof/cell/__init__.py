@@ -1,1 +1,1 @@
-"""Both ends of one C_{n,k}, from an input law and an output law."""
+"""Lower and upper bounds on one C_{n,k}, from an input distribution and an output distribution."""

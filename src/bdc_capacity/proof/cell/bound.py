@@ -1,4 +1,4 @@
-"""Both ends of a cell, from its witness:  I(p) <= C_{n,k} <= max_x D(P_x || q)."""
+"""The two bounds on a cell, from its witness:  I(p) <= C_{n,k} <= max_x D(P_x || q)."""
 
 import math
 from collections.abc import Callable
@@ -162,8 +162,8 @@ def cell_enclosure(
 ) -> tuple[Estimate, Estimate]:
     """(lower, upper) of a `Witness`.
 
-    Given the `claim` for the lower end, it may sieve. Any inputs may be left out of p, but too many
-    could fail a true claim. So it then leaves out only those that are provably negligible.
+    Given the `claim` for the lower bound, it may sieve. Any inputs may be left out of p, but too
+    many could fail a true claim. So it then leaves out only those that are provably negligible.
     """
     require_memory(f"checking cell ({n},{k})", check_memory_mb(n, k, threads))
     witness, error, total = Witness(n, k, output, point), cell_error(n, k), 0.0

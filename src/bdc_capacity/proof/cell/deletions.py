@@ -30,7 +30,7 @@ def _inserted(word: int, place: int, bit: int) -> int:
 
 @kernel
 def _add_shorter(shorter: Floats, places: int, out: Floats) -> None:
-    """out[x] += shorter[x less one bit], for each of its lowest places."""
+    """out[x] += shorter[x without one bit], for each of its lowest places."""
     for i in range(len(out) // LANES):
         total, few, these = load(out, i), shorter[i * LANES // 2 :], out[i * LANES :]
         for place in range(places - LANE_BITS):

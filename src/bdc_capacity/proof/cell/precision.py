@@ -12,13 +12,13 @@ LIGHT = 32
 
 
 def cell_error(n: int, k: int) -> float:
-    """A bound on the error of either end of the enclosure, in any solver and in the checker."""
+    """The largest error of the lower or the upper bound, in any solver and in the checker."""
     longest_sum = 2 ** min(n, 26) + 2**k + 256
     return 256 * longest_sum * UNIT_ROUNDOFF + 2.0**-34
 
 
 def cell_margin(n: int, k: int) -> float:
-    """Given away at each end: three errors as in `rounding.Estimate`, and one for rebuilding p."""
+    """Given away by each bound: three errors as in `rounding.Estimate`, and one to rebuild p."""
     return 4 * cell_error(n, k)
 
 
@@ -29,5 +29,5 @@ def coarse_error(n: int, k: int) -> float:
 
 
 def least_tolerance(n: int, k: int) -> float:
-    """Tighter enclosures are refused: the margins would take over half of the gap."""
+    """Smaller tolerances are refused: the margins would take over half of the gap."""
     return max(1e-8, 4 * cell_margin(n, k))

@@ -2,8 +2,9 @@
 
     H(x) >= H(Z) + sum_j w_j [H_j(a) - H(Z_j)].
 
-Z is the output less its first `skip` bits, and so depends only on x less its first `skip` bits.
-a is the first `prefix` bits of x. With chance w_j, j of them survive, and Z_j is those less `skip`.
+Z is the output after its first `skip` bits, and so depends only on x after its first `skip` bits.
+a is the first `prefix` bits of x. With probability w_j, j of them survive, and Z_j is those without
+the first `skip`.
 """
 
 from collections.abc import Callable

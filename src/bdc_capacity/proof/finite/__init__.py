@@ -1,1 +1,1 @@
-"""Bounds on the size of the best code of a given length and error probability."""
+"""Bounds on the size of the best error-correcting code of a given length and error probability."""

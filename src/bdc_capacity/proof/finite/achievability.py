@@ -136,7 +136,7 @@ def strata_probabilities(disturbed: float, length: int, count: int) -> Floats:
 
 
 class RandomCode:
-    """Codes of at least 2^bits words of this length, drawn from a source."""
+    """Error-correcting codes of at least 2^bits words of this length, drawn from a source."""
 
     def __init__(
         self, channel: Channel, source: CodeSource, length: int, bits: float, how: Sampling

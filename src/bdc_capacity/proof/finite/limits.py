@@ -1,3 +1,3 @@
-"""The longest code, and the most reads, at finite length. The rounding analyses assume them."""
+"""The largest block length and number of reads. The rounding analyses assume these limits."""
 
 MAX_LENGTH, MAX_READS = 10_000, 8

@@ -1,1 +1,1 @@
-"""Theorem 4 of Drinea and Mitzenmacher, from a run-length law."""
+"""Theorem 4 of Drinea and Mitzenmacher, from a run-length distribution."""

@@ -33,7 +33,7 @@ class RepeatChannel:
 
     @property
     def log_loss(self) -> float:
-        """ln d, where d is the chance that a bit leaves no copy."""
+        """ln d, where d is the probability that a bit leaves no copy."""
         return math.log(self.parameter) if self.kind == "deletion" else -self.parameter
 
     @property
@@ -46,13 +46,13 @@ class RepeatChannel:
         return np.exp(self.log_loss * np.arange(longest + 1))
 
     def longest_output(self, bits: int) -> int:
-        """This many bits leave more copies with a chance below e^-72 (Bernstein's inequality)."""
+        """This many bits leave more copies with probability < e^-72 (Bernstein's inequality)."""
         mean = self.copies * bits
         far = math.ceil(mean + 12 * math.sqrt(mean) + 50)
         return min(far, bits) if self.kind == "deletion" else far
 
     def run_table(self, bits: int) -> Floats:
-        """rho[a, k], the chance that a = 0..bits bits leave k copies."""
+        """rho[a, k], the probability that a = 0..bits bits leave k copies."""
         width = self.longest_output(bits) + 1
         log_factorial = _log_factorials(max(bits, width))
         k, rho = np.arange(width), np.zeros((bits + 1, width))

@@ -1,4 +1,4 @@
-"""Run-length laws. Inside the package a law is an array P with P[z] the chance of length z."""
+"""Run-length distributions. Each is held as an array: P[z] is the probability of length z."""
 
 import math
 from collections.abc import Mapping
@@ -14,7 +14,7 @@ NEGLIGIBLE = 1e-12
 
 
 def law_array(law: Mapping[int, float]) -> Floats:
-    """Check a law and scale it to sum to 1."""
+    """Check a distribution and scale it to sum to 1."""
     require(law, "the run-length distribution is empty")
     for length, chance in law.items():
         require(

@@ -1,6 +1,7 @@
 """G_zr = -sum_(k>=1) g log g, where g(z,r,k) = rho_(z+r,k) - d^z rho_(r,k).
 
-g is the chance that a run of z bits survives and, with the r bits that merge into it, leaves k.
+g is the probability that a run of z bits survives and, with the r bits that merge into it, leaves
+k.
 Layout: the rows of rho, without k = 0, padded with zeros to whole groups of four vectors.
 """
 

@@ -1,1 +1,1 @@
-"""The upper bound from a code for the output."""
+"""The upper bound from a Markov output distribution."""

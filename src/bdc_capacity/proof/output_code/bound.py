@@ -1,4 +1,4 @@
-"""The output code's upper bound of docs/proof-output-code.md: for any f,
+"""The upper bound from an output distribution, of docs/proof-output-code.md: for any f,
 
 C(d) <= U = max over (u,w,q) of R(u,w,q) + d f(w',q) + (1-d) f(w',q') - f(w,q).
 """

@@ -23,6 +23,6 @@ def potential_mb(window: int, r: int) -> float:
 
 
 def window_memory_mb(m: int, window: int, threads: int, r: int = 0) -> float:
-    """Rewards in float32, two potentials, and each thread's laws and block of rewards."""
+    """Rewards in float32, two potentials, and each thread's distributions and block of rewards."""
     thread = 200 * window * 2**m + 24 * 2 ** min(window + r, 20)
     return 500 + 2 * potential_mb(window, r) + (4 * 2 ** (window + r) + threads * thread) / 1e6

@@ -51,7 +51,7 @@ class Walk(NamedTuple):
 
 @inline
 def _step(old: Floats, new: Floats, s: int, u: int, d: float, chance: Vec) -> None:
-    """The new chances of the strings 0 s and 1 s. The old output began with s with this chance."""
+    """The new probabilities of 0 s and 1 s, from that of the old output beginning with s."""
     same, other = 2 * s + u, 2 * s + 1 - u
     store(new, same, fma(splat(1 - d), chance, splat(d) * load(old, same)))
     store(new, other, splat(d) * load(old, other))
@@ -59,7 +59,7 @@ def _step(old: Floats, new: Floats, s: int, u: int, d: float, chance: Vec) -> No
 
 @inline
 def _prepend(walk: Walk, level: int, u: int) -> None:
-    """Fill the next level with the laws of this level's window, with u in front."""
+    """Fill the next level with the distributions of this level's window, with u in front."""
     d, size, half = walk.d, walk.lengths.shape[1], walk.lengths.shape[1] // 2
     old, new = walk.a[level], walk.a[level + 1]
     store(new, 1, splat(d) * load(old, 1))
@@ -202,7 +202,7 @@ def _worst_rewards(walk: Walk) -> None:
 def _run_task(
     fill: Callable[[Walk], None], code: OutputCode, task: int, window: int, block: Rewards
 ) -> None:
-    """block[q, lane, edge] = what `fill` gives less h(d), rounded up to float32."""
+    """block[q, lane, edge] = what `fill` gives minus h(d), rounded up to float32."""
     size, (known, _, edges) = 1 << code.m, block.shape
     levels = edges.bit_length() - 1
     a, mu, out = (

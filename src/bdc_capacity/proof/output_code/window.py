@@ -14,10 +14,11 @@ from bdc_capacity.numerics.arrays import Floats, entropy_terms, flips
 
 @dataclass(frozen=True)
 class OutputCode:
-    """The witness of an output code's upper bound.
+    """The witness of the upper bound from an output distribution.
 
-    repeat[flips of z] is the chance that the code gives to the bit before z being z's first bit.
-    The guess V is the posterior if, past the window, the output were to flip with chance
+    repeat[flips of z] is the probability that the distribution gives to the bit before z being z's
+    first bit.
+    The guess V is the posterior if, past the window, the output were to flip with probability
     `nominal_flip` at each step, starting from the window's last bit.
     """
 
@@ -38,13 +39,13 @@ def binary_entropy(d: float) -> float:
 
 
 def nominal_law(m: int, flip: float) -> Floats:
-    """The law of m output bits of the nominal continuation after a 0."""
+    """The distribution of m output bits of the nominal continuation after a 0."""
     changes = np.array([int(word).bit_count() for word in flips(np.arange(1 << m) << 1, m + 1)])
     return flip**changes * (1 - flip) ** (m - changes)
 
 
 def prepend(law: Floats, bit: int, d: float) -> Floats:
-    """The law of the first m output bits, on the last axis, after one more input bit in front."""
+    """The distribution of the first m output bits (last axis), with one more input bit in front."""
     half = law.shape[-1] // 2
     longer = d * law
     longer[..., bit::2] += (1 - d) * (law[..., :half] + law[..., half:])
@@ -52,7 +53,7 @@ def prepend(law: Floats, bit: int, d: float) -> Floats:
 
 
 def window_laws(code: OutputCode, window: list[int]) -> tuple[Floats, Floats]:
-    """(a, nominal mu). a[2^j + s] is the chance of just s for j < m, and of s first for j = m."""
+    """(a, nominal mu). a[2^j + s] is the probability of just s if j < m, of s first if j = m."""
     size, d = 1 << code.m, code.d
     a = np.zeros(2 * size)
     a[1] = 1.0

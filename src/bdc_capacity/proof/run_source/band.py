@@ -35,7 +35,7 @@ def _between(after: Floats, low: int, high: int, weight: float) -> Vec:
 def add_shapes(
     shapes: Shapes, grids: tuple[Floats, Floats], mass: Floats, after: Floats, out: Floats
 ) -> None:
-    """out[p, A, B, :] += chance (reward mass[:] + after[A', B', :]), interpolated, for each shape.
+    """out[p, A, B, :] += `chance` (reward mass[:] + after[A', B', :]), interpolated, per shape.
 
     The last axis runs over the odd runs of the context, which M does not depend on. It is padded
     to whole vectors, and `after` and `out` are flat.
@@ -80,7 +80,7 @@ def _sweep_run(families: list[Family], cuts: Cuts, f: Floats, z: int) -> Floats:
 
 
 def sweep(families: list[Family], cuts: Cuts, f: Floats, threads: int) -> Floats:
-    """Sf: the sum over kept steps of their chance times the reward plus f at the next state."""
+    """Sf: the sum over kept steps of their probability times (reward plus f at the next state)."""
     parts = in_order(partial(_sweep_run, families, cuts, f), range(len(f)), threads)
     return np.stack(list(parts), axis=2)
 

@@ -35,7 +35,7 @@ LONGEST_SUM = 2**25
 
 
 def relative_error(chain: Chain, cuts: Cuts) -> float:
-    """eta: it bounds the relative error of every chance and weight."""
+    """eta: it bounds the relative error of every probability and weight."""
     channel, bits = chain.channel, (cuts.depth + 3) * int(chain.lengths.max())
     count = max(table_width(chain, cuts.depth), cuts.longest)
     exponent = count * (math.log(bits * count) + abs(log_odds(channel)) + 1)

@@ -15,10 +15,11 @@ MIXING_STEPS = 2**16
 
 
 class Chain(NamedTuple):
-    """`cube` is T[a,b,c], and `lost[c]` the chance that run c leaves no copy.
+    """`cube` is T[a,b,c], and `lost[c]` the probability that run c leaves no copy.
 
-    `move` is F, `vanish` its part F0 in which the run leaves no copy, and `live` the chance that it
-    leaves one. `mixed` is a power of (I + F)/2, so every stationary law is a mixture of its rows.
+    `move` is F, `vanish` its part F0 in which the run leaves no copy, and `live` the probability
+    that it leaves one. `mixed` is a power of (I + F)/2, so every stationary distribution is a
+    mixture of its rows.
     """
 
     channel: RepeatChannel

@@ -44,7 +44,7 @@ def most_merges(chain: Chain, depth: int) -> int:
 
 
 def deeper(chain: Chain, depth: int) -> Floats:
-    """tau: from the state after a start, the chance of more than `depth` merges."""
+    """tau: from the state after a start, the probability of more than `depth` merges."""
     return np.linalg.matrix_power(chain.vanish @ chain.move, depth + 1).sum(axis=1)
 
 

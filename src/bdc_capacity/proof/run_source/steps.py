@@ -20,7 +20,7 @@ MAX_WORK = 2**22
 
 
 class Shapes(NamedTuple):
-    """For each shape: its run p, the chance of its output length, and M."""
+    """For each shape: its run p, the probability of its output length, and M."""
 
     behind: Ints
     chance: Floats
@@ -30,8 +30,8 @@ class Shapes(NamedTuple):
 class Family(NamedTuple):
     """Shapes that share the runs j, j+2, ..: z first, and t and e last.
 
-    `onward[u, v, o, w]` is the chance of those runs and of the next context (o, t, w, e). After a
-    merge it does not depend on u, and that axis has length 1.
+    `onward[u, v, o, w]` is the probability of those runs and of the next context (o, t, w, e).
+    After a merge it does not depend on u, and that axis has length 1.
     """
 
     z: int
@@ -46,12 +46,12 @@ class Family(NamedTuple):
 
 
 def context_chances(chain: Chain) -> Floats:
-    """[p, u, z, v]: the chance that an open run after (p, u) is z and a start, and v comes next."""
+    """[p, u, z, v]: the probability that an open run after (p, u) is z and a start, with v next."""
     return np.einsum("puz,z,uzv->puzv", chain.cube, 1 - chain.lost, chain.cube)
 
 
 def _paths(chain: Chain, starts: Floats, cuts: Cuts) -> Iterator[tuple[list[int], Floats]]:
-    """Runs j, j+2, .., j+2i, and [u, v, o, w]: their chance, with runs j+2i-1 and j+2i+1 o and w.
+    """Runs j, j+2, .., j+2i, and [u, v, o, w]: their probability, with o, w as runs j+2i-1, j+2i+1.
 
     A path rarer than the threshold is left out, since all the shapes that extend it are rarer.
     """

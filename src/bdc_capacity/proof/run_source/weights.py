@@ -33,7 +33,7 @@ def _ratio(channel: RepeatChannel, bits: ArrayLike, base: ArrayLike, count: int)
 
 
 def _share(channel: RepeatChannel, z: ArrayLike, r: ArrayLike, count: int) -> Floats:
-    """W(z,r,k) / omega(z+r,k): the chance that one of the k copies comes from the z bits."""
+    """W(z,r,k) / omega(z+r,k): the probability that one of the k copies comes from the z bits."""
     return 1 - _ratio(channel, r, np.add(z, r), count)
 
 
@@ -45,7 +45,7 @@ def log_copies(channel: RepeatChannel, bits: ArrayLike, count: int) -> Floats:
 
 
 def output_law(channel: RepeatChannel, z: ArrayLike, r: ArrayLike, count: int) -> Floats:
-    """g(z,r,k): the chance that the z bits leave a copy, and all z + r leave k."""
+    """g(z,r,k): the probability that the z bits leave a copy, and all z + r leave k."""
     bits = np.add(z, r)
     power = log_copies(channel, bits, count) + channel.log_loss * bits[..., None]
     # Subnormal numbers are slow, and far below the rounding allowance.

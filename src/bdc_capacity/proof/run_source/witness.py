@@ -24,7 +24,7 @@ GRID_RANGE = 2.0**64
 
 
 class RunSource(NamedTuple):
-    """`transition[row, c]` is the chance that the next run has length `lengths[c]`.
+    """`transition[row, c]` is the probability that the next run has length `lengths[c]`.
 
     With n lengths there is one row, or row b after a run b, or row n a + b after runs a then b.
     """

@@ -1,1 +1,1 @@
-"""Fitting a code and a source to any channel."""
+"""Fitting an output distribution and a source to any channel."""

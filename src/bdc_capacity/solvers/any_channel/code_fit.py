@@ -1,10 +1,11 @@
-"""Fitting the code, by Blahut-Arimoto with momentum on the distribution of an edge.
+"""Fitting the output distribution, by Blahut-Arimoto with momentum on the distribution of an edge.
 
-The reward is taken to be linear in the code, plus a `guess` that makes it exact at the code of the
-rung before. An opponent scores each edge by beta guess + linear(phi). A step adds 1 to beta, and to
-phi the lengths of the best code for that opponent's output. So phi / beta is a code, whose U comes
-within about 1 / beta of the least. The opponent is a distribution on edges, and not a rule for the
-next symbol as in `solvers.output_code`: that keeps the iteration stable however large beta grows.
+An output distribution Q is held as its lengths, -log Q. The reward is taken to be linear in them,
+plus a `guess` that makes it exact at the Q of the rung before. An opponent scores each edge by
+beta guess + linear(phi). A step adds 1 to beta, and to phi the lengths of the best Q for that
+opponent's output. So phi / beta gives the lengths of a Q whose U comes within about 1 / beta of the
+least. The opponent is a distribution on edges, and not a rule for the next symbol as in
+`solvers.output_code`: that keeps the iteration stable however large beta grows.
 """
 
 import logging
@@ -25,7 +26,7 @@ from bdc_capacity.solvers.any_channel.opponent import respond
 from bdc_capacity.solvers.momentum import Momentum
 
 log = logging.getLogger(__name__)
-# Shares of the iterations. The mean of the later steps alone is often the better code.
+# Shares of the iterations. The mean of the later steps alone often gives the better bound.
 LATER = 0, 0.5, 0.7, 0.9
 JUDGE_PASSES = 30
 SCALE = 10**7
@@ -36,7 +37,7 @@ class CodeRung(NamedTuple):
 
     code: Code  # without its weights
     fit_window: int
-    iterations: int  # if 0, the code of the rung before is proved on a longer window
+    iterations: int  # if 0, the output distribution of the rung before is proved on a longer window
     widths: list[int]  # for `Linear`
 
 
@@ -47,7 +48,7 @@ def normalised(lengths: Floats, size: int) -> Floats:
 
 
 def best_lengths(masses: Floats, orbit: Ints, size: int) -> Floats:
-    """Of the best symmetric code for these masses of the words y z."""
+    """Of the best symmetric output distribution for these masses of the words y z."""
     mean = (np.bincount(orbit, masses) / np.bincount(orbit))[orbit].reshape(size, -1)
     return normalised(-np.log2(mean + 1e-6 * mean.sum(axis=0) + 1e-25), size)
 
@@ -71,7 +72,7 @@ def code_lengths(strings: Strings, code: Code) -> Floats:
 
 
 def fit_code(strings: Strings, rung: CodeRung, earlier: Code | None, threads: int) -> Code:
-    """The rung's code with fitted weights. The search starts from a code of no higher order."""
+    """The rung's output distribution with fitted weights, starting from one of no higher order."""
     code, size, iterations = rung.code, strings.outputs, rung.iterations
     windows = list_windows(strings, code.symmetries, rung.fit_window)
     seen = shortened(strings, code.m)

@@ -104,7 +104,7 @@ def planned_rungs(
 def proved_codes(
     strings: Strings, symmetries: Ints, budget: Budget, threads: int
 ) -> Iterator[tuple[Code, Estimate]]:
-    """The code of each planned rung, with the bound that it proves."""
+    """The output distribution of each planned rung, with the bound that it proves."""
     code = None
     for rung, _ in planned_rungs(strings, symmetries, budget):
         if code and not rung.iterations:

@@ -1,4 +1,4 @@
-"""The mean length that a code gives to a symbol's string, on each edge, and its transpose.
+"""The mean length -log Q of a symbol's string on each edge, and the transpose of that map.
 
 An edge is cut into a near part, which begins with u, and a far part. The lengths are pulled through
 each near part, the tail's distribution is pushed through each far part, and one matrix product

@@ -34,10 +34,10 @@ DEEPER = 32  # from one threshold to the next, so that the walks before the last
 def nearby_codes(
     hub: Strings, code: Code, strings: Strings, budget: Budget, threads: int
 ) -> Iterator[tuple[Code, Estimate]]:
-    """The hub's code, shifted by as much as a small code differs between the two channels.
+    """The hub's output distribution, shifted by as much as a small one differs between channels.
 
-    An unshifted code would lose in proportion to the distance. If the budget does not pay for a
-    proof at the hub's sizes, this is the ladder.
+    An unshifted output distribution would lose in proportion to the distance. If the budget does
+    not pay for a proof at the hub's sizes, this is the ladder.
     """
     proof = CodeCosts(strings, code.symmetries).rung(CodeRung(code, code.window, 0, [code.order]))
     planned = planned_rungs(strings, code.symmetries, Budget(SHIFT_SHARE * proof.seconds, np.inf))

@@ -1,7 +1,8 @@
-"""The input that a code is fitted against: a law on the edges, which a potential makes stationary.
+"""The input that an output distribution is fitted against.
 
-An edge has the weight 2^(score + E f(next) - f). Raising f at a state lightens the edges out of it
-and weighs down those into it, so f is moved until the two balance, as in Sinkhorn's scaling.
+It is a distribution on the edges, which a potential makes stationary. An edge has the weight
+2^(score + E f(next) - f). Raising f at a state lightens the edges out of it and weighs down those
+into it, so f is moved until the two balance, as in Sinkhorn's scaling.
 """
 
 import numpy as np
@@ -65,7 +66,7 @@ def _weigh(
 def respond(
     steps: Steps, scores: Floats, f: Floats, top: float, threads: int
 ) -> tuple[Floats, float]:
-    """Improve f in place. Returns the law of an edge, and the largest log weight, near `top`."""
+    """Improve f in place. Returns an edge's distribution and the largest log weight, near `top`."""
     edges, ends = np.empty_like(scores), np.linspace(0, len(f), PARTS + 1).astype(np.int64)
 
     def run(part: int) -> tuple[Floats, float]:

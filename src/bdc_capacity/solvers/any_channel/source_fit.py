@@ -1,8 +1,8 @@
 """Fitting the source, by the generalised Blahut-Arimoto step.
 
-Each block of inputs earns the length that the output's own code gives to its first symbol's string,
-less that string's entropy, plus its ambiguity. The chance of each symbol in each context is then
-multiplied by 2 to the power of what it adds to the earnings of all blocks.
+Each block of inputs earns -log of the probability that the output gives to its first symbol's
+string, minus that string's entropy, plus its ambiguity. The probability of each symbol in each
+context is then multiplied by 2 to the power of what it adds to the earnings of all blocks.
 """
 
 import logging
@@ -45,7 +45,7 @@ def block_length(strings: Strings, order: int) -> int:
 
 
 def _through(strings: Strings, symbols: np.ndarray, laws: Floats) -> Floats:
-    """Each law with the string of its own symbol in front."""
+    """Each distribution with the string of its own symbol in front."""
     longer = np.empty_like(laws)
     for u in range(strings.inputs):
         longer[symbols == u] = pushed(of_input(strings, u), laws[symbols == u])
@@ -53,7 +53,7 @@ def _through(strings: Strings, symbols: np.ndarray, laws: Floats) -> Floats:
 
 
 class _Output:
-    """The law of a source's context, and of the output after each. Both follow it as it changes."""
+    """The distributions of a source's context, and of the output after each, as it changes."""
 
     def __init__(self, strings: Strings, symmetries: Ints, order: int):
         self.strings, self.order, contexts = strings, order, strings.inputs**order
@@ -76,7 +76,7 @@ class _Output:
             self.laws = (chances[:, None] @ longer[after])[:, 0]
 
     def lengths(self, block: int) -> Floats:
-        """The mean length of each block's first string, under the best code for this output."""
+        """The mean length of each block's first string, under this output's own distribution."""
         strings, size = self.strings, self.strings.outputs
         joint = (self.start[:, None] * self.laws).reshape(-1, strings.inputs, self.laws.shape[1])
         laws = joint.sum(axis=0).repeat(size, axis=1) / size

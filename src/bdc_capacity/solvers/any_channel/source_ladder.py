@@ -37,7 +37,7 @@ from bdc_capacity.solvers.any_channel.source_fit import (
 )
 
 log = logging.getLogger(__name__)
-# No round number, since rounding decides a tie between a path's chance and the threshold.
+# No round number, since rounding decides a tie between a path's probability and the threshold.
 FIRST_THRESHOLD, DEEPER = 3.14159e-6, 8
 # A source may cost an allowance in seconds, which grows from each source to the next.
 FIRST_ALLOWANCE, GROWTH, LAST_ALLOWANCE = 0.02, 12, 1e6

@@ -73,7 +73,7 @@ def _expectation(steps: Floats, law: Floats, table: Floats) -> tuple[float, Floa
 def objective(
     source: BitSource, d: float, outputs: int, increments: Floats
 ) -> tuple[float, Floats, Floats]:
-    """The estimated bound, its gradient in the flip chances, and the stationary law."""
+    """The estimated bound, its gradient in `flip`, and the stationary distribution."""
     steps, states = source.steps(), np.arange(len(source.flip))
     fundamental = np.linalg.inv(np.eye(len(states)) - steps.sum(axis=0) + 1)
     law = fundamental.sum(axis=0)

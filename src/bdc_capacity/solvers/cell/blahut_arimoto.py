@@ -1,13 +1,13 @@
 """Blahut-Arimoto with momentum, stopped on the gap between two bounds.
 
-For any input law p and any output law q:  I(p) <= C <= max_x D(P_x || q).
+For any input distribution p and any output distribution q:  I(p) <= C <= max_x D(P_x || q).
 
 A plain step adds D(P_x || q) = backward(-log q) - H to log p. So log p always has the form
 backward(phi) - beta H, and the iteration runs on the point (beta, phi), which is only as long as
 the output alphabet.
 
 The iteration is only a search, so it runs on the channel's draft, which is cheap and inexact.
-The bounds that it ends with are those of its two best laws on the channel itself.
+The bounds that it ends with are those of its two best distributions on the channel itself.
 """
 
 import logging
@@ -30,7 +30,8 @@ PRICE_LATEST = (0, 5, 10, 20, 30)
 PRICE_EVERY = 4
 MAX_ITERATIONS = 1_000_000
 NOT_REACHED = sys.float_info.max  # a checkpoint holds only finite numbers
-# The shares of the last cost, of the late costs and of all costs in a candidate for the upper end.
+# The shares of the last cost, of the late costs and of all costs in a candidate for the upper
+# bound.
 BLENDS = ((0.2, 0.5, 0.3), (0.3, 0.5, 0.2))
 
 
@@ -63,7 +64,7 @@ def first_state(outputs: int) -> State:
 
 
 def information_rate(channel: CellChannel, point: Floats) -> tuple[float, Floats, float]:
-    """I(p) for the law that the point names, -log of its output law, and its log-normaliser."""
+    """I(p) for the point's input p, -log of its output distribution, and its log-normaliser."""
     output, mean_entropy, log_total = channel.respond(point[0], point[1:])
     cost = -np.log2(np.maximum(output, 1e-300) / channel.output_sizes)
     return float((output * cost).sum() - mean_entropy), cost, log_total
@@ -76,7 +77,7 @@ def divergence_bound(channel: CellChannel, output: Floats) -> float:
 
 
 def _certify(channel: CellChannel, state: State, cost: Floats) -> None:
-    """Try the output law 2^-cost as a witness, and keep it if it is the best so far."""
+    """Try the output distribution 2^-cost as a witness, and keep it if it is the best so far."""
     output = np.exp2(cost.min() - cost)
     output = np.maximum(output / (output * channel.output_sizes).sum(), MIN_PROBABILITY)
     if (divergence := divergence_bound(channel, output)) < state.divergence:
@@ -84,7 +85,7 @@ def _certify(channel: CellChannel, state: State, cost: Floats) -> None:
 
 
 def step(channel: CellChannel, state: State) -> None:
-    """One iteration. Every few of them also price all inputs for the upper end."""
+    """One iteration. Every few of them also price all inputs for the upper bound."""
     point, before, count = state.search.point, state.search.previous, state.iterations
     rate, cost, log_total = information_rate(channel, point)
     point[1:] -= log_total
@@ -103,7 +104,7 @@ def step(channel: CellChannel, state: State) -> None:
 
 
 def assess(channel: CellChannel, state: State) -> None:
-    """Replace the bounds with those that the two best laws have on this channel."""
+    """Replace the bounds with those that the two best distributions have on this channel."""
     state.rate = information_rate(channel, state.best_point)[0]
     state.divergence, state.drafted = divergence_bound(channel, state.best_output), False
 
@@ -127,7 +128,7 @@ def enclose(
     if state is None:
         state = first_state(len(channel.output_sizes))
     elif not state.drafted:
-        assess(channel, state)  # a saved state lends its laws, never its bounds
+        assess(channel, state)  # a saved state lends its distributions, never its bounds
     while not (state.iterations and done(state)):
         require(
             state.iterations < MAX_ITERATIONS,

@@ -12,7 +12,7 @@ LAST_SINGLE_BETA, SINGLE_NOISE = 5000, 2e-5
 
 
 class Response(NamedTuple):
-    """What the input law p(x) = 2^(backward(phi) - beta H)(x) / total does."""
+    """What the input distribution p(x) = 2^(backward(phi) - beta H)(x) / total does."""
 
     output: Floats
     mean_entropy: float
@@ -23,8 +23,8 @@ class CellChannel(ABC):
     """A discrete memoryless channel, perhaps folded by its symmetries.
 
     A solver supplies `forward`, `backward` and `row_entropy`. An input may stand for
-    `multiplicity` inputs, and an output for `output_sizes` outputs: laws hold the mass of the
-    whole class, and functions the value at any one member.
+    `multiplicity` inputs, and an output for `output_sizes` outputs: distributions hold the mass of
+    the whole class, and functions the value at any one member.
     """
 
     multiplicity: Floats | float = 1.0
@@ -45,7 +45,7 @@ class CellChannel(ABC):
         """H(x), the entropy of the output of x. Computed once."""
 
     def respond(self, beta: float, phi: Floats) -> Response:
-        """One pass through the channel with the input law that (beta, phi) names."""
+        """One pass through the channel with the input distribution that (beta, phi) names."""
         score = self.backward(phi) - beta * self.row_entropy()
         peak = score.max()
         p = self.multiplicity * np.exp2(np.maximum(score - peak, -500.0))

@@ -1,8 +1,8 @@
 """A lower bound on every row entropy of a cell, as the sum of two small tables.
 
-This is the sieve's inequality of docs/proofs.md. Let Z be the output Y less its first `skip` bits.
-Then H(Y) = H(Z) + H(Y | Z). The first term depends only on the *window*: the input less its first
-`skip` bits. The second can only fall if we are told which bits survive past the input's first
+This is the sieve's inequality of docs/proofs.md. Let Z be the output Y after its first `skip` bits.
+Then H(Y) = H(Z) + H(Y | Z). The first term depends only on the *window*: the input without its
+first `skip` bits. The second can only fall if we are told which bits survive past the input's first
 `prefix` bits, and it then depends only on those.
 """
 
@@ -29,8 +29,8 @@ PART_BITS = 15
 class Floor(NamedTuple):
     """H(x) >= by_prefix[x's first `prefix` bits] + by_window[its last `window` bits].
 
-    Both hold only the words that begin with 0: `by_prefix` at [word less its lane bits, lane], and
-    `by_window` in the order of the words.
+    Both hold only the words that begin with 0: `by_prefix` at [word without its lane bits, lane],
+    and `by_window` in the order of the words.
     """
 
     prefix: int
@@ -54,7 +54,7 @@ class Term(NamedTuple):
 def _fill(
     table: Floats, terms: list[Term], name: str, threads: int, checkpoint: Checkpoint
 ) -> None:
-    """The sum of the terms, at [word less its lane bits, lane]."""
+    """The sum of the terms, at [word without its lane bits, lane]."""
     width = table.size.bit_length()
     tail = max(2, min(PART_BITS, width - 6))
 

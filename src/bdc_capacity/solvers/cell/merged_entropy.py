@@ -182,7 +182,7 @@ def _factors(bits: int, other_bits: int, places: int) -> Factors:
 def row_entropies(n: int, k: int, threads: int) -> Floats:
     """H(x) for every x that begins with 0, in their order, for k >= 7."""
     bits, tail_bits, places = k // 2, (k - 1) // 2, n - k + 1
-    # Reversal maps the middle less its `extra` bit to itself. That bit is the highest of a tail.
+    # Reversal maps the middle without its `extra` bit to itself. That bit is the highest of a tail.
     extra, turn = bits - tail_bits, reverse_bits(np.arange(1 << bits), bits)
     width = places - extra
     table = np.empty((len(turn) // 2, 1 << width, len(turn)))

@@ -33,7 +33,7 @@ class Pass(NamedTuple):
     """What a sweep does. Unless it is `scored`, it reads or writes one value for each input."""
 
     down: bool  # takes sum_y N(x, y) f(y)
-    scored: bool  # takes that less beta H(x) as the score, whose power of 2 is the input's weight
+    scored: bool  # takes that minus beta H(x) as the score, whose power of 2 is the input's weight
     up: bool  # takes sum_x weight(x) N(x, y)
 
 
@@ -60,7 +60,7 @@ class Inputs(NamedTuple):
     stems: Ints
     multiplicity: Floats  # for each of those
     tail: int
-    values: Floats  # the product (BACKWARD), the input law (FORWARD), or else the row entropies
+    values: Floats  # the product (BACKWARD), the input distribution (FORWARD), or row entropies
 
 
 def make_tree(n: int, k: int, bits: int, dtype: type) -> Tree:

@@ -27,7 +27,7 @@ class Oracle(NamedTuple):
 
 
 def algorithm1(matrix: Floats, a: float) -> tuple[Floats, float]:
-    """Algorithm 1: an input law and a rate R with R <= C < R + a (R is not an upper bound)."""
+    """Algorithm 1: an input distribution and a rate R with R <= C < R + a (R is no upper bound)."""
     p = np.full(len(matrix), 1 / len(matrix))
     while True:
         posterior = p[:, None] * matrix / (p @ matrix)
@@ -115,7 +115,7 @@ def _row_sums(oracle: Oracle, f: Floats, log_weight: float, out: Floats) -> None
 
 
 def algorithm4_step(oracle: Oracle, p: Floats) -> Floats:
-    """One iteration of Algorithm 4: the denominators D, the weights W, the next input law."""
+    """One iteration of Algorithm 4: the denominators D, weights W and next input distribution."""
     require(len(p) == len(oracle.first) * len(oracle.last), "p must have 2^n entries")
     denominators, divergence = np.zeros(1 << oracle.k), np.zeros(len(p))
     _denominators(oracle, p, denominators)

@@ -75,7 +75,7 @@ def enclose_by_sieve(
 ) -> State:
     """As `enclose`. The first list is that of the checkpoint, or the state's heaviest inputs."""
     if state.best_point[0] >= LAST_BETA and state.gap(margin) <= tolerance:
-        # A saved state lends its laws, never its bounds.
+        # A saved state lends its distributions, never its bounds.
         _assess_on_all(sieve, state, sieve.keep(-np.log2(state.best_output), state.rate))
         if state.gap(margin) <= tolerance:
             return state

@@ -18,7 +18,7 @@ from bdc_capacity.solvers.cell.saved_state import NAME, reached_tolerance, saved
 
 
 class CellWitness(NamedTuple):
-    """The output law behind the upper end, and the point (beta, phi) behind the lower end."""
+    """The output distribution of the upper bound, and the point (beta, phi) of the lower bound."""
 
     output: Floats
     point: Floats
@@ -89,7 +89,7 @@ def solve_cell(
     checkpoint: Checkpoint = NO_CHECKPOINT,
     enough: Callable[[State], bool] = lambda state: False,
 ) -> tuple[CellBound, CellWitness]:
-    """Enclose C_{n,k} to within the tolerance, or until a state is `enough`.
+    """Bound C_{n,k} to within the tolerance, or until a state is `enough`.
 
     A tighter result in the checkpoint is proved again, with the precision that found it.
     """

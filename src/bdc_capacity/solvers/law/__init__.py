@@ -1,1 +1,1 @@
-"""Searches for run-length laws."""
+"""Searches for run-length distributions."""

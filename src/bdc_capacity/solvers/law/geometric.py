@@ -8,13 +8,13 @@ from bdc_capacity.solvers.law.objective import RateModel
 
 
 def geometric_law(p: float, longest: int) -> Floats:
-    """The geometric law, cut off and scaled: Theorem 4 holds for any law."""
+    """The geometric distribution, cut off and scaled: Theorem 4 holds for any distribution."""
     law = np.concatenate(([0.0], p ** np.arange(longest)))
     return law / law.sum()
 
 
 def best_geometric_law(model: RateModel) -> Floats:
-    """The geometric law with the best rate."""
+    """The geometric distribution with the best rate."""
     longest = len(model.lengths) - 1
     mean = minimize_scalar(
         lambda mean: -model.rate(geometric_law(1 - 1 / mean, longest)),

@@ -1,4 +1,4 @@
-"""The paper's search for run-length laws (Sections 4.2 to 4.4)."""
+"""The paper's search for run-length distributions (Sections 4.2 to 4.4)."""
 
 from dataclasses import asdict
 from typing import NamedTuple
@@ -20,7 +20,7 @@ EVALUATIONS_PER_HOP = 30
 
 
 class FoundLaw(NamedTuple):
-    """A law, with the penalty Delta and the mean length L0 that gave it."""
+    """A distribution, with the penalty Delta and the mean length L0 that gave it."""
 
     law: Floats
     penalty: float
@@ -30,7 +30,7 @@ class FoundLaw(NamedTuple):
 def constrained_blahut_arimoto(
     model: RateModel, penalty: float, mean_length: float, iterations: int
 ) -> Floats:
-    """Maximise R_memoryless - Delta D over the laws of mean L0 (Section 4.4)."""
+    """Maximise R_memoryless - Delta D over the distributions of mean L0 (Section 4.4)."""
     lengths = model.lengths[1:].astype(np.float64)
     rho = model.rho[1 : len(lengths) + 1, : model.channel.longest_output(len(lengths)) + 1].copy()
     cost = entropy_terms(rho).sum(axis=1) + penalty * model.lost[1:]
@@ -63,7 +63,7 @@ def search_law(model: RateModel, seed: int, hops: int, iterations: int) -> Found
         result.success = True  # the budget is the stopping rule
         return result
 
-    # Good laws have runs that leave 2 copies on average at d = 0, and 8 as d nears 1.
+    # Good distributions have runs that leave 2 copies on average at d = 0, and 8 as d nears 1.
     start = np.log([3.0, 1 + 7 * np.exp(model.channel.log_loss)])
     best = basinhopping(
         loss, start, hops, T=1e-4, stepsize=0.3, minimizer_kwargs={"method": nelder_mead}, rng=seed
@@ -73,7 +73,7 @@ def search_law(model: RateModel, seed: int, hops: int, iterations: int) -> Found
 
 
 def information_loss(model: RateModel, law: Floats) -> float:
-    """Delta_I of Section 4.3: what two runs tell apart, less what they tell when merged."""
+    """Delta_I of Section 4.3: what two runs tell apart, minus what they tell when merged."""
 
     def information(lengths: Floats) -> float:
         rho = model.rho[: len(lengths)]
@@ -85,7 +85,7 @@ def information_loss(model: RateModel, law: Floats) -> float:
 def search_and_evaluate(
     channel: RepeatChannel, seed: int, span: float, hops: int, iterations: int
 ) -> SearchResult:
-    """Find a law, and bound its rate by Theorem 4."""
+    """Find a distribution, and bound its rate by Theorem 4."""
     model = RateModel(channel, longest_run(channel, span))
     found = search_law(model, seed, hops, iterations)
     law = law_mapping(found.law)

@@ -29,7 +29,7 @@ def longest_run(channel: RepeatChannel, span: float) -> int:
 
 
 class _Terms(NamedTuple):
-    """Theorem 4 for one law P, in the notation of `theorem4`. A `hat` is a Fourier transform."""
+    """Theorem 4 for a distribution P, as in `theorem4`. A `hat` is a Fourier transform."""
 
     mean: float
     deleted: float  # D
@@ -45,7 +45,7 @@ class _Terms(NamedTuple):
 
 
 class RateModel:
-    """The tables of one channel, for laws on lengths up to `longest`. See `theorem4`."""
+    """The tables of one channel, for distributions on lengths up to `longest`. See `theorem4`."""
 
     def __init__(self, channel: RepeatChannel, longest: int):
         from bdc_capacity.proof.law.types_entropy import type_entropies
@@ -81,7 +81,7 @@ class RateModel:
     def _gradient(self, law: Floats, at: _Terms) -> Floats:
         """The chain rule, from the last step of `_terms` to the first.
 
-        `by_x` is the slope in x of the numerator less rate times the denominator. The slope of a
+        `by_x` is the slope in x of the numerator minus rate times the denominator. The slope of a
         convolution is a correlation, which is a product with the conjugate transform.
         """
         count, reach = self._types.shape

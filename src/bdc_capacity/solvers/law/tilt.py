@@ -1,4 +1,4 @@
-"""Giving a law of lengths its mean, which the heuristic does at every iteration."""
+"""Giving a distribution of lengths its mean, which the heuristic does at every iteration."""
 
 import math
 
@@ -10,7 +10,7 @@ from bdc_capacity.numerics.jit import kernel
 
 @kernel
 def _newton(law: Floats, mean: float) -> float:
-    """Multiply the law by 2^(-s (length - mean)) and normalise it. Returns s."""
+    """Multiply the distribution by 2^(-s (length - mean)) and normalise it. Returns s."""
     tilt = slope = 0.0
     for _ in range(50):
         factor, ratio, total, excess, spread = (
@@ -35,6 +35,9 @@ def _newton(law: Floats, mean: float) -> float:
 
 
 def tilt_to_mean(logs: Floats, mean: float) -> tuple[Floats, Floats]:
-    """The law on 1, 2, .. proportional to 2^(logs - s length) with this mean, and its logarithm."""
+    """The distribution on 1, 2, .. with this mean, and its logarithm.
+
+    It is proportional to 2^(logs - s length).
+    """
     law = np.exp2(np.maximum(logs - logs.max(), -200.0))
     return law, logs - _newton(law, mean) * (np.arange(1, len(law) + 1) - mean)

@@ -1,1 +1,1 @@
-"""The search for an output code."""
+"""The search for an output distribution."""

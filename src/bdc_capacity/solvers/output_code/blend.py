@@ -1,4 +1,4 @@
-"""Codes between two others. U is convex in the lengths, so a blend of good codes is good."""
+"""Blends of two output distributions. U is convex in -log Q, so a blend of good ones is good."""
 
 from math import sqrt
 
@@ -11,7 +11,7 @@ LEAST = 1e-9
 
 
 def blend(first: OutputCode, second: OutputCode, share: float, d: float) -> OutputCode:
-    """This share of the way to the second, in log odds. The shorter code ignores the far bits."""
+    """This share of the way to the second, in log odds. The shorter one ignores the far bits."""
     m = max(first.m, second.m)
     one, two = (
         logit(np.tile(code.repeat, 1 << (m - code.m)).clip(LEAST, 1 - LEAST))
@@ -22,9 +22,10 @@ def blend(first: OutputCode, second: OutputCode, share: float, d: float) -> Outp
 
 
 def code_between(first: OutputCode, second: OutputCode, d: float) -> OutputCode:
-    """A code for d from those fitted on either side, or the nearer if d is not between them.
+    """An output distribution for d: a blend of two that bracket d, or otherwise the nearer one.
 
-    U is a maximum over inputs, so a code kept as it is loses in proportion to the change in d.
+    U is a maximum over inputs, so an output distribution kept as it is loses in proportion to the
+    change in d.
     The best log odds are about linear in sqrt(d), and following them leaves a loss of second order.
     """
     span = sqrt(second.d) - sqrt(first.d)

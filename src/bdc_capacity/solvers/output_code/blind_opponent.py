@@ -1,7 +1,7 @@
 """The fit's opponent for r = 0: an input that sees nothing of the output.
 
-Its law is the Markov chain whose paths weigh 2^(sum of scores), found by power iteration. It is
-rewarded as if the tail were nominal, which is what a longer window will nearly see.
+Its distribution is the Markov chain whose paths weigh 2^(sum of scores), found by power iteration.
+It is rewarded as if the tail were nominal, which is what a longer window will nearly see.
 """
 
 from itertools import pairwise

@@ -1,9 +1,10 @@
-"""Fitting the output code. Nothing here needs to be exact: any code gives a true bound.
+"""Fitting the output distribution. Nothing here needs to be exact: any one gives a true bound.
 
 R is nearly linear in l, and then minimising U is a capacity problem. This is Blahut-Arimoto for
 it. An opponent's input favours each edge by its score, beta guess + linear(phi), where `guess` is
 the part of R that does not involve l. A step adds 1 to beta, and to phi the lengths of the best
-code for that input's output. So phi / beta is a code, and the opponent grows greedier.
+output distribution for that input's output. So phi / beta gives the lengths -log Q of one, and the
+opponent grows greedier.
 """
 
 import logging
@@ -24,16 +25,18 @@ from bdc_capacity.solvers.output_code.watching_opponent import Watching
 
 log = logging.getLogger(__name__)
 
-# Past beta of a few hundred the opponent's law lags behind its scores and the fit drifts away.
+# Past beta of a few hundred the opponent's distribution lags behind its scores and the fit drifts
+# away.
 # Short momentum delays that, and the fit stops when it happens.
 LONGEST_STREAK = 10
 DRIFT = 1e-3
-# Late codes circle the optimum, so a part of the way from the best to the last is often better.
+# Late output distributions circle the optimum, so a part of the way from the best to the last is
+# often better.
 BLEND_SHARE = 0.3
 
 
 class Opponent(Protocol):
-    """The input that a code is fitted against. It is built from the code last judged."""
+    """The input that an output distribution is fitted against, built from the one last judged."""
 
     precision: type  # of its potential
     blends: bool  # whether `judge` is cheap, and leaves the opponent as it was
@@ -41,13 +44,13 @@ class Opponent(Protocol):
     guess: Singles
 
     def respond(self, scores: Singles, potential: np.ndarray, law: Singles) -> Singles:
-        """Improve the potential and the law of a state in place. Returns the law of an edge."""
+        """Improve the potential and a state's distribution in place. Returns that of an edge."""
 
     def judged(self, iterations: int) -> range:
         """The iterations that end with a call of `judge`."""
 
     def judge(self, code: OutputCode, hint: np.ndarray) -> float:
-        """About the U of this code. The hint is near its potential, and may be overwritten."""
+        """About the U of this distribution. The hint is near its potential, and may be changed."""
 
 
 @dataclass
@@ -58,7 +61,7 @@ class FitState:
     weights: Momentum  # beta, then phi
     potential: Momentum  # the opponent's, which momentum keeps in step with the weights
     law: Singles  # of the opponent's state
-    last: Floats  # `repeat` of the code last judged
+    last: Floats  # `repeat` of the output distribution last judged
     best: Floats  # and of the best
     best_value: np.ndarray
 
@@ -91,14 +94,14 @@ class FitState:
 
 
 def _best_reply(opponent: Opponent, state: FitState) -> Floats:
-    """The lengths of the best code against the opponent's answer to the present scores."""
+    """-log of the best output distribution against the opponent's answer to the present scores."""
     scores = opponent.linear.on_edges(state.weights.point[1:])
     scores += float(state.weights.point[0]) * opponent.guess
     return opponent.linear.best_lengths(opponent.respond(scores, state.potential.point, state.law))
 
 
 def _judge(opponent: Opponent, state: FitState, code: OutputCode, lengths: Floats) -> float:
-    """Try the code halfway between the mean reply and the last one, and keep it if it is best."""
+    """Try the distribution halfway between the mean reply and the last one; keep it if best."""
     beta, phi = float(state.weights.point[0]), state.weights.point[1:]
     candidate = with_lengths(code, (lengths + phi / beta) / 2)
     value = opponent.judge(candidate, state.potential.point / beta)
@@ -124,7 +127,7 @@ def fit_code(
     r: int = 0,
     checkpoint: Checkpoint = NO_CHECKPOINT,
 ) -> OutputCode:
-    """The best code met in at most this many iterations, judged on this window."""
+    """The best output distribution met in at most this many iterations, judged on this window."""
     code = OutputCode(d, m, nominal_flip, np.full(1 << (m - 1), 0.5))
     if checkpoint.restore("code", repeat=code.repeat):
         return code

@@ -1,4 +1,4 @@
-"""The part of the reward that is linear in the code, if the tail is q and then nominal."""
+"""The part of the reward that is linear in the lengths -log Q, if the tail is q, then nominal."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ BLOCKS = 4
 
 
 def tail_laws(code: OutputCode, r: int) -> Floats:
-    """[q, t]: the nominal law of the tail, given that it begins with q."""
+    """[q, t]: the nominal distribution of the tail, given that it begins with q."""
     t = np.arange(1 << code.m)
     laws = nominal_law(code.m, code.nominal_flip) * (t % (1 << r) == np.arange(1 << r)[:, None])
     return laws / laws.sum(axis=1, keepdims=True) if r else laws
@@ -23,9 +23,9 @@ def tail_laws(code: OutputCode, r: int) -> Floats:
 class CodeLengths:
     """The map from l(0|.) to (1-d) E l(u|z) at every [q, edge], and its transpose.
 
-    The near part of a window acts on l, and the far part on the law of z; one matrix product
-    joins them. Each table is complemented as needed, by reading it backwards, so that the next
-    bit is 0.
+    The near part of a window acts on l, and the far part on the distribution of z; one matrix
+    product joins them. Each table is complemented as needed, by reading it backwards, so that the
+    next bit is 0.
     """
 
     def __init__(self, code: OutputCode, window: int, r: int, threads: int):
@@ -48,7 +48,7 @@ class CodeLengths:
         return out.reshape(self.shape)
 
     def output_law(self, edges: Singles) -> Floats:
-        """The joint law of a surviving 0 and the m output bits after it, up to a factor."""
+        """The joint distribution of a surviving 0 and the next m output bits, up to a factor."""
         blocks = edges.reshape(BLOCKS, len(self._far[0]), -1)
         near = sum(in_order(lambda i: blocks[i].T @ self._far[i], range(BLOCKS), self.threads))
         law = np.asarray(near, np.float64)
@@ -59,13 +59,13 @@ class CodeLengths:
             law = prepend(law, 0, self.d)
 
     def best_lengths(self, edges: Singles) -> Floats:
-        """l(0|.) of the shortest code for the output of this law on edges."""
+        """l(0|.) of the output distribution that best fits this distribution on edges."""
         joint = self.output_law(edges) + 1e-30
         return -np.log2(np.clip(joint / (joint + joint[::-1]), LEAST_CHANCE, 1))
 
 
 def with_lengths(code: OutputCode, lengths: Floats) -> OutputCode:
-    """The code whose odds of 0 against 1 are those of l(0|.) = lengths."""
+    """The output distribution whose odds of 0 against 1 are those of l(0|.) = lengths."""
     z, repeat = np.arange(0, len(lengths), 2), np.empty(len(lengths) // 2)
     repeat[flips(z, code.m)] = 1 / (1 + np.exp2(np.clip(lengths - lengths[::-1], -30, 30)[z]))
     return replace(code, repeat=repeat)

@@ -1,8 +1,9 @@
 """The fit's opponent for r > 0: an input that picks each bit after seeing q.
 
 Its policy is that of soft value iteration, in which max(x, y) becomes about log(2^x + 2^y). Its
-rewards are the true ones at the code last judged, and linear in the code from there.
-The layout is that of `proof.code.search.values`.
+rewards are the true ones at the output distribution last judged, and linear in its lengths
+-log Q from there.
+The layout is that of `proof.output_code.search.values`.
 """
 
 from dataclasses import replace
@@ -24,11 +25,11 @@ from bdc_capacity.proof.output_code.window import OutputCode
 from bdc_capacity.solvers.output_code.lengths import CodeLengths
 
 ONE = np.float32(1)
-# The floor keeps the laws off subnormal numbers.
+# The floor keeps the distributions off subnormal numbers.
 FLOOR = np.float32(1e-22)
 JUDGE_EVERY, JUDGE_PAIRS = 10, 30
 # Past q the true tail is the worst one. The linear part stands in for it with a chain that flips
-# at least this often, so that the code does not neglect rare contexts.
+# at least this often, so that the output distribution does not neglect rare contexts.
 LEAST_FLIP = 0.4
 
 
@@ -41,7 +42,7 @@ def _closeness(x: np.float32, y: np.float32) -> np.float32:
 
 @kernel
 def _soft_sweep(scores: Singles, d: np.float32, f: Singles, new: Singles, span: Span) -> None:
-    """new = the soft maximum over u of score + E f(next), less a constant."""
+    """new = the soft maximum over u of score + E f(next), minus a constant."""
     (start, count), shift = span, f[0, 0]
     for far in range(2):
         first = far * (f.shape[1] // 2) + start
@@ -57,7 +58,7 @@ def _soft_sweep(scores: Singles, d: np.float32, f: Singles, new: Singles, span: 
 
 @kernel
 def _policy(scores: Singles, d: np.float32, f: Singles, chances: Singles, span: Span) -> None:
-    """The chance that each state takes its second edge, the flip."""
+    """The probability that each state takes its second edge, the flip."""
     start, count = span
     for far in range(2):
         first = far * (f.shape[1] // 2) + start
@@ -83,7 +84,7 @@ def _add_flow(law: Singles, chances: Singles, share: np.float32, out: Singles) -
 
 @kernel
 def _push(chances: Singles, d: np.float32, law: Singles, new: Singles, span: Span) -> None:
-    """new = the law of the next state."""
+    """new = the distribution of the next state."""
     start, count = span
     for q in range(len(law)):
         out = new[q, 2 * start :]
@@ -105,7 +106,7 @@ class Watching:
 
     def __init__(self, code: OutputCode, window: int, r: int, threads: int):
         self.d, self.window, self.r, self.threads = code.d, window, r, threads
-        # With fewer passes the law lags behind the scores, and the fit drifts away early.
+        # With fewer passes the distribution lags behind the scores, and the fit drifts away early.
         self.pairs = max(10, round(0.15 * window / (1 - code.d)))
         restless = replace(code, nominal_flip=max(code.nominal_flip, LEAST_FLIP))
         self.linear = CodeLengths(restless, window, r, threads)

@@ -1,7 +1,7 @@
-"""Stochastic ascent on the simulated rate, in the lengths and the transition chances.
+"""Stochastic ascent on the simulated rate, in the lengths and the transition probabilities.
 
-A run's advantage is the information of the next few steps, less the rate times their input. The
-chances take Blahut-Arimoto steps along the mean advantages, and each length follows the
+A run's advantage is the information of the next few steps, minus the rate times their input. The
+probabilities take Blahut-Arimoto steps along the mean advantages, and each length follows the
 covariance of the advantage with the score of its copies.
 """
 
@@ -47,7 +47,7 @@ class Ascent:
 
 
 def start(symbols: int) -> Ascent:
-    """Mean outputs 1 + t^2 with chances 2^-t, for t = 1, 2, ..: two standard deviations apart.
+    """Mean outputs 1 + t^2 with probability 2^-t, for t = 1, 2, ..: two standard deviations apart.
 
     Runs past t = 7 are too rare to matter, so further lengths go between the others.
     """

@@ -56,7 +56,7 @@ def _draw_runs(cumulative: Floats, uniform: Floats, runs: Ints) -> None:
 def _add_alignments(
     steps: OutputRuns, bits: Ints, copies: Copies, work: Floats, out: Floats
 ) -> None:
-    """Add ln of the kept alignments' weight, less the factor d^bits that all share."""
+    """Add ln of the kept alignments' weight, without the factor d^bits that all share."""
     row, logs = copies
     alpha, new, omega = work[0], work[1], work[2]
     alpha[0], alpha[1], alpha[2] = 0.0, 1.0, 0.0
