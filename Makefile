@@ -19,9 +19,10 @@ quick: venv
 	@$(MAKE) --silent venv
 	$(REPRODUCE) $@
 
-# Both ends at d = 1/2, both constants, both bounds at the largest width, and both ends for deletions
-# on four letters, by programs that share nothing with the package.
+# Prove the headline bounds again, by programs that share nothing with the package. docs/replay.md
+# lists the claims.
 CHANNELS = results/published/certificates/channels
+FINITE = results/published/certificates/finite
 STATIONARY = results/published/certificates/stationary
 replay: venv
 	.venv/bin/python replay/source.py $(STATIONARY)/lower_0.5.json
@@ -32,6 +33,8 @@ replay: venv
 	.venv/bin/python replay/output_code.py results/published/certificates/nearby/upper_0.59.json
 	.venv/bin/python replay/any_channel.py $(CHANNELS)/lower_q4_davey-mackay_0.1_0.0_0.0.json
 	.venv/bin/python replay/any_channel.py $(CHANNELS)/upper_q4_davey-mackay_0.1_0.0_0.0.json
+	.venv/bin/python replay/any_channel.py $(STATIONARY)/general_0.1.json
+	.venv/bin/python replay/finite.py $(FINITE)/upper_q2_davey-mackay_0.2_0.0_0.0_length92_error0.2.npz
 
 # The upper bound, checked by Coq's kernel, and by the extracted checker on published certificates.
 formal: coq venv

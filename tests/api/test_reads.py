@@ -59,7 +59,7 @@ def test_the_two_directions_agree_with_several_reads(tmp_path):
 def test_without_an_error_probability_there_is_just_the_information(bdc, tmp_path):
     flags = "--deletion", 0.1, "--length", 20, "--minutes", 0.003, "--output", tmp_path
     text = bdc("finite", *flags).out
-    assert "an estimate" in text and "sampled" in text and "best code" not in text
+    assert "an estimate" in text and "sampled" in text and "error-correcting code" not in text
     row = json.loads(bdc("finite", *flags, "--json").out)
     assert row["quantity"] == "information" and not {"lower", "upper"} & row.keys()
     assert bdc("verify", tmp_path, "--strict").status == 0

@@ -68,8 +68,8 @@ def draw(finite: Path, capacities: list[Path], png: Path, miniature: bool = Fals
     for axes, ((channel, error), rows) in zip(panels, curves.items(), strict=True):
         _panel(axes, rows, bounds[channel])
         if (channel, error) == (Channel(deletion=MOROZOV_DUMAN_AT[0]), MOROZOV_DUMAN_AT[1]):
-            theirs = {"color": style.GREEN, "label": "Converse of Morozov and Duman"}
-            axes.plot([*MOROZOV_DUMAN_UPPER], [*MOROZOV_DUMAN_UPPER.values()], "^:", **theirs)
+            points = [*MOROZOV_DUMAN_UPPER], [*MOROZOV_DUMAN_UPPER.values()]
+            axes.plot(*points, "^:", color=style.GREEN, label="Converse of Morozov and Duman")
         axes.set_title(title(channel, error), fontsize=8.5)
     add_legend(figure, panels)
     style.save(figure, png, miniature)

@@ -39,8 +39,8 @@ def draw(finite: Path, png: Path, miniature: bool = False) -> None:
     for axes, ((channel, error, length), rows) in zip(panels, shown.items(), strict=True):
         _panel(axes, rows)
         if (channel, length) == (theirs, their_length):
-            marks = {"color": style.GREEN, "markersize": 8, "label": "Estimate of Trellis BMA"}
-            axes.plot([*TRELLIS_BMA_INFORMATION], [*TRELLIS_BMA_INFORMATION.values()], "x", **marks)
+            points = [*TRELLIS_BMA_INFORMATION], [*TRELLIS_BMA_INFORMATION.values()]
+            axes.plot(*points, "x", color=style.GREEN, markersize=8, label="Trellis BMA (estimate)")
         axes.set_title(f"Length {length}, {title(channel, error)}", fontsize=8.5)
     add_legend(figure, panels)
     style.save(figure, png, miniature)

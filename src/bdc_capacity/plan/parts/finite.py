@@ -84,7 +84,7 @@ def _summary(results: Path, jobs: set[str]) -> Iterator[str]:
 
 FINITE = Part(
     "finite",
-    purpose="bounds on the best code of a given length, with one read or several",
+    purpose="bounds on the best error-correcting code of a given length",
     title="The table of finite lengths",
     jobs=_jobs,
     summary=_summary,
