@@ -49,6 +49,7 @@ ELSEWHERE = {
     "pip install .": "tests/install.sh",
     ".ci/run": "continuous integration",
     ".venv/bin/python docs/reference/make_settings.py": "test_reference.py",
+    ".venv/bin/python docs/run_notebook.py": "test_notebook.py",
 }
 SHELL_TOOLS = {"cat", "cut", "grep", "head", "sed"}
 
