@@ -10,6 +10,6 @@ cd "$root"
 "${PYTHON:-python3}" -m venv "$work/venv"
 sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml >"$work/lowest.txt"
 "$work/venv/bin/pip" --quiet --disable-pip-version-check install \
-    --constraint "$work/lowest.txt" --editable . pytest pytest-xdist python-flint
+    --constraint "$work/lowest.txt" --editable . pytest pytest-xdist python-flint nbclient ipykernel
 "$work/venv/bin/pip" freeze | grep -iFxf "$work/lowest.txt"
 "$work/venv/bin/python" -m pytest "$@"
