@@ -86,7 +86,9 @@ def test_a_sweep_has_every_combination_and_each_form_verifies(bdc, tmp_path):
     words = "capacity", "--deletion", 0, "0,01", "--substitution", 0.1, 0.3, *FLAGS
     words += "--output", tmp_path, "--digits", 3
     for form in ("csv", "markdown", "latex"):
-        (tmp_path / form).write_text(bdc(*words, "--format", form).out)
+        printed = bdc(*words, "--format", form)
+        (tmp_path / form).write_text(printed.out)
+        assert ("upper_q2_" in printed.out) != ("row 4: upper certificate: " in printed.err)
     (tmp_path / "lines").write_text(bdc(*words, "--json").out)
     shown = pd.read_csv(tmp_path / "csv")
     assert (frame.lower - shown.lower).between(0, 1e-3).all() and shown.lower[0] == 0.531

@@ -122,6 +122,15 @@ def test_only_a_new_frontier_removes_the_published_one(tmp_path, table, kept):
     assert earlier.exists() == kept and (published / table).read_text() == text
 
 
+def test_of_two_upper_bounds_at_a_nearby_point_the_tighter_is_published(tmp_path):
+    fields = json.loads((ROOT / "tests/formats/2/output_code.json").read_text())
+    (nearby := tmp_path / "certificates/nearby").mkdir(parents=True)
+    for name, d, upper in (("tight", 0.3, 0.5), ("loose", 0.3, 0.6), ("alone", 0.4, 0.6)):
+        (nearby / f"{name}.json").write_text(json.dumps(fields | {"d": d, "upper": upper}))
+    record.publish(tmp_path, tmp_path / "published", [*nearby.iterdir()])
+    assert {path.stem for path in tmp_path.glob("published/*/*/*")} == {"tight", "alone"}
+
+
 @pytest.mark.slow
 def test_own_certificates_are_drawn_on_and_checked(bdc, tmp_path):
     assert bdc("certify", 0.00015, "--minutes", 0.1, "--output", tmp_path).status == 0

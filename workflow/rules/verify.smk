@@ -46,8 +46,9 @@ rule publish:
     """Target: verify, then copy the CSV tables and the certificates of each part that is built.
 
     They go to published_dir, by default results/published, and no rule reads them there. A cell's
-    certificate of over 100 to 600 kB is only listed, in omitted.csv. The copies are not outputs,
-    because a rerun would delete the committed ones first.
+    certificate of over 100 to 600 kB is only listed, in omitted.csv. Of two upper bounds at a nearby
+    point, only the tighter is copied. The copies are not outputs, because a rerun would delete the
+    committed ones first.
     """
     input:
         verdicts=verdicts,

@@ -49,7 +49,7 @@ def add_legend(figure: Figure, panels: list[Axes]) -> None:
 def _panel(axes: Axes, rows: list[Row], capacity: dict[str, float]) -> None:
     lengths, lower, upper = ([row[x] for row in rows] for x in ("length", "lower", "upper"))
     axes.axhspan(capacity["lower"], capacity["upper"], color=style.GREY, label="Capacity")
-    axes.fill_between(lengths, lower, upper, color=style.PALE_BLUE, linewidth=0)
+    axes.fill_between(lengths, lower, upper, color=style.PALE_BLUE, linewidth=0, zorder=0)
     axes.plot(lengths, upper, "o-", color=style.RED, label="Converse (proved)")
     axes.plot(lengths, lower, "s--", color=style.BLUE, label="Achievability (sampled)")
     axes.set(xscale="log", xlabel="Block length, input symbols")

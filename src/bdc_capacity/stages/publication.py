@@ -3,6 +3,7 @@
 import math
 from pathlib import Path
 
+from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.audit.verification import Audit
 from bdc_capacity.errors import require
 from bdc_capacity.plan.parts import PARTS
@@ -27,14 +28,25 @@ def _omitted_row(path: Path) -> dict[str, float] | None:
     return row if is_quick or size > MAX_PUBLISHED_BYTES else None
 
 
+def _superseded(files: list[Path]) -> set[Path]:
+    """The certificates of nearby points at which another method gives a tighter upper bound."""
+    nearby = [path for path in files if path.parent.name == "nearby"]
+    anchors = {path: anchor for path in nearby for anchor in read_claims([path]).upper}
+    return {
+        path
+        for path, own in anchors.items()
+        if any(other.d == own.d and other.ratio < own.ratio for other in anchors.values())
+    }
+
+
 def publish(results: Path, folder: Path, files: list[Path]) -> None:
     """Copy files of a run. Cells whose witness is too large are listed in omitted.csv instead.
 
     The run's verdict has proved its certificates. Whatever else is in the folder must be nothing
     but claims and the rows that follow from them.
     """
-    omitted, copies = [], set()
-    for path in files:
+    omitted, copies, superseded = [], set(), _superseded(files)
+    for path in (path for path in files if path not in superseded):
         if row := _omitted_row(path):
             omitted.append(row)
             continue
