@@ -23,6 +23,7 @@ from bdc_capacity.proof.reads.search.model import ReadModel, outlook_at, shortes
 
 STATE_BITS = 7
 SOURCE, SYMBOL, CURSORS, FIELDS = 0, 1, 2, 2 + MAX_READS
+NODE = np.dtype([("fields", np.int32, FIELDS)])  # as a record, it is copied in one step
 MULTIPLIERS = np.array([pow(0x9E3779B97F4A7C15, 5 * k + 1, 2**63) for k in range(FIELDS)])
 # Edges and true weights past these limits are dropped, so that nothing underflows or overflows.
 LEAST_FLOW, MOST_FLOW, LEAST_TRUE = 1e-200, 1e10, 1e-250
@@ -38,7 +39,7 @@ class Pruning(NamedTuple):
 
 
 class Layer(NamedTuple):
-    fields: np.ndarray  # [node, field]
+    nodes: np.ndarray  # of NODE
     hashes: Ints
     weight: Floats
     true: Floats
@@ -46,8 +47,7 @@ class Layer(NamedTuple):
 
 def new_layer(nodes: int) -> Layer:
     room = ROOM * nodes
-    fields = np.empty((room, FIELDS), np.int32)
-    return Layer(fields, np.empty(room, np.int64), np.empty(room), np.empty(room))
+    return Layer(np.empty(room, NODE), np.empty(room, np.int64), np.empty(room), np.empty(room))
 
 
 @inline
@@ -83,15 +83,15 @@ def _choose_symbol(
     power = math.frexp(share)[1]
     scale = math.ldexp(1.0, -power)
     for node in kept:
-        state = old.fields[node, SOURCE]
+        state = index(old.nodes[node].fields[SOURCE])
         for symbol in range(source.shape[1]):
             probability = source[state, symbol]
             if probability > 0:
                 at, made = index(made), made + 1
-                for field in range(FIELDS):
-                    new.fields[at, field] = old.fields[node, field]
-                new.fields[at, SOURCE], new.fields[at, SYMBOL] = after[state, symbol], symbol
-                moved = (after[state, symbol] - state) * MULTIPLIERS[SOURCE]
+                new.nodes[at] = old.nodes[node]
+                new.nodes[at].fields[SOURCE] = after[state, symbol]
+                new.nodes[at].fields[SYMBOL] = symbol
+                moved = (after[state, symbol] - np.int64(state)) * MULTIPLIERS[SOURCE]
                 new.hashes[at] = old.hashes[node] + moved + symbol * MULTIPLIERS[SYMBOL]
                 new.weight[at] = old.weight[node] * probability
                 new.true[at] = old.true[node] * scale * probability * (symbol == x)
@@ -124,12 +124,13 @@ def _advance_read(
 
     The last read `forgets` the symbol, so that paths with different symbols merge.
     """
-    slots[:] = -1
-    made, room, edges, cut = 0, min(len(new.weight), len(slots) // 2), 0, LEAST_FLOW
+    for each in range(len(slots)):
+        slots[index(each)] = -1
+    made, room, edges, cut = 0, min(len(new.weight), len(slots) - 1), 0, LEAST_FLOW
     now, now_place = model.outlook[left + 1], len(read) - shortest_rest(model, left + 1)
     later, later_place = model.outlook[left], len(read) - shortest_rest(model, left)
     for node in kept:
-        cursor, symbol = old.fields[node, index(field)], old.fields[node, SYMBOL]
+        cursor, symbol = old.nodes[node].fields[index(field)], old.nodes[node].fields[SYMBOL]
         start, state = cursor >> STATE_BITS, cursor & (1 << STATE_BITS) - 1
         rest = old.hashes[node] - cursor * MULTIPLIERS[index(field)]
         rest -= forgets * symbol * MULTIPLIERS[SYMBOL]
@@ -155,9 +156,8 @@ def _advance_read(
                     slot = index(_slot_of(hashed, slots, new.hashes))
                     if slots[slot] < 0:
                         slots[slot], at, made = made, index(made), made + 1
-                        for each in range(FIELDS):
-                            new.fields[at, each] = old.fields[node, each]
-                        new.fields[at, index(field)], new.hashes[at] = cursor, hashed
+                        new.nodes[at] = old.nodes[node]
+                        new.nodes[at].fields[index(field)], new.hashes[at] = cursor, hashed
                         new.weight[at] = new.true[at] = 0.0
                     at = index(slots[slot])
                     new.weight[at] += flow
@@ -181,7 +181,7 @@ class TrellisScratch(NamedTuple):
 
 def new_scratch(nodes: int) -> TrellisScratch:
     """For a pruning that keeps at most so many nodes."""
-    slots = np.empty(1 << (2 * ROOM * nodes + 256).bit_length(), np.int32)
+    slots = np.empty(1 << (ROOM * nodes + 128).bit_length(), np.int32)
     return TrellisScratch(
         new_layer(nodes), new_layer(nodes), np.empty(ROOM * nodes + 1, np.uint32), slots
     )
@@ -199,15 +199,15 @@ def log_guess(
     """At most log q(strand | reads), rounding included; and the number of edges that it took."""
     old, new, kept, slots = scratch
     count, exponent, edges = 1, 0, 0
-    old.fields[0], old.hashes[0], old.weight[0], old.true[0] = 0, 0, 1.0, 1.0
+    old.nodes[0].fields[:], old.hashes[0], old.weight[0], old.true[0] = 0, 0, 1.0, 1.0
     for t in range(len(strand)):
         nodes = kept[: _prune(old, count, pruning, kept)]
         count, power = _choose_symbol(old, nodes, decoder.source, decoder.successor, strand[t], new)
         old, new, exponent, left = new, old, exponent + power, len(strand) - 1 - t
         for k in range(len(sizes) if count else 0):
             nodes = kept[: _prune(old, count, pruning, kept)]
-            size = 256
-            while size < 2 * ROOM * len(nodes):
+            size = 128
+            while size < ROOM * len(nodes):
                 size *= 2
             count, taken = _advance_read(
                 old,

@@ -148,9 +148,11 @@ def _claim(planner: _Planner, first: _Pilot, bits: float, rivals: float) -> Samp
         + 1e-30
     )
     samples = seconds / planner.sample_cost
-    plain = float(np.clip(math.sqrt(2 * EVIDENCE / (samples * error)), 0.2, 0.8))
-    shares = plain * strata + (1 - plain) * strata * spread / (strata @ spread)
-    how = planner.sampling(shares, rivals, bool(rivals) * samples * error / (100 * EVIDENCE))
+    for _ in range(4):  # the strata decide the cost of the rivals, and so the number of samples
+        plain = float(np.clip(math.sqrt(2 * EVIDENCE / (samples * error)), 0.2, 0.8))
+        shares = plain * strata + (1 - plain) * strata * spread / (strata @ spread)
+        how = planner.sampling(shares, rivals, bool(rivals) * samples * error / (100 * EVIDENCE))
+        samples = seconds / planner.cost(first, bits, how)
     for _ in range(3):
         samples = seconds / planner.cost(first, bits, how)
         pilot = planner.pilot(bits, how, samples * PILOT_SHARE / TEST_SHARE)

@@ -34,7 +34,7 @@ class Pilot(NamedTuple):
         return int(np.clip(min(seconds / self.seconds, enough) // BATCH, 1, MAX_BATCHES))
 
 
-def _run(experiment: Experiment, step: int, batches: int, threads: int) -> Pilot:
+def run_pilot(experiment: Experiment, step: int, batches: int, threads: int) -> Pilot:
     """Every step sees the same strands and reads."""
     samples = draw_samples(
         experiment, SearchEffort(*LADDER[step], NO_DOUBT), b"pilot", batches, threads
@@ -48,12 +48,12 @@ def _run(experiment: Experiment, step: int, batches: int, threads: int) -> Pilot
 
 def best_pilot(experiment: Experiment, seconds: float, threads: int) -> Pilot:
     """A wider search is taken if it gains more than its fewer samples lose."""
-    pilot = _run(experiment, 0, 1, threads)
+    pilot = run_pilot(experiment, 0, 1, threads)
     batches = pilot.batches(PILOT_SHARE * seconds / GROWTH, MOST_PILOT_BATCHES * BATCH)
     for step in range(1, len(LADDER)):
         if GROWTH * pilot.seconds * BATCH > 4 * PILOT_SHARE * seconds:
             break
-        wider = _run(experiment, step, batches, threads)
+        wider = run_pilot(experiment, step, batches, threads)
         batches = min(batches, wider.batches(PILOT_SHARE * seconds / GROWTH, math.inf))
         common = min(len(wider.density), len(pilot.density))
         gain = np.mean(wider.density[:common] - pilot.density[:common])
