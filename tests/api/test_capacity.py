@@ -258,6 +258,6 @@ def test_a_channel_stands_in_for_its_arguments():
 def test_each_field_of_a_channel_is_a_flag_and_a_column():
     channel_flags(parser := Parser())
     fields = vars(bdc_capacity.Channel())
-    assert vars(parser.parse_args([])).keys() == fields.keys()
+    assert vars(parser.parse_args([])).keys() == fields.keys() - {"states"}  # a table gives those
     columns = [*bdc_capacity.Channel().row(), "lower", "upper"]
     assert columns == [*COLUMNS["channels"]] == [*vars(ChannelBounds(*range(9)))][:9]

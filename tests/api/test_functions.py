@@ -86,6 +86,7 @@ def test_every_bad_argument_raises_our_error(function):
 def test_each_function_takes_what_its_command_does(function):
     command = make_parser()._subparsers._group_actions[0].choices[function.__name__]
     names = {action.dest for action in command._actions} - {"help", "json", "ds", "file"}
+    names -= {"burst"}  # `bdc capacity` reads this flag only to say why it is refused
     assert names <= inspect.signature(function).parameters.keys()
 
 
@@ -118,7 +119,7 @@ def test_each_format_goes_out_and_comes_back(bdc, tmp_path):
     for form in ("csv", "markdown", "latex"):
         text = bdc("bounds", 0, "1/1000", 0.00101, 1, "--format", form, "--digits", 5).out
         assert text == bounds([0, 0.001, 0.00101, 1], format=form, digits=5)
-        (tmp_path / form).write_text(text.replace("0.98891", "0.98890"))  # rounded to nearest
+        (tmp_path / form).write_text(text.replace("0.98889", "0.98888"))  # rounded to nearest
         assert "upper is below the proved" in bdc("verify", tmp_path / form, "--published").err
         (tmp_path / form).write_text(text)
     result = bdc("verify", "--strict", "--published", tmp_path)

@@ -137,11 +137,20 @@ def test_the_frontier_has_the_points_of_the_default_settings():
     assert list(published("frontier").d) == frontier_points(complete_config([]))
 
 
-def test_no_bound_of_release_1_0_has_become_weaker():
-    """Its bounds at its points, from which it carried the others, and three from its cells."""
-    for row in pd.read_csv(ROOT / "tests" / "frontier_1.0.csv").itertuples():
+@pytest.mark.parametrize("release", ["1.0", "1.2"])
+def test_no_bound_of_a_release_has_become_weaker(release):
+    """Its bounds at its points, from which it carried the others; for 1.0, three from its cells."""
+    for row in pd.read_csv(ROOT / "tests" / f"frontier_{release}.csv").itertuples():
         ours = bdc_capacity.bounds(row.d)
         assert ours.lower >= row.lower and ours.upper <= row.upper, row
+
+
+@pytest.mark.parametrize(
+    ("d", "gap"), [(0.01, 0.00002), (0.05, 0.0001), (0.1, 0.0005), (0.2, 0.002), (0.3, 0.0048)]
+)
+def test_the_gaps_at_low_d(d, gap):
+    found = bdc_capacity.bounds(d)
+    assert 0 < found.upper - found.lower <= gap
 
 
 def test_the_targets_at_high_d():
@@ -151,3 +160,21 @@ def test_the_targets_at_high_d():
     assert (
         bdc_capacity.bounds(0.8).lower >= 0.154 * 0.2 and bdc_capacity.bounds(0.9).lower >= 0.0141
     )
+
+
+def test_the_converse_beats_morozov_and_dumans_from_length_92():
+    deletion, error = lit.MOROZOV_DUMAN_AT
+    points = published("finite")
+    rate = points[(points.deletion == deletion) & (points.error == error)].set_index("length")
+    assert all(rate.upper[n] < lit.MOROZOV_DUMAN_UPPER[n] for n in (92, 184, 1472))
+    assert all(rate.lower[n] < upper for n, upper in lit.MOROZOV_DUMAN_UPPER.items())
+    assert rate.upper[1472] <= 0.41
+
+
+def test_the_information_of_several_reads_agrees_with_trellis_bma():
+    """Within three times the larger of its two standard errors, 0.0023."""
+    deletion, _, _, length = lit.TRELLIS_BMA_AT
+    points = published("finite")
+    ours = points[(points.deletion == deletion) & (points.length == length)].set_index("reads")
+    for reads, information in lit.TRELLIS_BMA_INFORMATION.items():
+        assert ours.information[reads] == pytest.approx(information, abs=3 * 0.0023)

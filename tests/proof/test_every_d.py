@@ -153,7 +153,9 @@ def test_a_filled_frontier_has_both_bounds_at_every_point_where_they_gain():
     files = [job.result for x in ("stationary/", "nearby/") for job in plan.jobs("frontier", x)]
     made = [name.removesuffix(".json").rpartition("/")[2].split("_") for name in files]
     upper = sorted(float(d) for kind, d in made if kind == "upper")
-    lower = sorted(float(d) for kind, d in made if kind != "upper")
+    lower = sorted(float(d) for kind, d in made if kind in ("lower", "runs"))
+    general = {float(d) for kind, d in made if kind == "general"}
+    assert {d for d in points if d <= 0.135} < general and max(general) == 0.35
     assert upper == [d for d in points if d <= 0.72] and lower == [*points, 1]
 
 

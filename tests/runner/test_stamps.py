@@ -159,7 +159,7 @@ def test_a_stale_result_is_caught_when_forcing_its_job_fails(tmp_path):
 @pytest.mark.parametrize("release", ["1", "2", "3"])
 def test_a_folder_that_a_release_finished_reruns_no_solver(checkout, tmp_path, release):
     finished(release, tmp_path)
-    newer = ["-C", "frontier_runs=[]"] if release == "1" else []
+    newer = ["-C", "frontier_general=[]", *["frontier_runs=[]"] * (release == "1")]
     words = "paper", "frontier", "--configfile", "settings.yaml", *newer, "-n", "--quiet", "rules"
     assert set(counts(checkout.reproduce(*words, cwd=tmp_path))) == {
         *("capacity_table", "upper_curve", "evaluate_law", "lower_table", "frontier_table"),
@@ -173,14 +173,14 @@ def test_nearby_points_and_channels_of_release_1_2_are_kept_and_still_held_to_th
 ):
     results = finished("3", tmp_path)
     before = {path: path.read_bytes() for path in results.glob("certificates/[nsc]*/*")}
-    words = "frontier", "channels", "--configfile", "settings.yaml"
+    words = "frontier", "channels", "--configfile", "settings.yaml", "-C", "frontier_general=[]"
     checkout.reproduce(*words, cwd=tmp_path)
     assert len(before) > 80 and all(path.read_bytes() == before[path] for path in before)
     assert "up to date" in checkout.reproduce(*words, cwd=tmp_path)
     shutil.rmtree(tmp_path / ".snakemake")
     settings = read_config(tmp_path / "settings.yaml")
     without_a_hub = f"frontier_upper={[{'d': 0.3, 'skip': 'yes'}, *settings['frontier_upper'][1:]]}"
-    changes = "-C", without_a_hub, "channel_minutes=0.002"
+    changes = without_a_hub, "channel_minutes=0.002"
     rules = counts(checkout.reproduce(*words, *changes, "-n", "--quiet", "rules", cwd=tmp_path))
     assert (rules["nearby_upper"], rules["any_channel"]) == (47, 2)  # the points below 0.4
     assert "stationary_upper" not in rules

@@ -37,7 +37,7 @@ def test_quick_preset_writes_every_output_and_nothing_elsewhere(checkout, quick)
     assert made == {
         *(
             f"{x}.{y}"
-            for x in ("figure1", "heat_map", "laws", "frontier", "channels", "finite")
+            for x in ("figure1", "heat_map", "laws", "frontier", "channels", "finite", "reads")
             for y in ("pdf", "png")
         ),
         *(f"{x}.{y}" for x in ("table1", "table2") for y in ("csv", "tex", "md")),
@@ -140,11 +140,15 @@ def test_a_first_run_publishes_the_frontier_at_a_new_d(checkout, tmp_path):
 
 def test_the_frontier_counts_the_general_method(checkout, tmp_path):
     shutil.copy(ROOT / "tests/formats/finished/2/settings.yaml", tmp_path)
-    settings = "frontier_general=[{d: 0.3, minutes: 0.005}]", "frontier_runs=[]"
+    settings = "frontier_general=[{d: 0.1, minutes: 0.005}]", "frontier_runs=[]", "frontier_d=[0.1]"
+    settings += (
+        "frontier_upper=[{d: 0.1, m: 3, flip: 0.2, fit_window: 6, window: 7, iterations: 5}]",
+    )
+    settings += ("frontier_lower=[{d: 0.1, block: 8, contexts: 4, effort: 0}]",)
     words = "--configfile", "settings.yaml", "-C", *settings
     checkout.reproduce("results/frontier.csv", *words, cwd=tmp_path)
     assert pd.read_csv(tmp_path / "results/frontier.csv").upper_method[0] == "general"
-    point = "results/certificates/nearby/general_0.31.json"
+    point = "results/certificates/nearby/general_0.11.json"
     checkout.reproduce(point, *words, "frontier_step=9", cwd=tmp_path)
     assert (tmp_path / point).exists() and bdc_capacity.verify(tmp_path / "results", strict=True)
 
@@ -157,7 +161,10 @@ def test_a_certificate_can_be_asked_for_at_any_d(checkout):
 
 def test_the_workflow_is_a_module_with_a_prefix(checkout, tmp_path):
     (tmp_path / "config.yaml").write_text("the importer's own: file\n")
-    example = re.search(r"```snakemake\n(.*?)```", (ROOT / "docs/usage.md").read_text(), re.S)[1]
+    page = (ROOT / "docs/reference/workflow.md").read_text()
+    example = re.search(
+        r"```snakemake\n(.*?)```", page.partition("## As a Snakemake module")[2], re.S
+    )[1]
     (tmp_path / "Snakefile").write_text(example.replace("path/to/bdc-capacity", str(checkout.path)))
     settings = "importers_own=1"
     checkout.run("--config", settings, cwd=tmp_path)

@@ -60,7 +60,8 @@ def test_the_manual_shows_the_examples_output_and_every_field(example):
     for line in fit_text(example).splitlines():
         # The prediction is a simulation, whose draws depend on the last digits of the rates.
         assert (line[:48] if line.count("+-") == 2 else line) in page
-    assert [name for name in example.row() if f"`{name}`" not in page] == []
+    reference = (ROOT / "docs" / "reference" / "functions.md").read_text()
+    assert [name for name in example.row() if f"`{name}`" not in reference] == []
 
 
 @pytest.mark.slow

@@ -1,0 +1,55 @@
+"""The bounds of `bdc finite` on five channels, with the time and the memory that they take.
+
+Run it on an idle machine: `python benchmarks/finite.py [MINUTES...]`. It prints Markdown.
+"""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+from run import ROOT, Tree, line, processor
+
+NAMES = "alphabet", "deletion", "insertion", "substitution", "length", "error"
+POINTS = (
+    (2, 0.05, 0, 0, 128, 0.001),
+    (2, 0.2, 0, 0, 92, 0.2),
+    (4, 0.01, 0.01, 0.01, 150, 0.001),
+    (4, 0.02, 0.017, 0.022845, 110, 0.01),
+    (2, 0, 0, 0.11, 200, 0.01),
+)
+THREADS = 2
+WARM_UP = "finite --deletion 0.1 --length 50 --error 0.1 --minutes 0.02"  # compiles the kernels
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("minutes", nargs="*", type=float, default=[2])
+    every_minutes = parser.parse_args().minutes
+    print(processor())
+    line(*NAMES, "minutes", "Lower, bits", "Upper, bits", "Gap", "Time, s", "Memory, GB")
+    line(*["---:"] * 12)
+    with tempfile.TemporaryDirectory() as scratch:
+        tree = Tree("Here", ROOT, Path(scratch))
+        tree.run(*WARM_UP.split())
+        for point in POINTS:
+            flags = [f"--{name}={value}" for name, value in zip(NAMES, point, strict=True)]
+            for minutes in every_minutes:
+                folder = Path(tempfile.mkdtemp(dir=scratch))
+                options = "--minutes", minutes, "--threads", THREADS, "--output", folder
+                if not (taken := tree.run("finite", *flags, *options)):
+                    return 1
+                found = pd.read_csv(next(folder.glob("*.csv"))).iloc[0]
+                bits = found.lower_bits, found.upper_bits, found.upper_bits - found.lower_bits
+                line(
+                    *(f"{value:g}" for value in (*point, minutes)),
+                    *(f"{value:.3f}" for value in bits),
+                    f"{taken.seconds:.0f}",
+                    f"{taken.memory_mb / 1000:.1f}",
+                )
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
