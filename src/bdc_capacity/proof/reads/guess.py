@@ -18,7 +18,7 @@ from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.finite.draws import CodeSource, require_source
 from bdc_capacity.proof.finite.limits import MAX_LENGTH, MAX_READS
 from bdc_capacity.proof.reads.machine import machine_of
-from bdc_capacity.proof.reads.search.model import read_model
+from bdc_capacity.proof.reads.search.model import read_model, replace_by_strings
 from bdc_capacity.proof.reads.trellis import (
     Decoder,
     Pruning,
@@ -63,7 +63,12 @@ def log_searches(
     reads: Ints,
     sizes: Ints,
 ) -> tuple[float, int]:
-    """The logarithm of the largest term among the searches that ran; and the edges taken."""
+    """The logarithm of the largest term among the searches that ran; and the edges taken.
+
+    It overwrites the reads.
+    """
+    for k in range(len(sizes)):
+        replace_by_strings(decoder.model, reads[k, : sizes[k]])
     threshold, nodes, doubt = search
     best, edges = -np.inf, 0
     for log_share in LOG_SHARES:

@@ -140,28 +140,25 @@ def _advance_read(
         )
         # Each further turn inserts one more symbol.
         while start <= len(read) and weight * outlook_at(now, state, now_place - start) >= cut:
-            number = 0
-            for end in range(start, min(start + model.longest, len(read)) + 1):
-                number = number * model.outputs + 1 + read[index(end - 1)] if end > start else 0
-                string = model.strings[index(number)]
-                for move in range(first[index(string)], first[index(string + 1)]):
-                    after = model.after[index(move)]
-                    flow = weight * model.weight[index(move)]
-                    flow *= outlook_at(later, after, later_place - end)
-                    if not cut <= flow <= MOST_FLOW or made == room:
-                        continue
-                    cut, edges = max(cut, flow * threshold), edges + 1
-                    cursor = end << STATE_BITS | after
-                    hashed = rest + cursor * MULTIPLIERS[index(field)]
-                    slot = index(_slot_of(hashed, slots, new.hashes))
-                    if slots[slot] < 0:
-                        slots[slot], at, made = made, index(made), made + 1
-                        new.nodes[at] = old.nodes[node]
-                        new.nodes[at].fields[index(field)], new.hashes[at] = cursor, hashed
-                        new.weight[at] = new.true[at] = 0.0
-                    at = index(slots[slot])
-                    new.weight[at] += flow
-                    new.true[at] += flow * share if flow * share >= LEAST_TRUE else 0.0
+            string = read[index(start)] if start < len(read) else model.strings[0]
+            for move in range(first[index(string)], first[index(string + 1)]):
+                end, after = start + model.length[index(move)], model.after[index(move)]
+                flow = weight * model.weight[index(move)]
+                flow *= outlook_at(later, after, later_place - end)
+                if not cut <= flow <= MOST_FLOW or made == room:
+                    continue
+                cut, edges = max(cut, flow * threshold), edges + 1
+                cursor = end << STATE_BITS | after
+                hashed = rest + cursor * MULTIPLIERS[index(field)]
+                slot = index(_slot_of(hashed, slots, new.hashes))
+                if slots[slot] < 0:
+                    slots[slot], at, made = made, index(made), made + 1
+                    new.nodes[at] = old.nodes[node]
+                    new.nodes[at].fields[index(field)], new.hashes[at] = cursor, hashed
+                    new.weight[at] = new.true[at] = 0.0
+                at = index(slots[slot])
+                new.weight[at] += flow
+                new.true[at] += flow * share if flow * share >= LEAST_TRUE else 0.0
             weight, start = weight * model.insertion, start + 1
     return made, edges
 
@@ -196,7 +193,10 @@ def log_guess(
     reads: Ints,
     sizes: Ints,
 ) -> tuple[float, int]:
-    """At most log q(strand | reads), rounding included; and the number of edges that it took."""
+    """At most log q(strand | reads), rounding included; and the number of edges that it took.
+
+    The reads are as `replace_by_strings` leaves them.
+    """
     old, new, kept, slots = scratch
     count, exponent, edges = 1, 0, 0
     old.nodes[0].fields[:], old.hashes[0], old.weight[0], old.true[0] = 0, 0, 1.0, 1.0

@@ -9,6 +9,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array, lil_array
 
 from bdc_capacity.numerics.arrays import Floats, Ints, entropy_terms
 from bdc_capacity.numerics.jit import inline, kernel
@@ -22,12 +23,18 @@ LEAST_OUTLOOK = 1e-150
 
 
 class ReadModel(NamedTuple):
-    """The moves of [state, symbol, string] are those from `first` there to before the next."""
+    """The moves whose output is a prefix of a string are listed together, shortest first.
+
+    Those of [state, symbol, string] run from `first` there to before the next entry. A word is
+    numbered in the order of length and then of the dictionary, and a string by its rank among the
+    outputs of the moves.
+    """
 
     outputs: int
     insertion: float  # the weight of inserting one given symbol
-    strings: Ints  # the index of each string, by length and then as a word; the last is for no move
+    strings: Ints  # by word: the longest string that is a prefix of it, or else one with no move
     first: Ints
+    length: Ints  # by move
     after: Ints  # by move
     weight: Floats  # by move
     longest: int
@@ -39,6 +46,16 @@ class ReadModel(NamedTuple):
 @inline
 def shortest_rest(model: ReadModel, left: int) -> int:
     return int(left * model.mean_length) - model.outlook.shape[2] // 2
+
+
+@inline
+def replace_by_strings(model: ReadModel, read: Ints) -> None:
+    """Replace each symbol of the read by the longest string that starts there."""
+    for start in range(len(read)):
+        word = 0
+        for symbol in read[start : start + model.longest]:
+            word = word * model.outputs + 1 + symbol
+        read[start] = model.strings[word]
 
 
 @inline
@@ -99,23 +116,40 @@ def _perplexity(machine: Machine, frequency: Floats) -> float:
     return 2 ** float(entropy_terms(shares / shares.sum()).sum())
 
 
+def _strings(machine: Machine) -> tuple[Ints, csr_array, Ints]:
+    """`ReadModel.strings`; whether one string is a prefix of another; and each move's string."""
+    outputs, longest = machine.outputs, machine.string.shape[1]
+    words = np.zeros(len(machine.string), np.int64)
+    for place, symbols in enumerate(machine.string.T):
+        words = np.where(place < machine.string_length, words * outputs + 1 + symbols, words)
+    used, string_of = np.unique(words, return_inverse=True)
+
+    strings = np.full(sum(outputs**k for k in range(longest + 1)), len(used))
+    strings[used] = np.arange(len(used))
+    without_last_symbol = (np.arange(len(strings)) - 1).clip(min=0) // outputs
+    is_prefix, prefixes = lil_array((len(used), len(used)), dtype=bool), used
+    for _ in range(longest + 1):
+        (known,) = np.nonzero(strings[prefixes] < len(used))
+        is_prefix[strings[prefixes[known]], known] = True
+        prefixes = without_last_symbol[prefixes]
+    for _ in range(longest):
+        strings = np.where(strings < len(used), strings, strings[without_last_symbol])
+    return strings, is_prefix.tocsr(), string_of
+
+
 def read_model(machine: Machine, length: int) -> ReadModel:
-    (states, inputs), longest = machine.first.shape, machine.string.shape[1]
+    states, inputs = machine.first.shape
     row = np.repeat(np.arange(states * inputs), (machine.last - machine.first).ravel())
     steps = _steps(machine, row // inputs)
     frequency = long_run(steps.sum(axis=2))[0, row // inputs] * machine.probability / inputs
     perplexity = _perplexity(machine, frequency)
 
-    numbers = np.zeros(len(row), np.int64)
-    for place, symbols in enumerate(machine.string.T):
-        longer = numbers * machine.outputs + 1 + symbols
-        numbers = np.where(place < machine.string_length, longer, numbers)
-    used, index = np.unique(numbers, return_inverse=True)
-    strings = np.full(sum(machine.outputs**k for k in range(longest + 1)), len(used))
-    strings[used] = np.arange(len(used))
-    keys = row * (len(used) + 2) + index
-    order = np.argsort(keys, kind="stable")
-    first = np.searchsorted(keys[order], np.arange(states * inputs * (len(used) + 2)))
+    strings, is_prefix, string_of = _strings(machine)
+    move, string = is_prefix[string_of].nonzero()
+    width = is_prefix.shape[0] + 2
+    keys = row[move] * width + string
+    order = np.lexsort((move, string_of[move], keys))
+    first, move = np.searchsorted(keys[order], np.arange(states * inputs * width)), move[order]
 
     mean, deviation = _lengths(steps, length, machine.insertion)
     reach = math.ceil(min(DEVIATIONS * deviation, 2000)) + SPARE
@@ -125,9 +159,10 @@ def read_model(machine: Machine, length: int) -> ReadModel:
         insertion=machine.insertion * perplexity / machine.outputs,
         strings=strings,
         first=first.reshape(states, inputs, -1),
-        after=machine.after[order],
-        weight=(machine.probability * perplexity**machine.string_length)[order],
-        longest=longest,
+        length=machine.string_length[move],
+        after=machine.after[move],
+        weight=(machine.probability * perplexity**machine.string_length)[move],
+        longest=machine.string.shape[1],
         mean_length=float(mean),
         outlook=np.zeros((length + 1, states, 2 * reach + 1)),
     )
