@@ -28,7 +28,7 @@ def written(tmp_path, data):
         FASTQ,
         FASTQ.rstrip(),
         FASTQ.replace(b"\n", b"\r\n") + b"\r\n",
-        gzip.compress(FASTQ[:17]) + gzip.compress(FASTQ[17:]),
+        gzip.compress(FASTQ[:17], mtime=0) + gzip.compress(FASTQ[17:], mtime=0),
         b"@a\nACG\nTN\n+\nIII\n@I\n\n@b\nGGT\n+\nIII\n",
         b"\xef\xbb\xbf\n>a caf\xe9\nacg\n\nuR \n; a comment\n>b\nG GT",
         b">a\rACGTN\r>b\rGGT\r",
@@ -42,7 +42,7 @@ def test_every_form_gives_the_same_sequences(tmp_path, data):
 
 def test_a_gzipped_pipe_is_read():
     out, into = os.pipe()
-    os.write(into, gzip.compress(FASTQ))
+    os.write(into, gzip.compress(FASTQ, mtime=0))
     os.close(into)
     assert [x[:2] for x in read_records(Path(f"/dev/fd/{out}"))] == [(1, "ACGTN"), (5, "GGT")]
     os.close(out)
@@ -53,7 +53,7 @@ def test_a_gzipped_pipe_is_read():
     [
         (b"", "holds no sequence"),
         (b"\n# nothing\n", "holds no sequence"),
-        (gzip.compress(b""), "holds no sequence"),
+        (gzip.compress(b"", mtime=0), "holds no sequence"),
         (FASTQ[:-2], "line 5: the FASTQ record"),
         (FASTQ + b"@c\nACGT\n", "line 9: the FASTQ record"),
         (FASTQ.replace(b"@IIII\n", b"") + FASTQ, "line 1: the FASTQ record"),
@@ -61,10 +61,10 @@ def test_a_gzipped_pipe_is_read():
         (FASTQ.replace(b"GGT", b"GXT"), "line 6: 'X' in 'GXT' is not a base"),
         (b">a\nACGT\nAC-T\n", "line 3: '-'"),
         (b"name,sequence\na,ACGT\n", "line 1: .* one sequence a line"),
-        (gzip.compress(FASTQ)[:-8], "line 9: the gzip data is cut off"),
-        (gzip.compress(FASTQ)[:11], "line 1: the gzip data is cut off"),
+        (gzip.compress(FASTQ, mtime=0)[:-8], "line 9: the gzip data is cut off"),
+        (gzip.compress(FASTQ, mtime=0)[:11], "line 1: the gzip data is cut off"),
         (bz2.compress(FASTQ), "bzip2"),
-        (gzip.compress(b"BAM\x01\0\0"), "samtools fastq"),
+        (gzip.compress(b"BAM\x01\0\0", mtime=0), "samtools fastq"),
         (bytes(100), "not a text file"),
     ],
     ids=lambda x: x if isinstance(x, str) else "",
