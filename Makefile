@@ -48,9 +48,9 @@ coq:
 	    "On Debian 12: apt install coq libcoq-core-ocaml-dev" >&2; exit 1; }
 
 test: venv
-	.venv/bin/python -m pytest --cov
+	.venv/bin/python -m pytest
 
-# Without the tests that run the workflow, and those marked slow.
+# Without the tests that run the workflow, and those marked slow. It reports the coverage.
 test-fast: venv
 	.venv/bin/python -m pytest -m 'not slow' --cov
 
