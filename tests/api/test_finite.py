@@ -85,7 +85,7 @@ def test_extreme_channels(channel, least, most):
 
 def test_a_time_too_short_for_sampling_gives_the_converse_and_the_minutes_needed(bdc):
     result = bdc("finite", *SMALL, "--length", 30, "--error", 1e-7)
-    assert "needs at least" in result.err and "both bounds are proved" in result.out
+    assert "needs at least" in result.err and "too short for sampling" in result.out
     assert result.out.splitlines()[1].startswith("0.0 <= bits <= ")
 
 

@@ -70,7 +70,7 @@ def test_a_burst_gets_no_bound_of_the_memoryless_channel(bdc, refused):
     flags = "--deletion", 0.1, "--burst", 0.5, "--length", 20, "--minutes", 0.003
     text = bdc("finite", *flags, "--error", 0.1).out
     assert "<= bits <= 20.153" in text and "no other for a channel with bursts" in text
-    assert "burst 0.5" in text and "mean rates: deletion 0.1," in text
+    assert "burst 0.5" in text and "per input symbol: deletion 0.1," in text
     refused("no proved bound", "capacity", "--deletion", 0.1, "--burst", 0.5)
 
 

@@ -116,7 +116,7 @@ def finite_sweep(
     source_for = _code_sources(source, channels, resources.threads)
     for number, (channel, goal) in enumerate(points, 1):
         if len(points) > 1:
-            log.info("point %d of %d: %s", number, len(points), goal_name(channel, goal))
+            log.info("point %d of %d", number, len(points))
         drawn_from = source_for(channel, goal.reads)
         found.append(finite_of(channel, drawn_from, goal, resources, source is not None))
     return found if digits is None else [_rounded_outwards(each, digits) for each in found]

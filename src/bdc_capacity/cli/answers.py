@@ -80,9 +80,9 @@ def _channel_lines(found: ChannelBounds | FiniteBounds) -> list[str]:
     if found.mean_deletion is not None:
         means = (
             f"deletion {found.mean_deletion:.6g}, insertion {found.mean_insertion:.6g},"
-            f" substitution {found.mean_substitution:.6g} (of the symbols sent)"
+            f" substitution {found.mean_substitution:.6g} (if not deleted)"
         )
-    return [f"channel: {', '.join(stated)}; {alphabets}", f"mean rates: {means}"]
+    return [f"channel: {', '.join(stated)}; {alphabets}", f"mean rates per input symbol: {means}"]
 
 
 def capacity_text(found: ChannelBounds, digits: int | None) -> str:
@@ -108,9 +108,12 @@ def _code_lines(found: FiniteBounds) -> list[str]:
         ]
         sampled, proved = "upper", "lower"
     if {"lower", "error_upper"} & {*found.sampled.split()}:
-        lines.append(f"the {proved} bound is proved; the {sampled} bound is {_sampled(found)}")
+        standard = _sampled(found)
+    elif "lower" in found.certificates:
+        standard = "trivial, since sampling found no better one"
     else:
-        lines.append("both bounds are proved")
+        standard = "trivial, since --minutes is too short for sampling"
+    lines.append(f"the {proved} bound is proved; the {sampled} bound is {standard}")
     if found.certificates["upper"] == CLOSED_FORM:
         has_memory = found.burst is not None or found.model.startswith("states")
         case = "a channel with bursts or states" if has_memory else "several reads"

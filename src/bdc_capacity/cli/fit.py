@@ -74,15 +74,19 @@ def _rate_lines(found: "api.ChannelFit") -> list[str]:
 
 
 def _information_lines(found: "api.ChannelFit") -> list[str]:
-    row = "  {:>5}  {:>7}  {:>10}  {:<18}  {}".format
+    row = "  {:>5}  {:>7}  {:>10}  {:<18}  {:<18}  {:>15}".format
     lines = [
-        f"bits per base of the payload, on {found.held_out_strands:,} other strands:",
-        row("reads", "strands", "redundancy", "information", "model's prediction"),
+        f"bits per base of the payload, on {found.held_out_strands:,} strands held out of the fit:",
+        row(
+            "reads", "strands", "redundancy", "information", "model's prediction", "bits per strand"
+        ),
     ]
     for count, strands in found.scored_strands.items():
         real = _with_error(found.information[count], found.information_error[count], 5)
         model = _with_error(found.model_information[count], found.model_information_error[count], 5)
-        lines.append(row(count, f"{strands:,}", f"{found.redundancy[count]:.5f}", real, model))
+        redundancy = f"{found.redundancy[count]:.5f}"
+        in_all = f"{found.payload_length * found.information[count]:.2f}"
+        lines.append(row(count, f"{strands:,}", redundancy, real, model, in_all))
     if (first_missing := len(found.scored_strands) + 1) <= found.max_reads:
         lines.append(f"  too few of these strands have {first_missing} or more reads for a figure")
     overall = _with_error(found.information_at_coverage, found.information_at_coverage_error)

@@ -99,6 +99,6 @@ class Bar:
         self.share = max(self.share or 0.0, share)  # a revised pace does not move the bar back
         filled = int(WIDTH * self.share)
         line = f"[{'#' * filled}{'.' * (WIDTH - filled)}] {int(100 * self.share):3d}%"
-        line += f"  {len(run.spent)}/{len(run.work)} jobs, about {duration(left)} left"
+        line += f" of the work, {len(run.spent)}/{len(run.work)} jobs, about {duration(left)} left"
         line += f"  {run.name(max(run.running, key=run.work.__getitem__))}" if run.running else ""
         log.debug("%s", line, extra={"share": self.share})

@@ -78,7 +78,7 @@ def _summary(results: Path, jobs: set[str]) -> Iterator[str]:
         least, most = (show_upper(end(gaps), 1) for end in (min, max))
         yield (
             f"At {len(rows)} points of finite length the proved upper and the sampled lower bound"
-            f" are from {least} to {most} bits apart"
+            f" are from {least} to {most} bits per block apart"
         )
 
 

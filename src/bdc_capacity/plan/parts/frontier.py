@@ -44,7 +44,7 @@ def _summary(results: Path, jobs: set[str]) -> Iterator[str]:
         return
     row = row_nearest(results / "frontier.csv", 0.5)
     lower, upper = show_lower(row["lower"], DIGITS), show_upper(row["upper"], DIGITS)
-    yield "Past the paper:"
+    yield "By methods beyond the paper:"
     yield f"  {lower} <= C({row['d']}) <= {upper}"
     below, above = read_table(results / "frontier_constants.csv")
     where = "every d" if below["d"] == 1 else f"d <= {below['d']}"
