@@ -7,7 +7,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import bdc_capacity
+from bdc_capacity.store.archive import read_record
 from bdc_capacity.store.files import write_text
 
 
@@ -24,6 +27,14 @@ def test_a_link_is_followed_and_the_mode_is_kept(bdc, tmp_path):
 def test_a_loop_of_links_is_refused(refused, tmp_path):
     (tmp_path / "loop").symlink_to("loop")
     refused("loop", "cell", 6, 3, "--output", tmp_path / "loop")
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"), [("gone.json", "No such file"), (".", "Is a directory")]
+)
+def test_a_certificate_that_cannot_be_opened_is_not_called_damaged(tmp_path, name, cause):
+    with pytest.raises(bdc_capacity.BdcError, match=f"^it cannot be read: {cause}"):
+        read_record(tmp_path / name)
 
 
 def test_a_pipe_is_written_to(bdc, tmp_path):

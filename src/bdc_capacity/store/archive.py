@@ -127,6 +127,8 @@ def _damage_reported() -> Iterator[None]:
         yield
     except BdcError:
         raise
+    except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
+        raise BdcError(f"it cannot be read: {error.strerror}") from None
     except _DAMAGE as error:
         raise BdcError(f"damaged or cut off ({' '.join(str(error).split())[:100]})") from None
 
