@@ -30,7 +30,7 @@ local_seconds: 5
 upper_points: 100
 constant_d: 0.68
 
-# Run-length laws.
+# The search for run-length distributions.
 lower_d: [0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5,
           0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95]
 poisson_lambda: 0.19

@@ -156,12 +156,20 @@ def test_a_stale_result_is_caught_when_forcing_its_job_fails(tmp_path):
     assert "is stale, but Snakemake would keep it" in output and "up to date" not in output
 
 
-@pytest.mark.parametrize("release", ["1", "2", "3"])
-def test_a_folder_that_a_release_finished_reruns_no_solver(checkout, tmp_path, release):
+@pytest.mark.parametrize(
+    ("release", "gained"),
+    [
+        ("1", {"general_upper"}),
+        ("2", {"general_upper"}),
+        ("3", {"general_upper", "nearby_general"}),
+    ],
+)
+def test_a_folder_that_a_release_finished_runs_only_the_solvers_that_are_new(
+    checkout, tmp_path, release, gained
+):
     finished(release, tmp_path)
-    newer = ["-C", "frontier_general=[]", *["frontier_runs=[]"] * (release == "1")]
-    words = "paper", "frontier", "--configfile", "settings.yaml", *newer, "-n", "--quiet", "rules"
-    assert set(counts(checkout.reproduce(*words, cwd=tmp_path))) == {
+    words = "paper", "frontier", "--configfile", "settings.yaml", "-n", "--quiet", "rules"
+    assert set(counts(checkout.reproduce(*words, cwd=tmp_path))) == gained | {
         *("capacity_table", "upper_curve", "evaluate_law", "lower_table", "frontier_table"),
         *("figure1", "table1", "table2", "heat_map", "law_plot", "frontier_plot", "provenance"),
         *("paper", "frontier"),
