@@ -155,7 +155,8 @@ start_and_freeze() {
     scancel --signal STOP "$job"
 }
 
-# Many cells, stopped before, while and after they are submitted. Job control lets SIGINT through.
+# Many cells, stopped before, while and after they are submitted. A shell starts background jobs
+# with SIGINT ignored, so env restores it.
 many=(cells --profile "$root/workflow/profiles/slurm" "${site[@]}"
     --config n_max=12 sum_max=18 local_seconds=0)
 for moment in 0 0.1 0.5 2 6; do
@@ -163,15 +164,13 @@ for moment in 0 0.1 0.5 2 6; do
         cd "$(mktemp -d "$work/many.XXXX")"
         program=("$bdc" reproduce)
         [ "$way" = TERM ] || program=("$root/.venv/bin/snakemake" --snakefile "$root/Snakefile")
-        set -m
-        "${program[@]}" "${many[@]}" >"$work/many.log" 2>&1 &
+        env --default-signal=INT "${program[@]}" "${many[@]}" >"$work/many.log" 2>&1 &
         controller=$!
-        set +m
         until_true test -e results/.slurm
         [ "$moment" = 0 ] || until_true eval '! queue_is_empty'
         sleep "$moment"
         kill "-$way" "$controller"
-        wait "$controller" && fail "a run that was stopped exited 0"
+        wait "$controller" && fail "a run that got SIG$way after $moment s exited 0"
         queue_is_empty || fail "SIG$way after $moment s left jobs in the queue"
     done
 done
