@@ -28,7 +28,8 @@ from bdc_capacity.numerics.machine import cache_home
 
 log = logging.getLogger(__name__)
 # Kernels allocate nothing, which lets them run without reference counts and without the GIL.
-OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+# None is called from C, and an entry for C would add a third to the time that compiling takes.
+OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def cache_root() -> Path:

@@ -198,6 +198,7 @@ def window_rewards(
     starts = np.cumsum([0, *(size**k for k in range(leaves.bit_length()) if size**k <= leaves)])
     masses = np.stack([each.sum(axis=1) for each in strings.by_length], axis=1)
     require(strings.longest < len(starts) - 1, "a string is longer than a word")
+    lengths = np.ascontiguousarray(lengths)  # any other layout would compile a second kernel
     given = RewardTables(
         starts, strings.longest, np.hstack(strings.by_length), masses, lengths, tails
     )

@@ -165,7 +165,8 @@ class RandomCode:
             how.band,
         )
         rows = thresholds(probabilities), strata_row
-        self._it = _Experiment(noise, model, *rows, importance, bits, how.largest, how.rivals)
+        sizes = map(float, (bits, how.largest, how.rivals))  # an int would compile a second kernel
+        self._it = _Experiment(noise, model, *rows, importance, *sizes)
         self._length, self._longest = length, strings.longest
         self._room = (
             (strings.longest + 1) * length

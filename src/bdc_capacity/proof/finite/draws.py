@@ -59,7 +59,7 @@ class Noise(NamedTuple):
 def thresholds(probabilities: Floats) -> Ints:
     """Of each row, scaled to sum to 1. An outcome of probability 0 is never drawn."""
     sums = probabilities.cumsum(axis=-1)
-    return (sums / sums[..., -1:] * 2**BITS).astype(np.int64)
+    return (sums / sums[..., -1:] * 2**BITS).astype(np.int64, order="C")
 
 
 def require_source(source: CodeSource, channel: Channel) -> None:
