@@ -27,16 +27,16 @@ def _both_readings(path: Path) -> tuple[Any, Any]:
     from pyarrow import parquet
 
     try:
-        with path.open("rb") as file:
+        # Arrow's threads may outlive the read. If they hold a Python file at exit, Python aborts.
+        with pa.OSFile(bytes(path)) as file:
             stored = parquet.ParquetFile(file)
             values = stored.metadata.num_rows * (stored.metadata.num_columns + 1)
             require_memory("reading it", values * BYTES_PER_VALUE / 1e6)
             table = stored.read()
             # pandas cannot read repeated names, which the caller refuses with that cause.
-            is_unique = len(set(table.column_names)) == table.num_columns
-            return table, pd.read_parquet(
-                file, engine="pyarrow"
-            ) if is_unique else table.to_pandas()
+            if len(set(table.column_names)) < table.num_columns:
+                return table, table.to_pandas()
+            return table, pd.read_parquet(file, engine="pyarrow")
     except BdcError:
         raise
     except (
