@@ -16,6 +16,10 @@ from bdc_capacity.store.archive import write_record, zip_fields
 
 # They prove 0.105672 <= C(0.5) <= 0.1691723.
 SAMPLES = ROOT / "tests" / "formats" / "1"
+RANGE_FIRST = pytest.mark.skipif(
+    int(pa.__version__.split(".")[0]) < 23,
+    reason="from an index that begins with a range, it writes a file that pandas cannot read",
+)
 
 
 def failures(path, strict=True):
@@ -30,6 +34,10 @@ def true_frame():
     return pd.DataFrame({"d": [0.5, 0.4], "lower": [0.1, 0.11]})
 
 
+def upper_as_a_range():
+    return true_frame().rename_axis("upper").set_index("d", append=True)
+
+
 def with_attrs(**attrs):
     (frame := true_frame()).attrs = attrs
     return frame
@@ -41,9 +49,11 @@ def with_attrs(**attrs):
         (true_frame(), ""),
         (true_frame().set_index("d"), ""),
         (true_frame().set_index(["d", "lower"]), ""),
-        (true_frame().set_index("d", append=True), ""),
+        (true_frame().set_index("d", append=True).swaplevel(), ""),
+        pytest.param(true_frame().set_index("d", append=True), "", marks=RANGE_FIRST),
         (true_frame().set_axis(pd.RangeIndex(1, 3)), ""),
-        (true_frame().rename_axis("upper").set_index("d", append=True), "upper is below"),
+        (upper_as_a_range().swaplevel(), "upper is below"),
+        pytest.param(upper_as_a_range(), "upper is below", marks=RANGE_FIRST),
         (true_frame().assign(lower_method=pd.Categorical(["runs", None])), ""),
         (pd.DataFrame({"lower": [0.1]}, pd.RangeIndex(1, name="d")), ""),
         (pd.DataFrame({"lower": [0.1]}, pd.RangeIndex(1, 2, name="d")), "no certificate"),

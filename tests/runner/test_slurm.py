@@ -12,8 +12,9 @@ from conftest import REPRODUCE, ROOT, SNAKEMAKE, wait_for
 from bdc_capacity.errors import BdcError
 from bdc_capacity.runner import slurm, workers
 
-# The cluster that a command names has a queue of its own, in a subfolder.
-HERE = """here=$QUEUE/$(echo "$*" | sed -n 's/.*--clusters[ =]\\([a-z]*\\).*/\\1/p')\n"""
+# The cluster that a command names has a queue of its own, in a subfolder. As in Slurm, the option
+# is --clusters or --cluster.
+HERE = """here=$QUEUE/$(echo "$*" | sed -n 's/.*--clusters*[ =]\\([a-z]*\\).*/\\1/p')\n"""
 COMMANDS = {
     "sbatch": HERE
     + """[ -z "$REFUSAL" ] || { echo "$REFUSAL" >&2; exit 1; }
