@@ -30,7 +30,7 @@ def own_stream(path: Path) -> int | None:
     return None
 
 
-def _is_stream(path: Path) -> bool:
+def is_stream(path: Path) -> bool:
     """Whether to write into what is there, such as a pipe or a device, and not replace it."""
     return bool(own_stream(path)) or (path.exists() and not path.is_file())
 
@@ -85,7 +85,7 @@ def atomic(path: Path) -> Iterator[BinaryIO]:
     A link is followed, and a pipe or a device is written to.
     """
     try:
-        with _streamed(path) if _is_stream(path) else _replaced(_behind_links(path)) as file:
+        with _streamed(path) if is_stream(path) else _replaced(_behind_links(path)) as file:
             yield file
     except OSError as error:
         raise BdcError(f"cannot write {path}: {error.strerror or error}") from None
@@ -99,7 +99,7 @@ def write_text(path: Path, text: str) -> None:
 def require_writable(path: Path) -> None:
     """Fail now rather than after the work."""
     require(not path.is_dir(), f"cannot write {path}: it is a folder")
-    if _is_stream(path):
+    if is_stream(path):
         require(own_stream(path) or os.access(path, os.W_OK), f"cannot write {path}: not allowed")
         return
     folder = next(parent for parent in _behind_links(path).parents if parent.exists())
