@@ -1,24 +1,20 @@
 """Atomic writes, and reading text as people save it."""
 
-import codecs
 import io
+import json
 import os
 import shutil
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TextIO
 
 from bdc_capacity.errors import BdcError, require
 
 MAX_TEXT_BYTES = 8 * 10**6
 # Each is called just before a file is put in place, and may refuse by raising BdcError.
 BEFORE_REPLACING: list[Callable[[], None]] = []
-_MARKS = (
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-)
 
 
 def own_stream(path: Path) -> int | None:
@@ -109,8 +105,16 @@ def require_writable(path: Path) -> None:
     )
 
 
+def text_stream(file: BinaryIO, start: bytes) -> TextIO:
+    """A file in UTF-8, UTF-16 or UTF-32, as its first four bytes tell, with plain newlines.
+
+    Any other byte becomes U+FFFD, so a title or a comment may be in any code page.
+    """
+    return io.TextIOWrapper(file, json.detect_encoding(start), errors="replace")
+
+
 def read_text(path: Path) -> str:
-    """The text of a file in UTF-8, UTF-16, UTF-32 or a Western code page, with plain newlines."""
+    """The text of a file, decoded as by `text_stream`."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_TEXT_BYTES + 1)
@@ -119,12 +123,6 @@ def read_text(path: Path) -> str:
     require(
         len(data) <= MAX_TEXT_BYTES, f"{path} is over the limit of {MAX_TEXT_BYTES // 10**6} MB"
     )
-    encoding = next((name for marks, name in _MARKS if data.startswith(marks)), "utf-8-sig")
-    if encoding == "utf-8-sig" and 0 in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.decode("latin-1")  # only titles and comments can hold such bytes
+    text = text_stream(io.BytesIO(data), data).read()
     require("\0" not in text, f"{path} is not a text file; save it as plain text or CSV")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text
