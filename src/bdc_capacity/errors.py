@@ -19,6 +19,10 @@ class BdcError(ValueError):
     """
 
 
+class FailedCheck(BdcError):
+    """A certificate that an answer would rest on does not hold. The command then exits with 1."""
+
+
 def require(condition: object, message: str) -> None:
     """Raise BdcError unless the condition holds. Phrase it so that NaN fails."""
     if not condition:

@@ -11,6 +11,9 @@ from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.machine import thread_count
 from bdc_capacity.store.numbers import typed_number
 
+Number = float | str  # or text such as "1/2"
+File = str | os.PathLike[str]
+
 
 def _shown(value: Any) -> str:
     return " ".join(repr(value).split())[:60]

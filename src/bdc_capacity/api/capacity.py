@@ -2,19 +2,16 @@
 
 import logging
 from pathlib import Path
-from typing import Any
 
 from bdc_capacity.api.published import name_better_published
 from bdc_capacity.api.sides import Resources, SideSearch, prove_sides
 from bdc_capacity.api.source import certified_source
-from bdc_capacity.api.sweeps import rounded_outwards
-from bdc_capacity.audit.channel_summary import ALPHABETS, channel_summary
+from bdc_capacity.audit.channel_summary import channel_summary
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.machine import memory_mb
-from bdc_capacity.proof.any_channel.channel import LIMITS, NO_MEMORY, Channel
+from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.results import SIDES, ChannelBounds
 from bdc_capacity.solvers.any_channel.cost import budget
-from bdc_capacity.store.files import require_writable
 from bdc_capacity.store.tables import Row
 
 log = logging.getLogger(__name__)
@@ -32,7 +29,8 @@ def channel_side(side: str, channel: Channel, resources: Resources) -> SideSearc
         given = budget(side, minutes, threads, memory_mb() / 2)
         certify_side(side, channel, given, threads, certificate)
 
-    return SideSearch(side, Path("capacity", f"{side}_{channel.name}_{minutes:g}min.json"), find)
+    stem = f"capacity/{side}_{channel.name}"
+    return SideSearch(side, Path(f"{stem}_{minutes:g}min.json"), f"{stem}_[0-9]*min.json", find)
 
 
 def _conclude(channel: Channel, certificates: dict[str, Path]) -> tuple[ChannelBounds, Row]:
@@ -60,28 +58,3 @@ def capacity_of(channel: Channel, resources: Resources) -> ChannelBounds:
     if (d := binary_deletion(channel)) is not None:
         name_better_published(float(d), found.lower, found.upper)
     return found
-
-
-def capacities(
-    channels: list[Channel], resources: Resources, digits: int | None, source: Path | None
-) -> list[ChannelBounds]:
-    """Each channel gets all of the minutes. `source` is a file for the source of a single one."""
-    require(not any(channel.has_memory for channel in channels), NO_MEMORY)
-    if source:
-        require(len(channels) == 1, "a sweep has a source for each point; save them one at a time")
-        require_writable(source)
-    found = []
-    for number, channel in enumerate(channels, 1):
-        if len(channels) > 1:
-            log.info("channel %d of %d: %s", number, len(channels), channel.name)
-        found.append(capacity_of(channel, resources))
-    if source:
-        found[0].source.save(source)
-    return rounded_outwards(found, digits)
-
-
-def sweep_frame(found: list[ChannelBounds]) -> Any:
-    import pandas as pd
-
-    frame = pd.DataFrame([each.row() | each.certificate_columns() for each in found])
-    return frame.drop(columns=[*ALPHABETS]).astype(dict.fromkeys(LIMITS, "Int64"))

@@ -67,8 +67,9 @@ def _side(kind: FrontierMethod, entry: Config, threads: int) -> SideSearch:
         stage.find(**entry, threads=threads, certificate=certificate, **saving)
 
     sizes = "_".join(f"{value:g}" for key, value in entry.items() if key != "d")
-    name = f"{Path(kind.prefix).name}_{entry['d']}_{sizes}.json"
-    return SideSearch("upper" if kind is OUTPUT_CODE else "lower", Path("certify", name), find)
+    stem = f"certify/{Path(kind.prefix).name}_{entry['d']}"
+    side = "upper" if kind is OUTPUT_CODE else "lower"
+    return SideSearch(side, Path(f"{stem}_{sizes}.json"), f"{stem}_*.json", find)
 
 
 def _sides(d: float, resources: Resources) -> list[SideSearch]:

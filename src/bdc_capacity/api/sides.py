@@ -3,13 +3,13 @@
 import logging
 import math
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple, TypeVar
 
 from bdc_capacity.api import arguments
-from bdc_capacity.errors import require
+from bdc_capacity.errors import BdcError, require
 from bdc_capacity.results import NOT_KEPT, Certified
 from bdc_capacity.store.files import require_writable
 from bdc_capacity.store.tables import Row, write_csv
@@ -31,7 +31,9 @@ class SideSearch(NamedTuple):
 
     name: str  # "lower" or "upper"
     certificate: Path  # under the folder's certificates/; its name says all that it depends on
-    find: Callable[[Path, Path], None]  # given the certificate to write, and a checkpoint folder
+    rivals: str  # a pattern for the names of the same bound's certificates, of any size
+    # Given the certificate to write, and a checkpoint folder. None if the time is too short.
+    find: Callable[[Path, Path], None] | None
 
 
 def user_resources(minutes: Any, threads: Any, output: Any) -> Resources:
@@ -40,7 +42,7 @@ def user_resources(minutes: Any, threads: Any, output: Any) -> Resources:
     return Resources(minutes, arguments.threads(threads), arguments.optional_path("output", output))
 
 
-def _is_done(path: Path, threads: int) -> bool:
+def _holds(path: Path, threads: int) -> bool:
     """Whether an earlier call left this certificate, and it holds."""
     if not path.exists():
         return False
@@ -53,6 +55,12 @@ def _is_done(path: Path, threads: int) -> bool:
     return bool(audit.held)
 
 
+def _tightness(row: Row) -> float:
+    """It rises with each lower bound of the row, and falls with each upper bound."""
+    figures = {name: x for name, x in row.items() if isinstance(x, float)}
+    return math.fsum(x * (("lower" in name) - ("upper" in name)) for name, x in figures.items())
+
+
 def prove_sides(
     sides: Sequence[SideSearch],
     conclude: Callable[[dict[str, Path]], tuple[Result, Row]],
@@ -62,23 +70,32 @@ def prove_sides(
     """Find each certificate that an earlier call did not leave, and return what they prove.
 
     `conclude` gives the result of the certificates so far, by their sides, and its row for the file
-    `table`. A call that is stopped leaves the finished sides and their row.
+    `table`. A call that is stopped leaves the finished sides and their row. A better certificate
+    that an earlier call left is checked and used, so a shorter call never weakens the table.
     """
-    output = resources.output
+    output, threads = resources.output, resources.threads
     with nullcontext(output) if output else TemporaryDirectory() as name:
         folder, done = Path(name), dict[str, Path]()
         require_writable(folder / table)
         for side in sides:
+            if side.find is None:
+                continue
             path = folder / "certificates" / side.certificate
-            if not _is_done(path, resources.threads):
+            if not _holds(path, threads):
                 log.debug("searching for the %s bound", side.name)
                 side.find(path, folder / "checkpoints" / side.certificate.parent)
             done[side.name] = path
-            if output and len(done) < len(sides):
+            if output and side is not sides[-1]:
                 if not (folder / table).exists():
                     write_csv(folder / table, [conclude(done)[1]])
                 log.info("the %s bound is done, and stays in %s if you stop now", side.name, folder)
         result, row = conclude(done)
+        for side in sides:
+            for rival in sorted((folder / "certificates").glob(side.rivals)):
+                with suppress(BdcError):  # it is damaged, or of something else
+                    other, other_row = conclude(done | {side.name: rival})
+                    if _tightness(other_row) > _tightness(row) and _holds(rival, threads):
+                        result, row, done[side.name] = other, other_row, rival
         write_csv(folder / table, [row])
     lost = [side for side, x in result.certificates.items() if isinstance(x, Path) and not output]
     return result.proved_by(**{**result.certificates, **dict.fromkeys(lost, NOT_KEPT)})

@@ -2,54 +2,65 @@
 
 OVERVIEW = """\
 Certified bounds on the capacity C(d) of the binary deletion channel, which deletes
-each bit with probability d.
+each bit with probability d. "The paper" is Rubinstein and Con, arXiv 2305.07156, and
+"Theorem 4" is that of Drinea and Mitzenmacher (2007), which the paper uses.
 
-C_{n,k} is the capacity, in bits per block, of the channel that takes n bits and
-keeps k of them, chosen uniformly. Mixtures of these bound C(d) from above.
+A number may be written as 0.5, 1/2 or 50%. The exit status is 0 on success, 1 if a
+check or a job fails, and 2 if the input is invalid. Progress goes to standard error,
+as do the names of the certificates with --json or --format.
 
-"The paper" is Rubinstein and Con, arXiv 2305.07156. "Theorem 4" is that of Drinea
-and Mitzenmacher (2007), which the paper uses. It bounds C(d) from below by the rate
-of an input whose run lengths are drawn independently from one distribution.
+Several values after a flag give every combination, and each takes the --minutes.
+With --output DIR, the same command resumes a run that was stopped, and a better
+certificate that lies in DIR is checked and used. --digits rounds the error
+probabilities of `bdc finite --bits` to significant digits.
+
+A command replaces the file that a flag names as its output, unless that is also one of
+its inputs. It follows a symbolic link, and writes into a pipe or a device. In a folder
+of results it replaces only its own certificates, tables and by-products.
 """
 
-CELL = """\
-Find and prove lower and upper bounds on C_{n,k}: the capacity, in bits per block, of
-the channel that takes n bits and keeps k of them, chosen uniformly. The solvers are
-the paper's: `lno` (loop nest optimisation) stores no matrix, and `sparse` stores only
-its entries that are not 0.
-"""
+BOUNDS = """\
+Look up our best published bounds on C(d). The method of each bound is one of
 
-METHODS = """\
-The method of each bound is one of
-
-  general        either bound from the method of `bdc capacity`, which serves any channel
+  general        either bound, by the method of `bdc capacity`
   stationary     an upper bound from a Markov output distribution
   blocks         an upper bound from the capacities of short blocks, as in the paper
   finite-state   a lower bound from a Markov source of bits
   runs           a lower bound from a Markov source of run lengths
-  Theorem 4      a lower bound from independent run lengths, by Drinea and Mitzenmacher
+  Theorem 4      a lower bound from independent run lengths
 
 "at d = x" marks a bound that was proved at x and extended to your d, since C(d)/(1-d)
 does not increase; "at lambda" one from the Poisson repeat channel. A "small step" is a
-proven move the other way. "your" marks a certificate of your own.
+proved move the other way. "your" marks a certificate from --results, which is checked
+first; those of cells are not used. A d such as 0.15000000000000002 is taken for 0.15.
 """
 
-BOUNDS = f"""\
-Our best bounds on the capacity C(d), at once, from the published results.
+CERTIFY = """\
+Find and prove lower and upper bounds on C(d) at one d. The sizes fit the minutes, the
+threads and half of the memory. A message says if a published bound is better.
 
-{METHODS}"""
+The upper bound is `general` up to d = 0.35, then `stationary`, and past 0.72 extended
+from there. The lower bound is `general` up to 0.03, then from a Markov source, and past
+0.99 from the Poisson repeat channel. Below 1e-8 they are 1 - d and 1 - h(d).
+"""
 
-CERTIFY = f"""\
-Find and prove lower and upper bounds on C(d) at your value of d. With --output, a run
-that is stopped keeps any bound that it has finished, and the same command resumes it.
+VERIFY = """\
+Check certificates and tables. Each certificate is proved again from its witness, and
+each row of each table is derived from the certificates, so give the two together.
 
-{METHODS}"""
+With --strict, exit status 0 says that every bound under the paths is proved, or is
+labelled as sampled and has passed its statistical test. The risk of a sampled bound is
+that of a certificate made in good faith. No figure is read.
+
+  bdc verify table.tex --published --strict   your table, against our certificates
+  bdc verify --published 0.05                 what `bdc bounds 0.05` says
+  bdc verify --published                      all that we ship: 2 CPU-hours and 10 GB
+"""
 
 CAPACITY = """\
-Find and prove lower and upper bounds on the capacity of a channel that deletes, inserts
-and substitutes. Inserted symbols are uniform. S is conditional on the symbol being sent:
-a symbol that is sent becomes one of the others with probability S. A paper that gives
-the unconditional rate P has S = P / (1 - I - D).
+Find and prove lower and upper bounds on the capacity of any memoryless channel. Inserted
+symbols are uniform. A paper that gives the unconditional substitution rate P has
+S = P / (1 - I - D). Only `bdc finite` takes a channel with bursts or states.
 
   davey-mackay   insert a symbol with probability I and start again; otherwise delete
                  the input symbol, with probability D, or send it, with 1 - I - D
@@ -60,30 +71,43 @@ the unconditional rate P has S = P / (1 - I - D).
                  {"0": {"": 0.1, "0": 0.8, "?": 0.1}, "1": {"": 0.1, "1": 0.8, "?": 0.1}}
   a matrix       is a table in CSV, with a row for each symbol sent and a column for
                  each output. A deletion is the column headed `deleted`.
-
-The answer says which channel was read, and where its certificates are. With --output, a
-run that is stopped keeps any bound that it has finished. In a sweep, --minutes is the
-time for each channel.
 """
 
 FINITE = """\
-Bound the best error-correcting code of N symbols, when each codeword is read K times. The
-error probability is that of the whole block, averaged over the codewords. The receiver
-knows where each read begins and ends, and which reads belong together.
-
-  --error EPS   bounds the bits, and the rate, that such a code can carry
-  --bits B      bounds the error probability of a code with 2^B codewords
-  always        estimates the mutual information per symbol, and bounds it from below
+Bound the best error-correcting code of a given length, with one read or several. The
+receiver knows where each read begins and ends, and which reads belong together. The
+mutual information per symbol is always estimated and bounded from below.
 
 The converse, that no code does better, is proved. With several reads, --burst or a table
 with states, it only counts the possible inputs. The achievability bound, that some code
 does as well, and the bound on the information are sampled: each is false with probability
-at most 1e-9. Sampling takes longer as EPS falls; if the minutes are too few, you are told
-how many it needs.
+at most 1e-9. If the minutes are too few to sample at EPS, you are told how many it needs.
 
-Codewords are drawn from --source. `uniform` keeps --max-run. The default is a source fitted
-to the channel for one read with independent errors, and `uniform` otherwise. Several values
-after a flag give every combination. See `bdc capacity --help` for the channels.
+The default --source is fitted to the channel for one read with independent errors, and is
+`uniform` otherwise. A saved source begins in its most probable state, and must obey
+--max-run. --burst keeps the mean number of deletions. See `bdc capacity` for the channels.
+"""
+
+CELL = """\
+Find and prove lower and upper bounds on the capacity C_{n,k} of one block. That channel
+takes n bits and keeps k of them, chosen uniformly; the bounds are in bits per block.
+
+All the solvers run the Blahut-Arimoto algorithm. `lno` (loop nest optimisation) stores no
+matrix, `sparse` stores its nonzero entries, and the other two are the paper's algorithms,
+literal and slow. `auto` takes the faster of the first two, but `sparse` only under 2 GB.
+"""
+
+RATE = """\
+Prove a lower bound on C(d) from your own input distribution. FILE is one of
+
+  run lengths        a table with the columns length and probability, for Theorem 4
+  a source of bits   JSON such as {"successor": [[0, 0]], "flip": [0.3]}, or a file
+                     from `bdc capacity --save-source`
+  a source of runs   JSON such as {"lengths": [2, 7], "transition": [[0.6, 0.4], [0.5, 0.5]]}
+
+In state s the next bit differs from the last with probability flip[s], and the state
+becomes successor[s][1] if so, successor[s][0] if not. Row i of the transition has the
+distribution of the length after length i.
 """
 
 SEARCH = """\
@@ -92,27 +116,7 @@ the heuristic's penalty for a deleted run, Delta_I the information that is actua
 lost when a run is deleted, and L0 the mean run length.
 """
 
-VERIFY = """\
-Recompute each certificate from its witness, and derive each row of each table from the
-certificates. Files that seem to state no bound are skipped, and counted. With --strict
-nothing is guessed: exit 0 then says that every bound under the paths was proved.
-
-  bdc verify table.tex --published --strict   your table, against the certificates that we ship
-  bdc verify --published 0.05                 what `bdc bounds 0.05` says
-  bdc verify --published                      all that we ship
-"""
-
-RATE = """\
-Prove a lower bound on the capacity from your own input. FILE is one of
-
-  a run-length           a table with the columns length and probability; its rate
-  distribution           is given by Theorem 4 of Drinea and Mitzenmacher (2007)
-  a Markov source        JSON such as {"successor": [[0, 0]], "flip": [0.3]}: in state
-                         s the next bit differs from the last with probability flip[s], and
-                         the state becomes successor[s][1] if so, successor[s][0] if not
-  a source of runs       JSON such as {"lengths": [2, 7], "transition": [[0.6, 0.4],
-                         [0.5, 0.5]]}: row i has the distribution of the length after length i
-"""
+STAGE = "Run one job of the workflow. This is for its rules, and may change in any release."
 
 _TARGETS = """\
 targets of `bdc reproduce`:
@@ -137,3 +141,8 @@ def targets() -> str:
     from bdc_capacity.plan.parts import PARTS
 
     return _TARGETS.format(parts="".join(f"  {part.name:<10} {part.purpose}\n" for part in PARTS))
+
+
+def summary(text: str) -> str:
+    """Its first sentence."""
+    return " ".join(text.split()).partition(". ")[0].removesuffix(".")

@@ -1,0 +1,1 @@
+"""Reading a channel, and bounding its capacity."""

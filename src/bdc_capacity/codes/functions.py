@@ -1,0 +1,137 @@
+"""The public function `finite`."""
+
+import math
+from collections.abc import Iterable
+from functools import cache
+from typing import TYPE_CHECKING, Any, Literal, overload
+
+from bdc_capacity.api import arguments, sweeps
+from bdc_capacity.api.arguments import File, Number
+from bdc_capacity.api.channels import SWEPT, user_channels
+from bdc_capacity.api.code_source import read_source, user_code_source
+from bdc_capacity.api.sides import user_resources
+from bdc_capacity.api.source import FiniteStateSource
+from bdc_capacity.api.sweeps import TextFormat
+from bdc_capacity.errors import require
+from bdc_capacity.progress import progress_on_stderr
+from bdc_capacity.proof.any_channel.channel import COLUMNS, Channel
+from bdc_capacity.results import FiniteBounds
+from bdc_capacity.solvers.finite.goal import Goal, require_goal
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def _goals(length: Any, reads: Any, error: Any, bits: Any) -> list[Goal]:
+    """Every combination of the lengths, the reads, and any error probabilities or bits."""
+    require(length is not None, "give the length of the error-correcting code")
+    require(error is None or bits is None, "give either error or bits, and not both")
+    swept = {"length": length, "reads": reads, "error": error, "bits": bits}
+    goals = []
+    for point in sweeps.combinations({name: x for name, x in swept.items() if x is not None}):
+        length, reads = (arguments.whole(name, point.get(name, 1)) for name in ("length", "reads"))
+        require_goal(goal := Goal(length, point.get("error"), point.get("bits"), reads))
+        goals.append(goal)
+    return goals
+
+
+def _require_bits(channel: Channel, goal: Goal) -> None:
+    most = goal.length * math.log2(channel.alphabet)
+    require(
+        goal.bits is None or 0 < goal.bits <= most,
+        f"bits must be above 0 and at most {most:g}, which is all that {goal.length} symbols hold",
+    )
+
+
+@overload
+def finite(channel: Channel | None = ..., *, format: TextFormat, **others: Any) -> str: ...
+@overload
+def finite(
+    channel: Channel | None = ..., *, format: Literal["list"], **others: Any
+) -> list[FiniteBounds]: ...
+@overload
+def finite(
+    channel: Channel | None = ...,
+    *,
+    length: int,
+    reads: int = ...,
+    error: Number | None = ...,
+    bits: Number | None = ...,
+    deletion: Number | None = ...,
+    insertion: Number | None = ...,
+    substitution: Number | None = ...,
+    burst: Number | None = ...,
+    **others: Any,
+) -> FiniteBounds: ...
+@overload
+def finite(channel: Channel | None = ..., **others: Any) -> "DataFrame": ...
+@progress_on_stderr(only_if_watched=True)
+def finite(
+    channel: Channel | None = None,
+    *,
+    length: int | Iterable[int] | None = None,
+    reads: int | Iterable[int] = 1,
+    source: FiniteStateSource | File | None = None,
+    error: Number | Iterable[Number] | None = None,
+    bits: Number | Iterable[Number] | None = None,
+    minutes: Number = 2.0,
+    output: File | None = None,
+    threads: int | None = None,
+    digits: int | None = None,
+    format: str | None = None,
+    **channel_arguments: Any,
+) -> "FiniteBounds | DataFrame | list[FiniteBounds] | str":
+    """Bound the rate or the error probability of the best error-correcting code of a given length.
+
+    The converse is proved. The achievability bound comes from sampling random codes, and is false
+    with probability at most the result's `risk`.
+
+    Args:
+        channel: A `Channel`, in place of the `channel_arguments`.
+        length: The number of input symbols of a codeword.
+        reads: How often each codeword is read, from 1 to 8.
+        source: What random codewords are drawn from: "uniform", which keeps `max_run`, the `source`
+            of a result of `capacity`, or its file. The default is a source fitted to the channel
+            for one read with independent errors, and "uniform" otherwise.
+        error: The average error probability of a block, at which the rate is bounded.
+        bits: In place of `error`: bound the error probability of the best 2^bits codewords.
+            With neither, only the information is found. The length, the reads, the error, the bits
+            and each rate may be a list or an array, and then every combination is bounded.
+        minutes: About how long each point takes.
+        output: A folder that keeps the certificates and the bounds.
+        threads: The number of threads, by default all cores.
+        digits: Round the bounds outwards to this many decimals.
+        format: "csv", "markdown" or "latex" for a table as text, or "list" for a list of results.
+        **channel_arguments: `alphabet`, `deletion`, `insertion`, `substitution`, `model`,
+            `max_insertions`, `max_run` and `table`, as for `capacity`; and `burst`, the
+            probability of a deletion right after a deletion. The table may have states.
+
+    Returns:
+        `FiniteBounds`, or a DataFrame if an argument is a list, unless a `format` is given.
+
+    Example:
+        >>> import bdc_capacity
+        >>> found = bdc_capacity.finite(substitution=0.11, length=200, error=0.01, minutes=0.02)
+        >>> round(found.upper_bits), found.sampled
+        (75, 'lower information_lower')
+    """
+    for name in channel_arguments.keys() - {*COLUMNS, "table", "burst"}:
+        raise TypeError(f"finite() got an unexpected keyword argument {name!r}")
+    form, digits = sweeps.user_format(format, digits)
+    resources = user_resources(minutes, threads, output)
+    goals = _goals(length, reads, error, bits)
+    channels = user_channels(channel, **channel_arguments)
+    points = [(each, goal) for each in channels for goal in goals]
+    for point in points:
+        _require_bits(*point)
+    given = read_source(source)
+    own = {} if given is None else {each: user_code_source(given, each) for each in channels}
+    from bdc_capacity.api.finite import finite_of  # slow, so bad input goes first
+    from bdc_capacity.stages.finite_point import default_source
+
+    fitted, found = cache(default_source), []
+    for each, goal in sweeps.announced(points):
+        drawn_from = own[each] if own else fitted(each, goal.reads, resources.threads)
+        found.append(finite_of(each, drawn_from, goal, resources, bool(own)))
+    swept = length, reads, error, bits, *map(channel_arguments.get, SWEPT)
+    return sweeps.answer(sweeps.rounded_outwards(found, digits), form, digits, swept)

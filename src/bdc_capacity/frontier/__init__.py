@@ -1,0 +1,1 @@
+"""Our best bounds on the capacity of the binary deletion channel, at every d."""
