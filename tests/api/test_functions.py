@@ -85,8 +85,7 @@ def test_every_bad_argument_raises_our_error(function):
 @pytest.mark.parametrize("function", CALLS, ids=lambda function: function.__name__)
 def test_each_function_takes_what_its_command_does(function):
     command = make_parser()._subparsers._group_actions[0].choices[function.__name__]
-    names = {action.dest for action in command._actions} - {"help", "json", "ds", "file"}
-    names -= {"burst"}  # `bdc capacity` reads this flag only to say why it is refused
+    names = {action.dest for action in command._actions} - {"help", "json", "ds"}
     assert names <= inspect.signature(function).parameters.keys()
 
 
@@ -151,11 +150,11 @@ def test_a_stopped_certify_keeps_its_finished_side(bdc, tmp_path, monkeypatch):
         stopped = bdc(*words)
     assert stopped.status == 130 and "the upper bound is done, and stays in" in stopped.err
     assert verify(tmp_path, strict=True).tables == 1
-    assert "bdc certify" in bdc("bounds", 0.101, "--results", tmp_path).out
+    assert "bdc certify" in bdc("bounds", 0.101, "--results", tmp_path).err
     monkeypatch.setattr(any_channel, "certify_side", stop)
     done = bdc(*words)
     assert done.status == 0 and re.search("the published .*upper bound 0.56.* better", done.err)
-    assert "bdc certify" not in bdc("bounds", 0.101, "--results", tmp_path).out
+    assert "bdc certify" not in bdc("bounds", 0.101, "--results", tmp_path).err
 
 
 @pytest.mark.parametrize("watched", [True, False])

@@ -90,7 +90,7 @@ def answer(
 
 def table_text(results: list[Any], form: str, digits: int | None) -> str:
     from bdc_capacity.results import ChannelBounds, FiniteBounds
-    from bdc_capacity.store.printing import bounds_table, channels_table, finite_table
+    from bdc_capacity.stages.result_tables import bounds_table, channels_table, finite_table
 
     if results and isinstance(results[0], FiniteBounds):
         return finite_table(results, form)

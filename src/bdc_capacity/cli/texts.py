@@ -133,11 +133,14 @@ def _sampled(found: FiniteBounds) -> str:
 
 def finite_text(found: FiniteBounds) -> str:
     lines = [] if found.quantity == INFORMATION else _code_lines(found)
-    error = f"an estimate, with the standard error {found.standard_error:.6f}"
+    estimate = "information: no estimate, since --minutes is too short for an unbiased one"
+    if found.information is not None:
+        error = f"an estimate, with the standard error {found.standard_error:.6f}"
+        estimate = f"information = {found.information} bits per input symbol ({error})"
     standard = _sampled(found) if found.information_lower else "too few samples to show more"
     lines += [
         f"the mutual information of a strand of {found.length} symbols, {_reads(found)}:",
-        f"information = {found.information} bits per input symbol ({error})",
+        estimate,
         f"information >= {found.information_lower} ({standard})",
         f"source: {found.source}",
     ]
