@@ -5,7 +5,7 @@ A stored bound is a float whose shortest decimal spelling is the bound: 0.1 mean
 
 import math
 import re
-from decimal import Context
+from decimal import Context, Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -28,13 +28,14 @@ def exact_number(text: str) -> Fraction | None:
 
 
 def round_up(value: Number, digits: int = DIGITS) -> float:
-    """The least number with this many decimals that is at least the value."""
-    return math.ceil(exact(value) * 10**digits) / 10**digits
+    """The least number with this many decimals that is at least the value, or the next float."""
+    rounded = math.ceil(exact(value) * 10**digits) / 10**digits
+    return rounded if exact(rounded) >= exact(value) else math.nextafter(rounded, math.inf)
 
 
 def round_down(value: Number, digits: int = DIGITS) -> float:
-    """The greatest number with this many decimals that is at most the value."""
-    return math.floor(exact(value) * 10**digits) / 10**digits
+    """The greatest number with this many decimals that is at most the value, or the next float."""
+    return 0 - round_up(-value, digits)
 
 
 def significant(value: float, rounding: str, digits: int = 4) -> float:
@@ -44,12 +45,12 @@ def significant(value: float, rounding: str, digits: int = 4) -> float:
 
 def show_upper(value: Number, digits: int = DIGITS) -> str:
     """An upper bound as text."""
-    return f"{round_up(value, digits):.{digits}f}"
+    return f"{Decimal(f'{math.ceil(exact(value) * 10**digits)}e-{digits}'):f}"
 
 
 def show_lower(value: Number, digits: int = DIGITS) -> str:
     """A lower bound as text."""
-    return f"{round_down(value, digits):.{digits}f}"
+    return f"{Decimal(f'{math.floor(exact(value) * 10**digits)}e-{digits}'):f}"
 
 
 class Estimate(NamedTuple):

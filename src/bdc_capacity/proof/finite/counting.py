@@ -29,4 +29,5 @@ def counted_bits(channel: Channel, length: int, error: Number) -> float:
 
 def counted_error(channel: Channel, length: int, bits: float) -> float:
     """At most the error probability of any error-correcting code with 2^bits words."""
-    return 1 - 2 ** min(0.0, math.log2(input_count(channel, length)) - bits + MARGIN)
+    correct = 2 ** min(0.0, math.log2(input_count(channel, length)) - bits + MARGIN)
+    return math.nextafter(1 - correct, 0)  # the margin is lost in a difference that is nearly 1
