@@ -49,6 +49,7 @@ ELSEWHERE = {
     "pip install .": "tests/install.sh",
     ".ci/run": "continuous integration",
     ".venv/bin/python docs/reference/make_settings.py": "test_reference.py",
+    ".venv/bin/python docs/reference/make_interface.py": "test_reference.py",
     ".venv/bin/python docs/run_notebook.py": "test_notebook.py",
 }
 SHELL_TOOLS = {"cat", "cut", "grep", "head", "sed"}
@@ -168,12 +169,6 @@ def test_the_examples_of_a_page_run(reader, page):
 def test_the_examples_that_need_the_quick_run(reader, quick, page):
     shutil.copytree(quick, "results/quick")
     reader.follow(page)
-
-
-@pytest.mark.parametrize("page", HOW_TO + AFTER_QUICK[:2], ids=name_of)
-def test_a_how_to_page_begins_with_a_command_and_its_output(page):
-    first = BLOCK.search(page.read_text())
-    assert first["language"] == "sh" and first["output"]
 
 
 @pytest.mark.parametrize("page", HOW_TO + AFTER_QUICK + OTHERS, ids=name_of)

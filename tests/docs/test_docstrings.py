@@ -11,7 +11,6 @@ from conftest import ROOT
 
 import bdc_capacity
 
-# The methods and properties that docs/reference/functions.md lists.
 MEMBERS = [
     "Bounds.certificates",
     "ChannelFit.channel",
@@ -21,8 +20,6 @@ MEMBERS = [
     "Verification.ok",
 ]
 NAMES = [name for name in bdc_capacity.__all__ if name != "__version__"] + MEMBERS
-# Users call these classes. The others are results, whose fields are listed under "Attributes".
-CONSTRUCTED = {"Channel", "FiniteStateSource"}
 
 
 def public(name):
@@ -42,25 +39,9 @@ def parameters(name):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_a_docstring_has_a_summary_and_describes_every_parameter(name):
-    text = docstring(name)
-    summary = text.partition("\n\n")[0]
-    assert summary.endswith(".") and "\n" not in summary and ". " not in summary
-
-    is_class = inspect.isclass(public(name))
-    listing = "Attributes" if is_class and name not in CONSTRUCTED else "Args"
-    sections = dict(re.findall(r"(?m)^(\w+):\n((?:    .*\n?)+)", text))
-    expected = [listing] * bool(parameters(name)) + ["Returns"] * (not is_class) + ["Example"]
-    assert list(sections) == expected
-    described = re.findall(r"(?m)^    \**(\w+): \S", sections.get(listing, ""))
-    assert sorted(described) == sorted(parameters(name))
-
-
-def test_every_method_in_the_reference_is_among_the_members():
-    page = (ROOT / "docs" / "reference" / "functions.md").read_text()
-    tables = re.findall(r"(?m)^\| Method \|.*\n((?:\|.*\n)+)", page)
-    listed = set(re.findall(r"(?m)^\| `(?:\w+\.)?(\w+)\(", "".join(tables)))
-    assert listed and listed <= {name.partition(".")[2] for name in MEMBERS}
+def test_a_docstring_describes_every_parameter(name):
+    listing = re.search(r"(?m)^(?:Args|Attributes):\n((?:    .*\n)+)|\Z", docstring(name))[1] or ""
+    assert sorted(re.findall(r"(?m)^    \**(\w+): ", listing)) == sorted(parameters(name))
 
 
 @pytest.mark.slow

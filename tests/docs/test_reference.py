@@ -1,15 +1,9 @@
-"""The reference pages list every setting, flag, public name and field that there is."""
+"""The reference pages are those that their scripts write."""
 
-import dataclasses
-import inspect
 import re
 import runpy
 
-import pytest
 from conftest import ROOT
-
-import bdc_capacity
-from bdc_capacity.cli.commands import make_parser
 
 REFERENCE = ROOT / "docs" / "reference"
 
@@ -20,28 +14,10 @@ def test_the_page_of_settings_is_current():
     assert is_current, "run docs/reference/make_settings.py"
 
 
-def test_every_flag_is_under_its_command():
-    page = (REFERENCE / "commands.md").read_text()
-    sections = dict(re.findall(r"(?ms)^## bdc (\w+)\n(.*?)(?=^## |\Z)", page))
-    (commands,) = (x.choices for x in make_parser()._actions if isinstance(x.choices, dict))
-    assert sections.keys() == commands.keys() - {"stage"}
-    sections["finite"] += sections["capacity"]  # whose flags for a channel it shares
-    for name, text in sections.items():
-        flags = {flag for action in commands[name]._actions for flag in action.option_strings}
-        assert flags - set(re.findall(r"`(--?[\w-]+)", text)) == {"-h", "--help"}, name
-
-
-@pytest.mark.parametrize("name", bdc_capacity.__all__)
-def test_every_public_name_is_listed_with_its_arguments_or_fields(name):
-    page, public = (REFERENCE / "functions.md").read_text(), getattr(bdc_capacity, name)
-    assert re.search(rf"`{name}[`(]", page)
-    if inspect.isfunction(public):
-        listed = re.findall(r"\w+", re.search(rf"`{name}\((.*?)\)`", page)[1])
-        arguments = inspect.signature(public).parameters.values()
-        assert listed == [x.name for x in arguments if x.kind != x.VAR_KEYWORD]
-    elif dataclasses.is_dataclass(public) and name != "Channel":
-        fields = [x.name for x in dataclasses.fields(public) if not x.name.startswith("_")]
-        assert [field for field in fields if f"`{field}`" not in page] == []
+def test_the_pages_of_commands_and_functions_are_current():
+    pages = runpy.run_path(str(REFERENCE / "make_interface.py"))["PAGES"]
+    stale = [path.name for path, page in pages.items() if path.read_text() != page()]
+    assert not stale, "run docs/reference/make_interface.py"
 
 
 def test_the_rule_that_the_manual_shows_is_the_workflows():

@@ -94,8 +94,8 @@ def capacity(
         max_run: The longest run of one symbol in the input.
         table: Your own channel in place of the alphabet, the model and the rates, in any form that
             `read_channel` takes.
-        minutes: About how long each channel takes.
-        output: A folder that keeps the certificates and the bounds.
+        minutes: About how long each result takes. More time gives a smaller gap.
+        output: A folder that keeps the certificates and the bounds, and from which a call resumes.
         threads: The number of threads, by default all cores.
         digits: Round the bounds outwards to this many decimals.
         format: "csv", "markdown" or "latex" for a table as text, or "list" for a list of results.

@@ -97,8 +97,8 @@ def finite(
         bits: In place of `error`: bound the error probability of the best 2^bits codewords.
             With neither, only the information is found. The length, the reads, the error, the bits
             and each rate may be a list or an array, and then every combination is bounded.
-        minutes: About how long each point takes.
-        output: A folder that keeps the certificates and the bounds.
+        minutes: About how long each result takes. More time gives a smaller gap.
+        output: A folder that keeps the certificates and the bounds, and from which a call resumes.
         threads: The number of threads, by default all cores.
         digits: Round the bounds outwards to this many decimals.
         format: "csv", "markdown" or "latex" for a table as text, or "list" for a list of results.

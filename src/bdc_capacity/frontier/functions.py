@@ -42,7 +42,7 @@ def bounds(
         d: The deletion probability, from 0 to 1, or a list, an array or a Series of them.
         results: A folder with certificates of your own. One that improves on a published bound
             is checked, and then used.
-        digits: Round the bounds outwards to this many decimals: lower bounds down, upper bounds up.
+        digits: Round the bounds outwards to this many decimals.
         format: "csv", "markdown" or "latex" for a table as text, or "list" for a list of results.
 
     Returns:
@@ -86,9 +86,8 @@ def certify(
 
     Args:
         d: The deletion probability.
-        minutes: About how long to take. More time gives a smaller gap between the bounds.
-        output: A folder that keeps the certificates and the bounds. If a call is stopped, the
-            same call reuses any bound that was finished.
+        minutes: About how long each result takes. More time gives a smaller gap.
+        output: A folder that keeps the certificates and the bounds, and from which a call resumes.
         threads: The number of threads, by default all cores.
 
     Returns:
