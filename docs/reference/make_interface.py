@@ -18,14 +18,14 @@ COMMANDS = """\
 # Commands
 
 This is the text of `bdc --help` and `bdc COMMAND --help`. Each command but `reproduce` has
-[a Python function](functions.md) of the same name, and the [glossary](../glossary.md) defines the terms.
+[a Python function](functions.md) of the same name. The [glossary](../glossary.md) has the terms.
 """
 FUNCTIONS = """\
 <!-- Written by make_interface.py. Edit the docstrings. -->
 # Python functions
 
-These are the public names of `bdc_capacity`, with `__version__`; submodules are private. Python's `help` adds an
-example for each. A number may be given as text, such as `"1/2"`.
+These are the public names of `bdc_capacity`, with `__version__`; submodules are private.
+Python's `help` adds an example for each. A number may be given as text, such as `"1/2"`.
 """
 SHARED_BY = 2  # commands, for a flag to be described once for all of them
 

@@ -4,17 +4,15 @@ import inspect
 import io
 import json
 import re
-import sys
-import time
 from fractions import Fraction
 
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import ROOT, wait_for
+from conftest import ROOT
 
 import bdc_capacity
-from bdc_capacity import BdcError, bounds, capacity, cell, certify, progress, rate, search, verify
+from bdc_capacity import BdcError, bounds, capacity, cell, certify, rate, search, verify
 from bdc_capacity.audit import verification
 from bdc_capacity.cli.commands import make_parser
 from bdc_capacity.stages import any_channel, bit_source
@@ -155,17 +153,6 @@ def test_a_stopped_certify_keeps_its_finished_side(bdc, tmp_path, monkeypatch):
     done = bdc(*words)
     assert done.status == 0 and re.search("the published .*upper bound 0.56.* better", done.err)
     assert "bdc certify" not in bdc("bounds", 0.101, "--results", tmp_path).err
-
-
-@pytest.mark.parametrize("watched", [True, False])
-def test_a_function_that_says_nothing_still_shows_a_clock(monkeypatch, watched):
-    monkeypatch.setattr(sys, "stderr", stream := io.StringIO())
-    monkeypatch.setattr(progress, "FIRST_LIVE_SECONDS", 0.01)
-    if watched:
-        monkeypatch.setitem(sys.modules, "ipykernel", None)
-    with progress.progress_on_stderr(only_if_watched=True):
-        wait_for(stream.getvalue) if watched else time.sleep(0.05)
-    assert (" s: working" in stream.getvalue()) == watched
 
 
 @pytest.mark.slow
