@@ -8,6 +8,7 @@ dependencies:
   - pip
   - pip:
       - biopython==1.88
+      - filelock==4.7.0
       - jsonschema==4.26.0
       - matplotlib==3.11.2
       - numba==0.68.1
@@ -20,4 +21,6 @@ dependencies:
       - scipy==1.17.1
       - snakemake==9.27.1
       - snakemake-executor-plugin-slurm==2.8.0
+      - tqdm==4.70.2
+      - xopen==2.1.0
       - -e .
