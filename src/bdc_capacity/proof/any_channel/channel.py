@@ -26,6 +26,12 @@ NO_MEMORY = (
 )
 
 
+class Rates(NamedTuple):
+    deletion: float
+    insertion: float
+    substitution: float
+
+
 class Strings(NamedTuple):
     """by_length[k][u, s] is W(s|u), where s has k digits and its first symbol is the highest.
 
@@ -119,6 +125,11 @@ class Channel:
             require_states(self.states)
         if self.burst is not None:
             self._require_burst(self.burst)
+
+    @property
+    def rates(self) -> Rates:
+        """For arithmetic: 0 stands for each rate that a table or its states do not have."""
+        return Rates(self.deletion or 0.0, self.insertion or 0.0, self.substitution or 0.0)
 
     @property
     def has_memory(self) -> bool:
