@@ -38,20 +38,20 @@ def _curve(panels: list[Axes], rows: list[Row], label: str, colour: str) -> None
 
 def draw(channels: Path, png: Path, miniature: bool = False) -> None:
     """Points with unequal rates are only in the table."""
-    figure, families = style.new_figure(7, 3.9), defaultdict(list)
-    panels = [figure.add_subplot(1, 2, i) for i in (1, 2)]
+    families = defaultdict(list)
     for row in read_table(channels):
         families[_family(row)].append(row)
-    for label, colour in zip(filter(None, families), cycle(COLOURS)):
-        _curve(panels, sorted(families[label], key=lambda row: row["deletion"]), label, colour)
     labels = "Capacity, bits per input symbol", "Gap between the bounds, bits"
-    for axes, label, letter in zip(panels, labels, "ab", strict=True):
-        axes.set(xscale="log", xlabel="Probability of each error", ylabel=label)
-        axes.xaxis.set_major_formatter("{x:g}")
-        axes.set_title(f"({letter})", loc="left", fontsize=10)
-        axes.grid(True)
-    panels[0].set_ylim(bottom=0)
-    panels[1].set_yscale("log")
-    if any(families):
-        figure.legend(loc="outside lower center", ncols=2)
-    style.save(figure, png, miniature)
+    with style.run_figure(3.9, png, miniature) as figure:
+        panels = figure.subplots(1, 2)
+        for label, colour in zip(filter(None, families), cycle(COLOURS)):
+            _curve(panels, sorted(families[label], key=lambda row: row["deletion"]), label, colour)
+        for axes, label, letter in zip(panels, labels, "ab", strict=True):
+            axes.set(xscale="log", xlabel="Probability of each error", ylabel=label)
+            axes.xaxis.set_major_formatter("{x:g}")
+            axes.set_title(f"({letter})", loc="left")
+            axes.grid(True)
+        panels[0].set_ylim(bottom=0)
+        panels[1].set_yscale("log")
+        if any(families):
+            figure.legend(loc="outside lower center", ncols=2)

@@ -1,75 +1,97 @@
-"""The rate of the best code against its length, beside the capacity."""
+"""The rate of the best code, against its length and against the number of reads."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.proof.any_channel.channel import COLUMNS, RATES, Channel
-from bdc_capacity.report import style
+from bdc_capacity.report.style import BLUE, GREEN, GREY, PALE_BLUE, RED, run_figure
+from bdc_capacity.store import literature
 from bdc_capacity.store.finite_table import read_finite
-from bdc_capacity.store.literature import MOROZOV_DUMAN_AT, MOROZOV_DUMAN_UPPER
 from bdc_capacity.store.tables import Row
 
 PANELS_IN_A_ROW = 2
+CURVES = {
+    "upper": ("o-", RED, "Converse (proved)"),
+    "information": ("d-", GREY, "Mutual information (estimate)"),
+    "lower": ("s--", BLUE, "Achievability (sampled)"),
+}
 
 
-def row_channel(row: Row) -> Channel:
-    return Channel(**{name: row[name] for name in COLUMNS})
+def _groups(finite: Path, along: str, fixed: str) -> dict[tuple[Channel, float, int], list[Row]]:
+    """The rows by channel, error probability and the column `fixed`, in the order of `along`."""
+    groups = defaultdict(list)
+    for row in sorted(read_finite(finite), key=lambda row: row[along]):
+        channel = Channel(**{name: row[name] for name in COLUMNS})
+        groups[channel, row["error"], row[fixed]].append(row)
+    return groups
 
 
-def title(channel: Channel, error: float) -> str:
+def _title(channel: Channel, error: float) -> str:
     rates = [f"{name} {rate:g}" for name in RATES if (rate := getattr(channel, name))]
     limit = f", runs up to {channel.max_run}" if channel.max_run else ""
     return f"{channel.alphabet} symbols{limit}, error probability {error:g}\n{', '.join(rates)}"
 
 
-def panel_grid(count: int) -> tuple[Figure, list[Axes]]:
-    """So many panels of rates. With none, the figure says so."""
+@contextmanager
+def _panels(count: int, png: Path, miniature: bool) -> Iterator[list[Axes]]:
+    """So many panels of rates, over one legend. With none, the figure says so."""
     columns = min(max(count, 1), PANELS_IN_A_ROW)
     lines = max(1, -(-count // columns))
-    figure = style.new_figure(7, 0.6 + 2.6 * lines)
-    panels = [figure.add_subplot(lines, columns, index + 1) for index in range(count)]
-    for axes in panels[::columns]:
-        axes.set_ylabel("Bits per input symbol")
-    if not panels:
-        figure.text(0.5, 0.5, "The setting `finite` has no point for this figure.", ha="center")
-    return figure, panels
+    with run_figure(0.6 + 2.6 * lines, png, miniature) as figure:
+        yield (panels := [figure.add_subplot(lines, columns, i + 1) for i in range(count)])
+        for axes in panels[::columns]:
+            axes.set_ylabel("Bits per input symbol")
+        pairs = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in panels)
+        if handles := {label: handle for pair in pairs for handle, label in pair}:
+            figure.legend(handles.values(), handles, loc="outside lower center", ncols=2)
+        else:
+            figure.text(0.5, 0.5, "The setting `finite` has no point for this figure.", ha="center")
 
 
-def add_legend(figure: Figure, panels: list[Axes]) -> None:
-    """One for all panels, with each label once."""
-    pairs = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in panels)
-    if handles := {label: handle for pair in pairs for handle, label in pair}:
-        figure.legend(handles.values(), handles, loc="outside lower center", ncols=2)
-
-
-def _panel(axes: Axes, rows: list[Row], capacity: dict[str, float]) -> None:
-    lengths, lower, upper = ([row[x] for row in rows] for x in ("length", "lower", "upper"))
-    axes.axhspan(capacity["lower"], capacity["upper"], color=style.GREY, label="Capacity")
-    axes.fill_between(lengths, lower, upper, color=style.PALE_BLUE, linewidth=0, zorder=0)
-    axes.plot(lengths, upper, "o-", color=style.RED, label="Converse (proved)")
-    axes.plot(lengths, lower, "s--", color=style.BLUE, label="Achievability (sampled)")
-    axes.set(xscale="log", xlabel="Block length, input symbols")
-    axes.set_xticks(lengths, [*map(str, lengths)])
+def _plot(axes: Axes, rows: list[Row], along: str, columns: list[str]) -> None:
+    places = [row[along] for row in rows]
+    for column in columns:
+        line, colour, label = CURVES[column]
+        axes.plot(places, [row[column] for row in rows], line, color=colour, label=label)
+    axes.set_xticks(places, [*map(str, places)])
     axes.minorticks_off()
     axes.grid(True)
 
 
 def draw(finite: Path, capacities: list[Path], png: Path, miniature: bool = False) -> None:
-    """One panel for each channel and error probability, with one read."""
-    curves, bounds = defaultdict(list), read_claims(capacities).channels
-    for row in sorted(read_finite(finite), key=lambda row: row["length"]):
-        if row["reads"] == 1:
-            curves[row_channel(row), row["error"]].append(row)
-    figure, panels = panel_grid(len(curves))
-    for axes, ((channel, error), rows) in zip(panels, curves.items(), strict=True):
-        _panel(axes, rows, bounds[channel])
-        if (channel, error) == (Channel(deletion=MOROZOV_DUMAN_AT[0]), MOROZOV_DUMAN_AT[1]):
-            points = [*MOROZOV_DUMAN_UPPER], [*MOROZOV_DUMAN_UPPER.values()]
-            axes.plot(*points, "^:", color=style.GREEN, label="Converse of Morozov and Duman")
-        axes.set_title(title(channel, error), fontsize=8.5)
-    add_legend(figure, panels)
-    style.save(figure, png, miniature)
+    """One panel for each channel and error probability, with one read, beside the capacity."""
+    shown = {key: rows for key, rows in _groups(finite, "length", "reads").items() if key[2] == 1}
+    bounds, (deletion, their_error) = read_claims(capacities).channels, literature.MOROZOV_DUMAN_AT
+    with _panels(len(shown), png, miniature) as panels:
+        for axes, ((channel, error, _), rows) in zip(panels, shown.items(), strict=True):
+            axes.set(xscale="log", xlabel="Block length, input symbols")
+            capacity = bounds[channel]
+            axes.axhspan(capacity["lower"], capacity["upper"], color=GREY, label="Capacity")
+            band = ([row[column] for row in rows] for column in ("length", "lower", "upper"))
+            axes.fill_between(*band, color=PALE_BLUE, linewidth=0, zorder=0)
+            _plot(axes, rows, "length", ["upper", "lower"])
+            if (channel, error) == (Channel(deletion=deletion), their_error):
+                points = zip(*literature.MOROZOV_DUMAN_UPPER.items(), strict=True)
+                axes.plot(*points, "^:", color=GREEN, label="Converse of Morozov and Duman")
+            axes.set_title(_title(channel, error), fontsize=8.5)
+
+
+def draw_reads(finite: Path, png: Path, miniature: bool = False) -> None:
+    """One panel for each channel, error probability and length that has several reads."""
+    groups = _groups(finite, "reads", "length")
+    shown = {key: rows for key, rows in groups.items() if rows[-1]["reads"] > 1}
+    deletion, insertion, substitution, their_length = literature.TRELLIS_BMA_AT
+    theirs = Channel(4, deletion=deletion, insertion=insertion, substitution=substitution)
+    with _panels(len(shown), png, miniature) as panels:
+        for axes, ((channel, error, length), rows) in zip(panels, shown.items(), strict=True):
+            axes.set_xlabel("Reads of each strand")
+            _plot(axes, rows, "reads", [*CURVES])
+            if (channel, length) == (theirs, their_length):
+                points = zip(*literature.TRELLIS_BMA_INFORMATION.items(), strict=True)
+                axes.plot(*points, "x", color=GREEN, markersize=8, label="Trellis BMA (estimate)")
+            axes.set_title(f"Length {length}, {_title(channel, error)}", fontsize=8.5)

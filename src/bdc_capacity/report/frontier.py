@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +11,7 @@ from bdc_capacity.audit.best_bounds import table_anchors
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.proof.every_d import Envelope
 from bdc_capacity.report import style
-from bdc_capacity.report.style import plot_both
+from bdc_capacity.report.paper_figures import D_LABEL, label_capacities, plot_both
 from bdc_capacity.store import literature
 from bdc_capacity.store.tables import read_table
 
@@ -30,7 +31,7 @@ def _band(envelope: Envelope, grid: Floats) -> tuple[Floats, Floats, Floats]:
     return ds, lower, np.array([float(envelope.upper(d).value) for d in ds])
 
 
-def _published_bounds(panels: tuple[Axes, Axes]) -> None:
+def _published_bounds(panels: list[Axes]) -> None:
     paper_lower = literature.EARLIER_LOWER | literature.PAPER_DIRECT
     paper_lower |= _line(0.95, literature.PAPER_LOWER_CONSTANT)
     paper_upper = literature.PAPER_UPPER | _line(*literature.PAPER_UPPER_CONSTANT)
@@ -76,28 +77,26 @@ def _widths(axes: Axes, envelope: Envelope, grid: Floats) -> None:
     others = _tabulated_widths()
     rings = {"color": style.GREY, "fillstyle": "none", "label": "The best of the other works above"}
     axes.plot(list(others), list(others.values()), "o", **rings)  # type: ignore[arg-type]
-    axes.set(xlim=(0, 1), yscale="log", xlabel=style.D_LABEL, ylabel="Gap between the bounds, bits")
+    axes.set(xlim=(0, 1), yscale="log", xlabel=D_LABEL, ylabel="Gap between the bounds, bits")
     axes.set_ylim(1e-4, max(0.15, 1.2 * max(worst)))
     axes.yaxis.set_major_formatter("{x:g}")
     axes.grid(True)
-    axes.set_axisbelow(True)
     axes.legend(loc="lower center", bbox_to_anchor=(0.58, 0), ncols=2)
 
 
 def draw(frontier: Path, constants: Path, png: Path, miniature: bool = False) -> None:
-    figure = style.new_figure(7, 6)
-    layout = figure.add_gridspec(2, 1, height_ratios=(3, 2))
-    panels = style.capacity_panels(layout[0].subgridspec(1, 2))
     rows = read_table(frontier)
     envelope = Envelope(*table_anchors(rows, read_table(constants)))
     grid = np.array([0, *(row["d"] for row in rows)])
     ds, lower, upper = _band(envelope, grid)
-    band = {"facecolor": style.PALE_BLUE, "edgecolor": style.BLUE, "linewidth": 0.6}
-    panels[0].fill_between(ds, lower, upper, label="This work, every $d$", **band)  # type: ignore[arg-type]
-    panels[1].fill_between(ds, lower / (1 - ds), upper / (1 - ds), **band)  # type: ignore[arg-type]
-    _published_bounds(panels)
-    panels[0].legend()
-    _widths(figure.add_subplot(layout[1]), envelope, grid)
-    for axes, letter in zip(figure.axes, "abc", strict=True):
-        axes.set_title(f"({letter})", loc="left", fontsize=10)
-    style.save(figure, png, miniature)
+    band: dict[str, Any] = {"facecolor": style.PALE_BLUE, "edgecolor": style.BLUE, "linewidth": 0.6}
+    with style.run_figure(6, png, miniature) as figure:
+        layout = figure.add_gridspec(2, 1, height_ratios=(3, 2))
+        panels = [*np.ravel(layout[0].subgridspec(1, 2).subplots())]
+        panels[0].fill_between(ds, lower, upper, label="This work, every $d$", **band)
+        panels[1].fill_between(ds, lower / (1 - ds), upper / (1 - ds), **band)
+        _published_bounds(panels)
+        label_capacities(panels)
+        _widths(figure.add_subplot(layout[1]), envelope, grid)
+        for axes, letter in zip(figure.axes, "abc", strict=True):
+            axes.set_title(f"({letter})", loc="left")

@@ -1,5 +1,6 @@
 """Tables 1 and 2 as CSV, LaTeX and Markdown. A difference is ours minus the paper's."""
 
+from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
 
@@ -33,14 +34,11 @@ HEADINGS_2 = {
 
 def geometric_rates(laws: Path) -> dict[float, float]:
     rows = read_table(laws)
-    return {
-        r["parameter"]: r["rate"]
-        for r in rows
-        if (r["method"], r["channel"]) == ("geometric", "deletion")
-    }
+    chosen = (row for row in rows if (row["method"], row["channel"]) == ("geometric", "deletion"))
+    return {row["parameter"]: row["rate"] for row in chosen}
 
 
-def _quoted(values: dict[float, float], d: float, digits: int) -> str:
+def _quoted(values: Mapping[float, float], d: float, digits: int) -> str:
     return f"{values[d]:.{digits}f}" if d in values else ""
 
 
@@ -68,10 +66,8 @@ def table1(upper: Path, csv: Path) -> None:
     rows = []
     for d, label, row in _paper_rows(upper, literature.PAPER_UPPER):
         ours, paper = show_upper(row["bound"], 4), _quoted(literature.PAPER_UPPER, d, 4)
-        paper_n, earlier = (
-            str(literature.PAPER_UPPER_N.get(d, "")),
-            _quoted(literature.EARLIER_UPPER, d, 3),
-        )
+        paper_n = _quoted(literature.PAPER_UPPER_N, d, 0)
+        earlier = _quoted(literature.EARLIER_UPPER, d, 3)
         rows.append([label, ours, str(row["n"]), paper, paper_n, _difference(ours, paper), earlier])
     _write(csv, HEADINGS_1, rows)
 
