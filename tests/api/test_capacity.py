@@ -13,8 +13,8 @@ from bdc_capacity import BdcError, ChannelBounds, capacity, verify
 from bdc_capacity.audit import verification
 from bdc_capacity.cli.flags import channel_flags
 from bdc_capacity.cli.parser import Parser
-from bdc_capacity.plan.any_channel import channel_jobs
 from bdc_capacity.plan.config import complete_config
+from bdc_capacity.plan.parts.channels import channel_jobs
 from bdc_capacity.stages import any_channel
 from bdc_capacity.store.tables import COLUMNS, read_table
 

@@ -13,9 +13,9 @@ from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.audit.reading import read_statement
 from bdc_capacity.audit.rows import RowChecker
 from bdc_capacity.audit.verification import Audit
-from bdc_capacity.plan.cell import grid_cells
 from bdc_capacity.plan.config import complete_config
-from bdc_capacity.plan.frontier_points import frontier_points
+from bdc_capacity.plan.parts.frontier import frontier_points
+from bdc_capacity.plan.parts.paper import grid_cells
 from bdc_capacity.report import paper_tables
 from bdc_capacity.store import literature as lit
 

@@ -10,8 +10,8 @@ import pytest
 import bdc_capacity
 from bdc_capacity import progress
 from bdc_capacity.plan.all_jobs import Plan
-from bdc_capacity.plan.cell import grid_cells
 from bdc_capacity.plan.config import complete_config, read_config, schema
+from bdc_capacity.plan.parts.paper import grid_cells
 
 LAW = "length,probability\n3,0.5\n8,0.499\n15,0.001\n"
 

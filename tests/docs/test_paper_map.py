@@ -13,18 +13,19 @@ import brute
 import numpy as np
 import pytest
 from conftest import ROOT
+from matplotlib.figure import Figure
 from scipy import stats
 from scipy.optimize import minimize
 
-from bdc_capacity.plan.cell import grid_cells
 from bdc_capacity.plan.config import complete_config
+from bdc_capacity.plan.parts.paper import grid_cells
 from bdc_capacity.proof.cell.orbits import orbits
 from bdc_capacity.proof.envelope import anchor, best_upper, poisson_anchor
 from bdc_capacity.proof.law.channel import RepeatChannel
 from bdc_capacity.proof.law.theorem4 import rate_lower
 from bdc_capacity.proof.lemmas import lemma1_upper, lemma2_upper, lemma3_upper
 from bdc_capacity.proof.mixture import block_upper, mixture_upper
-from bdc_capacity.report import figure1, paper_tables
+from bdc_capacity.report import paper_figures, paper_tables
 from bdc_capacity.solvers.cell import reference
 from bdc_capacity.solvers.cell.blahut_arimoto import enclose
 from bdc_capacity.solvers.cell.listed import ListedChannel
@@ -308,11 +309,11 @@ def test_the_curve_gives_table_1_and_theorem_1_1(tmp_path):
 
 
 @pytest.mark.slow
-@checks(figure1.draw)
+@checks(paper_figures.figure1)
 def test_figure_1_draws_our_bounds_and_the_papers(tmp_path, monkeypatch):
-    figures, save = [], figure1.save
-    monkeypatch.setattr(figure1, "save", lambda *given: (figures.append(given[0]), save(*given)))
-    figure1.draw(UPPER, LOWER, LAWS, tmp_path / "figure1.png")
+    figures, save = [], Figure.savefig
+    monkeypatch.setattr(Figure, "savefig", lambda *x, **y: (figures.append(x[0]), save(*x, **y)))
+    paper_figures.figure1(UPPER, LOWER, LAWS, tmp_path / "figure1.png")
     assert (tmp_path / "figure1.png").read_bytes().startswith(b"\x89PNG")
     assert (tmp_path / "figure1.pdf").read_bytes().startswith(b"%PDF")
 

@@ -8,10 +8,10 @@ from conftest import ROOT
 import bdc_capacity
 from bdc_capacity.plan import config
 from bdc_capacity.plan.all_jobs import Plan
-from bdc_capacity.plan.cell import grid_cells
 from bdc_capacity.plan.config import complete_config, read_config
-from bdc_capacity.plan.frontier import BIT_SOURCE, OUTPUT_CODE, RUN_SOURCE
 from bdc_capacity.plan.job import SNAKEMAKE_MB
+from bdc_capacity.plan.methods import BINARY_METHODS, OUTPUT_CODE
+from bdc_capacity.plan.parts.paper import grid_cells
 from bdc_capacity.solvers.cell.cost import estimate
 
 QUICK = read_config(ROOT / "workflow/presets/quick.yaml")
@@ -81,7 +81,7 @@ def test_listed_sizes_stand_and_the_rule_fills_the_rest():
 @pytest.mark.slow
 @pytest.mark.parametrize("d", [0.0001, 0.003, 0.123, 0.37, 0.62, 0.7, 0.9, 0.99])
 def test_default_sizes_suit_a_laptop(d):
-    for kind in (OUTPUT_CODE, BIT_SOURCE, *[RUN_SOURCE] * (d > 0.5)):
+    for kind in BINARY_METHODS[: 2 + (d > 0.5)]:
         job = plan().job(f"{kind.prefix}_{d}")
         assert job.settings["d"] == d and job.seconds < 900 and job.memory_mb < 8000
 

@@ -16,7 +16,7 @@ import bdc_capacity
 from bdc_capacity.api import certify
 from bdc_capacity.plan.all_jobs import Plan
 from bdc_capacity.plan.config import complete_config
-from bdc_capacity.plan.frontier_points import frontier_points
+from bdc_capacity.plan.parts.frontier import frontier_points
 from bdc_capacity.proof.envelope import anchor, best_upper
 from bdc_capacity.proof.every_d import Envelope, step_loss
 from bdc_capacity.proof.output_code.window import OutputCode
@@ -110,16 +110,6 @@ def folder(tmp_path):
 def test_widths_and_steps_are_checked(refused, folder, name, text, words):
     (folder / name).write_text(text)
     refused(words, "verify", folder)
-
-
-@pytest.mark.parametrize(("table", "kept"), [("frontier.csv", False), ("upper_bound.csv", True)])
-def test_only_a_new_frontier_removes_the_published_one(tmp_path, table, kept):
-    published = tmp_path / "published"
-    (earlier := published / "certificates/nearby/upper_0.3.json").parent.mkdir(parents=True)
-    earlier.write_text((ROOT / "tests/formats/2/output_code.json").read_text())
-    (tmp_path / table).write_text(text := "d,upper\n0.5,0.5\n")
-    record.publish(tmp_path, published, [tmp_path / table])
-    assert earlier.exists() == kept and (published / table).read_text() == text
 
 
 def test_of_two_upper_bounds_at_a_nearby_point_the_tighter_is_published(tmp_path):

@@ -197,10 +197,10 @@ rule reads_plot:
         mem_mb=750,
     params:
         miniature=config["miniature"],
-        code=code_version("report.reads"),
+        code=code_version("report.finite"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage report.reads.draw"
+        "{params.bdc} stage report.finite.draw_reads"
         " --finite {input.finite:q} --miniature {params.miniature}"
         " --png {output.png:q} --stamp {output.stamp:q} 2> {log:q}"
 

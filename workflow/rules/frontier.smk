@@ -2,8 +2,7 @@
 #
 # At each d of the setting frontier_d, called a hub, a job fits a witness and proves its bound. Its
 # sizes are those of the entry for that d in frontier_upper, frontier_general, frontier_lower or
-# frontier_runs. Sizes that no entry gives are a function of d, in plan/output_code.py, general.py,
-# bit_source.py or run_source.py.
+# frontier_runs. Sizes that no entry gives are a function of d, in plan/methods.py.
 #
 # settings.smk explains the helpers that the rules use.
 
@@ -179,8 +178,8 @@ rule runs_lower:
 
 
 # The setting frontier_step adds points between the hubs. There the witness of a hub is used again,
-# without a fit. The sizes are those of the hub, up to a limit that grows with d: see _nearby_sizes
-# in the same modules.
+# without a fit. The sizes are those of the hub, up to a limit that grows with d: see `nearby` in the
+# same module.
 
 NEARBY_UPPER = planned("nearby/upper_{d}")
 NEARBY_GENERAL = planned("nearby/general_{d}")

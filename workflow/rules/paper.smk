@@ -23,10 +23,10 @@ rule figure1:
         mem_mb=750,
     params:
         miniature=config["miniature"],
-        code=code_version("report.figure1"),
+        code=code_version("report.paper_figures"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage report.figure1.draw"
+        "{params.bdc} stage report.paper_figures.figure1"
         " --upper {input.upper:q} --lower {input.lower:q} --laws {input.laws:q}"
         " --miniature {params.miniature}"
         " --png {output.png:q} --stamp {output.stamp:q} 2> {log:q}"
@@ -100,10 +100,10 @@ rule heat_map:
         mem_mb=750,
     params:
         miniature=config["miniature"],
-        code=code_version("report.heat_map"),
+        code=code_version("report.paper_figures"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage report.heat_map.draw"
+        "{params.bdc} stage report.paper_figures.heat_map"
         " --table {input.table:q}"
         " --miniature {params.miniature}"
         " --png {output.png:q} --stamp {output.stamp:q} 2> {log:q}"
@@ -126,10 +126,10 @@ rule law_plot:
         mem_mb=750,
     params:
         miniature=config["miniature"],
-        code=code_version("report.laws"),
+        code=code_version("report.paper_figures"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage report.laws.draw"
+        "{params.bdc} stage report.paper_figures.law_plot"
         " --certificates {input.certificates:q}"
         " --miniature {params.miniature}"
         " --png {output.png:q} --stamp {output.stamp:q} 2> {log:q}"

@@ -9,11 +9,8 @@ from bdc_capacity.api.sides import Resources, SideSearch, prove_sides
 from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.machine import memory_mb
-from bdc_capacity.plan import general
-from bdc_capacity.plan.frontier import BINARY_METHODS
 from bdc_capacity.plan.job import Config
-from bdc_capacity.plan.kind import FrontierMethod
-from bdc_capacity.plan.output_code import OUTPUT_CODE
+from bdc_capacity.plan.methods import BINARY_METHODS, GENERAL, OUTPUT_CODE, FrontierMethod
 from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.every_d import Envelope
 from bdc_capacity.results import CLOSED_FORM, SIDES, Bounds
@@ -26,7 +23,7 @@ UPPER_SHARE = 0.6
 # Searches run on one thread, so further threads count for less.
 THREAD_WORTH = 0.6
 # Up to these d the general method gives the better bound in the same time.
-LAST_GENERAL_D = {"lower": 0.03, "upper": general.LAST_D}
+LAST_GENERAL_D = {"lower": 0.03, "upper": GENERAL.last_d}
 # Below this its seven decimals are worse than the closed forms.
 FIRST_GENERAL_D = 1e-8
 

@@ -1,9 +1,32 @@
 """From checked settings to the jobs of a run. What no machine could do is refused here."""
 
+from importlib import import_module
+from pkgutil import iter_modules
+
 from bdc_capacity.errors import BdcError, require
-from bdc_capacity.plan.checks import with_verdict
-from bdc_capacity.plan.job import Config, Job
-from bdc_capacity.plan.parts import PARTS
+from bdc_capacity.plan import parts
+from bdc_capacity.plan.job import SECONDS_PER_THREAD, Config, Job, Part, threads_for
+
+AUDIT_MB, AUDIT_SECONDS = 1500, 3
+# A subject joins the workflow by having a module with a `PART`. No list names it.
+_MODULES = (import_module(f"{parts.__name__}.{x.name}") for x in iter_modules(parts.__path__))
+PARTS: list[Part] = sorted((module.PART for module in _MODULES), key=lambda part: part.place)
+
+
+def _with_verdict(config: Config, part: Part, have_mb: int) -> list[Job]:
+    """The jobs of a part, with its verdict in place of its short checks."""
+    jobs = part.jobs(config, have_mb)
+    checks = (job for job in jobs if job.name.startswith("verified/"))
+    short = {job.name: job for job in checks if job.seconds < config["local_seconds"]}
+    seconds = AUDIT_SECONDS + sum(job.seconds for job in short.values())
+    verdict = Job(
+        f"verify_{part.name}",
+        seconds=seconds,
+        memory_mb=AUDIT_MB + max((job.memory_mb for job in short.values()), default=0),
+        # One more than usual, since it runs last and the cores are free.
+        threads=threads_for(config, seconds + SECONDS_PER_THREAD),
+    )
+    return [*(job for job in jobs if job.name not in short), verdict]
 
 
 class Plan:
@@ -11,9 +34,7 @@ class Plan:
 
     def __init__(self, config: Config, have_mb: int):
         self.config, self.have_mb = config, have_mb
-        self._parts = {
-            part.name: with_verdict(config, part.name, part.jobs(config, have_mb)) for part in PARTS
-        }
+        self._parts = {part.name: _with_verdict(config, part, have_mb) for part in PARTS}
         self._jobs = {job.name: job for jobs in self._parts.values() for job in jobs}
         self._jobs["provenance"] = Job("provenance", {"settings": config})
         self.solvers = [job for job in self._jobs.values() if job.result]

@@ -12,8 +12,8 @@ from typing import Any
 import yaml
 
 from bdc_capacity.errors import BdcError, naming, require
-from bdc_capacity.plan.frontier import KINDS
 from bdc_capacity.plan.job import Config
+from bdc_capacity.plan.methods import METHODS
 from bdc_capacity.store.bundle import ROOT
 from bdc_capacity.store.files import read_text
 from bdc_capacity.store.numbers import typed_number
@@ -112,7 +112,7 @@ def _narrowed(layers: list[Config], config: Config) -> Config:
     ]
     if set_in["frontier_step"] < set_in["frontier_d"]:
         config["frontier_step"] = 0
-    for kind in KINDS:
+    for kind in METHODS:
         if config[kind.key] and set_in[kind.key] < set_in["frontier_d"]:
             listed = {entry["d"]: entry for entry in config[kind.key]}
             served = sorted(kind.served(config["frontier_d"]))

@@ -1,9 +1,10 @@
-"""A job and what it costs, and what it asks a scheduler for."""
+"""A job with its cost and what it asks a scheduler for, and the jobs of one part of a run."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.machine import require_memory
@@ -16,6 +17,7 @@ SHORT_SECONDS = 5  # a job for a cell or run lengths that takes less is run by a
 SPARE_MEMORY, SPARE_MINUTES, SLOWER_NODE = 1.2, 5, 4
 LEAST_MB = 400  # for any job, since a host's first one compiles its kernels
 SNAKEMAKE_MB = 250  # for the two processes of Snakemake that run beside a submitted job
+SUMMARY_DIGITS = 6
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,43 @@ class Job:
             f"job {self.name} takes about {minutes:,.0f} minutes and cannot resume,"
             f" but max_runtime is {max_runtime}",
         )
+
+
+class Part(NamedTuple):
+    """All that the workflow knows of a subject, besides its rules. `all_jobs.PARTS` finds it."""
+
+    name: str  # of its target. Its verdict is the job verify_{name}, in verified/{name}.txt.
+    place: int  # among the parts, in `--help` and in the summary of a run
+    purpose: str  # for the list of targets in `--help`
+    title: str  # in the summary of a run
+    # Its jobs, for these settings and this many MB to a job. `Plan` adds its verdict.
+    jobs: Callable[[Config, float], list[Job]]
+    # What a run says at its end, from the results folder and the names of the run's jobs.
+    summary: Callable[[Path, set[str]], Iterable[str]]
+    # A run has built the part if one of its jobs has a name that begins so.
+    built_by: tuple[str, ...]
+    # `verify` covers the part if one of these rules is asked for, or if its first table exists.
+    rules: tuple[str, ...]
+    # `publish` copies these files of the results folder, and the part's certificates.
+    tables: tuple[str, ...]
+    # The job with this name outside the settings, if the part has one, as for a single cell.
+    unlisted: Callable[[Config, str, float], Job | None] = lambda config, name, have_mb: None
+
+
+def certificate_job(name: str, settings: Config, cost: tuple[float, float], **more: Any) -> Job:
+    """One whose result is its certificate. The cost is in seconds and MB."""
+    file = f"certificates/{name}.json"
+    return Job(name, settings, *cost, result=file, certificate=file, **more)
+
+
+def figure_job(config: Config, name: str) -> Job:
+    return Job(f"figures/{name}", {"miniature": config["miniature"]})
+
+
+def witness_check(made: Job) -> Job:
+    """The job of `verify` that proves another's certificate. It skips the search: half the time."""
+    cost, inputs = (made.seconds / 2, made.memory_mb), (str(made.certificate),)
+    return Job(f"verified/{made.name}", {}, *cost, threads=made.threads, inputs=inputs)
 
 
 def threads_for(config: Config, seconds: float) -> int:

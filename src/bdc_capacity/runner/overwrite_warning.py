@@ -6,9 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from bdc_capacity.errors import BdcError
-from bdc_capacity.plan.all_jobs import Plan
+from bdc_capacity.plan.all_jobs import PARTS, Plan
 from bdc_capacity.plan.config import complete_config
-from bdc_capacity.plan.parts import PARTS
 from bdc_capacity.store.bundle import PUBLISHED
 from bdc_capacity.store.files import read_text
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from bdc_capacity.plan.parts import PARTS
+from bdc_capacity.plan.all_jobs import PARTS
 from bdc_capacity.progress import plain_lines
 from bdc_capacity.runner.progress import Run, duration
 

@@ -6,7 +6,6 @@ from pathlib import Path
 from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.audit.verification import Audit
 from bdc_capacity.errors import require
-from bdc_capacity.plan.parts import PARTS
 from bdc_capacity.solvers.cell.cost import estimate
 from bdc_capacity.store import tables
 from bdc_capacity.store.archive import read_record
@@ -45,20 +44,13 @@ def publish(results: Path, folder: Path, files: list[Path]) -> None:
     The run's verdict has proved its certificates. Whatever else is in the folder must be nothing
     but claims and the rows that follow from them.
     """
-    omitted, copies, superseded = [], set(), _superseded(files)
+    omitted, superseded = [], _superseded(files)
     for path in (path for path in files if path not in superseded):
         if row := _omitted_row(path):
             omitted.append(row)
             continue
-        copies.add(copy := folder / path.relative_to(results))
-        with atomic(copy) as file:
+        with atomic(folder / path.relative_to(results)) as file:
             file.write(path.read_bytes())
-    # A run without one part must not remove what is published of it.
-    names = {copy.name for copy in copies}
-    patterns = [pattern for part in PARTS if part.tables[0] in names for pattern in part.replaces]
-    earlier = {path for pattern in patterns for path in folder.glob(pattern)}
-    for stale in earlier - copies:
-        stale.unlink(missing_ok=True)
     if omitted:
         tables.write_csv(folder / "omitted.csv", omitted)
     audit = Audit(strict=True)

@@ -7,10 +7,16 @@ from pathlib import Path
 
 from bdc_capacity.errors import naming, require
 from bdc_capacity.numerics.rounding import exact, show_upper
-from bdc_capacity.plan.any_channel import channel_jobs
-from bdc_capacity.plan.checks import witness_check
-from bdc_capacity.plan.job import START_SECONDS, Config, Job, threads_for
-from bdc_capacity.plan.part import Part, figure_job
+from bdc_capacity.plan.job import (
+    START_SECONDS,
+    Config,
+    Job,
+    Part,
+    figure_job,
+    threads_for,
+    witness_check,
+)
+from bdc_capacity.plan.parts.channels import channel_jobs
 from bdc_capacity.proof.any_channel.channel import COLUMNS, Channel
 from bdc_capacity.solvers.finite.cost import budgets, goal_name, has_converse
 from bdc_capacity.solvers.finite.goal import Goal, require_goal
@@ -82,8 +88,9 @@ def _summary(results: Path, jobs: set[str]) -> Iterator[str]:
         )
 
 
-FINITE = Part(
+PART = Part(
     "finite",
+    place=4,
     purpose="bounds on the best error-correcting code of a given length",
     title="The table of finite lengths",
     jobs=_jobs,
@@ -91,5 +98,4 @@ FINITE = Part(
     built_by=("finite_table",),
     rules=("finite", "finite_table", "finite_plot", "reads_plot", "verify_finite"),
     tables=("finite.csv",),
-    replaces=("certificates/finite/*",),
 )
