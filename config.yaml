@@ -1,7 +1,8 @@
 # The paper's run, and the defaults of the commands.
 # workflow/schemas/config.schema.yaml describes every key.
 results_dir: results
-figures_dir: paper_figures
+# Empty is paper_figures for a run with the settings of this file, or else figures/ in results_dir.
+figures_dir: ""
 # Where the target publish writes, seen from results_dir.
 published_dir: published
 default_targets: [paper]

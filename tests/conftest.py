@@ -18,6 +18,7 @@ from bdc_capacity.cli import main
 pytest_plugins = ["sound_folder"]
 ROOT = Path(__file__).parents[1]
 QUICK = ("--configfile", "workflow/presets/quick.yaml")
+DRY = ("--dry-run", "--quiet", "rules")
 SNAKEMAKE, REPRODUCE = ("snakemake",), ("bdc_capacity", "reproduce")
 # Settings for a table of a few instant cells.
 TINY = ("n_max=3", "sum_max=4")

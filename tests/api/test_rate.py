@@ -129,7 +129,7 @@ def test_bounds_takes_fractions_and_several_d(bdc):
 
 
 def test_help_explains_its_terms_and_lists_the_targets(capsys):
-    from bdc_capacity.plan.config import schema
+    from bdc_capacity.plan.settings_file import schema
 
     targets = [*schema()["properties"]["default_targets"]["items"]["enum"], "publish"]
     for command, words in [

@@ -9,9 +9,6 @@ import pytest
 
 import bdc_capacity
 from bdc_capacity import progress
-from bdc_capacity.plan.all_jobs import Plan
-from bdc_capacity.plan.config import complete_config, read_config, schema
-from bdc_capacity.plan.parts.paper import grid_cells
 
 LAW = "length,probability\n3,0.5\n8,0.499\n15,0.001\n"
 
@@ -116,74 +113,6 @@ def test_laws_as_people_save_them(bdc, tmp_path, data):
     (tmp_path / "law.csv").write_bytes(data)
     found = json.loads(bdc("rate", tmp_path / "law.csv", "--d", "0.5", "--json").out)
     assert found["rate"] == bdc_capacity.rate({3: 0.5, 8: 0.499, 15: 0.001}, d=0.5).rate
-
-
-CONFIG = "n_max: 10\ntolerance: 0.001\nsolver: lno\nlower_d: [0.1, 0.5]\n"
-
-
-@pytest.mark.parametrize(
-    "data",
-    [
-        *(CONFIG.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16")),
-        CONFIG.replace("\n", "\r\n\r\n").encode(),
-        CONFIG.replace(" ", "\t").encode(),
-        CONFIG.upper().encode(),
-        CONFIG.replace("0.001", "1e-3").replace("10", "010").replace("0.1,", "0.10,").encode(),
-        CONFIG.replace(",", ";").replace(".", ",").encode(),
-        ("My settings\n" + CONFIG).encode(),
-    ],
-)
-def test_configs_as_people_save_them(tmp_path, data):
-    (tmp_path / "c.yaml").write_bytes(data)
-    expected = {"n_max": 10, "tolerance": 0.001, "solver": "lno", "lower_d": [0.1, 0.5]}
-    assert read_config(tmp_path / "c.yaml") == expected
-
-
-@pytest.mark.parametrize(
-    ("words", "text"),
-    [
-        ("given twice", "n_max: 3\nn_max: 4"),
-        ("not valid YAML", "n_max 3\nseed: 1"),
-        ("key: value", "- 1"),
-        ("key: value", ""),
-        ("did you mean 'window'", "frontier_upper: [{windw: 3}]"),
-        ("not of type 'integer'", "n_max: 2.5"),
-    ],
-)
-def test_bad_configs(refused, tmp_path, words, text):
-    (tmp_path / "c.yaml").write_text(text)
-    refused(words, "reproduce", "--configfile", tmp_path / "c.yaml")
-
-
-@pytest.mark.parametrize(
-    ("words", "settings"),
-    [
-        ("cannot be reached", {"tolerance": 1e-9}),
-        ("GB of memory", {"n_max": 36}),
-        ("k must be", {"extra_cells": [[5, 6]]}),
-        ("limit is", {"lower_d": [0.99]}),
-        ("past n_max", {"n_max": 20, "extra_cells": [[21, 5]]}),
-        ("upper_0.5 needs about", {"frontier_upper": [{"d": 0.5, "window": 33}]}),
-        ("lower_0.5 needs about", {"frontier_lower": [{"d": 0.5, "block": 29}]}),
-        ("a window must have", {"frontier_upper": [{"d": 0.5, "window": 35}]}),
-        ("lists a d twice", {"frontier_lower": [{"d": 0.5}, {"d": "1/2"}]}),
-        ("cannot resume", {"frontier_lower": [{"d": 0.5, "block": 26}], "max_runtime": 1}),
-        ("could save nothing", {"checkpoint_seconds": 600, "max_runtime": 10}),
-    ],
-)
-def test_impossible_runs_are_refused_before_any_job(words, settings):
-    with pytest.raises(bdc_capacity.BdcError, match=words):
-        for job in Plan(complete_config([settings]), 16000).solvers:
-            job.require_fit(16000, settings.get("max_runtime", 0))
-
-
-def test_the_default_is_the_papers_grid_and_every_key_is_described():
-    cells = set(grid_cells(complete_config([])))
-    assert {(28, 11), (22, 18), (20, 19), (24, 15), (24, 21), (21, 20)} <= cells and len(
-        cells
-    ) == 336 + 1
-    assert not {(28, 12), (24, 20), (25, 24), (29, 2)} & cells
-    assert all("description" in rule for rule in schema()["properties"].values())
 
 
 @pytest.mark.parametrize("terminal", [True, False])

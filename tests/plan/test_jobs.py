@@ -6,7 +6,7 @@ import pytest
 from conftest import ROOT
 
 import bdc_capacity
-from bdc_capacity.plan import config
+from bdc_capacity.plan import settings_file
 from bdc_capacity.plan.all_jobs import Plan
 from bdc_capacity.plan.config import complete_config, read_config
 from bdc_capacity.plan.job import SNAKEMAKE_MB
@@ -48,7 +48,7 @@ def test_a_checkouts_own_settings_lie_under_all_others(tmp_path):
 
 def test_the_functions_take_their_defaults_from_config_yaml(bdc, monkeypatch):
     assert bdc_capacity.cell(8, 4) == bdc_capacity.cell(8, 4, 0.002)
-    monkeypatch.setitem(config._defaults(), "tolerance", 1e-5)
+    monkeypatch.setitem(settings_file.defaults(), "tolerance", 1e-5)
     assert bdc_capacity.cell(8, 4) == bdc_capacity.cell(8, 4, 1e-5)
     assert json.loads(bdc("cell", 8, 4, "--json").out)["upper"] == bdc_capacity.cell(8, 4).upper
 

@@ -1,46 +1,17 @@
 """What a run says: its progress, its warnings, and the cause of a failure."""
 
 import errno
-import json
 import os
 import subprocess
 import sys
 
 import pytest
-from conftest import ROOT, TINY
+from conftest import TINY
 
-from bdc_capacity.plan.all_jobs import Plan
-from bdc_capacity.plan.config import complete_config
 from bdc_capacity.plan.job import Job
 from bdc_capacity.runner.events import due_job
 from bdc_capacity.runner.full_disk import full_disk
-from bdc_capacity.runner.overwrite_warning import warn_of_overwriting
 from bdc_capacity.runner.progress import Run
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("settings", "warned"),
-    [
-        ({}, []),
-        ({"results_dir": "elsewhere", "max_threads": 2}, []),
-        ({"n_max": 10, "figures_dir": "mine"}, []),
-        ({"n_max": 10, "results_dir": "mine"}, ["figure1.png"]),
-        ({"frontier_d": [0.37]}, ["frontier.png"]),
-        ({"channel_minutes": 1}, ["channels.png"]),
-        ({"search_hops": 1}, ["figure1.png", "frontier.png"]),
-    ],
-)
-def test_an_experiment_says_that_it_overwrites_the_figures(caplog, settings, warned):
-    published = json.loads((ROOT / "results/published/provenance.json").read_text())["settings"]
-    settings = complete_config([published, settings])
-    figures = ROOT / settings["figures_dir"]
-    drawn = {"figure1": "figure1", "frontier_plot": "frontier", "channel_plot": "channels"}
-    due = {f"figures/{job}": {"png": f"{figures}/{name}.png"} for job, name in drawn.items()}
-    warn_of_overwriting(Plan(settings, 16000), figures, due)
-    assert len(caplog.messages) == len(warned)
-    for words, message in zip(warned, caplog.messages, strict=True):
-        assert words in message and "figures_dir" in message
 
 
 def planned_run(folder, seconds):

@@ -19,6 +19,7 @@ COMMANDS = {
     "sbatch": HERE
     + """[ -z "$REFUSAL" ] || { echo "$REFUSAL" >&2; exit 1; }
         sleep 0.1; mkdir -p "$here"; echo "$*" >>"$QUEUE.all"
+        for word; do case $word in --wrap=*) printf %s "${word#*=}" >"$QUEUE.wrap";; esac; done
         name=$(echo "$*" | grep -o 'bdc-[0-9a-f]*-[^ ]*' | head -n 1)
         echo "$$ $name" >"$here/$$"; echo $$""",
     "squeue": HERE
@@ -28,7 +29,8 @@ COMMANDS = {
     + """[ -z "$SCANCEL_STATE" ] || exit 0
         for id; do [ -e "$QUEUE.stuck" ] || rm -f -- "$here/$id"; done; exit 0""",
     "sinfo": "echo 'main*'",
-    **dict.fromkeys(("sacct", "sacctmgr", "scontrol", "srun"), ""),
+    "srun": 'echo "$*" >"$QUEUE.srun"; exit 1',
+    **dict.fromkeys(("sacct", "sacctmgr", "scontrol"), ""),
 }
 
 
@@ -140,6 +142,26 @@ def test_a_controller_in_a_small_allocation_asks_for_what_its_jobs_need(checkout
     assert int(re.search(r"--mem[ =](\d+)", queue.with_suffix(".all").read_text())[1]) > 1000
     local = "results/cells/n32_k16.csv", "--jobs", "2", "--config", "n_max=3"
     assert "0.5 GB is here" in checkout.reproduce(*local, cwd=tmp_path, env=env, status=2)
+
+
+def test_a_submitted_job_uses_the_threads_that_its_memory_allowed(checkout, queue, tmp_path):
+    words = f"results/cells/n35_k13.csv --cores 64 --resources mem_mb=12000 {SITE} -C n_max=3"
+    process = checkout.start(
+        *words.split(), *PROFILE, program=REPRODUCE, cwd=tmp_path, env=mocked()
+    )
+    wait_for(lambda: queued(queue), process)
+    job = ["sh", queue.with_suffix(".wrap")]
+    subprocess.run(job, cwd=tmp_path, env=checkout.env | mocked(), capture_output=True)
+    process.terminate()
+    process.wait()
+    for record in (".all", ".srun"):
+        assert re.findall(r"--cpus-per-task=(\d+)", queue.with_suffix(record).read_text()) == ["1"]
+
+
+def test_a_folder_that_a_shell_would_rename_is_refused(checkout, queue, tmp_path):
+    words = "cells", *PROFILE, "--config", "n_max=3", "results_dir=run$2"
+    assert "run$2" in checkout.reproduce(*words, cwd=tmp_path, env=mocked(), status=2)
+    assert not queued(queue) and not list(tmp_path.glob("run*"))
 
 
 def command(process):

@@ -68,7 +68,7 @@ def test_what_we_read_of_a_workflow_and_do_to_it(checkout, tmp_path):
         **dict.fromkeys(("is_module", "is_controller", "runs_jobs"), True),
         **dict.fromkeys(("may_submit", "uses_slurm", "leaves_jobs_queued"), False),
         "folder": "rules",
-        "flags": [{}, 123, 2],
+        "flags": [[[], []], 123, 2],
         "targets": [False, True],
         "clusters": ["", "far"],
     }

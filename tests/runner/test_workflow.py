@@ -126,15 +126,13 @@ def test_the_config_beside_the_snakefile_counts_wherever_the_package_is(checkout
 
 
 def test_a_first_run_publishes_the_frontier_at_a_new_d(checkout, tmp_path):
-    (tmp_path / "paper_figures").mkdir()
-    (tmp_path / "paper_figures" / "table1.csv").touch()
     settings = "frontier_d=[0.37]", "lower_d=[0.5]", *TINY
     output = checkout.reproduce("frontier", "publish", "-n", "-p", "-C", *settings, cwd=tmp_path)
     rules = counts(output)
     assert rules["stationary_upper"] == rules["finite_state_lower"] == rules["verify_frontier"] == 1
     (command,) = (line for line in output.splitlines() if "publication.publish" in line)
     assert "results/frontier.csv" in command and "stationary/upper_0.37.json" in command
-    assert output.count("overwrites paper_figures/table1.csv") == 1 and "set figures_dir" in output
+    assert "results/figures/table1.csv" in output and "paper_figures" not in output
     assert not (tmp_path / "results").exists()
 
 

@@ -1,7 +1,6 @@
 # The paper's method on longer blocks: its grid, and the cells that lower the constant most for their
 # cost. The lemmas fill in the rest. It writes under results/long/, and publishes apart from the paper.
 results_dir: results/long
-figures_dir: results/long/figures
 published_dir: ../published/long
 default_targets: [upper]
 constant_d: 0.7

@@ -1,6 +1,5 @@
 # Every stage and both solvers, in miniature. It writes only under results/quick/.
 results_dir: results/quick
-figures_dir: results/quick/figures
 default_targets: [paper, frontier, channels, finite, verify]
 miniature: true
 

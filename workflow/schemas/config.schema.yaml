@@ -17,10 +17,12 @@ properties:
     type: string
     pattern: &folder '^[^-{}\n][^{}\n]*$'
   figures_dir:
-    description: The folder for the figures and the typeset tables. Write the name without braces or
-      line breaks, and do not start it with a dash.
+    description: The folder for the figures and the typeset tables. If it is empty, they go to
+      `paper_figures`, or to `figures` in `results_dir` once you override `results_dir` or a setting
+      that changes a result. Write the name without braces or line breaks, and do not start it with
+      a dash.
     type: string
-    pattern: *folder
+    pattern: '^([^-{}\n][^{}\n]*)?$'
   published_dir:
     description: The folder, relative to `results_dir`, into which the target `publish` copies the
       checked results. Write the name without braces or line breaks, and do not start it with a

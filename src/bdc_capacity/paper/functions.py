@@ -5,7 +5,7 @@ import logging
 from bdc_capacity.api import arguments
 from bdc_capacity.api.arguments import File, Number
 from bdc_capacity.errors import require
-from bdc_capacity.plan.config import default
+from bdc_capacity.plan.settings_file import default
 from bdc_capacity.progress import progress_on_stderr
 from bdc_capacity.results import CLOSED_FORM, NOT_KEPT, CellBound, SearchResult
 from bdc_capacity.store.replacing import require_outputs

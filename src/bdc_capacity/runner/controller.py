@@ -13,14 +13,14 @@ from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.fingerprint import code_hash
 from bdc_capacity.numerics.machine import memory_mb
 from bdc_capacity.plan.all_jobs import Plan
-from bdc_capacity.plan.config import complete_config
+from bdc_capacity.plan.config import complete_config, overrides
 from bdc_capacity.plan.job import Job
 from bdc_capacity.runner import events, interrupt, lock, slurm, workers
 from bdc_capacity.runner.full_disk import full_disk
-from bdc_capacity.runner.overwrite_warning import warn_of_overwriting
 from bdc_capacity.runner.snakemake_internals import Scheduled, Snakemake
 from bdc_capacity.runner.stamp_file import context, job_of
 from bdc_capacity.runner.stamps import Stamps
+from bdc_capacity.store.files import write_text
 
 _code_hash = cache(code_hash)
 
@@ -52,9 +52,7 @@ class Controller:
         self.snakemake = Snakemake(workflow)
         own = self.snakemake.folder.parents[1] / "config.yaml"
         with one_line_errors():
-            layers = [config, self.snakemake.config_flags()]
-            self.config = complete_config(layers, own if own.is_file() else None)
-            self.plan = Plan(self.config, self._memory_limit())
+            self.config = complete_config(self._overrides(config), own)
         # As the rules spell them, and where they lie once the prefix of a module is applied.
         self.results_dir, self.figures_dir = (
             str(Path(self.config[key])) for key in ("results_dir", "figures_dir")
@@ -62,6 +60,8 @@ class Controller:
         self.results = Path(self.snakemake.located(f"{self.results_dir}/"))
         self.figures = Path(self.snakemake.located(f"{self.figures_dir}/"))
         self.published = self.results / self.config["published_dir"]
+        with one_line_errors():
+            self.plan = Plan(self.config, self._memory_limit())
         self._stamps, self._is_stale = Stamps(self.results), dict[str, bool]()
         self._feed = events.Feed(os.environ.pop(events.VARIABLE, os.devnull))
         self._slurm_tag = ""
@@ -69,10 +69,14 @@ class Controller:
             for name in (workers.VARIABLE, lock.LOCAL):
                 os.environ.pop(name, None)
 
+    def _overrides(self, config: dict[str, Any]) -> list[dict[str, Any]]:
+        """As the user typed them. In `config`, Snakemake has turned 1.10 into the number 1.1."""
+        return [config] if self.snakemake.is_module else overrides(*self.snakemake.config_flags())
+
     def _memory_limit(self) -> int:
         """What `--resources mem_mb=...` allows, or else most of the machine that runs the jobs."""
         if not self.snakemake.is_controller:
-            return sys.maxsize  # a submitted job sees only its own share, and was planned already
+            return lock.planned_memory(self.results)  # so that it gets the threads it asked for
         unknown = sys.maxsize if self.snakemake.may_submit else int(0.9 * memory_mb())
         return self.snakemake.memory_flag() or unknown
 
@@ -87,9 +91,12 @@ class Controller:
         self.snakemake.listen(self._hear)
         if not self.snakemake.runs_jobs:
             return False
+        if self.snakemake.uses_slurm:
+            slurm.require_plain_name(self.results)
         held = lock.Lock(self.results)
         slurm.require_no_jobs(self.results)
         held.begin()
+        write_text(self.results / lock.RECORD, f"{lock.RUN} {limit}\n")
         self._stamps.stamp_the_unstamped(self.plan.solvers)
         if self.snakemake.uses_slurm:
             slurm.ignore_user_defaults()
@@ -137,7 +144,6 @@ class Controller:
                 " delete it, or use --forcerun",
             )
         due = [(job, each) for job, each in jobs if each.is_due]
-        warn_of_overwriting(self.plan, self.figures, {job.name: each.outputs for job, each in due})
         if self.snakemake.runs_jobs:
             short = [each.outputs["stamp"] for job, each in due if job.is_short and each.is_local]
             workers.start(short, self.snakemake.local_cores())

@@ -11,6 +11,7 @@ import fcntl
 import logging
 import os
 import platform
+import sys
 import tempfile
 import threading
 import time
@@ -24,7 +25,7 @@ from bdc_capacity.errors import BdcError, require
 from bdc_capacity.store.files import BEFORE_REPLACING
 
 log = logging.getLogger(__name__)
-FILE = ".lock"
+FILE, RECORD = ".lock", ".run"
 # In the environment of a job: the name of its run, and whether it holds its lock on this host.
 VARIABLE, LOCAL = "BDC_RUN", "BDC_LOCAL"
 TOUCH_SECONDS, DEAD_SECONDS, WATCH_SECONDS = 10, 60, 0.2
@@ -92,6 +93,12 @@ class Lock:
         os.environ.update({VARIABLE: RUN, LOCAL: "yes" if self.is_held else ""})
         threading.Thread(target=self._touch, daemon=True).start()
         atexit.register(self._end)
+
+
+def planned_memory(results: Path) -> int:
+    """The MB to a job with which the latest run in this folder was planned."""
+    record = results / RECORD
+    return int(record.read_text().split()[1]) if record.exists() else sys.maxsize
 
 
 def _is_locked(path: Path) -> bool:

@@ -1,7 +1,6 @@
 """`bdc reproduce`: check the settings, then hand over to Snakemake."""
 
 import hashlib
-import json
 import logging
 import os
 import sys
@@ -9,14 +8,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from bdc_capacity.errors import BdcError, naming, require
+import yaml
+
+from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.machine import cache_home, thread_count
-from bdc_capacity.plan.config import Config, complete_config, read_config
+from bdc_capacity.plan.config import Config, complete_config, overrides, read_config
 from bdc_capacity.runner.snakemake_internals import has_profile
 from bdc_capacity.runner.supervise import supervise
 from bdc_capacity.store.bundle import ROOT
 from bdc_capacity.store.files import require_writable, write_text
-from bdc_capacity.store.typed_text import parse_yaml
 
 log = logging.getLogger(__name__)
 SCRATCH = Path(".snakemake")
@@ -51,14 +51,7 @@ def _layers(args: ReproduceRequest, root: Path) -> list[Config]:
             f"unknown preset {args.preset!r}; choose from {', '.join(presets)}",
         )
         layers.append(read_config(presets[args.preset]))
-    layers += (read_config(path.expanduser()) for path in args.configfile)
-    given = {}
-    for setting in args.config:
-        key, equals, value = setting.partition("=")
-        require(equals, f"--config takes KEY=VALUE, not {setting!r}")
-        with naming(key):
-            given[key] = parse_yaml(value) if value.startswith("[") else value
-    return [*layers, given] if given else layers
+    return [*layers, *overrides(map(Path.expanduser, args.configfile), args.config)]
 
 
 def _settings(args: ReproduceRequest, root: Path) -> tuple[Config, list[str]]:
@@ -66,11 +59,11 @@ def _settings(args: ReproduceRequest, root: Path) -> tuple[Config, list[str]]:
     layers, own = _layers(args, root), root / "config.yaml"
     if root != Path.cwd() and Path("config.yaml").exists() and not args.configfile:
         log.warning("config.yaml is not read here unless you add `--configfile config.yaml`")
-    config = complete_config(layers, own if own.is_file() else None)
-    if not layers:
+    config = complete_config(layers, own)
+    if not any(layers):
         return config, []
-    text = json.dumps(config, indent=1)
-    clean = SCRATCH / f"settings-{hashlib.sha256(text.encode()).hexdigest()[:12]}.json"
+    text = yaml.safe_dump(config)
+    clean = SCRATCH / f"settings-{hashlib.sha256(text.encode()).hexdigest()[:12]}.yaml"
     write_text(clean, text)
     return config, ["--configfile", str(clean.absolute())]
 

@@ -36,6 +36,15 @@ def _output(*command: str) -> str:
     return done.stdout.decode(errors="replace")
 
 
+def require_plain_name(results: Path) -> None:
+    """The Slurm plugin puts a job's settings and files between the double quotes of a shell."""
+    name = str(results.absolute())
+    require(
+        name.isprintable() and not set(name) & set('$`\\"'),
+        f'Slurm jobs cannot use the folder {name!r}; choose one without $ ` \\ or " in its path',
+    )
+
+
 def folder_tag(results: Path) -> str:
     """How the names of the jobs of every run in this folder begin."""
     return "bdc-" + hashlib.sha256(bytes(results.resolve())).hexdigest()[:10]

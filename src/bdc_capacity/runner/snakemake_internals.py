@@ -63,9 +63,10 @@ class Snakemake:
         """A path of a rule, with the prefix of a module, spelled as Snakemake spells it."""
         return str(self._paths.replace_prefix(path))
 
-    def config_flags(self) -> dict[str, Any]:
-        """What `--config` gave. In a module that is the importer's."""
-        return {} if self.is_module else self._workflow.config_settings.config
+    def config_flags(self) -> tuple[list[Path], list[str]]:
+        """The files of `--configfile`, and the words of `--config` as they were typed."""
+        given = self._workflow.config_settings
+        return given.configfiles, given.config_args or []
 
     def memory_flag(self) -> int | None:
         """What `--resources mem_mb=...` gave."""

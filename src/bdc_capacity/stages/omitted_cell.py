@@ -12,7 +12,7 @@ def solve_again(claim: CellClaim, threads: int) -> tuple[Floats, Floats]:
 
     The solver is imported here, so that checking a certificate never loads it.
     """
-    from bdc_capacity.plan.config import default
+    from bdc_capacity.plan.settings_file import default
     from bdc_capacity.proof.cell.precision import cell_error, least_tolerance
     from bdc_capacity.solvers.cell.blahut_arimoto import State
     from bdc_capacity.solvers.cell.solve import solve_cell
