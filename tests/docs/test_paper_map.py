@@ -28,15 +28,14 @@ from bdc_capacity.proof.mixture import block_upper, mixture_upper
 from bdc_capacity.report import paper_figures, paper_tables
 from bdc_capacity.solvers.cell import reference
 from bdc_capacity.solvers.cell.blahut_arimoto import enclose
-from bdc_capacity.solvers.cell.listed import ListedChannel
+from bdc_capacity.solvers.cell.listed import ListedChannel, Rows
 from bdc_capacity.solvers.cell.lno import LnoChannel
 from bdc_capacity.solvers.cell.plain_channel import PlainChannel
-from bdc_capacity.solvers.cell.rows import Rows
 from bdc_capacity.solvers.cell.sparse import SparseChannel
 from bdc_capacity.solvers.cell.symmetry import Layout
-from bdc_capacity.solvers.law import heuristic
-from bdc_capacity.solvers.law.geometric import best_geometric_law
+from bdc_capacity.solvers.law import searches
 from bdc_capacity.solvers.law.objective import RateModel
+from bdc_capacity.solvers.law.searches import best_geometric_law
 from bdc_capacity.stages import upper_tables
 
 PUBLISHED = ROOT / "results" / "published"
@@ -248,7 +247,7 @@ def test_the_best_geometric_distribution_is_that_of_drinea_and_mitzenmacher():
     assert rate_lower(found, model_at_half().channel).claim_lower() >= TABLE_2[0.5][0]
 
 
-@checks(heuristic.constrained_blahut_arimoto)
+@checks(searches.constrained_blahut_arimoto)
 def test_the_constrained_iteration_meets_a_general_optimiser():
     d, longest, penalty, mean = 0.3, 8, 2.0, 3.5
     lengths, channel = np.arange(1, longest + 1), copies_of_runs(d, longest)[1:]
@@ -264,26 +263,26 @@ def test_the_constrained_iteration_meets_a_general_optimiser():
         tol=1e-10,
     )
     model = RateModel(RepeatChannel("deletion", d), longest)
-    found = heuristic.constrained_blahut_arimoto(model, penalty, mean, 500)[1:]
+    found = searches.constrained_blahut_arimoto(model, penalty, mean, 500)[1:]
     assert (found.sum(), found @ lengths) == pytest.approx((1, mean))
     assert score(found) == pytest.approx(-best.fun, abs=1e-6)
 
 
-@checks(heuristic.search_law)
+@checks(searches.search_law)
 def test_the_search_reaches_the_direct_bound_of_table_2():
-    found = heuristic.search_law(model_at_half(), seed=0, hops=0, iterations=100)
+    found = searches.search_law(model_at_half(), seed=0, hops=0, iterations=100)
     assert found.law @ np.arange(101) == pytest.approx(found.mean_length)
     assert rate_lower(found.law, model_at_half().channel).claim_lower() >= TABLE_2[0.5][1]
 
 
-@checks(heuristic.information_loss)
+@checks(searches.information_loss)
 def test_the_loss_of_a_merge_is_that_of_enumeration():
     runs, rho = {2: 0.7, 5: 0.3}, copies_of_runs(0.5, 10)
     pairs = list(product(runs, repeat=2))
     p = np.array([runs[a] * runs[b] for a, b in pairs])
     apart = np.array([np.outer(rho[a], rho[b]).ravel() for a, b in pairs])
     merged = np.array([rho[a + b] for a, b in pairs])
-    found = heuristic.information_loss(model_at_half(), np.bincount([*runs], [*runs.values()]))
+    found = searches.information_loss(model_at_half(), np.bincount([*runs], [*runs.values()]))
     assert found == pytest.approx(information(p, apart) - information(p, merged))
 
 

@@ -20,7 +20,7 @@ from bdc_capacity.plan.parts.frontier import frontier_points
 from bdc_capacity.proof.envelope import anchor, best_upper
 from bdc_capacity.proof.every_d import Envelope, step_loss
 from bdc_capacity.proof.output_code.window import OutputCode
-from bdc_capacity.solvers.output_code.blend import code_between
+from bdc_capacity.solvers.output_code.fit import code_between
 from bdc_capacity.stages import bit_source, output_code, run_source
 from bdc_capacity.stages import publication as record
 

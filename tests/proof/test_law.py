@@ -8,10 +8,11 @@ import pytest
 from scipy import stats
 
 import bdc_capacity
+from bdc_capacity.proof.law import theorem4
 from bdc_capacity.proof.law.channel import RepeatChannel
 from bdc_capacity.proof.law.law import law_array, law_mapping
 from bdc_capacity.proof.law.theorem4 import rate_lower
-from bdc_capacity.solvers.law.geometric import geometric_law
+from bdc_capacity.solvers.law.searches import geometric_law
 
 
 # From a separate float64 implementation, good to 1e-8.
@@ -81,11 +82,12 @@ def test_geometric_laws_give_the_published_rates(d, p, printed):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_a_coarser_truncation_never_raises_the_rate(seed):
+def test_a_coarser_truncation_never_raises_the_rate(seed, monkeypatch):
     rng = np.random.default_rng(seed)
     law = np.concatenate(([0], rng.dirichlet(np.ones(rng.integers(2, 12)))))
     channel = RepeatChannel(("deletion", "poisson")[seed % 2], rng.uniform(0.3, 0.8))
-    rates = [
-        rate_lower(law, channel, reach).claim_lower() for reach in (0, 1, 2, 5, 10, 20, 50, None)
-    ]
+    weights, rates = theorem4._merge_weights, []
+    for kept in (1, 2, 3, 6, 11, 21, 51, None):
+        monkeypatch.setattr(theorem4, "_merge_weights", lambda *x, kept=kept: weights(*x)[:kept])
+        rates.append(rate_lower(law, channel).claim_lower())
     assert rates == sorted(rates) and rates[0] < rates[-1]

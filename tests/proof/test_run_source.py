@@ -21,7 +21,7 @@ from bdc_capacity.proof.run_source.entropies import merges_of, noise_upper
 from bdc_capacity.proof.run_source.steps import kept_steps
 from bdc_capacity.proof.run_source.weights import band_matrices, output_law
 from bdc_capacity.proof.run_source.witness import Cuts, RunSource
-from bdc_capacity.solvers.run_source import user_witness as user
+from bdc_capacity.solvers.run_source import cuts as user
 
 POISSON, DELETION = RepeatChannel("poisson", 1.0), RepeatChannel("deletion", 0.6)
 ROWS = [[0.6, 0.27, 0.13], [0.52, 0.33, 0.15], [0.55, 0.3, 0.15]]

@@ -9,8 +9,7 @@ from bdc_capacity.proof.cell.bound import cell_enclosure
 from bdc_capacity.proof.cell.orbits import orbits
 from bdc_capacity.proof.cell.precision import cell_error, coarse_error
 from bdc_capacity.solvers.cell import cost, entropy_floor, listed_entropy
-from bdc_capacity.solvers.cell.listed import ListedChannel
-from bdc_capacity.solvers.cell.rows import Rows
+from bdc_capacity.solvers.cell.listed import ListedChannel, Rows
 from bdc_capacity.solvers.cell.sieve import FloorSieve, StoredSieve
 from bdc_capacity.solvers.cell.solve import solve_cell
 from bdc_capacity.solvers.cell.symmetry import Layout

@@ -7,10 +7,9 @@ from scipy import optimize, stats
 import bdc_capacity
 from bdc_capacity.proof.law.channel import RepeatChannel
 from bdc_capacity.proof.law.theorem4 import rate_lower
-from bdc_capacity.solvers.law import heuristic
-from bdc_capacity.solvers.law.ascent import ascend
-from bdc_capacity.solvers.law.geometric import best_geometric_law, geometric_law
+from bdc_capacity.solvers.law import searches
 from bdc_capacity.solvers.law.objective import RateModel
+from bdc_capacity.solvers.law.searches import ascend, best_geometric_law, geometric_law
 
 HALF = RepeatChannel("deletion", 0.5)
 
@@ -43,10 +42,10 @@ def test_the_seed_and_nothing_else_decides_the_hops(monkeypatch):
             points.append(point)
             return evaluate(model, *point)
 
-        monkeypatch.setattr(heuristic, "constrained_blahut_arimoto", recording)
+        monkeypatch.setattr(searches, "constrained_blahut_arimoto", recording)
         return bdc_capacity.search(d=0.1, seed=seed), points
 
-    evaluate = heuristic.constrained_blahut_arimoto
+    evaluate = searches.constrained_blahut_arimoto
     first, again, other = tried(3), tried(3), tried(4)
     assert first == again and first[1] != other[1]
 
@@ -78,20 +77,20 @@ def test_constrained_step_matches_a_general_optimiser():
         constraints=constraint,
         tol=1e-10,
     )
-    law = heuristic.constrained_blahut_arimoto(RateModel(HALF, 12), 3.0, 5.0, 2000)[1:]
+    law = searches.constrained_blahut_arimoto(RateModel(HALF, 12), 3.0, 5.0, 2000)[1:]
     assert law @ lengths == pytest.approx(5)
     assert score(law) == pytest.approx(-best.fun, abs=1e-6)
 
 
 def test_information_loss_without_noise_is_the_entropy_of_the_split():
     law = np.array([0, 0.5, 0.5, 0, 0])
-    loss = heuristic.information_loss(RateModel(RepeatChannel("deletion", 1e-6), 4), law)
+    loss = searches.information_loss(RateModel(RepeatChannel("deletion", 1e-6), 4), law)
     assert loss == pytest.approx(2 - 1.5, abs=1e-3)
 
 
 @pytest.mark.slow
 def test_ascent_beats_the_heuristic_which_beats_the_best_geometric_law(model):
-    found = heuristic.search_law(model, 0, 0, 100).law
+    found = searches.search_law(model, 0, 0, 100).law
     laws = best_geometric_law(model), found, ascend(model, found, 300)
     rates = [rate_lower(law, HALF).claim_lower() for law in laws]
     assert 0.10186 <= rates[0] < rates[1] < rates[2]

@@ -12,9 +12,8 @@ from bdc_capacity.api import arguments
 from bdc_capacity.errors import BdcError, naming, require
 from bdc_capacity.proof.law.channel import RepeatChannel
 from bdc_capacity.proof.law.law import law_array
-from bdc_capacity.proof.law.theorem4 import with_ratio
 from bdc_capacity.results import RateBound
-from bdc_capacity.stages.law_rate import law_rate
+from bdc_capacity.stages.law_rate import law_rate, with_ratio
 from bdc_capacity.store.files import read_text, require_writable
 from bdc_capacity.store.law_file import COLUMNS, parse_law
 from bdc_capacity.store.source_file import SourceFields, is_source
@@ -49,7 +48,7 @@ def _bits_rate(fields: SourceFields, request: RateRequest) -> RateBound:
 
 
 def _runs_rate(fields: SourceFields, request: RateRequest) -> RateBound:
-    from bdc_capacity.solvers.run_source.user_witness import user_witness
+    from bdc_capacity.solvers.run_source.cuts import user_witness
     from bdc_capacity.stages.run_source import write_runs
 
     lengths, rows = fields.array("lengths", 1), fields.array("transition", 2)

@@ -12,9 +12,8 @@ from bdc_capacity.numerics.rounding import Estimate
 from bdc_capacity.proof.bit_source.bound import BitSourceSizes, witness_lower
 from bdc_capacity.proof.bit_source.source import BitSource
 from bdc_capacity.proof.cell.bound import cell_enclosure
-from bdc_capacity.proof.cell.closed_form import closed_form
 from bdc_capacity.proof.cell.inputs import row_entropies_by_flips
-from bdc_capacity.proof.cell.limits import is_sieved, require_shape
+from bdc_capacity.proof.cell.limits import closed_form, is_sieved, require_shape
 from bdc_capacity.proof.envelope import anchor
 from bdc_capacity.proof.law.channel import RepeatChannel
 from bdc_capacity.proof.law.law import law_array

@@ -1,6 +1,7 @@
 """The public functions `cell` and `search`."""
 
 import logging
+from dataclasses import asdict
 
 from bdc_capacity.api import arguments
 from bdc_capacity.api.arguments import File, Number
@@ -105,7 +106,10 @@ def search(
         1
     """
     from bdc_capacity.proof.law.channel import choose_channel
-    from bdc_capacity.solvers.law.heuristic import search_and_evaluate
+    from bdc_capacity.proof.law.law import law_array, law_mapping
+    from bdc_capacity.solvers.law.objective import RateModel, longest_run
+    from bdc_capacity.solvers.law.searches import information_loss, search_law
+    from bdc_capacity.stages.law_rate import law_rate
     from bdc_capacity.store.law_file import write_law
 
     channel = choose_channel(*map(arguments.optional_number, ("d", "poisson"), (d, poisson)))
@@ -113,8 +117,15 @@ def search(
     require(seed >= 0, f"the seed must not be negative, but is {seed}")
     require_outputs([path])
     log.debug("searching for a run-length distribution")
-    sizes = map(default, ("search_span", "search_hops", "search_iterations"))
-    found = search_and_evaluate(channel, seed, *sizes)
+    model = RateModel(channel, longest_run(channel, default("search_span")))
+    found = search_law(model, seed, default("search_hops"), default("search_iterations"))
+    law = law_mapping(found.law)
     if path:
-        write_law(path, found.law)
-    return found.proved_by(lower=NOT_KEPT)
+        write_law(path, law)
+    return SearchResult(
+        **asdict(law_rate(law_array(law), channel, "heuristic", None)),
+        penalty=found.penalty,
+        information_loss=information_loss(model, found.law),
+        mean_length=found.mean_length,
+        law=law,
+    ).proved_by(lower=NOT_KEPT)

@@ -6,7 +6,7 @@ from math import comb
 from typing import NamedTuple
 
 from bdc_capacity.numerics.rounding import exact, round_up
-from bdc_capacity.proof.cell.closed_form import closed_form
+from bdc_capacity.proof.cell.limits import closed_form
 
 Cell = tuple[int, int]
 Uppers = Mapping[Cell, Fraction]

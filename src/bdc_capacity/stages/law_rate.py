@@ -8,17 +8,21 @@ from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.fingerprint import code_hash
 from bdc_capacity.proof.law.channel import RepeatChannel
 from bdc_capacity.proof.law.law import law_array
-from bdc_capacity.proof.law.theorem4 import rate_bound
+from bdc_capacity.proof.law.theorem4 import rate_lower, ratio_lower
 from bdc_capacity.results import RateBound
 from bdc_capacity.store.archive import write_record
 from bdc_capacity.store.files import require_writable
 from bdc_capacity.store.law_file import read_law
 
 
+def with_ratio(rate: float, channel: RepeatChannel) -> RateBound:
+    return RateBound(channel.kind, channel.parameter, rate, ratio_lower(rate, channel))
+
+
 def law_rate(
     law: Floats, channel: RepeatChannel, method: str, certificate: Path | None
 ) -> RateBound:
-    bound = rate_bound(law, channel)
+    bound = with_ratio(rate_lower(law, channel).claim_lower(), channel)
     if certificate:
         write_record(
             certificate,

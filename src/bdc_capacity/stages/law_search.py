@@ -6,10 +6,13 @@ import numpy as np
 
 from bdc_capacity.proof.law.channel import RepeatChannel
 from bdc_capacity.proof.law.law import law_array, law_mapping
-from bdc_capacity.solvers.law.ascent import ascend
-from bdc_capacity.solvers.law.geometric import best_geometric_law
-from bdc_capacity.solvers.law.heuristic import information_loss, search_law
 from bdc_capacity.solvers.law.objective import RateModel, longest_run
+from bdc_capacity.solvers.law.searches import (
+    ascend,
+    best_geometric_law,
+    information_loss,
+    search_law,
+)
 from bdc_capacity.store.law_file import read_law, write_law
 from bdc_capacity.store.tables import COLUMNS, write_csv
 

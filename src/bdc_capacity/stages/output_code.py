@@ -12,9 +12,8 @@ from bdc_capacity.numerics.rounding import round_up
 from bdc_capacity.proof.output_code.bound import code_upper
 from bdc_capacity.proof.output_code.limits import require_window
 from bdc_capacity.proof.output_code.window import OutputCode
-from bdc_capacity.solvers.output_code.blend import code_between
 from bdc_capacity.solvers.output_code.cost import memory_mb
-from bdc_capacity.solvers.output_code.fit import fit_code
+from bdc_capacity.solvers.output_code.fit import code_between, fit_code
 from bdc_capacity.stages.checkpoint import saving
 from bdc_capacity.store.archive import read_record, write_record
 from bdc_capacity.store.files import require_writable

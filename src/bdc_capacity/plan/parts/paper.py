@@ -9,8 +9,7 @@ from bdc_capacity.numerics.rounding import show_lower, show_upper
 from bdc_capacity.plan import job
 from bdc_capacity.plan.job import SUMMARY_DIGITS as DIGITS
 from bdc_capacity.plan.job import Config, Job, Part
-from bdc_capacity.proof.cell.closed_form import closed_form
-from bdc_capacity.proof.cell.limits import check_memory_mb
+from bdc_capacity.proof.cell.limits import check_memory_mb, closed_form
 from bdc_capacity.proof.law.channel import RepeatChannel
 from bdc_capacity.proof.lemmas import Cell
 from bdc_capacity.solvers.cell.cost import check_seconds, job_cost, require_cell

@@ -16,10 +16,9 @@ import numpy as np
 
 from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats, Ints
-from bdc_capacity.numerics.entropy import sum_x_log_x
 from bdc_capacity.numerics.jit import inline, kernel
 from bdc_capacity.numerics.machine import in_order
-from bdc_capacity.numerics.simd import LANES
+from bdc_capacity.numerics.simd import LANES, Vec, fma, load, splat
 from bdc_capacity.proof.bit_source.source import BitSource
 
 MAX_DEPTH = 128
@@ -94,9 +93,22 @@ def _append(outputs: Outputs, depth: int, c: int, d: float) -> None:
 
 
 @inline
+def _sum_x_log_x(values: Floats, vectors: int) -> Vec:
+    """Lane by lane, over the first vectors of the array. Four logarithms at once overlap better."""
+    total, whole = splat(0.0), vectors - vectors % 4
+    for i in range(0, whole, 4):
+        x = load(values, i), load(values, i + 1), load(values, i + 2), load(values, i + 3)
+        logs = simd.log2(x)
+        total += fma(x[0], logs[0], x[1] * logs[1]) + fma(x[2], logs[2], x[3] * logs[3])
+    for i in range(whole, vectors):
+        total = fma(load(values, i), simd.log2(load(values, i)), total)
+    return total
+
+
+@inline
 def _output_entropy(outputs: Outputs, depth: int, skipped: int) -> float:
     law = outputs.laws[_law_start(outputs, depth, skipped) :]
-    return -simd.total(sum_x_log_x(law, _padded(outputs.size[depth]) // LANES))
+    return -simd.total(_sum_x_log_x(law, _padded(outputs.size[depth]) // LANES))
 
 
 @inline

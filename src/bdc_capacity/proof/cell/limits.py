@@ -1,10 +1,14 @@
-"""The cells that can be checked, and what checking them takes."""
+"""The cells that need no computing, those that can be checked, and what checking them takes."""
 
 from bdc_capacity.errors import require
-from bdc_capacity.proof.cell.closed_form import closed_form
 
 MAX_N, MAX_K = 40, 30
 MAX_TABLED_N = 28  # a table of the inputs then takes 1 GB
+
+
+def closed_form(n: int, k: int) -> int | None:
+    """C_{n,k} = k for k = 0, 1 and n: the output has k bits, and all of them can be controlled."""
+    return k if k in (0, 1, n) else None
 
 
 def require_shape(n: int, k: int) -> None:

@@ -19,7 +19,6 @@ from bdc_capacity.errors import require
 from bdc_capacity.numerics.arrays import Floats, entropy_terms
 from bdc_capacity.numerics.rounding import UNIT_ROUNDOFF, Estimate, exact, round_down
 from bdc_capacity.proof.law.channel import RepeatChannel
-from bdc_capacity.results import RateBound
 
 TAIL_MASS = 1e-11
 MAX_REACH = 100_000
@@ -71,11 +70,8 @@ def _tail_charge(w: Floats, runs: _Runs, channel: RepeatChannel, slack: float) -
     return mass * math.log2(math.e * (1 + channel.copies * (runs.mean + moment / mass)))
 
 
-def rate_lower(law: Floats, channel: RepeatChannel, reach: int | None = None) -> Estimate:
-    """Theorem 4 in bits per input bit; value - error is a lower bound on the capacity.
-
-    `reach` cuts the sum over r sooner than it would be, which can only lower the value.
-    """
+def rate_lower(law: Floats, channel: RepeatChannel) -> Estimate:
+    """Theorem 4 in bits per input bit; value - error is a lower bound on the capacity."""
     from bdc_capacity.proof.law.types_entropy import type_entropies
 
     lengths, lost = np.arange(len(law)), channel.lost(len(law) - 1)
@@ -88,7 +84,7 @@ def rate_lower(law: Floats, channel: RepeatChannel, reach: int | None = None) ->
     require(
         slack < 1e-3, f"at {channel} this distribution loses too many runs to be evaluated safely"
     )
-    w, rho = w[: None if reach is None else reach + 1], channel.run_table(bits)
+    rho = channel.run_table(bits)
 
     merged = np.convolve(law, w)
     outputs = np.maximum(merged @ rho[: len(merged)] - runs.deleted * (w @ rho[: len(w)]), 0.0)[1:]
@@ -107,13 +103,7 @@ def rate_lower(law: Floats, channel: RepeatChannel, reach: int | None = None) ->
     )
 
 
-def rate_bound(law: Floats, channel: RepeatChannel) -> RateBound:
-    """Theorem 4, rounded down."""
-    return with_ratio(rate_lower(law, channel).claim_lower(), channel)
-
-
-def with_ratio(rate: float, channel: RepeatChannel) -> RateBound:
-    """A proved rate, with its ratio to 1 - d or to lambda rounded down."""
+def ratio_lower(rate: float, channel: RepeatChannel) -> float:
+    """The ratio of a proved rate to 1 - d or to lambda, rounded down."""
     parameter = exact(channel.parameter)
-    ratio = exact(rate) / (parameter if channel.kind == "poisson" else 1 - parameter)
-    return RateBound(channel.kind, channel.parameter, rate, round_down(ratio))
+    return round_down(exact(rate) / (parameter if channel.kind == "poisson" else 1 - parameter))

@@ -126,12 +126,8 @@ def edge_of(path: int, u: int) -> int:
 def _add_products(walk: Walk, string: int, z: int, count: int, tail: int) -> None:
     """tree[tail] += a[string + i] c(z + i) for i < count, in four sums so that steps overlap."""
     a, costs, tree = walk.a[-1], walk.costs, walk.tree
-    even0, even1, odd0, odd1 = (
-        load(tree, 2 * tail),
-        load(tree, 2 * tail + 1),
-        splat(0.0),
-        splat(0.0),
-    )
+    even0, even1 = load(tree, 2 * tail), load(tree, 2 * tail + 1)
+    odd0 = odd1 = splat(0.0)
     for i in range(0, count, 2):
         even, odd, at = load(a, string + i), load(a, string + i + 1), 2 * (z + i)
         even0 = fma(even, load(costs, at), even0)

@@ -1,10 +1,11 @@
 """Optimising a source of bits, by L-BFGS on the exact gradient of its bound.
 
 The objective is (1-d) [Birch's bound on H(Y)] - E[entropy increment]. It is the quantity that
-`proof.source.bound` bounds, without the care about rounding.
+`proof.bit_source.bound` bounds, without the care about rounding.
 """
 
 import heapq
+import logging
 
 import numpy as np
 from scipy.optimize import minimize
@@ -13,6 +14,7 @@ from scipy.special import expit, logit
 from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.proof.bit_source.source import BitSource
 
+log = logging.getLogger(__name__)
 STAGES = 7
 ROUND = 40
 LOGIT_LIMIT = 12.0
@@ -135,13 +137,13 @@ def _refine(source: BitSource, law: Floats, contexts: int, longest: int) -> tupl
 
 def fit_source(d: float, contexts: int, outputs: int, increments: Floats) -> BitSource:
     """The best source found that knows at most this many contexts. Their number grows in stages."""
-    source, law = (
-        BitSource(np.zeros((1, 2), np.int64), np.array([(1 - d) / (2 + 4 * d)])),
-        np.ones(1),
-    )
+    source = BitSource(np.zeros((1, 2), np.int64), np.array([(1 - d) / (2 + 4 * d)]))
+    law = np.ones(1)
     longest = len(increments).bit_length() - 2
     for known in np.geomspace(min(contexts, 16), contexts, STAGES).round().astype(int):
         successor, logits = _refine(source, law, known, longest)
         source = BitSource(successor, expit(_ascend(successor, logits, d, outputs, increments)))
-        law = np.maximum(objective(source, d, outputs, increments)[2], 1e-30)
+        value, _, law = objective(source, d, outputs, increments)
+        law = np.maximum(law, 1e-30)
+        log.debug("a source with %d contexts and a rate near %.6f", known, value)
     return source

@@ -22,13 +22,14 @@ class Response(NamedTuple):
 class CellChannel(ABC):
     """A discrete memoryless channel, perhaps folded by its symmetries.
 
-    A solver supplies `forward`, `backward` and `row_entropy`. An input may stand for
+    A solver supplies `forward`, `backward` and `entropies`. An input may stand for
     `multiplicity` inputs, and an output for `output_sizes` outputs: distributions hold the mass of
     the whole class, and functions the value at any one member.
     """
 
     multiplicity: Floats | float = 1.0
     output_sizes: Floats
+    entropies: Floats
     is_draft = False
     noise = 1e-12  # about how far rounding moves a rate
 
@@ -40,9 +41,9 @@ class CellChannel(ABC):
     def backward(self, f: Floats) -> Floats:
         """sum_y P(y|x) f(y)."""
 
-    @abstractmethod
     def row_entropy(self) -> Floats:
         """H(x), the entropy of the output of x. Computed once."""
+        return self.entropies
 
     def respond(self, beta: float, phi: Floats) -> Response:
         """One pass through the channel with the input distribution that (beta, phi) names."""

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.machine import memory_mb, require_memory
-from bdc_capacity.proof.cell.closed_form import closed_form
 from bdc_capacity.proof.cell.limits import (
     MAX_TABLED_N,
+    closed_form,
     is_sieved,
     is_tabled,
     require_shape,

@@ -17,12 +17,39 @@ import numpy as np
 
 from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats, Ints, reverse_bits
+from bdc_capacity.numerics.checkpoint import Checkpoint
 from bdc_capacity.numerics.jit import inline, kernel
 from bdc_capacity.numerics.simd import LANES, cast, fma, load, splat, store
 from bdc_capacity.proof.cell.orbits import orbits
 from bdc_capacity.solvers.cell.channel import SINGLE_NOISE, CellChannel
-from bdc_capacity.solvers.cell.rows import Rows
 from bdc_capacity.solvers.cell.symmetry import Layout, orbit_masses
+
+
+class Rows(NamedTuple):
+    """Some inputs with their row entropies."""
+
+    inputs: Ints
+    entropies: Floats
+
+    def union(self, other: "Rows") -> "Rows":
+        """In rising order, each input once."""
+        inputs, first = np.unique(np.concatenate((self.inputs, other.inputs)), return_index=True)
+        return Rows(inputs, np.concatenate((self.entropies, other.entropies))[first])
+
+
+def _zeros(size: int) -> Rows:
+    return Rows(np.zeros(size, np.int64), np.zeros(size))
+
+
+def offer_rows(checkpoint: Checkpoint, name: str, rows: Rows, **more: np.ndarray) -> None:
+    checkpoint.offer(name, size=np.array(len(rows.inputs)), **rows._asdict(), **more)
+
+
+def saved_rows(checkpoint: Checkpoint, name: str) -> Rows:
+    """Empty, if there is no such checkpoint."""
+    found = checkpoint.restore(name, size=(size := np.array(0)))
+    rows = _zeros(int(size))
+    return rows if found and checkpoint.restore(name, **rows._asdict()) else _zeros(0)
 
 
 class Side(NamedTuple):
@@ -144,7 +171,7 @@ class ListedChannel(CellChannel):
 
     def __init__(self, layout: Layout, k: int, rows: Rows, threads: int, dtype: type = float):
         n, inputs = layout.n, rows.inputs
-        self.n, self.k, self._entropies = n, k, rows.entropies
+        self.n, self.k, self.entropies = n, k, rows.entropies
         self.multiplicity = layout.multiplicity(inputs)
         self._label, self.output_sizes = orbits(k)
         self._map = ThreadPoolExecutor(2).map if threads > 1 else map
@@ -177,6 +204,3 @@ class ListedChannel(CellChannel):
 
         masses = np.add(*self._map(run, self._sides))
         return orbit_masses(self._label, masses) / comb(self.n, self.k)
-
-    def row_entropy(self) -> Floats:
-        return self._entropies

@@ -44,13 +44,10 @@ class PlainChannel(CellChannel):
     def __init__(self, n: int, k: int):
         self.n, self.k = n, k
         self._label, self.output_sizes = orbits(k)
-        self._entropies = row_entropies(n, k)
+        self.entropies = row_entropies(n, k)
 
     def forward(self, p: Floats) -> Floats:
         return orbit_masses(self._label, forward_counts(p, self.n, self.k)) / comb(self.n, self.k)
 
     def backward(self, f: Floats) -> Floats:
         return backward_counts(f[self._label], self.n, self.k) / comb(self.n, self.k)
-
-    def row_entropy(self) -> Floats:
-        return self._entropies

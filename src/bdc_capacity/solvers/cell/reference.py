@@ -130,16 +130,13 @@ class MatrixChannel(CellChannel):
     def __init__(self, n: int, k: int):
         self.matrix = count_table(n, k, k)[:, 1 << k :] / comb(n, k)
         self._label, self.output_sizes = orbits(k)
-        self._entropies = entropy_terms(self.matrix).sum(axis=1)
+        self.entropies = entropy_terms(self.matrix).sum(axis=1)
 
     def forward(self, p: Floats) -> Floats:
         return orbit_masses(self._label, p @ self.matrix)
 
     def backward(self, f: Floats) -> Floats:
         return self.matrix @ f[self._label]
-
-    def row_entropy(self) -> Floats:
-        return self._entropies
 
 
 class OracleChannel(CellChannel):
@@ -148,8 +145,8 @@ class OracleChannel(CellChannel):
     def __init__(self, n: int, k: int):
         self.oracle = make_oracle(n, k)
         self._label, self.output_sizes = orbits(k)
-        self._entropies = np.zeros(1 << n)
-        _row_sums(self.oracle, np.zeros(1 << k), -1.0, self._entropies)
+        self.entropies = np.zeros(1 << n)
+        _row_sums(self.oracle, np.zeros(1 << k), -1.0, self.entropies)
 
     def forward(self, p: Floats) -> Floats:
         out = np.zeros(len(self._label))
@@ -157,9 +154,6 @@ class OracleChannel(CellChannel):
         return orbit_masses(self._label, out)
 
     def backward(self, f: Floats) -> Floats:
-        out = np.zeros(len(self._entropies))
+        out = np.zeros(len(self.entropies))
         _row_sums(self.oracle, f[self._label], 0.0, out)
         return out
-
-    def row_entropy(self) -> Floats:
-        return self._entropies

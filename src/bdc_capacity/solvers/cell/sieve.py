@@ -19,8 +19,8 @@ from bdc_capacity.proof.cell.limits import sieve_sizes
 from bdc_capacity.proof.cell.orbits import orbits
 from bdc_capacity.solvers.cell import cost, products
 from bdc_capacity.solvers.cell.entropy_floor import Floor, entropy_floor
+from bdc_capacity.solvers.cell.listed import Rows, offer_rows, saved_rows
 from bdc_capacity.solvers.cell.listed_entropy import row_entropies
-from bdc_capacity.solvers.cell.rows import Rows, offer_rows, saved_rows
 from bdc_capacity.solvers.cell.sweeper import Sweeper
 from bdc_capacity.solvers.cell.symmetry import Layout, Words
 
@@ -129,10 +129,8 @@ def _above_floor(
     mask, count = (1 << floor.window) - 1, 0
     for i in range(len(words.stems) << words.tail):
         rest = words.stems[i >> words.tail] << words.tail | i & ((1 << words.tail) - 1)
-        prefix, window = (
-            rest >> (words.n - floor.prefix),
-            floor.by_window[min(rest & mask, ~rest & mask)],
-        )
+        prefix = rest >> (words.n - floor.prefix)
+        window = floor.by_window[min(rest & mask, ~rest & mask)]
         if simd.largest(simd.load(means, i) - simd.load(floor.by_prefix, prefix)) - window > level:
             for lane in range(simd.LANES):
                 places[count] = i * simd.LANES + lane

@@ -13,8 +13,7 @@ import numpy as np
 from bdc_capacity.numerics.checkpoint import Checkpoint
 from bdc_capacity.proof.cell.precision import LIGHT
 from bdc_capacity.solvers.cell.blahut_arimoto import State, assess, enclose
-from bdc_capacity.solvers.cell.listed import ListedChannel
-from bdc_capacity.solvers.cell.rows import Rows, offer_rows, saved_rows
+from bdc_capacity.solvers.cell.listed import ListedChannel, Rows, offer_rows, saved_rows
 from bdc_capacity.solvers.cell.sieve import EVERY, Kept, Sieve
 
 log = logging.getLogger(__name__)

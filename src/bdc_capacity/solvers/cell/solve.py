@@ -7,13 +7,14 @@ import numpy as np
 
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
-from bdc_capacity.proof.cell.closed_form import closed_form
+from bdc_capacity.proof.cell.limits import closed_form
 from bdc_capacity.proof.cell.orbits import orbits
 from bdc_capacity.proof.cell.precision import cell_margin, coarse_error, least_tolerance
 from bdc_capacity.results import CellBound
 from bdc_capacity.solvers.cell import cost
 from bdc_capacity.solvers.cell.blahut_arimoto import State, enclose, first_state
 from bdc_capacity.solvers.cell.channel import CellChannel
+from bdc_capacity.solvers.cell.plain_channel import PlainChannel
 from bdc_capacity.solvers.cell.saved_state import NAME, reached_tolerance, saved_state, state_arrays
 
 
@@ -42,8 +43,6 @@ def make_channel(
 
         return MatrixChannel(n, k) if solver == "algorithm1" else OracleChannel(n, k)
     if n < cost.SMALLEST_TUNED_N:
-        from bdc_capacity.solvers.cell.plain_channel import PlainChannel
-
         return PlainChannel(n, k)
     from bdc_capacity.solvers.cell.lno import LnoChannel
 

@@ -58,7 +58,7 @@ class SparseChannel(CellChannel):
         self._spans = list(pairwise([*range(0, count, max(ROWS_PER_BLOCK, count // 8 + 1)), count]))
         self.threads = min(threads, len(self._spans))
         self._rows, entropies = zip(*in_order(block, self._spans, self.threads), strict=True)
-        self._entropies = np.concatenate(entropies)
+        self.entropies = np.concatenate(entropies)
         # A block stored by rows is its own transpose stored by columns: nothing is copied.
         self._columns = [rows.T for rows in self._rows]
 
@@ -70,6 +70,3 @@ class SparseChannel(CellChannel):
 
     def backward(self, f: Floats) -> Floats:
         return np.concatenate(list(in_order(lambda rows: rows @ f, self._rows, self.threads)))
-
-    def row_entropy(self) -> Floats:
-        return self._entropies

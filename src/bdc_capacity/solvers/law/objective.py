@@ -1,5 +1,6 @@
 """Theorem 4 and its gradient, for searching. Its sums are cut off, so it bounds nothing."""
 
+import logging
 import math
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from bdc_capacity.errors import require
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.proof.law.channel import RepeatChannel
 
+log = logging.getLogger(__name__)
 MAX_SEARCH_LENGTH = 4096
 MAX_SEARCH_COPIES = 5.0
 
@@ -73,6 +75,7 @@ class RateModel:
         lost_bits = self.channel.log_loss / math.log(2) * self.lengths * self.lost / (1 - deleted)
         bits = (1 + deleted) / (1 - deleted) * mean
         rate = (outputs @ surprise - law @ type_entropy + law @ lost_bits) / bits
+        log.debug("a distribution with a rate near %.6f", rate)
         transforms = law_hat, renewal_hat, w, w_hat
         return _Terms(
             mean, deleted, *transforms, surprise, type_entropy, lost_bits, bits, float(rate)

@@ -73,10 +73,10 @@ def _iterate(step: Any, matrix: Floats, vector: Floats, steps: int, threads: int
 
 
 class Blind:
-    """An `Opponent` of `fit`. Its potential is the logarithm of the Perron vector."""
+    """Built from the output distribution last judged. Its potential is log of the Perron vector."""
 
-    precision: type = np.float64
-    blends = True
+    precision: type = np.float64  # of its potential
+    blends = True  # whether `judge` is cheap, and leaves the opponent as it was
 
     def __init__(self, code: OutputCode, window: int, r: int, threads: int):
         self.threads, self.steps = threads, round(2 * window / (1 - code.d))
@@ -85,6 +85,7 @@ class Blind:
         self.guess = nominal_rewards(flat, window, threads) - np.float32(1 - code.d)
 
     def respond(self, scores: Singles, potential: np.ndarray, law: Singles) -> Singles:
+        """Improve the potential and a state's distribution in place. Returns that of an edge."""
         logs, states = potential[0], law[0]
         shift = logs.astype(np.float32)
         gauged = (scores[0] + shift.repeat(2)).reshape(2, -1) - shift
@@ -100,9 +101,11 @@ class Blind:
         return (chances * states).reshape(1, -1)
 
     def judged(self, iterations: int) -> range:
+        """The iterations that end with a call of `judge`."""
         return range(iterations, iterations // 3, -JUDGE_EVERY)
 
     def judge(self, code: OutputCode, hint: np.ndarray) -> float:
+        """About the U of this distribution. The hint is near its potential, and may be changed."""
         rewards = self.guess + self.linear.on_edges(code.lengths()[0])
         rewards.flags.writeable = False
         return cycle_potential(rewards[0], self.threads)[1]

@@ -9,48 +9,57 @@ opponent grows greedier.
 
 import logging
 from dataclasses import dataclass, replace
-from typing import Protocol
+from math import sqrt
 
 import numpy as np
+from scipy.special import expit, logit
 
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.proof.output_code.search.values import Singles
 from bdc_capacity.proof.output_code.window import OutputCode
 from bdc_capacity.solvers.momentum import Momentum
-from bdc_capacity.solvers.output_code.blend import blend
 from bdc_capacity.solvers.output_code.blind_opponent import Blind
-from bdc_capacity.solvers.output_code.lengths import CodeLengths, with_lengths
+from bdc_capacity.solvers.output_code.lengths import LEAST_CHANCE, with_lengths
 from bdc_capacity.solvers.output_code.watching_opponent import Watching
 
 log = logging.getLogger(__name__)
 
 # Past beta of a few hundred the opponent's distribution lags behind its scores and the fit drifts
-# away.
-# Short momentum delays that, and the fit stops when it happens.
+# away. Short momentum delays that, and the fit stops when it happens.
 LONGEST_STREAK = 10
 DRIFT = 1e-3
 # Late output distributions circle the optimum, so a part of the way from the best to the last is
 # often better.
 BLEND_SHARE = 0.3
+# The input that an output distribution is fitted against. `Blind` describes what both offer.
+Opponent = Blind | Watching
 
 
-class Opponent(Protocol):
-    """The input that an output distribution is fitted against, built from the one last judged."""
+def blend(first: OutputCode, second: OutputCode, share: float, d: float) -> OutputCode:
+    """This share of the way to the second, in log odds. The shorter one ignores the far bits.
 
-    precision: type  # of its potential
-    blends: bool  # whether `judge` is cheap, and leaves the opponent as it was
-    linear: CodeLengths
-    guess: Singles
+    U is convex in -log Q, so a blend of good output distributions is good.
+    """
+    m = max(first.m, second.m)
+    one, two = (
+        logit(np.tile(code.repeat, 1 << (m - code.m)).clip(LEAST_CHANCE, 1 - LEAST_CHANCE))
+        for code in (first, second)
+    )
+    flip = first.nominal_flip + share * (second.nominal_flip - first.nominal_flip)
+    return OutputCode(d, m, round(flip, 6), expit(one + share * (two - one)))
 
-    def respond(self, scores: Singles, potential: np.ndarray, law: Singles) -> Singles:
-        """Improve the potential and a state's distribution in place. Returns that of an edge."""
 
-    def judged(self, iterations: int) -> range:
-        """The iterations that end with a call of `judge`."""
+def code_between(first: OutputCode, second: OutputCode, d: float) -> OutputCode:
+    """An output distribution for d: a blend of two that bracket d, or otherwise the nearer one.
 
-    def judge(self, code: OutputCode, hint: np.ndarray) -> float:
-        """About the U of this distribution. The hint is near its potential, and may be changed."""
+    U is a maximum over inputs, so an output distribution kept as it is loses in proportion to the
+    change in d. The best log odds are about linear in sqrt(d), and following them leaves a loss of
+    second order.
+    """
+    span = sqrt(second.d) - sqrt(first.d)
+    share = (sqrt(d) - sqrt(first.d)) / span if span else 0.0
+    return blend(first, second, min(max(share, 0.0), 1.0), d)
 
 
 @dataclass
@@ -134,7 +143,7 @@ def fit_code(
     kind = Watching if r else Blind
     state = FitState.first(code, (1 << r, 1 << (window - 1)), kind.precision)
     checkpoint.restore("fit", **state.arrays())
-    opponent: Opponent = kind(replace(code, repeat=state.last), window, r, threads)
+    opponent = kind(replace(code, repeat=state.last), window, r, threads)
     for iteration in range(int(state.iteration) + 1, iterations + 1):
         lengths = _best_reply(opponent, state)
         if iteration in opponent.judged(iterations):

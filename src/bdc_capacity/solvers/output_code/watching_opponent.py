@@ -16,7 +16,7 @@ from bdc_capacity.proof.output_code.rewards import window_rewards
 from bdc_capacity.proof.output_code.search.values import (
     Singles,
     Span,
-    edge_value,
+    edge_values,
     next_rows,
     over_spans,
     run_passes,
@@ -49,10 +49,7 @@ def _soft_sweep(scores: Singles, d: np.float32, f: Singles, new: Singles, span: 
         for q in range(len(f)):
             rows, edges, out = next_rows(f, q, far, start), scores[q, 2 * first :], new[q, first:]
             for i in range(count):
-                stay, flip = (
-                    edge_value(edges, rows, d, 2 * i),
-                    edge_value(edges, rows, d, 2 * i + 1),
-                )
+                stay, flip = edge_values(edges, rows, d, i)
                 out[i] = (stay if stay > flip else flip) + _closeness(stay, flip) ** 8 - shift
 
 
@@ -66,10 +63,7 @@ def _policy(scores: Singles, d: np.float32, f: Singles, chances: Singles, span: 
             rows, edges = next_rows(f, q, far, start), scores[q, 2 * first :]
             out = chances[q, first:]
             for i in range(count):
-                stay, flip = (
-                    edge_value(edges, rows, d, 2 * i),
-                    edge_value(edges, rows, d, 2 * i + 1),
-                )
+                stay, flip = edge_values(edges, rows, d, i)
                 worse = np.float32(0.5) * _closeness(stay, flip) ** 7
                 out[i] = worse if stay > flip else ONE - worse
 
@@ -99,7 +93,7 @@ def _push(chances: Singles, d: np.float32, law: Singles, new: Singles, span: Spa
 
 
 class Watching:
-    """An `Opponent` of `fit`."""
+    """It has the methods of `blind_opponent.Blind`."""
 
     precision: type = np.float32
     blends = False

@@ -5,6 +5,7 @@ probabilities take Blahut-Arimoto steps along the mean advantages, and each leng
 covariance of the advantage with the score of its copies.
 """
 
+import logging
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -18,6 +19,7 @@ from bdc_capacity.proof.run_source.chain import chain_of
 from bdc_capacity.proof.run_source.witness import RunSource, longest_run
 from bdc_capacity.solvers.run_source.sample import Sample, draw
 
+log = logging.getLogger(__name__)
 SAMPLE = 200_000
 HORIZON = 6
 STEP = 0.3
@@ -103,6 +105,7 @@ def direction(
     sample = draw(chain, size, random)
     runs, bits = sample.runs, source.lengths[sample.runs]
     advantages, rate = _advantages(sample, bits)
+    log.debug("a source of runs with a rate near %.6f", rate / math.log(2))
     counts = np.bincount(runs, minlength=n)
     centred = advantages - (np.bincount(runs, advantages, n) / np.maximum(counts, 1))[runs]
     slopes = _scores(channel, bits, sample.copies) * centred - rate / channel.copies

@@ -16,6 +16,7 @@ from bdc_capacity.proof.output_code.rewards import Rewards
 
 Span = tuple[int, int]
 Singles = Rewards
+TwoRows = tuple[Singles, Singles]
 
 SPAN = 1 << 15
 DAMPING = np.float32(0.8)
@@ -33,18 +34,18 @@ def over_spans(work: Callable[[Span], float | None], f: Singles, threads: int) -
 
 
 @inline
-def next_rows(table: Singles, q: int, far: int, start: int) -> tuple[Singles, Singles]:
+def next_rows(table: Singles, q: int, far: int, start: int) -> TwoRows:
     """Where a span's edges lead if the window's last bit is lost, and if it is kept."""
     complement = far * (len(table) - 1)
     return table[q ^ complement, 2 * start :], table[2 * q % len(table) ^ complement, 2 * start :]
 
 
 @inline
-def edge_value(
-    rewards: Singles, rows: tuple[Singles, Singles], d: np.float32, i: int
-) -> np.float32:
-    """R + d f(w',q) + (1-d) f(w',q') on edge i of a span."""
-    return rewards[i] + d * rows[0][i] + (np.float32(1) - d) * rows[1][i]
+def edge_values(rewards: Singles, rows: TwoRows, d: np.float32, i: int) -> tuple[np.float32, ...]:
+    """R + d f(w',q) + (1-d) f(w',q') on the two edges of state i of a span."""
+    (lost, kept), keep, j = rows, np.float32(1) - d, 2 * i
+    stay = rewards[j] + d * lost[j] + keep * kept[j]
+    return stay, rewards[j + 1] + d * lost[j + 1] + keep * kept[j + 1]
 
 
 @kernel
@@ -57,10 +58,7 @@ def _sweep(rewards: Rewards, d: np.float32, f: Singles, new: Singles, span: Span
             rows, edges = next_rows(f, q, far, start), rewards[q, 2 * first :]
             old, out = f[q, first:], new[q, first:]
             for i in range(count):
-                stay, flip = (
-                    edge_value(edges, rows, d, 2 * i),
-                    edge_value(edges, rows, d, 2 * i + 1),
-                )
+                stay, flip = edge_values(edges, rows, d, i)
                 out[i] = old[i] + DAMPING * ((stay if stay > flip else flip) - old[i] - shift)
 
 
