@@ -28,9 +28,9 @@ def _verify(args: Namespace) -> Outcome:
 
 
 def _reproduce(args: Namespace) -> Outcome:
-    from bdc_capacity.runner.reproduce import ReproduceRequest, reproduce
+    from bdc_capacity.runner.reproduce import reproduce
 
-    return reproduce(ReproduceRequest(*(getattr(args, name) for name in ReproduceRequest._fields)))
+    return reproduce(args)
 
 
 def _stage(args: Namespace) -> Outcome:

@@ -1,1 +1,1 @@
-"""All that knows Snakemake or Slurm: stamps, locks, workers, progress and the summary."""
+"""All that knows Snakemake or Slurm: settings, stamps, the lock, workers and the summary."""

@@ -1,20 +1,28 @@
-"""`bdc reproduce`: check the settings, then hand over to Snakemake."""
+"""`bdc reproduce`: check the settings, and run Snakemake in this process with our logger plugin."""
 
 import hashlib
+import io
 import logging
 import os
+import signal
 import sys
-from contextlib import suppress
+import time
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import chdir, redirect_stderr
 from pathlib import Path
-from typing import NamedTuple
 
 import yaml
+from snakemake.cli import args_to_api, get_profile_dir, parse_args
+from snakemake.exceptions import CliException, WorkflowError
+from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.machine import cache_home, thread_count
-from bdc_capacity.plan.config import Config, complete_config, overrides, read_config
-from bdc_capacity.runner.snakemake_internals import has_profile
-from bdc_capacity.runner.supervise import supervise
+from bdc_capacity.plan.config import complete_config, overrides
+from bdc_capacity.runner import logger_plugin, stop
+from bdc_capacity.runner.controller import Controller
+from bdc_capacity.runner.summary import failure, summary
 from bdc_capacity.store.bundle import ROOT
 from bdc_capacity.store.files import require_writable, write_text
 
@@ -22,100 +30,83 @@ log = logging.getLogger(__name__)
 SCRATCH = Path(".snakemake")
 
 
-class ReproduceRequest(NamedTuple):
-    """The flags of `bdc reproduce`. Those in `snakemake` are passed on."""
-
-    targets: list[str]
-    cores: str | None
-    preset: str | None
-    configfile: list[Path]
-    config: list[str]
-    profile: list[str]
-    report: Path | None
-    dry_run: bool
-    snakemake: list[str]
-
-
-def _workflow() -> Path:
-    """A checkout that is the current folder, or else the copy in the package."""
-    ours = Path("Snakefile").is_file() and Path("workflow/rules/settings.smk").is_file()
-    return Path.cwd() if ours else ROOT
-
-
-def _layers(args: ReproduceRequest, root: Path) -> list[Config]:
-    layers = []
-    if args.preset:
-        presets = {path.stem: path for path in sorted(root.glob("workflow/presets/*.yaml"))}
-        require(
-            args.preset in presets,
-            f"unknown preset {args.preset!r}; choose from {', '.join(presets)}",
-        )
-        layers.append(read_config(presets[args.preset]))
-    return [*layers, *overrides(map(Path.expanduser, args.configfile), args.config)]
-
-
-def _settings(args: ReproduceRequest, root: Path) -> tuple[Config, list[str]]:
-    """The settings, and the flags that give Snakemake a clean copy: it reads only clean UTF-8."""
-    layers, own = _layers(args, root), root / "config.yaml"
+def _settings(args: Namespace, root: Path) -> Iterator[str]:
+    """Clean copies of the files and flags, since Snakemake reads only valid YAML in UTF-8."""
     if root != Path.cwd() and Path("config.yaml").exists() and not args.configfile:
         log.warning("config.yaml is not read here unless you add `--configfile config.yaml`")
-    config = complete_config(layers, own)
-    if not any(layers):
-        return config, []
-    text = yaml.safe_dump(config)
-    clean = SCRATCH / f"settings-{hashlib.sha256(text.encode()).hexdigest()[:12]}.yaml"
-    write_text(clean, text)
-    return config, ["--configfile", str(clean.absolute())]
+    files = [path.expanduser() for path in args.configfile]
+    if name := args.preset:
+        presets = {path.stem: path for path in sorted(root.glob("workflow/presets/*.yaml"))}
+        require(name in presets, f"unknown preset {name!r}; choose from {', '.join(presets)}")
+        files.insert(0, presets[name])
+    layers = overrides(files, args.config)
+    complete_config(layers, root / "config.yaml")
+    for text in map(yaml.safe_dump, filter(None, layers)):
+        clean = SCRATCH / f"settings-{hashlib.sha256(text.encode()).hexdigest()[:12]}.yaml"
+        write_text(clean, text)
+        yield str(clean.absolute())
 
 
 def _profile(name: str, root: Path) -> str:
     """Wherever Snakemake finds it, or else among those that come with the workflow."""
-    if has_profile(name):
+    if name == "none" or get_profile_dir(name):
         return name
-    shipped = root / "workflow" / "profiles" / name
-    require(
-        shipped.is_dir(),
-        f"there is no profile {name!r} here, in ~/.config/snakemake or in {shipped.parent}",
-    )
-    return str(shipped)
+    shipped = root / "workflow" / "profiles"
+    missing = f"there is no profile {name!r} here, in ~/.config/snakemake or in {shipped}"
+    require((shipped / name).is_dir(), missing)
+    return str(shipped / name)
 
 
-def _cores(args: ReproduceRequest) -> list[str]:
-    """All that we may use, unless a profile or --jobs has the say."""
-    if args.cores is None:
-        jobs = any(word.startswith(("--jobs", "-j")) for word in args.snakemake)
-        if jobs or args.profile or os.environ.get("SNAKEMAKE_PROFILE"):
-            return []
-    if args.cores in (None, "all"):
-        return ["--cores", str(thread_count(None))]
-    require(
-        args.cores.isdecimal() and int(args.cores) >= 1,
-        f"--cores must be at least 1, or `all`, not {args.cores}",
-    )
-    return ["--cores", args.cores]
-
-
-def _environment() -> dict[str, str]:
-    """Snakemake cannot do without a cache, so it gets one here if the user's is closed."""
-    with suppress(BdcError, OSError):
-        require_writable(cache_home() / "snakemake" / "source-cache" / "file")
-        return dict(os.environ)
-    log.warning("%s cannot be written to, so the caches go in %s", cache_home(), SCRATCH / "cache")
-    return os.environ | {"XDG_CACHE_HOME": str(SCRATCH.absolute() / "cache")}
-
-
-def reproduce(args: ReproduceRequest) -> tuple[str, int]:
-    """The summary of the run, and its exit status."""
-    root = _workflow()
-    cores = _cores(args)
-    config, settings = _settings(args, root)
-    flags = [*cores, *settings]
-    flags += [word for name in args.profile for word in ("--profile", _profile(name, root))]
-    flags += ["--report", str(args.report.expanduser())] if args.report else []
-    flags += ["--dry-run"] if args.dry_run else []
+def _command(args: Namespace) -> list[str]:
+    """For a checkout that is the current folder, or else for the workflow in the package."""
+    root = Path.cwd() if Path("workflow/rules/settings.smk").is_file() else ROOT
+    cores = str(thread_count(None)) if args.cores == "all" else args.cores
+    is_count = cores is None or (cores.isdecimal() and int(cores) >= 1)
+    require(is_count, f"--cores must be at least 1, or `all`, not {cores}")
     # Unless it is named, Snakemake takes any `default` or `profiles/default` here for our profile.
-    profile = "--workflow-profile", str(root / "profiles" / "default")
-    command = [sys.executable, "-P", "-m", "snakemake", *profile, *args.snakemake, *flags]
-    command += ["--snakefile", str(root / "Snakefile"), "--", *args.targets]
-    folders = [Path(config["results_dir"]), Path(config["figures_dir"])]
-    return supervise(command, _environment(), SCRATCH / "log", folders)
+    words = ["--workflow-profile", str(root / "profiles" / "default"), *args.snakemake]
+    words += [f"--profile={_profile(name, root)}" for name in args.profile]
+    words += [f"--cores={cores}"] if cores else []
+    words += [f"--report={args.report.expanduser()}"] if args.report else []
+    words += ["--dry-run"] if args.dry_run else []
+    words += ["--configfiles", *files] if (files := list(_settings(args, root))) else []
+    return [*words, f"--snakefile={root / 'Snakefile'}", "--", *args.targets]
+
+
+def _parsed(command: list[str]) -> tuple[ArgumentParser, Namespace]:
+    """With our logger, and with all cores unless a flag or a profile has the say."""
+    LoggerPluginRegistry().register_plugin("snakemake_logger_plugin_bdc", logger_plugin)
+    try:
+        with redirect_stderr(usage := io.StringIO()):
+            parser, flags = parse_args(command)
+    except SystemExit:
+        raise BdcError(usage.getvalue().rpartition("error: ")[2]) from None
+    flags.logger = [*flags.logger, "bdc"]
+    flags.cores = flags.cores or (None if flags.jobs else thread_count(None))
+    return parser, flags
+
+
+def reproduce(args: Namespace) -> tuple[str, int]:
+    """The summary of the run, and its exit status."""
+    command, began = _command(args), time.monotonic()
+    try:
+        require_writable(cache_home() / "snakemake" / "source-cache" / "file")
+    except (BdcError, OSError):  # Snakemake cannot do without a cache
+        log.warning("%s cannot be written to, so the caches go in %s", cache_home(), SCRATCH)
+        os.environ["XDG_CACHE_HOME"] = str(SCRATCH.absolute() / "cache")
+    logging.raiseExceptions = False  # or a full disk would give a traceback for each line of a log
+    stop.stop_at([signal.SIGINT, signal.SIGTERM, *stop.unless_ignored(signal.SIGHUP)])
+    try:
+        parser, flags = _parsed(command)
+        succeeded = args_to_api(flags, parser)
+    except (CliException, WorkflowError) as error:
+        raise BdcError(str(error)) from None
+    heard, run = logger_plugin.LogHandler.latest, Controller.started
+    if run:
+        with chdir(flags.directory or "."):
+            lines = summary(run, time.monotonic() - began) if succeeded else failure(run, heard)
+            return "\n".join([*lines, f"Log: {run.snakemake.log_files()[0]}"]), int(not succeeded)
+    for name in args.targets:
+        require(name not in heard.no_rule, f"there is no target {name!r}; see `bdc reproduce -h`")
+    print(*heard.output, sep="\n", file=sys.stdout if args.dry_run else sys.stderr)
+    return "", int(not succeeded)

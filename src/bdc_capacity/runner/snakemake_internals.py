@@ -1,85 +1,36 @@
-"""Every use of a part of Snakemake that is not documented. Its tests fail when one changes."""
+"""What the workflow needs of Snakemake, and can get by no documented means."""
 
 import logging
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from bdc_capacity.runner.events import Event
-
-# In Snakemake's output: that it has begun to stop, a refusal, and a target that no rule makes.
-STOPPING = b"Terminating processes"
-REFUSAL = re.compile(r"(?m)^(?:bdc|\S*snakemake\S*|__main__\.py): error: (.*)")
-NO_TARGET = re.compile(r"No rule to produce (.*?) \(if")
-
-
-def has_profile(name: str) -> bool:
-    """Whether Snakemake finds it by itself."""
-    from snakemake.cli import get_profile_dir
-
-    return name == "none" or bool(get_profile_dir(name))
-
-
-def _event(record: logging.LogRecord) -> Event | None:
-    fields = vars(record)
-    match str(fields.get("event")):
-        case kind if kind == "run_info" or str(record.msg).startswith("Nothing to be done"):
-            return {"event": "plan"}
-        case _ if str(record.msg).startswith(STOPPING.decode()):
-            return {"event": "stopping"}
-        case "job_info":
-            return {"event": "submit", "id": fields["jobid"], "threads": fields["threads"]}
-        case "job_finished":
-            return {"event": "finish", "id": fields["job_id"]}
-        case "job_error":
-            logs = [str(Path(path).resolve()) for path in fields.get("log", []) if path]
-            reason = (fields.get("rule_msg") or "").partition("sbatch call:")[0].strip()
-            return {"event": "error", "id": fields["jobid"], "logs": logs, "reason": reason}
-    return None
-
-
-class Scheduled(NamedTuple):
-    """A job of Snakemake's graph."""
-
-    id: int
-    outputs: dict[str, str]
-    logs: list[str]
-    is_due: bool
-    is_local: bool
+from snakemake.common import NOTHING_TO_BE_DONE_MSG
+from snakemake.io import IOFile
+from snakemake.logging import logger
 
 
 class Snakemake:
     """The `workflow` of a Snakefile. Make it in that file, where a module's prefix is in force."""
 
     def __init__(self, workflow: Any):
-        self._workflow, self._paths = workflow, workflow.modifier.path_modifier
+        self._workflow, given = workflow, workflow.config_settings
         self.is_module: bool = not workflow.modifier.is_main_snakefile()
-        # Otherwise this process runs one submitted job.
-        self.is_controller: bool = workflow.is_main_process
+        self.is_controller: bool = workflow.is_main_process  # or else it runs one submitted job
         self.folder = Path(str(workflow.current_basedir))
-
-    def located(self, path: str) -> str:
-        """A path of a rule, with the prefix of a module, spelled as Snakemake spells it."""
-        return str(self._paths.replace_prefix(path))
-
-    def config_flags(self) -> tuple[list[Path], list[str]]:
-        """The files of `--configfile`, and the words of `--config` as they were typed."""
-        given = self._workflow.config_settings
-        return given.configfiles, given.config_args or []
-
-    def memory_flag(self) -> int | None:
-        """What `--resources mem_mb=...` gave."""
-        return self._workflow.global_resources.get("mem_mb").value
+        # A path of a rule, with the prefix of a module.
+        self.located: Callable[[str], str] = workflow.modifier.path_modifier.replace_prefix
+        self.configfiles: list[Path] = given.configfiles
+        self.config_flags: list[str] = given.config_args or []  # as they were typed
+        self.memory_flag: int | None = workflow.global_resources.get("mem_mb").value
 
     def limit_memory(self, mb: int) -> None:
         self._workflow.register_resource("mem_mb", mb)
 
     def is_asked_for(self, rule: Any) -> bool:
         """Whether a target names this item of `rules`, as it was imported, or one of its files."""
-        return bool(
-            {rule.rule.name, *rule.output} & {*map(str, self._workflow.dag_settings.targets)}
-        )
+        targets = set(map(str, self._workflow.dag_settings.targets))
+        return bool(targets & {rule.rule.name, *rule.output})
 
     @property
     def runs_jobs(self) -> bool:
@@ -89,21 +40,19 @@ class Snakemake:
     @property
     def may_submit(self) -> bool:
         """Whether jobs go to a cluster. Until the run begins, only `--jobs` hints at that."""
-        if self.runs_jobs:
-            return bool(self._workflow.non_local_exec)
-        return self._workflow.resource_settings.nodes is not None
+        has_jobs_flag = self._workflow.resource_settings.nodes is not None
+        return self._workflow.non_local_exec if self.runs_jobs else has_jobs_flag
 
     @property
     def uses_slurm(self) -> bool:
-        return bool(self._workflow.executor_plugin.name == "slurm")
-
-    @property
-    def leaves_jobs_queued(self) -> bool:
-        return bool(self._workflow.remote_execution_settings.immediate_submit)
+        return self.runs_jobs and self._workflow.executor_plugin.name == "slurm"
 
     def local_cores(self) -> int:
         given = self._workflow.resource_settings
         return (given.cores if self._workflow.local_exec else given.local_cores) or 1
+
+    def log_files(self) -> list[str]:
+        return self._workflow.logger_manager.get_logfile()
 
     def tag_slurm_jobs(self, tag: str) -> None:
         settings = self._workflow.executor_settings
@@ -111,9 +60,8 @@ class Snakemake:
 
     def slurm_clusters(self) -> set[str]:
         """Those that the jobs name, by any resource that the plugin turns into `--clusters`."""
-        given = (job.resources for job in self._workflow.dag.needrun_jobs())
-        names = "cluster", "clusters", "slurm_cluster"
-        return {str(each.get(name) or "") for each in given for name in names}
+        jobs, names = self._workflow.dag.needrun_jobs(), ("cluster", "clusters", "slurm_cluster")
+        return {str(job.resources.get(name) or "") for job in jobs for name in names}
 
     def force(self, output: str) -> None:
         """Have the job with just this output rerun. For `params` functions."""
@@ -121,27 +69,18 @@ class Snakemake:
 
     def forget(self, output: str) -> None:
         """Drop Snakemake's record of a job, by which a changed rule would rerun it in a module."""
-        from snakemake.io import IOFile
-
         self._workflow.persistence.cleanup_metadata(IOFile(output))
 
-    def jobs(self) -> Iterator[Scheduled]:
-        dag = self._workflow.dag
-        for job in dag.jobs:
-            outputs = {name: str(path) for name, path in job.output.items()}
-            yield Scheduled(
-                job.jobid, outputs, [*map(str, job.log)], dag.needrun(job), job.is_local
-            )
+    def jobs(self) -> list[tuple[Any, bool]]:
+        """Each job of the graph, as an executor plugin gets it, and whether it is due."""
+        return [(job, self._workflow.dag.needrun(job)) for job in self._workflow.dag.jobs]
 
-    def listen(self, listener: Callable[[Event], None]) -> None:
-        """Hear of the plan, a stop, and each job's submission and end, even under `--quiet`."""
-        from snakemake.logging import logger
+    def when_scheduled(self, action: Callable[[], None]) -> None:
+        """Like `onstart`, but also in a module, in a dry run, and if nothing is to be done."""
 
         def hear(record: logging.LogRecord) -> bool:
-            if event := _event(record):
-                if event["event"] == "plan" and self.runs_jobs:
-                    self._workflow.scheduler.print_progress = True  # its handlers still hide it
-                listener(event)
+            if vars(record).get("event") == "run_info" or record.msg == NOTHING_TO_BE_DONE_MSG:
+                action()
             return True
 
         logger.addFilter(hear)

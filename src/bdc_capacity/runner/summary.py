@@ -1,11 +1,12 @@
 """What `bdc reproduce` says at the end. It quotes only tables that are current."""
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 
 from bdc_capacity.plan.all_jobs import PARTS
-from bdc_capacity.progress import plain_lines
-from bdc_capacity.runner.progress import Run, duration
+from bdc_capacity.runner.controller import Controller
+from bdc_capacity.runner.logger_plugin import LogHandler
 
 MOST_FAILURES, LOG_LINES = 3, 12
 MINIATURE = (
@@ -13,54 +14,35 @@ MINIATURE = (
 )
 
 
-def _shown(path: str | Path) -> Path:
-    return (
-        Path(path).relative_to(Path.cwd()) if Path(path).is_relative_to(Path.cwd()) else Path(path)
-    )
-
-
-def _verdicts(results: Path, jobs: set[str]) -> Iterator[str]:
+def summary(run: Controller, seconds: float) -> Iterator[str]:
+    taken = f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.0f} min"
+    yield f"Ran {len(run.due)} jobs in {taken}." if run.due else "Every result is up to date."
+    if run.config["miniature"]:
+        yield MINIATURE
     for part in PARTS:
-        if f"verify_{part.name}" in jobs:
-            verdict = plain_lines((results / "verified" / f"{part.name}.txt").read_text())[0]
+        yield from part.summary(run.results, run.names)
+    for part in PARTS:
+        if f"verify_{part.name}" in run.names:
+            verdict = (run.results / "verified" / f"{part.name}.txt").read_text().splitlines()[0]
             yield f"{part.title} is verified; {verdict}"
-        elif any(job.startswith(part.built_by) for job in jobs):
+        elif any(name.startswith(part.built_by) for name in run.names):
             yield f"{part.title} was not verified by this run; the target `verify` does that"
+    yield f"Results: {run.results}/"
+    if any(name.startswith("figures/") for name in run.names):
+        yield f"Figures: {run.figures_dir}/"
+    if any(job.name.startswith("publish") for job, _ in run.snakemake.jobs()):
+        yield f"Published: {os.path.normpath(run.published)}/"
 
 
-def summary(run: Run, log: Path, now: float) -> str:
-    results, jobs = Path(run.plan["results"]), set(run.plan["names"])
-    lines = [
-        f"Ran {len(run.work)} jobs in {duration(now - run.began)}."
-        if run.work
-        else "Every result is up to date.",
-        *[MINIATURE] * run.plan["miniature"],
-        *(line for part in PARTS for line in part.summary(results, jobs)),
-        *_verdicts(results, jobs),
-        f"Results: {_shown(results)}/",
-    ]
-    if any(job.startswith("figures/") for job in jobs):
-        lines.append(f"Figures: {_shown(run.plan['figures'])}/")
-    if run.plan["publishes"]:
-        lines.append(f"Published: {_shown(run.plan['published'])}/")
-    return "\n".join([*lines, f"Log: {log}"])
-
-
-def _tail(path: Path) -> list[str]:
-    lines = plain_lines(path.read_text(errors="replace")) if path.is_file() else []
-    return [f"  {line[:300]}" for line in lines[-LOG_LINES:]]
-
-
-def failure(run: Run, log: Path) -> str:
+def failure(run: Controller, heard: LogHandler) -> Iterator[str]:
     """What the executor says of each failed job and the end of its log, or else of Snakemake's."""
-    lines, told = list[str](), False
-    for job, error in list(run.failed.items())[:MOST_FAILURES]:
-        details = [f"  {line}" for line in error["reason"].splitlines()]
-        for path in error["logs"]:
-            details += [f"{_shown(path)}:", *tail] if (tail := _tail(Path(path))) else []
-        lines, told = [*lines, f"bdc: FAILED {run.name(job)}", *details], told or bool(details)
-    if len(run.failed) > MOST_FAILURES:
-        lines.append(f"bdc: and {len(run.failed) - MOST_FAILURES} more jobs")
-    if not told:
-        lines += ["bdc: Snakemake's last words:", *_tail(log)]
-    return "\n".join([*lines, f"What is finished is kept. The full log is {log}"])
+    for number, record in list(heard.failed.items())[:MOST_FAILURES]:
+        job = vars(record)
+        yield f"bdc: FAILED {run.due[number].name if number in run.due else job['rule_name']}"
+        yield from (f"  {line[:300]}" for line in (job["rule_msg"] or "").splitlines())
+        for path in filter(Path.is_file, map(Path, filter(None, job["log"]))):
+            tail = path.read_text(errors="replace").splitlines()[-LOG_LINES:]
+            yield from (f"{path}:", *(f"  {line[:300]}" for line in tail))
+    if not heard.failed:
+        yield from "\n".join(heard.output).splitlines()[-LOG_LINES:]
+    yield f"{len(heard.failed)} of {len(run.due)} jobs failed. What is finished is kept."
