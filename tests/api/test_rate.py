@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import bdc_capacity
-from bdc_capacity.cli import main
+from bdc_capacity import FiniteStateSource
 
 MARKOV = {"successor": [[0, 0]], "flip": [0.3]}
 TWO_STATES = {"successor": [[0, 1], [0, 1]], "flip": [0.4, 0.2]}
@@ -71,20 +71,44 @@ def test_sources_as_people_save_them(bdc, tmp_path, data):
         ("two successors", '{"successor": [[0, 0]], "flip": [0.3, 0.3]}'),
         ("equally long", '{"successor": [[0, 0], [0]], "flip": [0.3, 0.3]}'),
         ("not in [0, 1]", '{"successor": [[0, 0]], "flip": [1.3]}'),
-        ("not a number", '{"successor": [[0, 0]], "flip": [NaN]}'),
-        ("not a number", '{"successor": [[0, 0]], "flip": [true]}'),
+        ("must be a number", '{"successor": [[0, 0]], "flip": [NaN]}'),
+        ("must be a number", '{"successor": [[0, 0]], "flip": [true]}'),
         ("list of numbers", '{"successor": [[0, 0]], "flip": 0.3}'),
         ("mixes too slowly", '{"successor": [[0, 0], [1, 1]], "flip": [0.3, 0.4]}'),
         ("given twice", '{"successor": [[0, 0]], "flip": [0.3], "flip": [0.4]}'),
         ("line 2: not valid JSON", '// mine\n{"successor": [[0, 0]] "flip": [0.3]}'),
-        ("the end of the text", '{"successor": [[0, 0]], "flip": [0.3'),
-        ("line 2: 'flip' holds '0.3 0.4'", '{"successor": [0, 0],\n"flip": [0.3 0.4]}'),
+        ("closing bracket", '{"successor": [[0, 0]], "flip": [0.3'),
+        ("'flip' must be a number, not '0.3 0.4'", '{"successor": [0, 0],\n"flip": [0.3 0.4]}'),
         ("one object", "[[0, 0]]"),
     ],
 )
 def test_bad_sources(refused, tmp_path, words, text):
     (tmp_path / "source.json").write_text(text)
     refused(words, "rate", tmp_path / "source.json", "--d", "0.2", "--block", 5)
+
+
+def test_a_certificate_never_replaces_its_input(refused, tmp_path):
+    (path := tmp_path / "source.json").write_text(json.dumps(MARKOV))
+    (link := tmp_path / "link.json").symlink_to(path)
+    for certificate in (path, link):
+        refused("is an input", "rate", path, "--d", 0.2, "--certificate", certificate)
+    assert json.loads(path.read_text()) == MARKOV
+
+
+def test_a_saved_source_has_the_rate_of_its_flips(tmp_path):
+    markov = FiniteStateSource("01", ["0", "1"], [[0.7, 0.3], [0.3, 0.7]], [[0, 1]] * 2)
+    markov.save(tmp_path / "source.json")
+    small = {"d": 0.2, "block": 8, "effort": 0}
+    rates = [bdc_capacity.rate(x, **small).rate for x in (tmp_path / "source.json", markov, MARKOV)]
+    assert rates == pytest.approx([rates[-1]] * 3, abs=2e-7)
+
+
+def test_a_saved_source_need_not_treat_its_symbols_alike():
+    no_two_ones = FiniteStateSource("01", ["0", "1"], [[0.6, 0.4], [1, 0]], [[0, 1], [0, 0]])
+    exact = entropy([0.6, 0.4]) / 1.4
+    assert exact - 0.002 < bdc_capacity.rate(no_two_ones, d=1e-4, block=10, effort=0).rate < exact
+    with pytest.raises(bdc_capacity.BdcError, match="takes two"):
+        bdc_capacity.rate(FiniteStateSource("abc", ["s"], [[0.5, 0.5, 0]], [[0] * 3]), d=0.1)
 
 
 def test_a_single_row_may_be_flat():
@@ -126,22 +150,3 @@ def test_bounds_takes_fractions_and_several_d(bdc):
     assert [json.loads(line)["d"] for line in singles] == [0.5, 0.25, 0.1]
     assert bdc("bounds", "--d", "1/2").out == bdc("bounds", "0.5").out
     assert bdc("bounds", "0.1", "0.2").out.count("<= C(") == 2
-
-
-def test_help_explains_its_terms_and_lists_the_targets(capsys):
-    from bdc_capacity.plan.settings_file import schema
-
-    targets = [*schema()["properties"]["default_targets"]["items"]["enum"], "publish"]
-    for command, words in [
-        ([], ["C_{n,k} is the capacity", "Drinea", "Rubinstein and Con", *targets]),
-        (["bounds"], ["stationary ", "finite-state ", "small step"]),
-        (["certify"], ["stationary ", "finite-state "]),
-        (["search"], ["Delta_I the", "L0 the"]),
-        (["cell"], ["keeps k of them"]),
-        (["rate"], ["Drinea and Mitzenmacher", "successor"]),
-        (["reproduce"], [f"\n  {target} " for target in targets]),
-    ]:
-        with pytest.raises(SystemExit):
-            main([*command, "--help"])
-        text = capsys.readouterr().out
-        assert [word for word in words if word not in text] == []

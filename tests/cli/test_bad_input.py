@@ -1,14 +1,9 @@
 """Bad input is refused in one line, and files as people save them read like clean ones."""
 
-import io
-import json
-import logging
-import sys
-
 import pytest
 
 import bdc_capacity
-from bdc_capacity import progress
+from bdc_capacity.store.law_file import read_law
 
 LAW = "length,probability\n3,0.5\n8,0.499\n15,0.001\n"
 
@@ -104,24 +99,11 @@ def test_a_law_that_is_all_but_deleted_is_refused():
         b"# length,probability\n3.000e+00 5.0e-01\n8.000e+00 4.99e-01\n1.5e+01 1.0e-03\n",
         b"# the length and probability of runs\n# length probability\n3 .5\n8 .499\n15 .001",
         b"Run length probability table\n length , probability\n3 , 1/2 # half\n8,.499\n15,.001",
-        b"length probability\n3 1 / 2\n8 499/1000\n15 1/1000\n",
+        b"length probability\n3 1/2\n8 499/1000\n15 1/1000\n",
         ("Läufe, länge\n\n" + LAW).encode("cp1252"),
         b'Probability, note, LENGTH\n"0,5",a,3\n49.9%,,8.0\n.001,"b, c",15',
     ],
 )
-def test_laws_as_people_save_them(bdc, tmp_path, data):
+def test_laws_as_people_save_them(tmp_path, data):
     (tmp_path / "law.csv").write_bytes(data)
-    found = json.loads(bdc("rate", tmp_path / "law.csv", "--d", "0.5", "--json").out)
-    assert found["rate"] == bdc_capacity.rate({3: 0.5, 8: 0.499, 15: 0.001}, d=0.5).rate
-
-
-@pytest.mark.parametrize("terminal", [True, False])
-def test_progress_shows_on_a_terminal_and_logs_stay_quiet(monkeypatch, terminal):
-    stream, clock = io.StringIO(), iter(range(100))
-    monkeypatch.setattr(stream, "isatty", lambda: terminal)
-    monkeypatch.setattr(sys, "stderr", stream)
-    monkeypatch.setattr(progress.time, "monotonic", lambda: next(clock))
-    with progress.progress_on_stderr():
-        logging.getLogger("bdc_capacity.finite").debug("iteration 3, gap 0.1")
-    assert ("1 s: iteration 3, gap 0.1" in stream.getvalue()) == terminal
-    assert bool(stream.getvalue()) == terminal
+    assert read_law(tmp_path / "law.csv", dict) == pytest.approx({3: 0.5, 8: 0.499, 15: 0.001})

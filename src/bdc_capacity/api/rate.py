@@ -2,21 +2,25 @@
 
 import logging
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bdc_capacity.api import arguments
+from bdc_capacity.api.source import FORMAT, FiniteStateSource
 from bdc_capacity.errors import BdcError, naming, require
+from bdc_capacity.numerics.arrays import Floats
+from bdc_capacity.proof.bit_source.source import BitSource
 from bdc_capacity.proof.law.channel import RepeatChannel
 from bdc_capacity.proof.law.law import law_array
 from bdc_capacity.results import RateBound
 from bdc_capacity.stages.law_rate import law_rate, with_ratio
-from bdc_capacity.store.files import read_text, require_writable
+from bdc_capacity.store.files import read_text
 from bdc_capacity.store.law_file import COLUMNS, parse_law
-from bdc_capacity.store.source_file import SourceFields, is_source
+from bdc_capacity.store.replacing import require_outputs
+from bdc_capacity.store.typed_json import is_json, parse_typed_json
 
 log = logging.getLogger(__name__)
 
@@ -31,57 +35,72 @@ class RateRequest(NamedTuple):
     effort: float
 
 
-def _bits_rate(fields: SourceFields, request: RateRequest) -> RateBound:
-    from bdc_capacity.proof.bit_source.source import BitSource
-    from bdc_capacity.stages.bit_source import certify_source
+def _array(fields: dict[str, Any], name: str, dimensions: int) -> Floats:
+    """A list of numbers, or a list of equally long lists of them. A single row may be flat."""
+    require(name in fields, f"the source has no {name!r}")
+    items = arguments.listed(fields[name]) if arguments.is_many(fields[name]) else []
+    is_nested = dimensions == 2 and all(map(arguments.is_many, items))
+    rows = [
+        arguments.numbers(f"each entry of {name!r}", x) for x in (items if is_nested else [items])
+    ]
+    shape = f"{name!r} must be a list of {'equally long lists of ' * (dimensions - 1)}numbers"
+    require(len({*map(len, rows)}) == 1 and rows[0], shape)
+    return np.array(rows if dimensions == 2 else rows[0])
 
-    channel, d = request.channel, request.channel.parameter
-    require(channel.kind == "deletion", "a source of bits takes --d, and not --poisson")
-    successor, flip = fields.array("successor", 2), fields.array("flip", 1)
-    require(np.isin(successor, np.arange(len(flip))).all(), "a successor is not a state 0, 1, ..")
-    log.debug("bounding the rate of your source of bits")
-    source = BitSource(successor.astype(np.int64), flip)
-    rate = certify_source(
-        source, d, request.block, request.effort, request.threads, request.certificate
+
+def _flips_of(source: FiniteStateSource) -> BitSource:
+    """The same source as a chain on flips, whose state is its own with the last symbol sent."""
+    require(
+        len(source.symbols) == 2,
+        f"the source has the symbols {source.symbols!r}, and this channel takes two;"
+        " for another channel, give it to `bdc finite --source`",
     )
-    return with_ratio(rate, channel)
+    rows, after = source.probabilities, source.next_state
+    pairs = sorted({(after[s][u], u) for s, row in enumerate(rows) for u in (0, 1) if row[u]})
+    index = {pair: number for number, pair in enumerate(pairs)}
+    # A move of probability 0 may lead anywhere.
+    successor = [[index.get((after[s][u], u), 0) for u in (last, 1 - last)] for s, last in pairs]
+    flip = [rows[s][1 - last] / sum(rows[s]) for s, last in pairs]
+    return BitSource(np.array(successor, np.int64), np.array(flip))
 
 
-def _runs_rate(fields: SourceFields, request: RateRequest) -> RateBound:
+def _bit_source(fields: dict[str, Any]) -> BitSource:
+    if "next_state" in fields:
+        known = f"this release reads a saved source of format {FORMAT}"
+        require(str(fields.get("format", FORMAT)) == str(FORMAT), known)
+        arrays = (_array(fields, name, 2).tolist() for name in ("probabilities", "next_state"))
+        return _flips_of(
+            FiniteStateSource(fields.get("symbols", ""), fields.get("states", ()), *arrays)
+        )
+    keys = "a source needs the keys 'successor' and 'flip', or 'lengths' and 'transition'"
+    require("successor" in fields or "flip" in fields, keys)
+    successor, flip = _array(fields, "successor", 2), _array(fields, "flip", 1)
+    require(np.isin(successor, np.arange(len(flip))).all(), "a successor is not a state 0, 1, ..")
+    return BitSource(successor.astype(np.int64), flip)
+
+
+def _source_rate(given: Any, request: RateRequest) -> RateBound:
     from bdc_capacity.solvers.run_source.cuts import user_witness
+    from bdc_capacity.stages.bit_source import certify_source
     from bdc_capacity.stages.run_source import write_runs
 
-    lengths, rows = fields.array("lengths", 1), fields.array("transition", 2)
-    log.debug("choosing where to cut the sums for your source of runs")
-    source, channel, cuts = user_witness(lengths, rows, request.channel)
-    log.debug("bounding the rate of your source of runs")
-    rate = write_runs(source, channel, cuts, request.threads, request.certificate)
-    return with_ratio(rate, channel)
+    require(isinstance(given, Mapping), 'a source is one object, such as {"successor": ...}')
+    fields = {str(name).strip().lower(): value for name, value in given.items()}
+    require(len(fields) == len(given), "a key is repeated")
+    channel, threads, certificate = request.channel, request.threads, request.certificate
+    if "lengths" in fields or "transition" in fields:
+        lengths, rows = _array(fields, "lengths", 1), _array(fields, "transition", 2)
+        log.debug("bounding the rate of your source of runs")
+        runs, channel, cuts = user_witness(lengths, rows, channel)
+        return with_ratio(write_runs(runs, channel, cuts, threads, certificate), channel)
+    bits = _bit_source(fields)
+    require(channel.kind == "deletion", "a source of bits takes --d, and not --poisson")
+    log.debug("bounding the rate of your source of bits")
+    d, block, effort = channel.parameter, request.block, request.effort
+    return with_ratio(certify_source(bits, d, block, effort, threads, certificate), channel)
 
 
-# Each kind of source, by its keys.
-SOURCES: dict[tuple[str, ...], Callable[[SourceFields, RateRequest], RateBound]] = {
-    ("successor", "flip"): _bits_rate,
-    ("lengths", "transition"): _runs_rate,
-}
-
-
-def _source_rate(fields: SourceFields, request: RateRequest) -> RateBound:
-    for keys, rate in SOURCES.items():
-        if not fields.fields.keys().isdisjoint(keys):
-            return rate(fields, request)
-    kinds = ", or ".join(" and ".join(map(repr, keys)) for keys in SOURCES)
-    raise BdcError(f"a source needs the keys {kinds}")
-
-
-def _rate(given: Mapping[Any, Any] | str, request: RateRequest) -> RateBound:
-    if is_source(given) if isinstance(given, str) else any(isinstance(key, str) for key in given):
-        return _source_rate(SourceFields(given), request)
-    if isinstance(given, str):
-        law = parse_law(given)
-    else:
-        chances = arguments.numbers("a probability", given.values())
-        law = dict(zip((arguments.whole("a length", x) for x in given), chances, strict=True))
+def _law_rate(law: dict[int, float], request: RateRequest) -> RateBound:
     log.debug("bounding the rate of your run-length distribution")
     return law_rate(law_array(law), request.channel, "given law", request.certificate)
 
@@ -108,10 +127,16 @@ def _mapping(given: Any) -> dict[Any, Any]:
 def user_rate(given: Any, request: RateRequest) -> RateBound:
     """For an input distribution, or its file's path. That is read once, so it may be a pipe."""
     require(np.isfinite(request.effort), "effort must be finite")
-    if request.certificate:
-        require_writable(request.certificate)
-    if not isinstance(given, str | os.PathLike):
-        return _rate(_mapping(given), request)
-    text = read_text(arguments.path("law", given))
-    with naming(given):
-        return _rate(text, request)
+    require_outputs([request.certificate], [given])
+    if isinstance(given, str | os.PathLike):
+        text = read_text(arguments.path("law", given))
+        with naming(given):
+            if is_json(text):
+                return _source_rate(parse_typed_json(text), request)
+            return _law_rate(parse_law(text), request)
+    mapping = vars(given) if isinstance(given, FiniteStateSource) else _mapping(given)
+    if any(isinstance(key, str) for key in mapping):
+        return _source_rate(mapping, request)
+    lengths = (arguments.whole("a length", length) for length in mapping)
+    probabilities = arguments.numbers("a probability", mapping.values())
+    return _law_rate(dict(zip(lengths, probabilities, strict=True)), request)

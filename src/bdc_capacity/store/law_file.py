@@ -1,87 +1,57 @@
 """Run-length distributions as tables with the columns `length` and `probability`."""
 
-import csv
 import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TypeVar
 
 from bdc_capacity.errors import BdcError, naming, require
+from bdc_capacity.store.delimited import as_csv, delimited_lines
 from bdc_capacity.store.files import read_text, write_text
 from bdc_capacity.store.numbers import typed_number
 
 COLUMNS = ("length", "probability")
-DELIMITERS = ",;\t| "
 Law = TypeVar("Law")
 
 
-def _fields(line: str, delimiter: str) -> list[str]:
-    line = " ".join(line.split()) if delimiter == " " else line
-    row = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    return [field.strip().strip("\ufeff\u200b'").strip() for field in row]
+def _headings(fields: list[str]) -> list[str]:
+    """In lower case if they name both columns, and otherwise none."""
+    names = [field.strip("'").lower() for field in fields]
+    return names if all(names.count(column) == 1 for column in COLUMNS) else []
 
 
-def _row(line: str, delimiter: str) -> list[str]:
-    """numpy.savetxt separates by spaces, whatever its header has. A `#` begins a comment."""
-    line = re.sub(r"\s*/\s*", "/", re.sub(r"(^|\s)#[^\"]*$", "", line))
-    splits = (_fields(line, each) for each in (delimiter, *DELIMITERS))
-    return next((fields for fields in splits if len(fields) > 1), _fields(line, delimiter))
-
-
-def _names(line: str) -> tuple[str, list[str]] | None:
-    """The delimiter and the names of a line that could be the header."""
-    for delimiter in DELIMITERS:
-        names = [field.lower() for field in _fields(line.lstrip("# "), delimiter)]
-        if all(column in names for column in COLUMNS):
-            return delimiter, names
-    return None
-
-
-def _find_header(lines: list[str]) -> tuple[int, str, list[str]]:
-    """A title or a comment may name the columns too, so take the likeliest line above the rows."""
-    found: list[tuple[int, str, list[str]]] = []
-    for number, line in enumerate(lines):
-        if header := _names(line):
-            found.append((number, *header))
-        elif found and re.search(r"\d", line) and not line.lstrip().startswith("#"):
-            break
-    require(found, "no line names the columns `length` and `probability`")
-    number, delimiter, names = min(found, key=lambda each: (each[1] == " ", len(each[2])))
-    require(all(names.count(column) == 1 for column in COLUMNS), "a column is repeated")
-    return number, delimiter, names
-
-
-def _parse(lines: list[str]) -> dict[int, float]:
-    header, delimiter, names = _find_header(lines)
-    law: dict[int, float] = {}
-    for number, line in enumerate(lines[header + 1 :], header + 2):
-        fields = _row(line, delimiter)
-        if not any(fields) or _names(line):
-            continue
-        require(
-            not any(fields[len(names) :]),
-            f"line {number} has more fields than the header; with decimal commas, separate by `;`",
-        )
-        row = dict(zip(names, fields, strict=False))
-        typed = [row.get(column, "") for column in COLUMNS]
-        length, chance = map(typed_number, typed)
-        if length is None or chance is None:
-            bad = 0 if length is None else 1
-            raise BdcError(f"line {number}: {COLUMNS[bad]} {typed[bad][:40]!r} is not a number")
-        require(
-            length.is_integer() and not re.fullmatch(r"\d{1,3}[.,]\d{3}", typed[0]),
-            f"line {number}: write the length {typed[0][:40]!r} as a plain whole number",
-        )
-        require(int(length) not in law, f"line {number}: length {int(length)} is repeated")
-        law[int(length)] = chance
-    return law
+def _number(row: dict[str, str], column: str) -> float:
+    typed = row.get(column, "")
+    if (number := typed_number(typed)) is None:
+        raise BdcError(f"{column} {typed[:40]!r} is not a number")
+    return number
 
 
 def parse_law(text: str) -> dict[int, float]:
-    try:
-        return _parse(text.split("\n"))
-    except csv.Error as error:
-        raise BdcError(str(error)) from None
+    """The rows under the headings, which numpy.savetxt writes as a comment."""
+    lines = delimited_lines(re.sub(r'(?m)[ \t]#[^"#\n]*$', "", text))
+    names: list[str] = []
+    if not any(_headings(line.fields) for line in lines):
+        comments = (re.findall(r"[^,;|\s]+", x) for x in re.findall(r"(?m)^#+(.*)", text))
+        names = [[], *filter(None, map(_headings, comments))][-1]
+        require(names, "no line names the columns `length` and `probability`, once each")
+    law: dict[int, float] = {}
+    for number, fields in lines:
+        if _headings(fields) or not names:
+            names = _headings(fields)
+            continue
+        with naming(f"line {number}"):
+            too_many = "it has more fields than the header; with decimal commas, separate by `;`"
+            require(not any(fields[len(names) :]), too_many)
+            row = dict(zip(names, fields, strict=False))
+            length, probability = (_number(row, column) for column in COLUMNS)
+            require(
+                length.is_integer() and not re.fullmatch(r"\d{1,3}[.,]\d{3}", row["length"]),
+                f"write the length {row['length'][:40]!r} as a plain whole number",
+            )
+            require(length not in law, f"length {length:.0f} is repeated")
+        law[int(length)] = probability
+    return law
 
 
 def read_law(path: Path, check: Callable[[dict[int, float]], Law]) -> Law:
@@ -92,5 +62,4 @@ def read_law(path: Path, check: Callable[[dict[int, float]], Law]) -> Law:
 
 
 def write_law(path: Path, law: Mapping[int, float]) -> None:
-    rows = [",".join(COLUMNS), *(f"{length},{chance!r}" for length, chance in law.items())]
-    write_text(path, "\n".join(rows) + "\n")
+    write_text(path, as_csv(COLUMNS, law.items()))

@@ -147,3 +147,8 @@ def line_of(text: str, item: object) -> str:
     word = (str(item).split() or [""])[0]
     lines = [number for number, line in enumerate(text.split("\n"), 1) if word in line]
     return f"line {lines[0]}: " if len(lines) == 1 and word else ""
+
+
+def is_json(text: str) -> bool:
+    """Whether a line or a value opens an object or a list, or a key is indented under another."""
+    return bool(re.search(r"(?m)(^|:|\*/) *+\t*+(\{|\[\s*+[\[\d.])|:\n[ \t]++\S++ *+(?<=: )", text))
