@@ -1,4 +1,4 @@
-"""A table or a matrix is read as its user means it, or with a warning, or refused."""
+"""A table or a matrix is read as its user means it, or else refused."""
 
 import io
 import json
@@ -38,7 +38,7 @@ def frame(text, **options):
     return pd.read_csv(io.StringIO(text), **options)
 
 
-@pytest.mark.parametrize("symbol", [*"?&*!|>%@=<.+xNy"])
+@pytest.mark.parametrize("symbol", [*"?&!|>%@=<.+xNy"])
 def test_no_character_without_quotes_has_a_meaning_of_its_own(read, caplog, symbol):
     text = "{0: {0: 0.7, ?: 0.3}, 1: {1: 0.7, ?: 0.3}}".replace("?", symbol)
     assert read(text) == json.loads(json.dumps(ERASURE).replace("?", symbol)) and not caplog.text
@@ -83,29 +83,39 @@ def test_the_grammar_reads_all_json_as_json_does():
         assert parse_typed_json(f"// a comment, which json refuses\n{text}") == whole
 
 
-@pytest.mark.parametrize("label", ["-", "del", "null", "\u03b5", "~", "None", '"0 0"', "'\"\"'"])
-def test_a_deletion_by_another_name_stays_an_output_with_a_warning(read, caplog, label):
-    string = label[1:-1] if label[0] in "\"'" else label
-    found = read(f"{{0: {{0: 0.9, {label}: 0.1}}, 1: {{1: 0.9, {label}: 0.1}}}}")
-    assert found == {u: {u: 0.9, string: 0.1} for u in "01"}
-    assert len(caplog.messages) == 1 and 'a deletion is written ""' in caplog.text
+@pytest.mark.parametrize("label", [*"-*~D\u03b5", "del", "null", "None", "deleted", "'\"\"'"])
+def test_a_deletion_by_another_name_is_refused_in_each_form(read, label):
+    table = f"{{0: {{0: 0.9, {label}: 0.1}}, 1: {{1: 0.9, {label}: 0.1}}}}"
+    for text in (table, f"format: 1, kind: channel_with_states, states: {{s: {table}}}"):
+        with pytest.raises(BdcError, match='ambiguous; write a deletion as "" and an erasure as'):
+            read(text)
+    if label != "deleted":
+        with pytest.raises(BdcError, match="ambiguous; head a deletion `deleted` and an erasure"):
+            read(COUNTS.replace("deleted", label))
 
 
 @pytest.mark.parametrize(
-    ("table", "warning"),
+    "table",
     [
-        ({"+": {"+": 0.9, "-": 0.1}, "-": {"-": 1}}, ""),
-        ({"0": {"": 0.1, "-": 0.1, "0": 0.8}, "1": {"1": 1}}, ""),
-        ({"a": {"0": 1}, "b": {"10": 1}, "c": {"11": 1}}, ""),
-        ({0: {0: 0.9, "00": 0.1}, 1: {1: 0.9, 11: 0.1}}, ""),
-        ({0: {0: 1}, 1: {1: 0.9, 11: 0.1}}, "11 is read as a string of 2 symbols"),
-        ({"0": {"2": 1}, "1": {"12": 1}}, "12 is read as a string of 2 symbols"),
-        ({"0": {"0": 1}, "1": {"1": 0.5, "err": 0.5}}, "'err' is read as a string of 3 symbols"),
+        {"+": {"+": 0.9, "-": 0.1}, "-": {"-": 0.5, "--": 0.5}},
+        {".": {".": 0.9, "-": 0.1}, "-": {"-": 1}},
+        {"0": {"+": 0.9, "-": 0.1}, "1": {"-": 1}},
+        {"0": {"c": 0.9, "d": 0.1}, "1": {"d": 1}},
+        {"0": {"": 0.1, "-": 0.1, "0": 0.8}, "1": {"1": 1}},
+        {"a": {"0": 1}, "b": {"10": 1}, "c": {"11": 1}},
+        {0: {0: 0.9, "00": 0.1}, 1: {1: 0.9, 11: 0.1}},
     ],
 )
-def test_each_character_is_a_symbol_with_a_warning_only_if_ambiguous(read, caplog, table, warning):
-    assert read(table) == json.loads(json.dumps(table))
-    assert warning in caplog.text and bool(warning) == bool(caplog.text)
+def test_each_character_is_a_symbol_where_nothing_else_can_be_meant(read, caplog, table):
+    assert read(table) == json.loads(json.dumps(table)) and not caplog.text
+
+
+@pytest.mark.parametrize(("string", "remedy"), [("1x", "x"), ("12", "00")])
+def test_the_remedy_for_an_ambiguous_string_works(read, string, remedy):
+    table = {"0": {"0": 1}, "1": {string: 1}}
+    with pytest.raises(BdcError, match=f'add the output "{remedy}": 0'):
+        read(table)
+    assert read(table | {"0": {"0": 1, remedy: 0}}) == table
 
 
 @pytest.mark.parametrize(
@@ -118,6 +128,10 @@ def test_each_character_is_a_symbol_with_a_warning_only_if_ambiguous(read, caplo
         COUNTS.replace("\n", ",\n"),
         f"Run 3, second lane\n# counts\n\n{COUNTS},,,\n",
         "| sent | A | C | deleted |\n|---|--:|--:|--:|\n| A | 90 | 6 | 4 |\n| C | 10 | 180 | 10 |",
+        frame(COUNTS).to_csv(),
+        frame(frame(COUNTS).to_csv()),
+        frame(COUNTS).set_axis([3, 7]),
+        '"","sent","A","C","deleted"\n"1","A",90,6,4\n"2","C",10,180,10\n',
         frame(COUNTS),
         frame(COUNTS, index_col=0),
         frame(COUNTS, index_col=0).astype(float).rename(columns={"deleted": ""}),
@@ -149,11 +163,16 @@ def test_a_square_array_needs_no_labels(read, table):
 
 
 def test_a_heading_is_a_string_of_symbols_or_else_one_symbol(read, caplog):
-    found = read("sent,A,C,AA,erased,-\nA,0.5,0,0.25,0.25,0\nC,0,0.5,0,0,0.5")
-    assert found == {"A": {"A": 0.5, "AA": 0.25, "a": 0.25}, "C": {"C": 0.5, "-": 0.5}}
-    assert "'erased' is a" in caplog.text and "'-' is read as one output symbol" in caplog.text
-    numbered = pd.DataFrame([[2, 1, 1, 0, 0, 0], [0, 0, 0, 2, 1, 1]], columns=[0, 1, 2, 10, 11, 12])
-    assert read(numbered)["1"] == {"a": 0.5, "b": 0.25, "c": 0.25}
+    found = read("sent,A,C,AA,erased,N\nA,0.5,0,0.25,0.25,0\nC,0,0.5,0,0,0.5")
+    assert found == {"A": {"A": 0.5, "AA": 0.25, "a": 0.25}, "C": {"C": 0.5, "N": 0.5}}
+    assert "'erased' is a" in caplog.text
+    assert read(pd.DataFrame(np.eye(12)[[0, 11]], index=["x", "y"]))["y"] == {"b": 1}
+    assert read("sent,low,high\n-1,9,1\n1,6,4") == {
+        "a": {"b": 0.9, "c": 0.1},
+        "1": {"b": 0.6, "c": 0.4},
+    }
+    assert read("sent,+,-,'+-\n+,1,0,1\n-,0,1,0") == {"+": {"+": 0.5, "+-": 0.5}, "-": {"-": 1}}
+    assert read("sent,0,1,e\n0,.5,0,.5\n1,0,.5,.5")["0"] == {"0": 0.5, "e": 0.5}
 
 
 @pytest.mark.parametrize(("kept", "total"), [(0.9334, 1.0001), (0.9323, 0.999), (0.9343, 1.001)])
@@ -169,17 +188,33 @@ def test_rounded_rows_are_normalised(read, caplog, kept, total):
     [
         ("10 is ambiguous", "{0: {0: 0.5, 1: 0.25, 2: 0.25}, 1: {10: 0.5, 11: 0.25, 12: 0.25}}"),
         ("10 is ambiguous", {0: {0: 0.5, 1: 0.25, 2: 0.25}, 1: {10: 0.5, 11: 0.25, 12: 0.25}}),
-        ("too long.*a deletion is written", {u: {u: 0.9, "deleted": 0.1} for u in "01"}),
+        ("11 is ambiguous.*put it in quotes", {0: {0: 1}, 1: {1: 0.9, 11: 0.1}}),
+        ("'0 0' is ambiguous", {"0": {"0 0": 1}, "1": {"1": 1}}),
+        ("'err' is ambiguous", {"0": {"err": 1}, "1": {"1": 1}}),
+        ("input '-' could stand for insertions", {u: {"A": 1, "": 1} for u in "AC-"}),
+        ("column 12 could be one symbol", "sent,0,1,2,12\n0,1,0,0,0\n1,0,1,1,1"),
+        ("row '-' and the column '-'", COUNTS.replace("deleted", "-") + "-,3,2,0"),
+        ("row '-' is no symbol sent", COUNTS + "-,3,2,0"),
+        ("row 'mean' has no column", COUNTS + "mean,50,93,7"),
+        ("column 'n' is a total", "sent,A,C,deleted,n\nA,90,6,4,100\nC,10,180,10,200"),
+        ("column 'N' is a total", "sent,A,C,N\nA,90,6,100\nC,10,180,200"),
+        ("column '' is a total", "sent,A,C,\nA,90,6,96\nC,10,180,190"),
+        ("column 'n' is a total", "sent,x,y,n\nA,90,6,96\nC,10,180,190"),
+        ("row 'n' is a total", "sent,A,C,n\nA,9,1,10\nC,2,8,10\nn,11,9,20"),
+        ("column 'depth' is no symbol sent", "sent,A,C,depth\nA,90,6,101\nC,10,180,203"),
+        ("first column has no heading", frame(COUNTS).set_axis([3, 7]).to_csv()),
+        ("first line could be a row", "A,90,6,4\nC,10,80,9\nG,1,2,70"),
+        ("could hold labels or numbers", "x,a,b\n0,9,1\n1,1,9"),
         ("None is not text", {u: {u: 0.9, None: 0.1} for u in "01"}),
         ("the empty string is written", "{0: {: 0.1, 0: 0.9}, 1: {1: 1}}"),
         ("line 2: .*begins a comment", "{0: {0: 7,\n#: 3\n}, 1: {1: 1}}"),
         ("decimals need a point", "{0: {0: 0,9, 1: 0,1}, 1: {1: 1}}"),
         ("needs braces", "0:\n  0: 1\n1:\n  1: 1"),
-        ("stray quote", "{0: {0\u201d: 1}, 1: {1: 1}}"),
+        ("quote \u201d is not closed", "{0: {0\u201d: 1}, 1: {1: 1}}"),
         ("quote \u201c is not closed", "{0: {\u201c0: 1}, 1: {1: 1}}"),
         ("comment is not closed", "/* {0: {0: 1}, 1: {1: 1}}"),
         ("given twice", '{0: {0: 0.5, "0": 0.5}, 1: {1: 1}}'),
-        ("expected the end", "{0: {0: 1}, 1: {1: 1}} {2: {2: 1}}"),
+        ("extra data", "{0: {0: 1}, 1: {1: 1}} {2: {2: 1}}"),
         pytest.param("nested too deeply", "{0:" * 5000, id="deep"),
         ("sum to 1.0011", {"0": {"0": 0.9011, "1": 0.1}, "1": {"1": 1}}),
         ("percentages with %", [[90.5, 9.5], [1, 99]]),
@@ -192,7 +227,7 @@ def test_rounded_rows_are_normalised(read, caplog, kept, total):
         ("transpose it", pd.DataFrame(COUNTED)),
         ("is a total", COUNTS + "Total,100,186,14"),
         ("what was inserted", COUNTS.replace("deleted", "inserted")),
-        ("name it `deleted`", frame(COUNTS.replace("deleted", ""))),
+        ("head a deletion `deleted`", frame(COUNTS.replace("deleted", ""))),
         ("same label", COUNTS.replace("C", "A")),
         ("ambiguous as a count", COUNTS.replace("90", '"9,000"')),
         ("write 0 for none", COUNTS.replace("6", "")),
@@ -207,6 +242,16 @@ def test_a_refusal_names_its_cause(read, caplog, words, table):
     with pytest.raises(BdcError, match=words):
         read(table)
     assert not caplog.text
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
+def test_a_short_file_keeps_its_labels_in_each_encoding(tmp_path, encoding):
+    text = "sent;\u00e9;\u00e8\r\n\u00e9;9;1\r\n\u00e8;1;9"
+    (path := tmp_path / "a.csv").write_bytes(text.encode(encoding))
+    assert read_channel(path).symbols() == (["\u00e8", "\u00e9"],) * 2
+    path.write_bytes(text.encode("cp1252"))
+    with pytest.raises(BdcError, match="save as UTF-8"):
+        read_channel(path)
 
 
 @pytest.mark.slow

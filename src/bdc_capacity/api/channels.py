@@ -7,27 +7,28 @@ from typing import Any
 from bdc_capacity.api import arguments
 from bdc_capacity.api.state_file import has_states, read_state_channel
 from bdc_capacity.api.sweeps import combinations
-from bdc_capacity.errors import BdcError, naming, require
+from bdc_capacity.errors import naming, require
 from bdc_capacity.proof.any_channel.channel import MODELS, RATES, Channel
-from bdc_capacity.store.channel_file import parsed_table, read_entries
+from bdc_capacity.store.channel_file import normalised, table_rows
+from bdc_capacity.store.channel_matrix import text_matrix
 from bdc_capacity.store.files import read_text
+from bdc_capacity.store.typed_json import is_json, parse_typed_json
 
 log = logging.getLogger(__name__)
 SWEPT = *RATES, "burst"
 
 
 def _table_channel(table: Any, max_run: int | None) -> Channel:
-    """A label that was perhaps misread may be why a table is refused, so the error names it."""
-    parsed, text = parsed_table(table), table if isinstance(table, str) else ""
-    if has_states(parsed):
-        return read_state_channel(parsed, text, max_run)
-    entries, warnings, normalised = read_entries(parsed, text)
-    try:
-        channel = Channel(len({x[0] for x in entries}), "table", max_run=max_run, table=entries)
-    except BdcError as error:
-        raise BdcError("; ".join([str(error), *warnings[:1]])) from None
-    for message in warnings + normalised:
-        log.warning("%s", message)
+    if has_states(table):
+        channel, notes = read_state_channel(table, max_run)
+    else:
+        cells, renamed = table_rows(table)
+        rows, divided = normalised(cells)
+        entries = tuple((u, string, x) for u, row in rows.items() for string, x in row.items())
+        channel = Channel(len(rows), "table", max_run=max_run, table=entries)
+        notes = renamed + divided
+    for note in notes:
+        log.warning("%s", note)
     return channel
 
 
@@ -56,7 +57,7 @@ def user_channel(channel: Any, **named: Any) -> Channel:
         return _table_channel(table, max_run)
     text = read_text(arguments.path("table", table))
     with naming(table):
-        return _table_channel(text, max_run)
+        return _table_channel((parse_typed_json if is_json(text) else text_matrix)(text), max_run)
 
 
 def user_channels(channel: Any, **named: Any) -> list[Channel]:

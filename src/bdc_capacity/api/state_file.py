@@ -1,7 +1,6 @@
 """The file of a channel with states. docs/finite.md has the format."""
 
 import json
-import logging
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -17,11 +16,10 @@ from bdc_capacity.proof.any_channel.states import (
 )
 from bdc_capacity.proof.finite.draws import insertion_of
 from bdc_capacity.proof.reads.state_table import state_table
-from bdc_capacity.store.channel_file import Rows, keyed_by_text, normalised_entries
-from bdc_capacity.store.channel_labels import string_warnings
+from bdc_capacity.store.channel_file import Rows, keyed_by_text, normalised
+from bdc_capacity.store.channel_labels import require_plain_keys
 from bdc_capacity.store.files import write_text
 
-log = logging.getLogger(__name__)
 KIND, FORMAT = "channel_with_states", 1
 KEYS = "format", "kind", "insertion", "start", "states"
 FORM = (
@@ -36,18 +34,16 @@ def has_states(parsed: Any) -> bool:
     return isinstance(parsed, Mapping) and any(key in parsed for key in ("states", "kind"))
 
 
-def _normalised(rows: Rows, warnings: list[str], text: str) -> tuple[tuple[str, str, float], ...]:
-    """By the rules for the rows of any table, and exactly."""
-    reading = normalised_entries(rows, warnings, text)
-    for message in reading.warnings + reading.normalised:
-        log.warning("%s", message)
-    totals = dict.fromkeys(rows, 0.0)
-    for row, _, probability in reading.entries:
-        totals[row] += probability
-    return tuple((row, key, x / round(totals[row], 12)) for row, key, x in reading.entries)
+def _distributions(cells: Rows) -> tuple[Rows, list[str]]:
+    """As `normalised`, but a row that it leaves as typed is divided by its sum too."""
+    rows, notes = normalised(cells)
+    for name, row in rows.items():
+        total = round(sum(row[key] for key in sorted(row)), 12)
+        rows[name] = {key: row[key] / total for key in sorted(row)}
+    return rows, notes
 
 
-def _stated_moves(states: Any, text: str) -> list[StateMove]:
+def _stated_moves(states: Any) -> tuple[list[StateMove], list[str]]:
     """As they are written. Their `symbol` may be an input symbol after some that precede it."""
     rows: Rows = {}
     meanings = {}
@@ -65,10 +61,11 @@ def _stated_moves(states: Any, text: str) -> list[StateMove]:
                     require(label not in row, f"{string!r} is repeated for {name}")
                     row[label], meanings[name, label] = cell, (state, word, string, after)
     require(meanings, FORM)
-    inputs = [*{word[-1] for _, word, _, _ in meanings.values()}]
-    warnings = string_warnings(inputs, [string for _, _, string, _ in meanings.values()])
-    entries = _normalised(rows, warnings, text)
-    return [StateMove._make((*map(str, meanings[row, label]), x)) for row, label, x in entries]
+    inputs = {word[-1] for _, word, _, _ in meanings.values()}
+    require_plain_keys(inputs, [string for _, _, string, _ in meanings.values()])
+    rows, notes = _distributions(rows)
+    moves = ((*map(str, meanings[name, y]), x) for name in rows for y, x in rows[name].items())
+    return [*map(StateMove._make, moves)], notes
 
 
 def _remembering(state: str, context: str) -> str:
@@ -119,7 +116,8 @@ def _stationary_start(moves: tuple[StateMove, ...], origins: dict[str, str]) -> 
     return {name: round(share, START_DIGITS) for name, share in found[0].items()}
 
 
-def read_state_channel(parsed: Mapping[Any, Any], text: str, max_run: int | None) -> Channel:
+def read_state_channel(parsed: Any, max_run: int | None) -> tuple[Channel, list[str]]:
+    """With notes of the rows that were normalised."""
     fields = keyed_by_text(parsed)
     is_ours = fields.get("kind") == KIND and "format" in fields
     require(is_ours, f'a channel with states begins "format": {FORMAT}, "kind": "{KIND}"')
@@ -127,7 +125,7 @@ def read_state_channel(parsed: Mapping[Any, Any], text: str, max_run: int | None
     require(str(fields["format"]) == str(FORMAT), later)
     for key in fields:
         require(key in KEYS, f"the key {key[:40]!r} is unknown; the keys are {', '.join(KEYS)}")
-    stated = _stated_moves(fields.get("states"), text)
+    stated, notes = _stated_moves(fields.get("states"))
     if undefined := {move.after for move in stated} - {move.state for move in stated}:
         raise BdcError(f"the state {min(undefined)!r} is used but not defined")
     moves, origins = _with_contexts(stated)
@@ -136,14 +134,15 @@ def read_state_channel(parsed: Mapping[Any, Any], text: str, max_run: int | None
         {start: 1} if isinstance(start, str) else start,
         '"start" names a state, or gives each its probability',
     )
-    first = tuple((name, x) for _, name, x in _normalised({"start": shares}, [], text))
-    return Channel(
+    rows, start_notes = _distributions({"start": shares})
+    channel = Channel(
         alphabet=len({move.symbol for move in moves}),
         model="states",
         insertion=arguments.number("insertion", fields.get("insertion", 0)),
         max_run=max_run,
-        states=StateTable(first, moves),
+        states=StateTable(tuple(rows["start"].items()), moves),
     )
+    return channel, notes + start_notes
 
 
 def write_state_channel(path: Path, channel: Channel, symbols: str) -> None:

@@ -1,63 +1,81 @@
-"""The labels of a channel's table that a user could have meant in another way."""
+"""The labels of a channel that could mean something else than they would be read as.
+
+Each is refused by name, with the way to write each meaning.
+"""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
 
 from bdc_capacity.errors import require
 from bdc_capacity.store.typed_json import QUOTES, Unquoted
 
 # What people write for the empty string.
-_DELETION_WORDS = {
-    *("-", "--", "\u2013", "\u2014", "_", "~", "\u03b5", "\u03f5", "\u03bb", "\u2205", "\u00f8"),
-    *("del", "delete", "deleted", "deletion", "deletions", "lost", "gap", "empty", "nothing"),
-    *("eps", "epsilon", "lambda", "null", "none", "nil"),
+_DELETIONS = {
+    *"-_~*#\u2013\u2014\u2212\u03b5\u03f5\u03bb\u03b4\u2205\u00f8",
+    *("", "--", "del", "dels", "delete", "deleted", "deletion", "deletions", "lost", "missing"),
+    *("gap", "empty", "nothing", "eps", "epsilon", "lambda", "null", "none", "nil"),
 }
 
 
-def suggests_deletion(label: str) -> bool:
-    word = label.strip(QUOTES + " \t\u00a0").lower()
-    return bool(label) and (not word or word in _DELETION_WORDS)
+def doubtful_deletions(inputs: Collection[str], outputs: Collection[str]) -> list[str]:
+    """The labels that could stand for the empty string, though they are not empty.
 
-
-def numbered_labels(inputs: Iterable[str], outputs: Iterable[str]) -> tuple[list[str], bool]:
-    """The outputs such as 10, which may be a number or a string, and whether they seem numbers.
-
-    An output such as 01 shows that they are all strings. They seem numbers if the outputs have a
-    digit that is neither a bit nor an input symbol.
+    A dash is a plain symbol where it is one of two signs, and so is each of just two inputs.
     """
-    digits = [label for label in outputs if re.fullmatch("[0-9]+", label)]
-    long = [label for label in digits if len(label) > 1]
-    if any(label[0] == "0" for label in long):
-        return [], False
-    return long, not set("".join(digits)) <= {"0", "1", *inputs}
+    is_confusion = any(label in outputs for label in inputs)
+    plain = {*inputs} if len(inputs) == 2 else set()
+    if "+" in inputs or ("+" in outputs and not is_confusion):
+        plain |= {"-", "\u2212"}
+    return [
+        label
+        for label in dict.fromkeys([*inputs, *outputs])
+        if not (label in plain or {*label} <= plain)
+        if label.strip().strip(QUOTES).lower() in _DELETIONS
+        or (label in ("d", "D") and is_confusion and label not in inputs)
+    ]
 
 
-def string_warnings(inputs: list[str], outputs: list[str]) -> list[str]:
+def long_numbers(outputs: Collection[str]) -> list[str]:
+    """The outputs such as 10, which could be numbers or strings. 01 shows that all are strings."""
+    long = [label for label in outputs if re.fullmatch("[0-9]{2,}", label)]
+    return [] if any(label[0] == "0" for label in long) else long
+
+
+def seem_numbered(inputs: Collection[str], outputs: Collection[str]) -> bool:
+    """Whether the outputs have a digit that is neither a bit nor an input symbol."""
+    return not {*"".join(filter(str.isdigit, outputs))} <= {"0", "1", *inputs}
+
+
+def require_legible(labels: Collection[str]) -> None:
+    require("\ufffd" not in "".join(labels), "a label is in an unknown encoding; save as UTF-8")
+
+
+def require_plain_keys(inputs: Collection[str], outputs: Collection[str]) -> None:
     """For the keys of a table, each of whose characters is read as one symbol."""
-    warnings, symbols = [], {*inputs, *(label for label in outputs if len(label) == 1)}
-    numbers, seem_numbers = numbered_labels(inputs, outputs)
-    unquoted = [label for label in numbers if isinstance(label, Unquoted)]
-    for label in (unquoted or numbers * seem_numbers)[:1]:
-        advice = "give each output one character, or give a matrix with labels"
+    require_legible([*inputs, *outputs])
+    for label in doubtful_deletions(inputs, outputs):
         require(
-            not (unquoted and seem_numbers),
-            f"the output {label[:40]} is ambiguous: if it is a string of {len(label)} symbols, put"
-            f" it in quotes; if it is one symbol, {advice}",
+            label not in inputs,
+            f"the input {label[:40]!r} could stand for insertions; write them in the output strings"
+            ' of the other inputs, as in "AC", or give this symbol another character',
         )
-        warnings.append(
-            f"the output {label[:40]} is read as a string of {len(label)} symbols; if it is one"
-            f" symbol, {advice}"
+        require(
+            len(label) == 1 and "" in outputs,
+            f'the output {label[:40]!r} is ambiguous; write a deletion as "" and an erasure as "?"',
         )
-    unknown = []
-    for label in dict.fromkeys(outputs):
-        size = "one output symbol" if len(label) == 1 else f"a string of {len(label)} symbols"
-        reading = f"{label[:40]!r} is read as {size}"
-        if suggests_deletion(label) and not set(label) <= set(inputs):
-            if len(label) > 1 or "" not in outputs:  # beside a deletion, a dash is an erasure
-                warnings.append(f'{reading}; a deletion is written ""')
-        elif strange := [x for x in label if x not in symbols and not x.isdigit()]:
-            unknown.append(
-                f"{reading}, of which {strange[0]!r} is one; a string has no separators, a symbol"
-                ' is one character, and a deletion is written ""'
-            )
-    return warnings + unknown[:1]
+    is_numbered = seem_numbered(inputs, outputs)
+    for label in long_numbers(outputs):
+        remedy = 'add the output "00": 0' if is_numbered else "put it in quotes"
+        require(
+            not (is_numbered or isinstance(label, Unquoted)),
+            f"the output {label[:40]} is ambiguous: if it is a string of {len(label)} symbols,"
+            f" {remedy}; if it is one symbol, give it one character",
+        )
+    symbols = {*inputs, *outputs, *"0123456789"}
+    for label in outputs:
+        strange = next((character for character in label if character not in symbols), "")
+        require(
+            not strange,
+            f"the output {label[:40]!r} is ambiguous: a symbol is one character, and a string has"
+            f' no separators; if {strange!r} is a symbol, add the output "{strange}": 0',
+        )

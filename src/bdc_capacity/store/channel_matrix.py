@@ -1,35 +1,43 @@
 """A channel as a matrix whose rows are the symbols sent: CSV text, a DataFrame or an array."""
 
-import csv
 import re
-import string
 import unicodedata
+from collections.abc import Iterable, Sequence
+from string import ascii_letters
 from typing import Any, NamedTuple
 
-from bdc_capacity.errors import BdcError, require
-from bdc_capacity.store.channel_labels import numbered_labels, suggests_deletion
+import numpy as np
+
+from bdc_capacity.errors import require
+from bdc_capacity.numerics.arrays import Floats
+from bdc_capacity.store import channel_labels
+from bdc_capacity.store.delimited import delimited_lines
 from bdc_capacity.store.numbers import typed_number
 
-Fields = list[str]
-# For the labels that are not one character.
-SPARE_SYMBOLS = string.ascii_letters
-_SENT = re.compile(r"(?i)(sent|input|reference|ref|true|from|unnamed: 0)(?![a-z])")
+Labels = list[str]
+_SENT = re.compile(r"(?i)(sent|input|reference|ref|true|from)(?![a-z])")
 _RECEIVED = re.compile(r"(?i)\W*(received|output|observed|read|called|predicted)(?![a-z])")
 _TOTAL = re.compile(r"(?i)(row |column |grand )?(totals?|sums?|all)")
 _INSERTED = re.compile(r"(?i)ins|insert(ed|ions?)?")
+_ERASED = re.compile(r"(?i:erased|erasures?|e)|\?|N")
+_UNNAMED = "", "Unnamed: 0"  # a first column without a heading, before and after `read_csv`
+HOW_TO_HEAD = "head a deletion `deleted` and an erasure `erased`"
 
 
 class Matrix(NamedTuple):
-    """Labels are None where there are none. `corner` is the heading of the rows' labels."""
-
+    rows: Labels
+    columns: Labels
     cells: list[list[Any]]
-    rows: Fields | None = None
-    columns: Fields | None = None
-    corner: str = ""
 
 
 def _is_number(text: Any) -> bool:
     return typed_number(str(text)) is not None
+
+
+def _is_range(labels: Iterable[str]) -> bool:
+    """Whether they count up from 0 or from 1."""
+    numbers = [*map(typed_number, labels)]
+    return numbers in ([*range(len(numbers))], [*range(1, len(numbers) + 1)])
 
 
 def _label(value: Any) -> str:
@@ -39,163 +47,181 @@ def _label(value: Any) -> str:
     return f"{number:.0f}" if number is not None and number.is_integer() else text
 
 
-def _fields(line: str, delimiter: str) -> Fields:
-    if delimiter == " ":
-        line = " ".join(line.split())
-    elif delimiter == "|":
-        line = line.strip().removeprefix("|").removesuffix("|")
-    try:
-        fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error as error:
-        raise BdcError(str(error)) from None
-    return [field.strip().strip("\ufeff\u200b") for field in fields]
-
-
-def _lines(text: str) -> list[tuple[int, Fields]]:
-    """The numbered lines from the headings on, without comments, rules and blank lines."""
-    skipped = re.compile(r"\s*(#|//).*|[\s,;]*|[\s|:-]*|sep=.")
-    lines = [(i, x) for i, x in enumerate(text.split("\n"), 1) if not skipped.fullmatch(x)]
-    require(lines, "it is empty")
-    delimiter = next((each for each in "\t;|," if each in lines[-1][1].strip()), " ")
-    rows = [(number, _fields(line, delimiter)) for number, line in lines]
-    start = 0
-    while start + 1 < len(rows) and _is_title(rows[start][1], rows[start + 1][1]):
-        start += 1
-    return rows[start:]
-
-
-def _is_title(line: Fields, following: Fields) -> bool:
-    """A line without cells, above the headings or a further title."""
-    if not any(line[1:]):
-        return True
-    heads = not following[0] or _SENT.match(following[0]) or not any(map(_is_number, following))
-    return bool(heads) and not any(map(_is_number, line))
-
-
-def _headed(headings: Fields, body: list[list[Any]]) -> Matrix:
-    """The rows' labels are under `sent`, or else in the first column unless that has cells."""
-    sent = next((i for i, heading in enumerate(headings) if _SENT.match(heading)), 0)
-    headings, *body = ([x[sent], *x[:sent], *x[sent + 1 :]] for x in (headings, *body))
-    headings, first = list(map(_label, headings)), [_label(row[0]) for row in body]
-    corner = headings[0]
-    repeats_headings = len(set(first) & set(headings[1:])) == len(first)
-    if not corner or _SENT.match(corner) or repeats_headings or not all(map(_is_number, first)):
-        return Matrix([row[1:] for row in body], first, headings[1:], corner)
+def array_matrix(cells: list[list[Any]]) -> Matrix:
+    height, widths = len(cells), {*map(len, cells)}
+    require(len(widths) == 1, "the rows of a matrix must be equally long")
     require(
-        corner.lower() == "deleted" or len(corner) == 1,
+        widths == {height},
+        f"a {height} x {min(widths)} matrix needs labels, to say whether a column is an output"
+        " symbol or `deleted`: give headings and a first column of symbols, or a DataFrame",
+    )
+    numbers = [*map(str, range(height))]
+    return Matrix(numbers, numbers, cells)
+
+
+def _headed(top: Sequence[Any], body: list[list[Any]]) -> Matrix:
+    """The rows' labels are under `sent`, or else in the first column unless that has cells."""
+    headings = [*map(_label, top)]
+    sent = next((i for i, heading in enumerate(headings) if _SENT.match(heading)), 0)
+    corner, rows = headings[sent], [_label(row[sent]) for row in body]
+    transposed = f"the rows are headed {corner!r}, but they must be the symbols sent: transpose it"
+    require(not _RECEIVED.match(corner), transposed)
+    kept = [i for i in range(len(headings)) if i != sent]
+    if sent and headings[0] in _UNNAMED:  # the index of a table from pandas or R
+        is_index = _is_range(_label(row[0]) for row in body)
+        require(is_index, "the first column has no heading; remove it, or head it `deleted`")
+        kept = kept[1:]
+    repeats_headings = len({*rows} & {*headings[1:]}) == len(rows)
+    is_corner = corner in _UNNAMED or _SENT.match(corner) or repeats_headings
+    is_data = all(map(_is_number, headings[1:])) and not _is_range(headings[1:])
+    require(is_corner or not is_data, "its first line could be a row; add headings, such as `sent`")
+    if is_corner or not all(map(_is_number, rows)):
+        return Matrix(rows, [headings[i] for i in kept], [[row[i] for i in kept] for row in body])
+    symbols = [heading for heading in headings if heading.lower() not in ("", "deleted")]
+    require(
+        len(symbols) == len(body) and not _is_range(rows),
         f"the first column, {corner[:40]!r}, could hold labels or numbers; begin with the rows'"
         " labels, headed `sent`",
     )
-    return Matrix(body, None, headings)
+    return Matrix(symbols, headings, body)
+
+
+def _is_title(line: Labels, following: Labels) -> bool:
+    """A line without cells, above the headings or a further title."""
+    heads = not following[0] or _SENT.match(following[0]) or not any(map(_is_number, following))
+    return not any(line[1:]) or (bool(heads) and not any(map(_is_number, line)))
 
 
 def text_matrix(text: str) -> Matrix:
-    """Numbers alone are an array. Otherwise the first line and the first column are labels."""
-    (_, top), *lines = _lines(text)
+    """Numbers alone are an array. Otherwise the first line under any titles has the headings."""
+    lines, start = delimited_lines(text), 0
+    require(lines, "it is empty")
+    while start + 1 < len(lines) and _is_title(lines[start].fields, lines[start + 1].fields):
+        start += 1
+    (_, top), *lines = lines[start:]
     require(lines, "a matrix needs a row for each symbol that is sent")
-    width = len(lines[0][1])
+    width = len(lines[0].fields)
     for number, fields in lines:
         require(
             len(fields) == width,
-            f"line {number} has {len(fields)} fields, and line {lines[0][0]} has {width};"
+            f"line {number} has {len(fields)} fields, and line {lines[0].number} has {width};"
             " with decimal commas, separate the fields by `;`",
         )
     if len(top) == width - 1:  # as R writes it
         top = ["", *top]
     require(len(top) == width, f"it has {len(top)} headings over {width} columns")
-    columns = [each for each in zip(top, *(x for _, x in lines), strict=True) if any(each)]
+    columns = filter(any, zip(top, *(line.fields for line in lines), strict=True))
     top, *body = map(list, zip(*columns, strict=True))
-    return Matrix([top, *body]) if all(map(_is_number, top)) else _headed(top, body)
+    return array_matrix([top, *body]) if all(map(_is_number, top)) else _headed(top, body)
 
 
 def frame_matrix(frame: Any) -> Matrix:
-    """The rows' labels are the index, or else a first column such as `read_csv` leaves."""
+    """The index holds the rows' labels, unless a column `sent` does or the index only counts."""
     require(frame.index.nlevels == frame.columns.nlevels == 1, "a matrix has one level of labels")
-    rows, columns = (list(map(_label, axis)) for axis in (frame.index, frame.columns))
+    require(not frame.empty, "it is empty")
     cells = [list(row) for row in frame.itertuples(index=False)]
-    numbered = [
+    only_count = [
         type(axis).__name__ == "RangeIndex" and axis.name is None and [*axis] == [*range(len(axis))]
         for axis in (frame.index, frame.columns)
     ]
-    if all(numbered) or frame.empty:
-        return Matrix(cells)
-    if numbered[0]:
-        return _headed([columns[0] or "deleted", *columns[1:]], cells)
-    return Matrix(cells, rows, columns, str(frame.index.name or ""))
-
-
-def _labels(matrix: Matrix) -> tuple[Fields, Fields]:
-    """Of the rows and the columns. That of a deletion becomes the empty string."""
-    height, width = len(matrix.cells), len(matrix.cells[0])
-    numbers = list(map(str, range(height)))
-    if matrix.columns is None:
-        require(
-            height == width,
-            f"a {height} x {width} matrix needs labels, to say whether a column is an output symbol"
-            " or `deleted`: give headings and a first column of symbols, or a DataFrame",
+    if all(only_count):
+        return array_matrix(cells)
+    if only_count[0] or "sent" in [_label(heading).lower() for heading in frame.columns]:
+        return _headed(
+            [heading if heading != "" else "deleted" for heading in frame.columns], cells
         )
-        return numbers, numbers
-    require(
-        not _RECEIVED.match(matrix.corner),
-        f"the rows are headed {matrix.corner!r}, but they must be the symbols sent: transpose it",
-    )
-    columns = ["" if label.lower() == "deleted" else label for label in matrix.columns]
-    outputs = [label for label in columns if label]
-    rows = matrix.rows or (outputs if len(outputs) == height else numbers)
-    for what, labels in (("row", rows), ("column", columns)):
-        for label in labels:
+    corner = frame.index.name if _RECEIVED.match(str(frame.index.name)) else "sent"
+    return _headed([corner, *frame.columns], [list(row) for row in frame.itertuples()])
+
+
+def _is_sum(label: str, cells: Floats, sums: Floats) -> bool:
+    """Whether each of its cells is the sum of the others, in lines that are not probabilities.
+
+    N may be larger, by counting what no other cell does.
+    """
+    most = 1 if label == "N" else 0.501
+    is_half = (0.499 * sums <= cells) & (cells <= most * sums) & (abs(sums - 1) > 0.01)
+    is_known = _is_number(label) or label.lower() in ("deleted", "erased", "?")
+    return bool(is_half.all()) and not is_known
+
+
+def _require_no_margins(matrix: Matrix) -> None:
+    """Refuse the rows and columns that tally something else than an input or an output."""
+    numbers = np.array([[typed_number(str(x)) or 0.0 for x in row] for row in matrix.cells])
+    for what, labels, lines in (
+        ("row", matrix.rows, numbers),
+        ("column", matrix.columns, numbers.T),
+    ):
+        require(len({*labels}) == len(labels), f"two {what}s have the same label")
+        sums = lines.sum(axis=0)
+        for label, cells in zip(labels, lines, strict=True):
             where = f"the {what} {label[:40]!r}"
-            require(not _TOTAL.fullmatch(label), f"{where} is a total; remove it")
+            is_sum = len(labels) > 2 and _is_sum(label, cells, sums)
+            require(not (is_sum or _TOTAL.fullmatch(label)), f"{where} is a total; remove it")
+            require(not label.startswith("Unnamed: "), f"{where} has no heading; {HOW_TO_HEAD}")
             require(
                 not _INSERTED.fullmatch(label),
                 f"{where} does not say what was inserted, or where; head a column with each output"
                 " string, such as AC",
             )
-            require(
-                not label.startswith("Unnamed: "),
-                f"{where} has no heading; if it is a deletion, name it `deleted`",
-            )
-        require(len(set(labels)) == len(labels), f"two {what}s have the same label")
+
+
+def _require_known(rows: Labels, columns: Labels, strings: set[str]) -> None:
+    """Where symbols sent are also received, any other label must be one that the manual names."""
+    for label in channel_labels.doubtful_deletions(rows, columns) + [""] * ("" in rows):
+        name = repr(label[:40])
+        require(
+            label not in rows or label not in columns,
+            f"the row {name} and the column {name} could stand for insertions and deletions; if so,"
+            " remove the row and head the column `deleted`, and if not, give them another label",
+        )
+        require(label in columns, f"the row {name} is no symbol sent; remove it, or transpose it")
+        require(label in rows, f"the column {name} is ambiguous; {HOW_TO_HEAD}")
+    if {*rows}.isdisjoint(columns):
+        return
     for label in rows:
         require(
-            len(label) == 1 or (label and not suggests_deletion(label)),
-            f"a row is headed {label!r}, but the rows must be the symbols sent: transpose it",
+            label in columns or _is_number(label),
+            f"the row {label[:40]!r} has no column; remove it, or add its column",
         )
-    return rows, columns
+    for label in columns:
+        require(
+            label in rows or label in strings or _is_number(label) or _ERASED.fullmatch(label),
+            f"the column {label[:40]!r} is no symbol sent; {HOW_TO_HEAD}, head any other output"
+            " with a digit, and remove what is no output",
+        )
 
 
 def matrix_rows(matrix: Matrix) -> tuple[dict[str, dict[str, Any]], list[str]]:
-    """As {input symbol: {output string: cell}}, with warnings.
+    """As {input symbol: {output string: cell}}, with a note of any labels that were renamed.
 
     A heading that is spelled in the matrix's one-character labels is a string of them. Any other
-    label is one symbol, and gets a spare character if it is longer than one.
+    label is one symbol, and gets a spare letter if it is longer than one character.
     """
-    widths = {len(row) for row in matrix.cells}
-    require(len(widths) == 1 and 0 not in widths, "the rows of a matrix must be equally long")
-    require(len(matrix.cells) <= 26, "a matrix has too many rows: one for each symbol sent")
-    rows, columns = _labels(matrix)
+    rows, columns = matrix.rows, ["" if x.lower() == "deleted" else x for x in matrix.columns]
+    require(len(rows) <= 26, "a matrix has too many rows: one for each symbol sent")
+    require(columns, "a matrix needs a column for each output")
+    require(columns.count("") <= 1, "two columns have the same label")
+    channel_labels.require_legible(rows + columns)
+    _require_no_margins(matrix)
     symbols = {label for label in rows + columns if len(label) == 1}
-    numbers, seem_numbers = numbered_labels(rows, columns)
-    strings = {label for label in columns if set(label) <= symbols and label not in rows}
-    strings -= set(numbers * seem_numbers)
+    strings = {x for x in columns if len(x) != 1 and {*x} <= symbols and x not in rows}
+    if channel_labels.seem_numbered(rows, columns):
+        numbers = channel_labels.long_numbers(columns)
+        for label in strings.intersection(numbers):
+            require(
+                _is_range(sorted(filter(str.isdecimal, columns), key=float)),
+                f"the column {label[:40]} could be one symbol or a string; number the outputs"
+                " 0, 1, 2, ..., or write the channel as a table",
+            )
+        strings -= {*numbers}
+    _require_known(rows, columns, strings)
     words = [x for x in dict.fromkeys(rows + columns) if len(x) > 1 and x not in strings]
-    spare = [symbol for symbol in SPARE_SYMBOLS if symbol not in symbols]
+    spare = [letter for letter in ascii_letters if letter not in symbols]
     require(len(words) <= len(spare), "a matrix has too many output symbols")
     renamed = dict(zip(words, spare, strict=False))
-    warnings = [
-        f"the column {label!r} is read as one output symbol; a deletion is a column headed"
-        ' `deleted` or ""'
-        for label in columns
-        if suggests_deletion(label) and label not in rows and (label in words or "" not in columns)
-    ]
-    warnings += [
-        f"the column {label} is read as a string of {len(label)} symbols"
-        for label in numbers[:1]
-        if label in strings
-    ]
-    if renamed:
-        pairs = ", ".join(f"{word[:40]!r} is {symbol}" for word, symbol in renamed.items())
-        warnings.append(f"each of these labels is read as one symbol: {pairs}")
+    pairs = ", ".join(f"{word[:40]!r} is {letter}" for word, letter in renamed.items())
+    notes = [f"each of these labels is read as one symbol: {pairs}"] if renamed else []
     rows, columns = ([renamed.get(x, x) for x in labels] for labels in (rows, columns))
     cells = (dict(zip(columns, row, strict=True)) for row in matrix.cells)
-    return dict(zip(rows, cells, strict=True)), warnings
+    return dict(zip(rows, cells, strict=True)), notes
