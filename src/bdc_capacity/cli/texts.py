@@ -96,14 +96,14 @@ def _code_lines(found: FiniteBounds) -> list[str]:
     code = f"the best error-correcting code of {found.length} symbols"
     if found.bits is None:
         lines = [
-            f"{code} at the error probability {found.error:g}, {_reads(found)}:",
+            f"{code} at the error probability {found.error}, {_reads(found)}:",
             f"{found.lower_bits} <= bits <= {found.upper_bits}",
             f"{found.lower} <= rate <= {found.upper} bits per input symbol",
         ]
         sampled, proved = "lower", "upper"
     else:
         lines = [
-            f"{code} that carries {found.bits:g} bits, {_reads(found)}:",
+            f"{code} that carries {str(found.bits).removesuffix('.0')} bits, {_reads(found)}:",
             f"{found.error_lower} <= error probability <= {found.error_upper}",
         ]
         sampled, proved = "upper", "lower"
@@ -117,9 +117,10 @@ def _code_lines(found: FiniteBounds) -> list[str]:
     if found.certificates["upper"] == CLOSED_FORM:
         has_memory = found.burst is not None or found.model.startswith("states")
         case = "a channel with bursts or states" if has_memory else "several reads"
-        lines.append(
-            f"the {proved} bound only counts the inputs: we have proved no other for {case}"
-        )
+        reason = f"we have proved no other for {case}"
+        if found.reads == 1 and not has_memory:
+            reason = "--minutes is too short for another"
+        lines.append(f"the {proved} bound only counts the inputs: {reason}")
     return lines
 
 
