@@ -66,7 +66,7 @@ def test_quick_certificates_of_each_kind_hold():
 @pytest.mark.slow
 def test_the_certificates_behind_one_d_are_checked(bdc, refused):
     result = bdc("verify", "--published", "0.01")
-    assert (result.status, result.out) == (0, "all hold: 2 certificates, 1 tables\n")
+    assert (result.status, result.out) == (0, "all hold: 2 certificates, 1 table\n")
     refused("give paths, or --published", "verify")
 
 

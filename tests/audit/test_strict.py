@@ -80,7 +80,7 @@ def test_a_false_or_doubtful_table_fails_with_its_cause(check, words, text):
 )
 def test_a_true_table_holds_however_it_is_set(check, text):
     result = check("mine.txt", text, "--strict")
-    assert result.out.startswith("all hold: 2 certificates, 1 tables"), result
+    assert result.out.startswith("all hold: 2 certificates, 1 table"), result
     assert ("its comments" in result.out) == ("%" in text)
 
 

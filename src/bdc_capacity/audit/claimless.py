@@ -40,6 +40,7 @@ def is_own_text(text: str) -> bool:
         fields = parse_json(text)
         keys = set(fields) if isinstance(fields, dict) else {"?"}
         known = keys <= _STAMP or (keys == _PROVENANCE and fields["kind"] == "provenance")
+        known = known or ("kind" in keys and fields["kind"] == "channel_with_states")
         return (known or keys in (*_SOURCES, _SAVED_SOURCE)) and states_no_bound(fields)
     return False
 

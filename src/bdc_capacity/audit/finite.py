@@ -1,5 +1,6 @@
 """The rows on error-correcting codes of a finite length, and how the certificates imply them."""
 
+import re
 from collections.abc import Hashable
 from decimal import Decimal
 from fractions import Fraction
@@ -21,6 +22,7 @@ from bdc_capacity.proof.finite.limits import MAX_LENGTH, MAX_READS
 from bdc_capacity.results import CODE_RATE, ERROR_PROBABILITY, FINITE_FORMAT, INFORMATION, SIDES
 
 _RATES, _ERRORS = {*SIDES, "lower_bits", "upper_bits"}, {"error_lower", "error_upper"}
+_SAMPLED = "lower", "error_upper", "information_lower"
 _ESTIMATES = "information", "standard_error"
 
 
@@ -45,6 +47,11 @@ class Setup(NamedTuple):
 
 def _setup(row: Row, claims: Ledger) -> Setup:
     """A row without the column `reads` speaks of one read."""
+    source, sampled = row.get("source", ""), set(row.get("sampled", "").replace("\\_", "_").split())
+    is_source = re.fullmatch("|uniform|markov [0-9a-f]{16}", source)
+    require(is_source, "source must be uniform, or markov and a hash")
+    require(sampled <= {*_SAMPLED}, f"sampled may name only {', '.join(_SAMPLED)}")
+    require(not row.get("risk") or 0 <= number(row, "risk") <= 1, "risk is not a probability")
     known = {x.channel for quantity in (LEDGER, INFORMATION) for x in claims.bounds(quantity)}
     any_channel.require_summary(row, channel := any_channel.channel_among(row, known))
     reads = whole(row, "reads", 1, MAX_READS) if "reads" in row else 1

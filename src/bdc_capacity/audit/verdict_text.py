@@ -5,6 +5,10 @@ from collections import Counter, defaultdict
 from bdc_capacity.results import Verification
 
 
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
 def _folder(path: str) -> str:
     return path.rpartition("/")[0]
 
@@ -21,7 +25,9 @@ def _skipped_lines(skipped: tuple[str, ...]) -> list[str]:
 
 def verdict_text(result: Verification, strict: bool = False) -> str:
     """A strict verdict has skipped only our own claimless files, which it counts."""
-    lines = [f"all hold: {result.certificates} certificates, {result.tables} tables"]
+    lines = [
+        f"all hold: {_count(result.certificates, 'certificate')}, {_count(result.tables, 'table')}"
+    ]
     unread, skipped = len(result.unread), result.skipped
     if strict:
         skipped = tuple(set(skipped) - set(result.claimless))
@@ -32,7 +38,7 @@ def verdict_text(result: Verification, strict: bool = False) -> str:
         lines[0] += f"; {unread} {'file' if unread == 1 else 'files'} with numbers not checked"
     if result.sampled:
         lines[0] += f"; {result.sampled} of the certificates sampled and not proved"
-        lines.append(f"the sampled certificates have a total risk of {result.risk:g}")
+        lines.append(f"their total risk is {result.risk:g}, for certificates made in good faith")
     if result.solved:
         cells = " ".join(f"({n},{k})" for n, k in result.solved)
         lines.append(f"solved anew and checked, as their witnesses were left out: {cells}")
