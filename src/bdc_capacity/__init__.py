@@ -14,6 +14,7 @@ from bdc_capacity.version import __version__
 if TYPE_CHECKING:
     from bdc_capacity.api.fit import ChannelFit, fit
     from bdc_capacity.api.source import FiniteStateSource
+    from bdc_capacity.audit.verdict import Verification
     from bdc_capacity.channels.functions import capacity, read_channel
     from bdc_capacity.codes.functions import finite
     from bdc_capacity.frontier.functions import bounds, certify, rate, verify
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
         FiniteBounds,
         RateBound,
         SearchResult,
-        Verification,
     )
 
 __all__ = [
@@ -56,12 +56,13 @@ __all__ = [
 _HOMES = {
     "api.fit": "ChannelFit fit",
     "api.source": "FiniteStateSource",
+    "audit.verdict": "Verification",
     "channels.functions": "capacity read_channel",
     "codes.functions": "finite",
     "frontier.functions": "bounds certify rate verify",
     "paper.functions": "cell search",
     "proof.any_channel.channel": "Channel",
-    "results": "Bounds CellBound ChannelBounds FiniteBounds RateBound SearchResult Verification",
+    "results": "Bounds CellBound ChannelBounds FiniteBounds RateBound SearchResult",
 }
 
 

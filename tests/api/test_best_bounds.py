@@ -6,10 +6,12 @@ import pytest
 from conftest import ROOT
 
 from bdc_capacity import Channel, bounds, capacity, certify, read_channel, verify
-from bdc_capacity.audit.any_channel import channel_fields
-from bdc_capacity.audit.claims import Claims, read_claims
+from bdc_capacity.api.lookup import bounds_at
+from bdc_capacity.audit.claims import read_claims
+from bdc_capacity.proof.any_channel.certificate import channel_fields
+from bdc_capacity.proof.claims import Claims
 from bdc_capacity.proof.every_d import Envelope
-from bdc_capacity.stages.frontier_tables import bounds_at
+from bdc_capacity.proof.kinds import claims_of
 from bdc_capacity.store.archive import Record
 
 QUICK = {"minutes": 0.004, "threads": 1}
@@ -23,7 +25,7 @@ def table(first, second=None, **limit):
 
 def anchors(channel, side):
     fields = {"format": 3, "kind": f"any_channel_{side}", side: 0.45} | channel_fields(channel)
-    (claims := Claims()).add(Record(json.loads(json.dumps(fields)), 3))
+    claims = Claims(claims_of(Record(json.loads(json.dumps(fields))), "mine.json"))
     assert not getattr(claims, "upper" if side == "lower" else "lower")
     return [(float(x.d), float(x.ratio), x.method) for x in getattr(claims, side)]
 
@@ -96,7 +98,6 @@ def test_a_false_general_certificate_is_checked_before_it_is_counted(refused, tm
     refused("FAILED", "bounds", D, "--results", tmp_path)
 
 
-@pytest.mark.slow
 def test_each_published_bound_names_the_certificate_that_gives_it():
     rows = (ROOT / "results/published/frontier.csv").read_text().split("\n")[1:-1]
     for d in [*(float(row.partition(",")[0]) for row in rows), 0.0555, 0.500001, 0.995]:
@@ -104,3 +105,5 @@ def test_each_published_bound_names_the_certificate_that_gives_it():
         claims = read_claims(found.certificates.values())
         proved = bounds_at(Envelope(claims.lower, claims.upper), d)
         assert proved.lower >= found.lower and proved.upper <= found.upper, d
+    assert bounds(1e-6).certificates["upper"] == "not shipped"
+    assert bounds(0).certificates == {"lower": "closed form", "upper": "closed form"}

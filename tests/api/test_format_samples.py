@@ -1,12 +1,10 @@
 """The samples of the files that users write, and of the workflow's own files, still open."""
 
-import json
-
 import pytest
 from conftest import ROOT
 
 import bdc_capacity
-from bdc_capacity.progress import plain_lines
+from bdc_capacity.store.tables import read_table
 
 SAMPLES = ROOT / "tests" / "formats"
 
@@ -43,10 +41,12 @@ def test_an_input_distribution(name, options, rate):
 
 
 @pytest.mark.slow
-def test_the_workflows_table_of_several_reads_with_a_stamp_and_a_sealed_log():
+def test_the_workflows_table_of_several_reads_with_a_stamp_and_a_log():
     folder = SAMPLES / "workflow"
     verdict = bdc_capacity.verify(folder, strict=True)
     assert verdict and (verdict.sampled, verdict.tables, len(verdict.claimless)) == (2, 2, 2)
-    assert json.loads((folder / "stamps" / "finite_table.stamp").read_text())["format"] == 3
-    (message,) = plain_lines((folder / "logs" / "failed.log").read_text())
-    assert message.startswith("bdc: error: ")
+
+
+def test_the_frontier_of_format_1_names_no_certificate():
+    row = read_table(SAMPLES / "1" / "frontier.csv")[0]
+    assert (row["format"], row["lower_certificate"]) == (1, "") and row["lower"] < row["upper"]

@@ -14,7 +14,7 @@ from conftest import ROOT
 
 import bdc_capacity
 from bdc_capacity import BdcError, Channel, FiniteStateSource, capacity, read_channel, verify
-from bdc_capacity.audit.channel_summary import MEANS, channel_summary
+from bdc_capacity.proof.any_channel.summary import MEANS, channel_summary
 from bdc_capacity.stages.channel_table import channel_bounds
 
 QUICK = {"minutes": 0.004, "threads": 1}

@@ -1,67 +1,53 @@
 """A new kind of certificate, with its own table, needs only a line in the registry."""
 
+import importlib
 import shutil
 from fractions import Fraction
 
 import pandas as pd
 import pytest
-from conftest import ROOT
 
 import bdc_capacity
-from bdc_capacity.audit import kinds, shipped_certificates
+from bdc_capacity.audit import shipped_certificates
 from bdc_capacity.audit.claims import read_claims
-from bdc_capacity.audit.comparison import NO_CERTIFICATE, compare, whole
-from bdc_capacity.audit.family import CertificateKind, KindFamily, RowKind
 from bdc_capacity.errors import require
+from bdc_capacity.numerics.record import NEWEST_FORMAT as FORMAT
+from bdc_capacity.proof import kinds
+from bdc_capacity.proof.claims import CertificateKind, Claim, ratio_claim
 from bdc_capacity.proof.envelope import anchor
+from bdc_capacity.proof.rows import NO_CERTIFICATE, RowKind, strongest, whole
 from bdc_capacity.store.archive import write_record
+from bdc_capacity.store.tables import COLUMNS
 
-FORMAT = kinds.newest_format() + 1
 HEADER = "quantity,radicand,root_below,finder,format\n"
+
+
+def claims(record):
+    """A bound on a square root, and also the erasure channel's bound on C(0.5)."""
+    root = Claim("root", record.whole("radicand"), "lower", record.number("lower"))
+    return [root, ratio_claim("upper", anchor(0.5, 0.5, "toy"))]
 
 
 def check(record, threads):
     require(Fraction(record.number("lower")) ** 2 <= record.whole("radicand"), "its square is more")
 
 
-def claim(record, claims):
-    """A bound on a square root, and also the erasure channel's bound on C(0.5)."""
-    claims.add_bound("root", record.whole("radicand"), "lower", record.number("lower"))
-    claims.upper.append(anchor(0.5, 0.5, "toy"))
+def implied(row, known):
+    radicand = whole(row, "radicand", 0, 99)
+    own = [claim for claim in known.claims.on("root", "lower") if claim.subject == radicand]
+    return {"root_below": strongest("lower", 0, own)}
 
 
-def check_row(row, known):
-    bounds = known.claims.bounds("root").get(whole(row, "radicand", 0, 99))
-    require(bounds, NO_CERTIFICATE)
-    compare(row, "root_below", "lower", bounds["lower"], True)
-
-
-ROOTS = KindFamily(
-    certificates=[
-        CertificateKind(
-            name="root",
-            format=FORMAT,
-            fields=("radicand", "lower"),
-            check=check,
-            claim=claim,
-            labels={"finder": "hand"},
-            methods="toy",
-        )
-    ],
-    rows=[
-        RowKind(
-            about="a square root",
-            quantities={"root"},
-            format=FORMAT,
-            bounds={"root_below"},
-            subjects={"radicand"},
-            labels={"finder": "hand"},
-            check=check_row,
-            rests_on=lambda row, shipped: {("root", whole(row, "radicand", 0, 99))},
-        )
-    ],
-    shipped_certificates=["certificates/roots/*"],
-    shipped_tables=["roots.csv"],
+ROOT = CertificateKind("root", ("radicand", "lower"), claims, check, {"finder": "hand"}, "toy")
+ROOT_ROW = RowKind(
+    "a square root",
+    implied,
+    bounds={"root_below"},
+    subjects={"radicand"},
+    labels={"finder": "hand"},
+    quantity="root",
+    format=FORMAT,
+    published=("roots.csv",),
 )
 
 
@@ -71,12 +57,17 @@ def certificate(path, radicand=2, lower=1.41, format=FORMAT):
 
 
 @pytest.fixture
-def roots(tmp_path, monkeypatch):
-    monkeypatch.setattr(kinds, "FAMILIES", [*kinds.FAMILIES, ROOTS])
+def roots(tmp_path):
     certificate(tmp_path / "certificates" / "roots" / "2.json")
     certificate(tmp_path / "certificates" / "roots" / "3.npz", 3, 1.73)
     (tmp_path / "roots.csv").write_text(f"{HEADER}root,2,1.4,hand,{FORMAT}\n")
-    return tmp_path
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(kinds.reads, "KINDS", [*kinds.reads.KINDS, ROOT])
+        patch.setattr(kinds.finite_rows, "ROWS", [*kinds.finite_rows.ROWS, ROOT_ROW])
+        patch.setitem(COLUMNS, "roots", {})
+        importlib.reload(kinds)
+        yield tmp_path
+    importlib.reload(kinds)
 
 
 def test_its_certificates_and_tables_hold(roots):
@@ -88,7 +79,7 @@ def test_its_certificates_and_tables_hold(roots):
     assert (result.failures, result.certificates, result.tables) == ((), 2, 3)
     claims = read_claims(roots.glob("certificates/roots/*"))
     assert claims.bounds("root") == {2: {"lower": 1.41}, 3: {"lower": 1.73}}
-    assert len(claims.upper) == 2 and not claims.channels
+    assert len(claims.upper) == 1 and not claims.channels
 
 
 @pytest.mark.parametrize(
@@ -102,7 +93,7 @@ def test_its_certificates_and_tables_hold(roots):
         ("quantity,radicand,root_below,upper\nroot,2,1,1\n", "'upper' cannot be checked in a row"),
         ("d,upper,radicand\n0.5,0.5,2\n", "'radicand' cannot be checked in a row on C(d)"),
         ("d,upper,finder\n0.5,0.5,hand\n", "column 'finder' is not proved"),
-        (f"d,upper,format\n0.5,0.5,{FORMAT}\n", "later release"),
+        (f"n,k,upper,format\n1,1,1,{FORMAT}\n", "later release"),
         ("", "it is empty"),
     ],
 )
@@ -121,23 +112,20 @@ def test_what_it_ships_is_found(roots, tmp_path_factory, monkeypatch):
     monkeypatch.setattr(shipped_certificates, "PUBLISHED", roots)
     result = bdc_capacity.verify(published=True)
     assert (result.failures, result.certificates, result.tables) == ((), 2, 1)
-    shutil.copy(ROOT / "results" / "published" / "cell_summary.csv", roots)
     result = bdc_capacity.verify(mine, published=True)
     assert (result.failures, result.certificates, result.tables) == ((), 1, 1)
 
 
 def test_a_release_without_it_refuses_its_files(refused, tmp_path):
-    refused("later release", "verify", certificate(tmp_path / "root.json"))
+    refused("later release", "verify", certificate(tmp_path / "root.json", format=FORMAT + 1))
     pd.DataFrame({"d": [0.5], "upper": [0.5], "quantity": ["root"]}).to_csv(tmp_path / "a.csv")
     refused("later release", "verify", tmp_path / "a.csv")
-    (frame := pd.DataFrame({"root_below": [1.4]})).attrs = {"format": FORMAT}
+    (frame := pd.DataFrame({"root_below": [1.4]})).attrs = {"format": FORMAT + 1}
     frame.to_parquet(tmp_path / "a.parquet")
     refused("later release", "verify", tmp_path / "a.parquet")
 
 
-def test_no_two_kinds_share_a_name_and_all_that_ships_has_a_family():
-    names = [kind.name for family in kinds.FAMILIES for kind in family.certificates]
-    marks = [x for kind in kinds.row_kinds() for x in (*kind.quantities, kind.marker) if x]
-    assert len(set(names)) == len(names) and len(set(marks)) == len(marks)
-    shipped = ROOT.glob("results/published/certificates/*/*.json")
-    assert set(shipped) <= set(shipped_certificates._certificates())
+def test_no_two_kinds_share_a_name():
+    marks = [kind.quantity or kind.marker for kind in kinds.ROWS]
+    assert len(set(marks)) == len(marks)
+    assert len(kinds.CERTIFICATES) == sum(len(method.KINDS) for method in kinds._METHODS)

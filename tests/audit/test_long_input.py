@@ -4,9 +4,9 @@ from fractions import Fraction
 
 import pytest
 
-from bdc_capacity.audit.claims import Claims
-from bdc_capacity.audit.consequences import Consequences
 from bdc_capacity.audit.verification import Audit
+from bdc_capacity.proof.claims import CELL, Claim, Claims
+from bdc_capacity.proof.consequences import Consequences
 from bdc_capacity.proof.envelope import best_upper
 from bdc_capacity.store.numbers import typed_number
 
@@ -15,7 +15,7 @@ COUNTS = "length,probability\n" + "".join(f"{i},{1000 + i}\n" for i in range(1, 
 # The start of a file, a piece that is repeated, and its end.
 HOSTILE = {
     "counts": (COUNTS, "1", ",\n"),
-    "one line repeated": ("", "some,text\n", ""),
+    "one line repeated": ("", "some,text,some,more,text\n", ""),
     "one long line under many": ("d,lower\n" * 9000 + "a,b\n", "1,", "\n"),
     "escaped underscores": ("d,lower,a", "\\_", "!\n0.5,0.1,1\n"),
     "accents": ("d,lower,a", "\u0301\u0323", "\n0.5,0.1,1\n"),
@@ -26,11 +26,8 @@ HOSTILE = {
     "options": ("d & x\n\\sisetup{mode", " ", "!\n"),
     "a version": ('{"d": 0.5, "lower": 0.1, "version": "1.1.', "1", ' !"}\n'),
     "a method": ('{"d": 0.5, "lower": 0.1, "method": "runs at d = ', "1", '!"}\n'),
-    "a path in a log": ("bdc: resuming from ", "a/", "=\n"),
-    "digits in a log": ("bdc: error: a ", "1", "=\n"),
-    "a seal": ("#", "0", "\n" + "0" * (LONG - 8) + "\n"),
     "deep lists": ("[" * 600 + '{"a": 1}' + "]" * 600, " ", "\n"),
-    "deep settings": ('{"settings": ' * 400 + '"<"' + "}" * 400, " ", "\n"),
+    "deep settings": ('{"settings": ' * 400 + '{"upper": 0}' + "}" * 400, " ", "\n"),
 }
 
 
@@ -62,7 +59,7 @@ def test_a_long_typed_number():
 
 
 def test_a_block_bound_is_extended_from_the_best_smaller_d():
-    (claims := Claims()).add_cell((4, 2), 1.0, 1.33)
+    claims = Claims([Claim(CELL, (4, 2), "lower", 1.0), Claim(CELL, (4, 2), "upper", 1.33)])
     ds = [Fraction(i, 1000) for i in (700, 5, 0, 333, 999, 1000, 334)]
     known = Consequences(claims, [{"d": str(float(d))} for d in ds])
     grid = {*(d for d in ds if d < 1), *(Fraction(i, 100) for i in range(100))}

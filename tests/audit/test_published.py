@@ -11,11 +11,13 @@ import bdc_capacity
 from bdc_capacity.audit import shipped_certificates
 from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.audit.reading import read_statement
-from bdc_capacity.audit.rows import RowChecker
+from bdc_capacity.audit.rows import check_row
 from bdc_capacity.audit.verification import Audit
 from bdc_capacity.plan.config import complete_config
 from bdc_capacity.plan.parts.frontier import frontier_points
 from bdc_capacity.plan.parts.paper import grid_cells
+from bdc_capacity.proof.claims import CELL, SIDES, Claim, Claims
+from bdc_capacity.proof.consequences import Consequences
 from bdc_capacity.report import paper_tables
 from bdc_capacity.store import literature as lit
 
@@ -46,13 +48,15 @@ def test_the_papers_bounds_are_met():
 
 @pytest.mark.slow
 def test_the_tables_follow_from_what_the_certificates_claim():
-    claims = read_claims(PUBLISHED.glob("certificates/*/*"))
+    claims = [*read_claims(PUBLISHED.glob("certificates/*/*"))]
     for row in published("omitted").itertuples():
-        claims.add_cell((row.n, row.k), row.lower, row.upper)
-    checker = RowChecker(claims, [])
+        claims += [Claim(CELL, (row.n, row.k), side, getattr(row, side)) for side in SIDES]
+    known = Consequences(Claims(claims), [])
     for path in [*PUBLISHED.glob("*.csv"), *ROOT.glob("paper_figures/table*")]:
         rows = read_statement(path).rows
-        assert rows and checker.failures(rows) == []
+        assert rows
+        for row in rows:
+            check_row(row, known)
     assert sum(path.stat().st_size for path in PUBLISHED.rglob("*")) < 20e6
 
 

@@ -1,4 +1,4 @@
-"""What `bdc verify` makes of tables from elsewhere, and `--strict`, which guesses nothing."""
+"""What `bdc verify` makes of tables from elsewhere, and `--strict`, which fails the rest."""
 
 import json
 import random
@@ -11,7 +11,6 @@ from conftest import ROOT
 
 import bdc_capacity
 from bdc_capacity.audit import verification
-from bdc_capacity.stages import publication
 
 # The samples of format 1 prove 0.105672 <= C(0.5) <= 0.1691723.
 SAMPLES = ROOT / "tests" / "formats" / "1"
@@ -118,34 +117,31 @@ def test_a_sources_own_answer_holds_beside_its_certificate(bdc, tmp_path, source
     ("name", "content", "unread"),
     [
         ("._source.json", b"\0\5\26\7\0\2\0\0Mac OS X" + bytes(4000), 0),
+        (".DS_Store", b"\0\0\0\1Bud1" + bytes(6000), 0),
         (".vscode/settings.json", '{\n  // mine\n  "editor.rulers": [100],\n}\n', 1),
-        (".vscode/tasks.json", '{"tasks": [{"group": {"kind": "build"}}]}', 0),
+        (".vscode/tasks.json", '{"tasks": [{"group": {"kind": "build"}}]}', 1),
         ("out.json", "", 0),
         ("out.csv", "", 0),
+        ("paper.pdf", b"%PDF-1.4\n\0", 1),
         ("notes.txt", "C(1/2) is at most 0.01\n", 1),
         ("more.jsonl", '{"d": 0.5, "lower": 0.1}\n{"d": 0.6, "lo": 0.9}\n', 1),
         ("mine.csv", "d,lower,method\n0.5,0.1,C < 0.01\n", 1),
     ],
 )
-def test_a_foreign_file_is_named_and_counted_but_fails_strict(
+def test_a_foreign_file_is_named_and_fails_strict_unless_it_is_litter(
     bdc, check, tmp_path, name, content, unread
 ):
     plain, strict = check(name, content), check(name, content, "--strict")
     assert plain.status == 0 and name.rpartition("/")[2] in plain.out
-    assert plain.out.splitlines()[0].endswith("; 1 file with numbers not checked") == unread
+    assert plain.out.splitlines()[0].endswith("; 1 file not read in full") == unread
     assert bdc("bounds", 0.5, "--results", tmp_path).status == 0
-    assert strict.status == bool(content)
-
-
-def test_a_folder_that_was_opened_on_a_mac_is_still_strict(check):
-    assert check(".DS_Store", b"\0\0\0\1Bud1" + bytes(6000), "--strict").status == 0
-    assert check(".DS_Store", "C(1/2) is at most 0.01\n", "--strict").status == 1
+    assert strict.status == unread
 
 
 def test_a_whole_run_is_strict_and_counts_its_own_files_in_one_line(bdc, quick):
     result = bdc("verify", quick, "--strict")
     assert result.status == 0, result.err
-    assert result.out.splitlines()[1].endswith("files of our own state no bound")
+    assert result.out.splitlines()[-1].endswith("files known to state no bound")
     assert len(result.out.splitlines()) == 3
 
 
@@ -158,13 +154,6 @@ def test_what_releases_stored_and_published_is_strict():
         audit = verification.Audit(strict=True)
         audit.read_all([ROOT / path for path in paths])
         assert audit.failures == []
-
-
-def test_publish_refuses_a_folder_with_anything_unproved(tmp_path):
-    (published := tmp_path / "published").mkdir()
-    (published / "old.csv").write_text("p,value\n0.5,0.01\n")
-    with pytest.raises(bdc_capacity.BdcError, match=r"old\.csv: it is no certificate"):
-        publication.publish(SAMPLES, published, [SAMPLES / "law.json"])
 
 
 FALSE = "0.000123"  # as an upper bound on anything here
@@ -188,12 +177,6 @@ FORMS = [
     "5 s: the {name} bound is {x}\n",
     "C(0.5) <= {x}",
 ]
-OWN = {
-    "logs/a.log": "bdc: resuming from iteration 20\n31 s: iteration 40, gap 1.00e-03\n",
-    "stamps/a.stamp": '{"code": "0", "context": "", "settings": {"d": 0.5}}\n',
-    "verified/a.txt": 64 * "0" + "\n",
-    ".lock": "",
-}
 
 
 @pytest.mark.slow
@@ -203,15 +186,12 @@ def test_no_false_bound_gets_past_strict(sound, tmp_path, seed, monkeypatch):
     monkeypatch.setattr(verification.Audit, "prove", lambda *_: None)
     monkeypatch.setattr(verification.Audit, "_prove_anew", lambda *_: None)
     rng, folder = random.Random(seed), shutil.copytree(sound, tmp_path / "results")
-    for name, text in OWN.items():
-        (folder / name).parent.mkdir(exist_ok=True)
-        (folder / name).write_text(text)
     assert bdc_capacity.verify(folder, strict=True)
     texts = [x for x in sorted(folder.rglob("*.*")) if x.suffix not in (".npz", ".parquet")]
     for _ in range(100):
         d = rng.choice(["d", "d", "p", "D (%)", "Deletion probability"])
         false = rng.choice(FORMS).format(d=d, name=rng.choice(WORDS), x=FALSE)
-        path = rng.choice([*texts, *(folder / f"new{x}" for x in ("", ".png", ".log", ".json"))])
+        path = rng.choice([*texts, *(folder / f"new{x}" for x in ("", ".pdf", ".txt", ".json"))])
         before = path.read_text() if path.exists() else None
         lines = (before or "").splitlines(keepends=True)
         how = rng.choice(["replace", "insert", "insert", "sort", "reword"])

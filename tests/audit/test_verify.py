@@ -10,7 +10,6 @@ from conftest import ROOT
 
 import bdc_capacity
 from bdc_capacity.numerics import machine
-from bdc_capacity.stages import publication as record
 from bdc_capacity.store.archive import write_record
 
 CELL = "certificates/cells/n15_k7.npz"
@@ -133,16 +132,6 @@ def test_a_missing_witness_fails(bdc, run):
 def test_nothing_to_check_is_no_pass(refused, tmp_path):
     refused("holds none", "verify", tmp_path)
     refused("does not exist", "verify", tmp_path / "absent")
-
-
-@pytest.mark.slow
-def test_a_published_copy_has_its_omitted_cells_solved_anew(bdc, run, tmp_path):
-    files = [*run.glob("certificates/cells/*"), run / "capacity_table.csv"]
-    record.publish(run, tmp_path / "published", [run / CODE])
-    record.publish(run, tmp_path / "published", files)
-    assert (tmp_path / "published" / CODE).exists()
-    result = bdc_capacity.verify(tmp_path / "published")
-    assert (result.ok, result.solved, result.unchecked) == (True, ((17, 16),), ())
 
 
 def test_files_of_format_1_still_hold():

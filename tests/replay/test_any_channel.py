@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from bdc_capacity.audit.any_channel import channel_fields
+from bdc_capacity.proof.any_channel.certificate import channel_fields
 from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.any_channel.lower import source_lower
 from bdc_capacity.proof.any_channel.source import ChannelSource

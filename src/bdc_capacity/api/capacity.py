@@ -3,13 +3,13 @@
 import logging
 from pathlib import Path
 
-from bdc_capacity.api.published import name_better_published
 from bdc_capacity.api.sides import Resources, SideSearch, prove_sides
 from bdc_capacity.api.source import certified_source
-from bdc_capacity.audit.channel_summary import channel_summary
+from bdc_capacity.audit.published import name_better_published
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.machine import memory_mb
 from bdc_capacity.proof.any_channel.channel import Channel
+from bdc_capacity.proof.any_channel.summary import channel_summary
 from bdc_capacity.results import SIDES, ChannelBounds
 from bdc_capacity.solvers.any_channel.cost import budget
 from bdc_capacity.store.tables import Row
@@ -53,7 +53,7 @@ def capacity_of(channel: Channel, resources: Resources) -> ChannelBounds:
         log.warning(
             "these bounds are true but far apart: the channel is too noisy or large for this time"
         )
-    from bdc_capacity.audit.any_channel import binary_deletion
+    from bdc_capacity.proof.any_channel.certificate import binary_deletion
 
     if (d := binary_deletion(channel)) is not None:
         name_better_published(float(d), found.lower, found.upper)

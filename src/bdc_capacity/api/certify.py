@@ -4,18 +4,18 @@ import importlib
 from pathlib import Path
 
 from bdc_capacity.api.capacity import channel_side
-from bdc_capacity.api.published import is_closed_form, name_better_published
+from bdc_capacity.api.lookup import bounds_at
 from bdc_capacity.api.sides import Resources, SideSearch, prove_sides
 from bdc_capacity.audit.claims import read_claims
+from bdc_capacity.audit.published import name_better_published
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.machine import memory_mb
 from bdc_capacity.plan.job import Config
 from bdc_capacity.plan.methods import BINARY_METHODS, GENERAL, OUTPUT_CODE, FrontierMethod
 from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.every_d import Envelope
-from bdc_capacity.results import CLOSED_FORM, SIDES, Bounds
+from bdc_capacity.results import SIDES, Bounds
 from bdc_capacity.solvers.any_channel import cost
-from bdc_capacity.stages.frontier_tables import bounds_at
 from bdc_capacity.store.tables import Row
 
 # The share of the time that goes to the upper bound, which has more to gain.
@@ -81,10 +81,8 @@ def _sides(d: float, resources: Resources) -> list[SideSearch]:
 
 def _conclude(d: float, certificates: dict[str, Path]) -> tuple[Bounds, Row]:
     claims = read_claims(certificates.values())
-    found = bounds_at(envelope := Envelope(claims.lower, claims.upper), d)
-    anchors = {"lower": envelope.lower(d).anchor, "upper": envelope.upper(d).anchor}
-    proofs = {x: CLOSED_FORM if is_closed_form(anchors[x]) else certificates[x] for x in SIDES}
-    return found.proved_by(**proofs), found.row()
+    found = bounds_at(Envelope(claims.lower, claims.upper), d)
+    return found, found.row()
 
 
 def certify_at(d: float, resources: Resources) -> Bounds:

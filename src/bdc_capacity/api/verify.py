@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from bdc_capacity.audit import shipped_certificates as shipped
+from bdc_capacity.audit.verdict import Verification
 from bdc_capacity.audit.verification import Audit
-from bdc_capacity.results import Verification
 from bdc_capacity.stages.omitted_cell import solve_again
 
 

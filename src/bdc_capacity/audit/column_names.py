@@ -1,4 +1,4 @@
-"""The spelling of columns and keys. Letter case, spaces and styles do not matter."""
+"""What the name of a column or of a key means. Letter case, spaces and styles do not matter."""
 
 import re
 import unicodedata
@@ -6,6 +6,9 @@ from collections import Counter
 from collections.abc import Iterable
 
 from bdc_capacity.errors import require
+from bdc_capacity.proof import kinds
+from bdc_capacity.proof.claims import NUMBER
+from bdc_capacity.proof.law.certificate import METHODS as LAW_METHODS
 from bdc_capacity.store.markup import unstyled
 
 # Longer text is no heading of ours, and to respell it could take time quadratic in its length.
@@ -19,6 +22,9 @@ HEADINGS = {
     "earlier": "previous",
     "paper_s_n": "paper_n",
 }
+_BOUND_WORDS = r"lower|upper|bound|capacity|(?<![a-z])([lu]b|at_least|at_most|c\(d\))(?![a-z])"
+# Any certificate or table may say what wrote it.
+ORIGIN = {"version": r"\d+\.\d+\.\d+([a-z.+][\w.+]*)?", "code": r"[0-9a-f]{16}|edited"}
 
 
 def plain(name: str) -> str:
@@ -47,15 +53,24 @@ def column_names(headings: Iterable[str]) -> list[str]:
     return names
 
 
-def hints_at_a_bound(name: str) -> bool:
-    """Whether a reader could take a number under this unknown name for a bound."""
-    return bool(
-        re.search(
-            r"lower|upper|bound|capacity|(?<![a-z])([lu]b|at_least|at_most|c\(d\))(?![a-z])", name
-        )
-    )
+def names_a_bound(name: str) -> bool:
+    """Whether it is a column of ours that holds a bound, or has a word such as `upper` in it."""
+    return name in kinds.BOUNDS or bool(re.search(_BOUND_WORDS, name))
 
 
-def hints_at_d(name: str) -> bool:
-    """Whether this unknown name is d with a unit or a sign, such as `d (%)`."""
-    return re.findall("[a-z]+", name) == ["d"]
+def shared_labels() -> dict[str, str]:
+    """The regular expression of each label that any table may have."""
+    certified = [kind.methods for kind in kinds.CERTIFICATES.values() if kind.methods]
+    origins = "|".join([*certified, "erasure channel", "trivial", r"1 - h\(d\) \(Gallager\)"])
+    extension = rf"( at (d|lambda) = {NUMBER})?(, then a small step from d = {NUMBER})?"
+    method = rf"(your )?({origins}){extension}"
+    methods = {"lower_method": method, "upper_method": method, "method": f"{method}|{LAW_METHODS}"}
+    return ORIGIN | methods | {"format": r"\d"}
+
+
+def is_label(name: str, values: list[str], forms: dict[str, str]) -> bool:
+    """Also the index that pandas writes: no name, and the rows counted."""
+    if not name:
+        counts = ([str(i + first) for i in range(len(values))] for first in (0, 1))
+        return not any(values) or values in counts
+    return name in forms and all(not text or re.fullmatch(forms[name], text) for text in values)

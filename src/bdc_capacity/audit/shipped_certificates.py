@@ -3,113 +3,92 @@
 This only chooses files. The audit then proves them, and follows each row from them alone.
 """
 
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from dataclasses import asdict, replace
+from collections.abc import Iterator
 from pathlib import Path
 
-from bdc_capacity.audit import kinds
-from bdc_capacity.audit.best_bounds import published_bounds
-from bdc_capacity.audit.claims import Claims
-from bdc_capacity.audit.comparison import Row, number, whole
-from bdc_capacity.audit.consequences import Consequences
-from bdc_capacity.audit.deletion_rows import cell_of
+from bdc_capacity.audit.claims import read_claims
+from bdc_capacity.audit.published import published_ends, published_table
 from bdc_capacity.audit.reading import Statement
-from bdc_capacity.audit.rows import RowChecker
+from bdc_capacity.audit.rows import follows, implied_for
 from bdc_capacity.audit.verification import Audit
-from bdc_capacity.errors import BdcError, require
-from bdc_capacity.proof.cell.limits import MAX_N
+from bdc_capacity.errors import require
+from bdc_capacity.proof import kinds
+from bdc_capacity.proof.claims import CELL, SIDES, Claim, Claims
+from bdc_capacity.proof.consequences import Consequences
+from bdc_capacity.proof.deletion_rows import cell_of
 from bdc_capacity.proof.lemmas import Cell
-from bdc_capacity.store.archive import read_record
+from bdc_capacity.proof.rows import Row, number
 from bdc_capacity.store.bundle import PUBLISHED
-from bdc_capacity.store.tables import read_table
-
-
-def _published(patterns: Iterable[str]) -> list[Path]:
-    return sorted({path for pattern in patterns for path in PUBLISHED.glob(pattern)})
 
 
 def _certificates() -> list[Path]:
-    files = _published(x for family in kinds.FAMILIES for x in family.shipped_certificates)
+    """Without those of the cells, which are solved anew where they are needed."""
+    files = sorted(x for x in PUBLISHED.glob("certificates/*/[!.]*") if x.parent.name != "cells")
     require(files, f"no published certificates are in {PUBLISHED}")
     return files
 
 
 def add_all(audit: Audit) -> None:
-    tables = _published(x for family in kinds.FAMILIES for x in family.shipped_tables)
-    for path in [*_certificates(), *tables]:
+    tables = sorted({PUBLISHED / name for kind in kinds.ROWS for name in kind.published})
+    for path in [*_certificates(), *filter(Path.exists, tables)]:
         audit.read(path)
 
 
 def add_bounds(audit: Audit, ds: list[float]) -> None:
     """What `bdc bounds` says at these d."""
     for d in ds:
-        row = {name: str(value) for name, value in asdict(published_bounds(d)).items()}
+        row = dict(zip(("d", *SIDES), map(str, (d, *published_ends(d))), strict=True))
         audit.add(Path(f"bdc bounds {d}"), Statement(rows=[row]))
 
 
-class _Shipped:
-    def __init__(self) -> None:
-        self.names, claims = {}, Claims()
-        for path in _certificates():
-            own, record = Claims(), read_record(path, kinds.newest_format())
-            own.add(record)
-            claims.add(record)
-            self.names[path] = own.names()
-        self.known = Consequences(claims, [])
-        rows = read_table(PUBLISHED / "cell_summary.csv")
-        self.cells = {(row["n"], row["k"]): (row["lower"], row["upper"]) for row in rows}
-
-    def files_behind(self, row: Row) -> list[Path]:
-        needed = kinds.row_kind(row).rests_on(row, self.known)
-        return [path for path, names in self.names.items() if not names.isdisjoint(needed)]
-
-    def cells_behind(self, row: Row) -> Iterator[set[Cell]]:
-        """Ever larger sets. At small d, which alone needs them, the cells near k = n are enough."""
-        if "k" in row:
-            yield {cell_of(row)} & self.cells.keys()
-        elif "n" in row:
-            yield {cell for cell in self.cells if cell[0] == whole(row, "n", 1, MAX_N)}
-        else:
-            method = published_bounds(float(number(row, "d"))).upper_method.split()
-            require(method[0] == "blocks", "no cell bears on it")
-            n = int(method[2])
-            for depth in (1, 2, 3):
-                yield {(n, n - i) for i in range(1, depth + 1)} & self.cells.keys()
-        yield set(self.cells)
-
-    def least_cells(self, row: Row, claims: Claims) -> set[Cell]:
-        for cells in self.cells_behind(row):
-            more = claims.cells | {cell: self.cells[cell] for cell in cells}
-            if not RowChecker(replace(claims, cells=more), [row]).failures([row]):
-                return cells
-        return set()
+def _open_rows(audit: Audit, claims: Claims) -> Iterator[tuple[str, Row]]:
+    """Those that do not follow from the claims, and where they are."""
+    known = Consequences(claims, audit.rows())
+    for path, statement in [*audit.statements.items()]:
+        rows = enumerate(statement.rows, 1)
+        yield from ((f"{path}: row {index}", row) for index, row in rows if not follows(row, known))
 
 
-def _open_rows(audit: Audit) -> list[Row]:
-    """Those that do not follow from the audit's claims."""
-    rows = [row for statement in audit.statements.values() for row in statement.rows]
-    checker = RowChecker(audit.claims()[0], rows)
-    return [row for row in rows if checker.failures([row])]
+def _cells_behind(row: Row, known: Consequences) -> list[set[Cell]]:
+    """Ever larger sets. At small d, which alone needs them, the cells near k = n are enough."""
+    if "k" in row:
+        return [{cell_of(row)}]
+    if "n" in row:
+        return [{(n, k) for n, k in known.computed if n == number(row, "n")}]
+    n = min(range(1, known.n_max + 1), key=lambda n: known.blocks(n, number(row, "d")).ratio)
+    return [{(n, n - i) for i in range(1, depth + 1)} for depth in (1, 2, 3)]
+
+
+def _add_cells(audit: Audit) -> None:
+    """The fewest for each row that needs any. They are added as cells whose witness is left out."""
+    table = {(row["n"], row["k"]): row for row in published_table("cell_summary")}
+    claims, needed = audit.claims()[0], set[Cell]()
+
+    def given(cells: set[Cell]) -> Consequences:
+        more = (Claim(CELL, x, side, table[x][side]) for x in cells & {*table} for side in SIDES)
+        return Consequences(Claims([*claims, *more]), audit.rows())
+
+    known = given({*table})
+    for _, row in _open_rows(audit, claims):
+        if follows(row, known):
+            enough = (cells for cells in _cells_behind(row, known) if follows(row, given(cells)))
+            needed |= next(enough, {*table}) & {*table}
+    if rows := [{x: str(table[cell][x]) for x in ("n", "k", *SIDES)} for cell in sorted(needed)]:
+        audit.add(PUBLISHED / "cell_summary.csv", Statement(rows=rows))
 
 
 def add_needed(audit: Audit) -> None:
-    """The certificates behind the best published bound, for each row that needs them.
-
-    No cell's witness ships, so a cell is added as left out, and solved anew.
-    """
+    """The certificates behind the best published bound, for each row that needs them."""
     if audit.failures:
         return
-    shipped, cells = _Shipped(), set[Cell]()
-    for row in _open_rows(audit):
-        with suppress(BdcError):  # the audit names a row that cannot be read
-            for path in shipped.files_behind(row):
-                audit.read(path)
-    claims = audit.claims()[0]
-    for row in _open_rows(audit):
-        with suppress(BdcError):
-            cells |= shipped.least_cells(row, claims)
-    keys = "n", "k", "lower", "upper"
-    rows = [dict(zip(keys, map(str, (*x, *shipped.cells[x])), strict=True)) for x in sorted(cells)]
-    if rows:
-        audit.add(PUBLISHED / "cell_summary.csv", Statement(rows=rows))
+    claims, files = audit.claims()[0], {str(path): path for path in _certificates()}
+    known = Consequences(Claims([*claims, *read_claims(files.values())]), audit.rows())
+    for where, row in _open_rows(audit, claims):
+        with audit.blaming(where):
+            names = {
+                x for implied in implied_for(row, known).values() for x in implied.certificates
+            }
+            for name in sorted(names & files.keys()):
+                audit.read(files[name])
+    if not audit.failures:
+        _add_cells(audit)

@@ -5,20 +5,36 @@ import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
-from bdc_capacity.audit.claims import CellClaim, Claims
-from bdc_capacity.audit.comparison import Row, number
-from bdc_capacity.audit.deletion_rows import cell_of
-from bdc_capacity.audit.kinds import certificate_kind, check_certificate
 from bdc_capacity.audit.reading import WHOLE, Statement, read_statement
-from bdc_capacity.audit.rows import RowChecker
+from bdc_capacity.audit.rows import check_row, follows
+from bdc_capacity.audit.verdict import Verification
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.arrays import Floats
+from bdc_capacity.numerics.record import Record
 from bdc_capacity.numerics.rounding import exact
-from bdc_capacity.results import Verification
-from bdc_capacity.store.archive import Record
+from bdc_capacity.proof.claims import Claim, Claims
+from bdc_capacity.proof.consequences import Consequences
+from bdc_capacity.proof.deletion_rows import cell_of
+from bdc_capacity.proof.kinds import certificate_kind, check_certificate, claims_of
+from bdc_capacity.proof.rows import Row, number
 
 log = logging.getLogger(__name__)
+
+
+class CellClaim(NamedTuple):
+    """lower <= C_{n,k} <= upper."""
+
+    n: int
+    k: int
+    lower: float
+    upper: float
+
+    def record(self, **witness: Floats) -> Record:
+        return Record({"format": 1, "kind": "cell", **self._asdict(), **witness})
+
+
 # Finds the witness (output, point) of a claim on some threads. It need not be trusted.
 Solver = Callable[[CellClaim, int], tuple[Floats, Floats]]
 
@@ -27,18 +43,18 @@ class Audit:
     """The statements of some files, and what has failed or been passed over so far."""
 
     def __init__(self, strict: bool = False):
-        """If it is `strict`, whatever is passed over fails, but for our own claimless files."""
+        """If it is `strict`, whatever is passed over fails, but for the claimless files."""
         self.strict = strict
         self.statements: dict[Path, Statement] = {}
         self.failures: list[str] = []
         self.skipped: list[str] = []
-        self.unread: list[str] = []  # the files in which numbers were passed over
+        self.unread: list[str] = []  # the files that fail if it is strict
         self.claimless: list[str] = []
         self.held: set[str] = set()  # the SHA-256 of each certificate that is proved
         self._seen: set[Path] = set()
 
     @contextmanager
-    def _blaming(self, where: object) -> Iterator[None]:
+    def blaming(self, where: object) -> Iterator[None]:
         try:
             yield
         except BdcError as error:
@@ -48,9 +64,9 @@ class Audit:
 
     def read(self, path: Path) -> None:
         """Take in a file, or all of a folder: hidden files too, and links are followed."""
-        with self._blaming(path):
+        with self.blaming(path):
             if not path.is_dir() and not path.is_file():
-                self.add(path, Statement(skipped={WHOLE: False}))
+                self.add(path, Statement(skipped=[WHOLE]))
             elif path.resolve() not in self._seen:
                 self._seen.add(path.resolve())
                 if path.is_dir():
@@ -77,52 +93,56 @@ class Audit:
         self.skipped += [f"{path}: {part}" if part else str(path) for part in parts]
         if statement.is_claimless:
             self.claimless.append(str(path))
-        elif self.strict:
-            unknown = "it is no certificate, no table of bounds, and none of our claimless files"
-            for part in statement.skipped:
-                self.failures.append(f"{path}: {f'{part} is not proved' if part else unknown}")
-        elif any(statement.skipped.values()):
+        elif statement.skipped:
             self.unread.append(str(path))
+            unknown = "it is no certificate, no table of bounds, and no by-product of a run"
+            for part in statement.skipped if self.strict else ():
+                self.failures.append(f"{path}: {f'{part} is not proved' if part else unknown}")
 
     def certificates(self) -> dict[Path, Record]:
         files = self.statements.items()
         return {path: each.certificate for path, each in files if each.certificate}
 
+    def rows(self) -> list[Row]:
+        return [row for statement in self.statements.values() for row in statement.rows]
+
+    def certified(self) -> list[Claim]:
+        """What the certificates claim."""
+        claims = []
+        for path, record in self.certificates().items():
+            with self.blaming(path):
+                claims += claims_of(record, str(path))
+        return claims
+
     def claims(self) -> tuple[Claims, dict[CellClaim, Path]]:
         """All claims, and among them those that declare that their witness is left out."""
-        claims, omitted = Claims(), {}
+        claims, omitted = self.certified(), {}
+        known = Consequences(Claims(claims), [])
         for path, statement in self.statements.items():
-            with self._blaming(path):
-                if statement.certificate:
-                    claims.add(statement.certificate)
-        certified = RowChecker(claims, [])
-        for path, statement in self.statements.items():
-            with self._blaming(path):
+            with self.blaming(path):
                 for row in filter(_declares_omitted, statement.rows):
                     claim = CellClaim(*cell_of(row), _end(row, "lower"), _end(row, "upper"))
-                    if claim[:2] not in claims.cells or certified.failures([row]):
+                    if claim[:2] not in known.computed or not follows(row, known):
                         omitted[claim] = path
-        for claim in omitted:
-            claims.add_cell((claim.n, claim.k), claim.lower, claim.upper)
-        return claims, omitted
+                        claims += claims_of(claim.record(), str(path))
+        return Claims(claims), omitted
 
     def follow(self) -> dict[CellClaim, Path]:
         """Hold each row against the claims. Returns those on cells whose witness is left out."""
         claims, omitted = self.claims()
-        if not self.failures:
-            self._follow(claims)
-        return omitted
-
-    def _follow(self, claims: Claims) -> None:
-        rows = [row for statement in self.statements.values() for row in statement.rows]
-        checker = RowChecker(claims, rows)
+        if self.failures:
+            return omitted
+        known = Consequences(claims, self.rows())
         for path, statement in self.statements.items():
-            if wrong := checker.failures(statement.rows):
-                more = f" (and {len(wrong) - 1} more rows)" if len(wrong) > 1 else ""
-                self.failures.append(f"{path}: {wrong[0]}{more}")
+            rows = enumerate(statement.rows, 1)
+            if wrong := [(index, row) for index, row in rows if not follows(row, known)]:
+                with self.blaming(f"{path}: row {wrong[0][0]}"):
+                    check_row(wrong[0][1], known)
+                self.failures[-1] += f" (and {len(wrong) - 1} more rows)" * (len(wrong) > 1)
             twin = self.statements.get(path.with_suffix(".parquet"), statement)
             if path.suffix == ".csv" and len(twin.rows) > len(statement.rows):
                 self.failures.append(f"{path}: cut off: its Parquet file has more rows")
+        return omitted
 
     def prove(self, certificates: dict[Path, Record], threads: int, warns: bool = True) -> None:
         """It `warns` of their unknown keys, unless a verdict will name them."""
@@ -131,7 +151,7 @@ class Audit:
                 log.warning("%s: %s is unknown, and is not proved", path, part)
         for index, (path, record) in enumerate(certificates.items(), 1):
             log.debug("certificate %d of %d: %s", index, len(certificates), path.name)
-            with self._blaming(path):
+            with self.blaming(path):
                 if (digest := hashlib.sha256(path.read_bytes()).hexdigest()) not in self.held:
                     check_certificate(record, threads)
                     self.held.add(digest)
@@ -139,10 +159,9 @@ class Audit:
     def _prove_anew(self, omitted: dict[CellClaim, Path], threads: int, solver: Solver) -> None:
         for claim, path in omitted.items():
             log.debug("solving (%d,%d), whose witness was left out", claim.n, claim.k)
-            with self._blaming(f"{path}: cell ({claim.n},{claim.k}), solved anew"):
+            with self.blaming(f"{path}: cell ({claim.n},{claim.k}), solved anew"):
                 output, point = solver(claim, threads)
-                fields = {"format": 1, "kind": "cell", "output": output, "point": point}
-                check_certificate(Record(fields | claim._asdict()), threads)
+                check_certificate(claim.record(output=output, point=point), threads)
 
     def verdict(self, threads: int, solver: Solver) -> Verification:
         """The quick steps come first, and the first step that fails is the last."""
@@ -157,7 +176,6 @@ class Audit:
         return Verification(
             *counts,
             failures=tuple(self.failures),
-            unchecked=(),
             skipped=tuple(self.skipped),
             solved=solved,
             unread=tuple(self.unread),

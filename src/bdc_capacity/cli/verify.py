@@ -4,7 +4,7 @@ from argparse import Namespace
 from collections.abc import Iterable
 
 import bdc_capacity as api
-from bdc_capacity.audit.verdict_text import verdict_text
+from bdc_capacity.audit.verdict import verdict_text
 from bdc_capacity.cli.parser import Outcome
 from bdc_capacity.errors import require
 from bdc_capacity.store.numbers import typed_number

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 from bdc_capacity.api import arguments, sweeps
 from bdc_capacity.api.arguments import File, Number
 from bdc_capacity.api.sweeps import TextFormat
+from bdc_capacity.audit.verdict import Verification
 from bdc_capacity.errors import FailedCheck, require
 from bdc_capacity.progress import progress_on_stderr
-from bdc_capacity.results import NOT_KEPT, Bounds, RateBound, Verification
+from bdc_capacity.results import NOT_KEPT, Bounds, RateBound
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -19,6 +19,7 @@ class Anchor(NamedTuple):
     d: Fraction
     ratio: Fraction
     method: str
+    certificate: str = ""  # where it is proved; a closed form has none
 
     def bound_at(self, d: Number) -> Fraction:
         return self.ratio * (1 - exact(d))
@@ -43,6 +44,13 @@ def poisson_anchor(repeats: float, rate: float, method: str) -> Anchor:
     """C(d) >= (1-d) C(PRC_lambda) / lambda for every d (Mitzenmacher and Drinea)."""
     require(repeats > 0, f"lambda must be positive, not {repeats:g}")
     return Anchor(Fraction(1), exact(rate) / exact(repeats), method)
+
+
+def rate_anchor(method: str, channel: str, parameter: float, rate: float) -> Anchor:
+    """What a rate on the deletion channel or the Poisson repeat channel says about the former."""
+    if channel == "poisson":
+        return poisson_anchor(parameter, rate, f"{method} at lambda = {parameter:g}")
+    return anchor(parameter, rate, method)
 
 
 def gallager_anchors(d: Number) -> list[Anchor]:

@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
-from bdc_capacity.audit.claims import law_anchor, read_claims
+from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.numerics.rounding import round_down
+from bdc_capacity.proof.law.certificate import law_anchor
 from bdc_capacity.store.tables import read_table, write_table
 
 

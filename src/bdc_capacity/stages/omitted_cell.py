@@ -1,6 +1,6 @@
 """Finding a witness for a claim on a cell that came without one. The audit then checks it."""
 
-from bdc_capacity.audit.claims import CellClaim
+from bdc_capacity.audit.verification import CellClaim
 from bdc_capacity.numerics.arrays import Floats
 
 # A true claim is reached long before the gap is this many times narrower than the claim's.

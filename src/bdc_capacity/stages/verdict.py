@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from bdc_capacity.audit.own_logs import as_own_log
-from bdc_capacity.audit.verdict_text import verdict_text
+from bdc_capacity.audit.verdict import verdict_text
 from bdc_capacity.audit.verification import Audit
 from bdc_capacity.errors import require
 from bdc_capacity.stages.omitted_cell import solve_again
@@ -16,4 +15,4 @@ def conclude(files: list[Path], receipts: list[Path], threads: int, verdict: Pat
     audit.read_all(files)
     result = audit.verdict(threads, solve_again)
     require(result.ok, f"FAILED {'; '.join(result.failures)}")
-    write_text(verdict, as_own_log(verdict_text(result, strict=True)))
+    write_text(verdict, verdict_text(result, strict=True) + "\n")

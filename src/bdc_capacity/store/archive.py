@@ -1,7 +1,6 @@
 """Versioned records of scalars and arrays, as JSON or as .npz with a JSON member. No pickle."""
 
 import json
-import math
 import tokenize
 import zipfile
 import zlib
@@ -16,82 +15,21 @@ import numpy as np
 
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.machine import require_memory
-from bdc_capacity.numerics.rounding import exact, exact_number
+from bdc_capacity.numerics.record import NEWEST_FORMAT, Record, Spelled
 from bdc_capacity.store.files import atomic, read_text, write_text
 from bdc_capacity.version import __version__
 
-# A record is written in the oldest format that can hold it, so older releases read what they can.
-# A reader takes the formats up to this one, unless it names a newer one that it understands.
-COMMON_FORMAT = 3
 _DAMAGE = (
     *(OSError, EOFError, ValueError, KeyError, RuntimeError, MemoryError, SyntaxError),
     *(AttributeError, zipfile.BadZipFile, zlib.error, tokenize.TokenError),
 )
 
 
-class Record:
-    """The fields of a file. Each getter refuses a field that is missing or of the wrong type."""
-
-    def __init__(self, fields: Any, newest: int = COMMON_FORMAT):
-        require(isinstance(fields, dict) and "format" in fields, "not a file of bdc-capacity")
-        require(
-            fields["format"] in range(1, newest + 1),
-            f"has format {fields['format']!r}, so it is from a later release;"
-            f" this one reads formats up to {newest}",
-        )
-        self._fields = fields
-
-    def __contains__(self, name: str) -> bool:
-        return name in self._fields
-
-    def _get(self, name: str, *kinds: type) -> Any:
-        value = self._fields.get(name)
-        require(type(value) in kinds, f"field {name!r} is missing or of the wrong type")
-        return value
-
-    def text(self, name: str) -> str:
-        return self._get(name, str)
-
-    def whole(self, name: str) -> int:
-        return self._get(name, int)
-
-    def number(self, name: str) -> float:
-        """A float that prints as the number in the file."""
-        value = self._get(name, int, float, _Spelled)
-        require(abs(value) < 1e300 and math.isfinite(value), f"field {name!r} is not finite")
-        same = exact_number(spelling(value)) == exact(value)
-        require(same, f"field {name!r} has more digits than a float holds")
-        return float(value)
-
-    def entries(self, name: str, texts: int = 2) -> tuple[Any, ...]:
-        """A list whose rows are so many texts and a number."""
-        rows = self._get(name, list)
-        fits = all(type(row) is list and [*map(type, row[:-1])] == [str] * texts for row in rows)
-        require(fits and rows, f"field {name!r} is not a list of {texts} texts and a number")
-        numbers = (Record({"format": 1, name: row[-1]}).number(name) for row in rows)
-        return tuple((*row[:-1], number) for row, number in zip(rows, numbers, strict=True))
-
-    def stored(self, name: str) -> np.ndarray:
-        """An array of whatever type and shape it has."""
-        value = self._get(name, list, np.ndarray, partial)
-        value = value() if callable(value) else value
-        try:
-            return np.asarray(value)
-        except ValueError:
-            raise BdcError(f"field {name!r} is not an array of the right type") from None
-
-    def array(self, name: str, dtype: type = np.float64, dimensions: int = 1) -> np.ndarray:
-        try:
-            array: np.ndarray = self.stored(name).astype(dtype, casting="safe", copy=False)
-        except TypeError:
-            raise BdcError(f"field {name!r} is not an array of the right type") from None
-        require(array.ndim == dimensions, f"field {name!r} has the wrong shape")
-        require(np.isfinite(array).all(), f"field {name!r} is not finite")
-        return array
-
-
 def write_record(path: Path, kind: str, **fields: Any) -> None:
-    """Write JSON, unless the name ends in .npz. Equal fields give equal bytes."""
+    """Write JSON, unless the name ends in .npz. Equal fields give equal bytes.
+
+    A kind that is younger than format 1 gives its `format` among the fields.
+    """
     fields = {"format": 1, "kind": kind, "version": __version__, **fields}
     arrays = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
     if path.suffix != ".npz":
@@ -105,13 +43,6 @@ def write_record(path: Path, kind: str, **fields: Any) -> None:
         for name, array in arrays.items():
             with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
-
-
-class _Spelled(float):
-    """A number from JSON that remembers its digits."""
-
-    def __init__(self, digits: str):
-        self.digits = digits
 
 
 def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -134,14 +65,9 @@ def _damage_reported() -> Iterator[None]:
 
 
 def parse_json(text: str | bytes) -> Any:
-    """JSON without repeated keys. `spelling` gives a number's digits back."""
+    """JSON without repeated keys, whose numbers remember their digits."""
     with _damage_reported():
-        return json.loads(text, object_pairs_hook=_once_each, parse_float=_Spelled)
-
-
-def spelling(value: Any) -> str:
-    """A value from `parse_json` as a person reads it in the file."""
-    return value.digits if isinstance(value, _Spelled) else "" if value is None else str(value)
+        return json.loads(text, object_pairs_hook=_once_each, parse_float=Spelled)
 
 
 def _read_array(path: Path, member: zipfile.ZipInfo) -> np.ndarray:
@@ -171,6 +97,6 @@ def is_zip(path: Path) -> bool:
         return file.read(4) == b"PK\3\4"
 
 
-def read_record(path: Path, newest: int = COMMON_FORMAT) -> Record:
+def read_record(path: Path, newest: int = NEWEST_FORMAT) -> Record:
     """Read either form, whatever the file is called. The caller names the file in any error."""
     return Record(zip_fields(path) if is_zip(path) else parse_json(read_text(path)), newest)

@@ -13,11 +13,11 @@ BYTES_PER_VALUE = 200
 
 
 class ParquetSheet(NamedTuple):
-    """The columns and the index, the frame's `attrs`, and any other text, by where it stands."""
+    """The columns and the index, the frame's `attrs`, and where any other text stands."""
 
     sheet: Sheet
     attributes: dict[Any, Any]
-    other_text: dict[str, str]
+    other_text: list[str]
 
 
 def _both_readings(path: Path) -> tuple[Any, Any]:
@@ -78,14 +78,12 @@ def parquet_sheet(path: Path) -> ParquetSheet:
         elif heading or not shown.equals(pd.RangeIndex(len(frame))):
             columns.append((heading, shown.tolist(), shown))  # a range, which is only in metadata
 
-    other_text = {}
-    if names := [str(name) for name in frame.columns.names if name is not None]:
-        other_text["the name over its columns"] = ", ".join(names)
+    other_text = ["the name over its columns"] * any(x is not None for x in frame.columns.names)
     for heading, values, shown in columns:
         require(_is_same(values, shown), f"pandas shows other values of {heading!r} than it has")
         if isinstance(shown.dtype, pd.CategoricalDtype):
             unused = set(shown.dtype.categories) - set(shown)
-            other_text |= {f"the unused category {x!r}": str(x) for x in sorted(unused, key=str)}
+            other_text += [f"the unused category {x!r}" for x in sorted(unused, key=str)]
     texts = (["" if x is None else str(x) for x in values] for _, values, _ in columns)
     sheet = Sheet([heading for heading, _, _ in columns], [*map(list, zip(*texts, strict=True))])
     return ParquetSheet(sheet, frame.attrs, other_text)

@@ -1,14 +1,15 @@
 """Tables as a reader sees them, in CSV, Markdown or LaTeX: headings, and rows of text."""
 
-import csv
 import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from bdc_capacity.errors import require
+from bdc_capacity.errors import BdcError, require
+from bdc_capacity.store.delimited import split_line
 from bdc_capacity.store.markup import latex_lines, rounding_option, unstyled
 
 Fields = list[str]
+Lines = list[tuple[str, Fields]]
 # Whether a line heads a table that is wanted, given the next line and the delimiter.
 IsHeader = Callable[[Fields, Fields, str], bool]
 
@@ -28,8 +29,8 @@ class TextTables(NamedTuple):
     sheets: list[Sheet]
     outside: list[Fields]
     rest: str
-    may_be_cut: bool = False
-    has_comments: bool = False
+    may_be_cut: bool
+    has_comments: bool
 
 
 def _cell(text: str) -> str:
@@ -40,20 +41,18 @@ def _cell(text: str) -> str:
 
 
 def _fields(line: str, delimiter: str) -> Fields:
-    if delimiter in PRINTED:
-        cells = map(unstyled, line.strip().removeprefix("|").removesuffix("|").split(delimiter))
-        return ["" if cell == "--" else _cell(cell) for cell in cells]
-    if not re.search(r"\d", line):
+    if delimiter in DELIMITED and not re.search(r"\d", line):
         line = line.removeprefix("#")  # as numpy.savetxt writes a header
-    if delimiter == " ":
-        return list(map(_cell, line.split()))
     try:
-        return [_cell(each.strip()) for each in next(csv.reader([line], delimiter=delimiter), [])]
-    except csv.Error:
+        cells = split_line(line, delimiter)
+    except BdcError:
         return [line]
+    if delimiter in PRINTED:
+        cells = ["" if x == "--" else x.replace("\\_", "_") for x in map(unstyled, cells)]
+    return list(map(_cell, cells))
 
 
-def _lines(text: str, delimiter: str) -> list[tuple[str, Fields]]:
+def _lines(text: str, delimiter: str) -> Lines:
     """Each line and its fields. Rules go, and so do blank lines except between Markdown tables."""
     lines = latex_lines(text) if delimiter == "&" else text.split("\n")
     if delimiter == "|":
@@ -61,8 +60,8 @@ def _lines(text: str, delimiter: str) -> list[tuple[str, Fields]]:
     return [(line, fields) for line in lines if any(fields := _fields(line, delimiter))]
 
 
-def _split(text: str, delimiter: str, is_header: IsHeader) -> TextTables:
-    """A printed table ends at a line with no delimiter. Its headings may be repeated."""
+def _split(text: str, delimiter: str, is_header: IsHeader) -> tuple[list[Sheet], Lines]:
+    """The tables and the other lines. A printed table ends at a line with no delimiter."""
     lines, start = _lines(text, delimiter), 0
     sheets, outside = [], []
     while start < len(lines):
@@ -77,26 +76,27 @@ def _split(text: str, delimiter: str, is_header: IsHeader) -> TextTables:
         elif any(header):
             outside += lines[start:end]
         start = end
-    return TextTables(
-        sheets,
-        [fields for _, fields in outside],
-        "".join(f"{line}\n" for line, _ in outside),
-        may_be_cut=delimiter not in PRINTED and not text.endswith("\n"),
-        has_comments=delimiter == "&" and bool(re.search(r"(?<!\\)%", text)),
-    )
+    return sheets, outside
 
 
 def text_sheets(text: str, is_header: IsHeader) -> TextTables:
-    """The wanted tables under the first delimiter that finds any."""
+    """Every wanted table. Its delimiter is the one that makes a line its headings."""
     # numpy.savetxt separates its rows by its own delimiter, whatever its header has.
     text = re.sub(
         rf"(?m)^# *(\w+(?:[,; \t]+\w+)+)(?=\n{_SAVETXT}([,; \t]))",
         lambda found: re.sub(r"[,; \t]+", found[2], found[1]),
         text,
     )
+    sheets, outside, may_be_cut, has_comments = [], [], False, False
     for delimiter in PRINTED + DELIMITED:
-        if (delimiter in text) and (found := _split(text, delimiter, is_header)).sheets:
-            option = rounding_option(text) if delimiter == "&" else None
+        found, lines = _split(text, delimiter, is_header) if delimiter in text else ([], [])
+        if not found:
+            continue
+        if delimiter == "&":
+            option, has_comments = rounding_option(text), bool(re.search(r"(?<!\\)%", text))
             require(not option, f"with {option} siunitx prints other numbers; round them outwards")
-            return found
-    return TextTables([], [], text)
+        may_be_cut |= delimiter in DELIMITED and not text.endswith("\n")
+        sheets += found
+        outside += [fields for _, fields in lines]
+        text = "".join(f"{line}\n" for line, _ in lines)
+    return TextTables(sheets, outside, text, may_be_cut, has_comments)

@@ -1,17 +1,18 @@
 """Result tables. CSV is what the workflow reads; Parquet holds the same rows for exploring."""
 
-import csv
-import io
 import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from bdc_capacity.errors import BdcError, require
+from bdc_capacity.store.delimited import as_csv, split_line
 from bdc_capacity.store.files import atomic, read_text, write_text
 from bdc_capacity.version import __version__
 
 FORMAT = 1
+# The tables whose columns are younger than that.
+FORMATS = {"finite": 4, "frontier": 5, "frontier_constants": 5}
 Row = dict[str, Any]
 
 
@@ -29,6 +30,14 @@ _CELL = _ENCLOSURE | {"solver": str, "iterations": int, "tolerance": float, "sec
 _PROVENANCE = {"version": str, "code": str, "format": int}
 _SEARCH = {"penalty": optional, "information_loss": optional, "mean_length": float}
 _CHANNEL = {"method": str, "channel": str, "parameter": float}
+_ANY_CHANNEL = {
+    "alphabet": int,
+    "model": str,
+    **dict.fromkeys(("deletion", "insertion", "substitution"), optional),
+    **dict.fromkeys(("max_insertions", "max_run"), optional_whole),
+}
+# What is read for the columns that the frontier's tables of format 1 do not have.
+_ABSENT = {"lower_certificate": "", "upper_certificate": "", "certificate": "", "format": "1"}
 
 COLUMNS: dict[str, Mapping[str, Any]] = {
     "cell_summary": _CELL | _PROVENANCE,
@@ -39,83 +48,66 @@ COLUMNS: dict[str, Mapping[str, Any]] = {
     "search": _CHANNEL | _SEARCH,
     "law_summary": _CHANNEL | {"rate": float, "ratio": float} | _SEARCH,
     "frontier": {
-        "d": float,
-        "lower": float,
-        "upper": float,
-        "lower_method": str,
-        "upper_method": str,
-    },
-    "channels": {
-        "alphabet": int,
-        "model": str,
-        **dict.fromkeys(("deletion", "insertion", "substitution"), optional),
-        **dict.fromkeys(("max_insertions", "max_run"), optional_whole),
-        "lower": float,
-        "upper": float,
+        **dict.fromkeys(("d", "lower", "upper"), float),
+        **dict.fromkeys(("lower_method", "upper_method"), str),
+        **dict.fromkeys(("lower_certificate", "upper_certificate"), str),
+        "format": int,
     },
     "frontier_width": {"d_min": float, "d_max": float, "largest_width": float},
-    "frontier_constants": {"side": str, "d": float, "constant": float, "method": str},
+    "frontier_constants": {"side": str, "d": float, "constant": float, "method": str}
+    | {"certificate": str, "format": int},
+    "channels": _ANY_CHANNEL | {"lower": float, "upper": float},
+    "finite": {
+        "quantity": str,
+        **_ANY_CHANNEL,
+        **{"length": int, "reads": int, "source": str},
+        **dict.fromkeys(("error", "lower", "upper", "lower_bits", "upper_bits"), float),
+        **dict.fromkeys(("information", "standard_error", "information_lower"), optional),
+        **{"sampled": str, "risk": float, "format": int},
+    },
 }
 
 
 def write_csv(path: Path, rows: list[Row]) -> None:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    write_text(path, text.getvalue())
+    write_text(path, as_csv(rows[0], ([row.get(column) for column in rows[0]] for row in rows)))
 
 
-def write_table(
-    path: Path,
-    rows: Iterable[Iterable[Any]],
-    columns: Mapping[str, Any] | None = None,
-    format: int = FORMAT,
-) -> None:
-    """Write a CSV file, and a Parquet file beside it.
-
-    The rows are in the order of the columns, which by default follow from the file's name.
-    """
+def write_table(path: Path, rows: Iterable[Iterable[Any]]) -> None:
+    """Write a CSV file, and a Parquet file beside it. The file's name gives the rows' columns."""
     import pandas as pd
 
-    columns = columns or COLUMNS[path.stem]
+    columns = COLUMNS[path.stem]
     records = [dict(zip(columns, row, strict=True)) for row in rows]
     write_csv(path, records)
     wholes = [column for column, kind in columns.items() if kind is optional_whole]
     frame = pd.DataFrame(records).astype(dict.fromkeys(wholes, "Int64"))
-    frame.attrs = {"format": format, "version": __version__}
+    frame.attrs = {"format": FORMATS.get(path.stem, FORMAT), "version": __version__}
     with atomic(path.with_suffix(".parquet")) as file:
         frame.to_parquet(file, index=False)
 
 
-def read_table(
-    path: Path,
-    name: str | None = None,
-    columns: Mapping[str, Any] | None = None,
-    format: int = FORMAT,
-) -> list[Row]:
-    """The typed rows of a CSV table. By default its columns follow from `name`, or from its own."""
-    text = read_text(path)
-    damaged, columns = f"{path} is damaged or cut off", columns or COLUMNS[name or path.stem]
+def read_table(path: Path, name: str | None = None) -> list[Row]:
+    """The typed rows of a CSV table. Its columns follow from `name`, or else from its own."""
+    text, name, rows = read_text(path), name or path.stem, list[Row]()
+    damaged, columns = f"{path} is damaged or cut off", COLUMNS[name]
     require(text.endswith("\n"), f"{damaged}: it does not end in a newline")
-    rows = []
     try:
-        reader = csv.DictReader(io.StringIO(text))
-        header = reader.fieldnames or []
+        header, *lines = (split_line(line, ",") for line in text.split("\n") if line)
         require(len(set(header)) == len(header), "a column is repeated")
-        for fields in reader:
-            require(None not in fields and None not in fields.values(), "wrong number of fields")
-            rows.append({column: kind(fields[column]) for column, kind in columns.items()})
-            numbers = [value for value in rows[-1].values() if isinstance(value, float)]
+        for line in lines:
+            require(len(line) == len(header), "wrong number of fields")
+            fields = _ABSENT | dict(zip(header, line, strict=True))
+            row = {column: kind(fields[column]) for column, kind in columns.items()}
+            numbers = [value for value in row.values() if isinstance(value, float)]
             require(all(map(math.isfinite, numbers)), "a number is not finite")
+            rows.append(row)
     except KeyError as error:
         raise BdcError(f"{damaged}: it has no column {error}") from None
-    except (ValueError, csv.Error) as error:
+    except ValueError as error:
         raise BdcError(f"{damaged}: row {len(rows) + 1}: {error}") from None
     require(rows, f"{damaged}: it has no rows")
-    require(
-        all(row.get("format", format) == format for row in rows), f"{path} is from a later release"
-    )
+    newest = max(row.get("format", FORMAT) for row in rows)
+    require(newest <= FORMATS.get(name, FORMAT), f"{path} is from a later release")
     return rows
 
 

@@ -1,0 +1,97 @@
+"""The published bounds on C(d), as their tables state them. It imports no kernel, to be quick."""
+
+import logging
+from collections.abc import Sequence
+from functools import cache
+from itertools import product
+from math import comb
+
+from bdc_capacity.errors import require
+from bdc_capacity.numerics.rounding import (
+    Number,
+    exact,
+    round_down,
+    round_up,
+    show_lower,
+    show_upper,
+)
+from bdc_capacity.proof.envelope import Anchor, anchor
+from bdc_capacity.proof.every_d import Bound, Envelope
+from bdc_capacity.proof.lemmas import Cell
+from bdc_capacity.proof.mixture import mixture_upper
+from bdc_capacity.store.bundle import PUBLISHED
+from bdc_capacity.store.tables import Row, read_table
+
+log = logging.getLogger(__name__)
+CLOSED_FORM, NOT_SHIPPED = "closed form", "not shipped"  # in place of a certificate
+
+
+def _path(name: str) -> str:
+    return "" if name in ("", CLOSED_FORM) else str(PUBLISHED / "certificates" / name)
+
+
+def table_anchors(frontier: list[Row], constants: list[Row]) -> tuple[list[Anchor], list[Anchor]]:
+    """The lower and the upper anchors that the frontier's two tables state."""
+    anchors: dict[str, list[Anchor]] = {"lower": [], "upper": []}
+    for side, row in product(anchors, frontier):
+        found = anchor(row["d"], row[side], row[f"{side}_method"])
+        anchors[side].append(found._replace(certificate=_path(row[f"{side}_certificate"])))
+    for row in constants:
+        stated = exact(row["d"]), exact(row["constant"]), row["method"], _path(row["certificate"])
+        anchors[row["side"]].append(Anchor(*stated))
+    return anchors["lower"], anchors["upper"]
+
+
+@cache
+def published_table(name: str) -> list[Row]:
+    return read_table(PUBLISHED / f"{name}.csv")
+
+
+@cache
+def _cells() -> dict[Cell, float]:
+    return {(row["n"], row["k"]): row["upper"] for row in published_table("capacity_table")}
+
+
+def best_blocks(d: float) -> Anchor:
+    """The published block bound at d < 1. Floats choose its n, and only that one is proved."""
+    estimates: dict[int, float] = {}
+    for (n, k), cell in _cells().items():
+        estimates[n] = estimates.get(n, 0) + comb(n, k) * d ** (n - k) * (1 - d) ** k * cell / n
+    n = min(estimates, key=estimates.__getitem__)
+    return anchor(d, mixture_upper(_cells(), n, d), f"blocks of {n} bits")._replace(
+        certificate=NOT_SHIPPED
+    )
+
+
+class Published(Envelope):
+    """The published bounds, the block bounds among them, and any further anchors."""
+
+    def __init__(self, lower: Sequence[Anchor] = (), upper: Sequence[Anchor] = ()):
+        ours = table_anchors(published_table("frontier"), published_table("frontier_constants"))
+        super().__init__([*ours[0], *lower], [*ours[1], *upper])
+
+    def upper(self, d: Number) -> Bound:
+        best = super().upper(d)
+        if d < 1 and (blocks := best_blocks(float(d))).bound_at(d) < best.value:
+            return Bound(blocks.bound_at(d), blocks.method, blocks)
+        return best
+
+
+published = cache(Published)
+
+
+def published_ends(d: float) -> tuple[float, float]:
+    """The lower and the upper bound that `bdc bounds` prints."""
+    require(0 <= d <= 1, f"d must be in [0, 1], not {d:g}")
+    return round_down(published().lower(d).value), round_up(published().upper(d).value)
+
+
+def name_better_published(d: float, lower: float, upper: float) -> None:
+    our_lower, our_upper = published_ends(d)
+    better = [f"lower bound {show_lower(our_lower)}"] * (our_lower > lower)
+    better += [f"upper bound {show_upper(our_upper)}"] * (our_upper < upper)
+    if better:
+        verb = "is" if len(better) == 1 else "are"
+        log.warning(
+            "the published %s %s better: see `bdc bounds %s`", " and ".join(better), verb, d
+        )

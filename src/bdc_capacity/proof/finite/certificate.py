@@ -1,0 +1,136 @@
+"""The certificates on error-correcting codes of a finite length: their claims, and their checks.
+
+A certificate speaks of a channel, a length and an error probability. The converse says that every
+code with at most that error probability has at most 2^upper_bits words, if each is read once. The
+achievability bound says that some such code has at least 2^lower_bits words. It is sampled, and
+not proved. proof/reads/certificate.py has those on several reads.
+"""
+
+import hashlib
+import json
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bdc_capacity.errors import require
+from bdc_capacity.numerics.record import Record
+from bdc_capacity.proof.any_channel.certificate import channel_of
+from bdc_capacity.proof.any_channel.channel import COLUMNS, NO_MEMORY, Channel
+from bdc_capacity.proof.claims import CertificateKind, Claim
+from bdc_capacity.proof.finite.achievability import RandomCode, Sampling, passes_test
+from bdc_capacity.proof.finite.betting import RISK
+from bdc_capacity.proof.finite.converse import ConverseWitness, Grid, most_bits, proved_curve
+from bdc_capacity.proof.finite.draws import CodeSource, require_source, uniform_code_source
+from bdc_capacity.proof.finite.transitions import Shape
+
+FORMAT = 4
+CODE_SIZE = "code size"  # the quantity, in bits, whose subject is a CodeSubject
+_FIELDS = *COLUMNS, "table", "length", "error"
+SAMPLED_FIELDS = "standard", "risk", *CodeSource._fields
+
+
+class CodeSubject(NamedTuple):
+    channel: Channel
+    length: int
+    error: float
+    reads: int = 1
+    source: str = ""  # the `source_name` of a random code; a converse holds for every code
+
+
+def subject_of(record: Record) -> CodeSubject:
+    """For one read."""
+    channel = channel_of(record, FORMAT)
+    require(0 <= record.number("error") <= 1, "error is not a probability")
+    return CodeSubject(channel, record.whole("length"), record.number("error"))
+
+
+def seed_of(*parts: Any) -> bytes:
+    return hashlib.sha256(json.dumps(parts, default=np.ndarray.tolist).encode()).digest()
+
+
+def source_name(channel: Channel, source: CodeSource) -> str:
+    """For the column `source`: "uniform", or "markov" and a hash of the source."""
+    uniform = uniform_code_source(channel)
+    if np.array_equal(source.successor, uniform.successor) and np.array_equal(
+        source.probabilities(), uniform.probabilities()
+    ):
+        return "uniform"
+    return f"markov {seed_of(*source).hex()[:16]}"
+
+
+def sampled_source(record: Record, channel: Channel) -> CodeSource:
+    """Of a sampled certificate, which must say that it is one."""
+    require(record.text("standard") == "sampled", "it must say that it is sampled")
+    require(record.number("risk") >= RISK, f"its risk is {RISK:g}, and it states less")
+    source = CodeSource(*(record.array(name, np.int64, 2) for name in CodeSource._fields))
+    require_source(source, channel)
+    return source
+
+
+def sampled_fields(source: CodeSource) -> dict[str, Any]:
+    return {"standard": "sampled", "risk": RISK, **source._asdict()}
+
+
+def converse_fields(witness: ConverseWitness) -> dict[str, Any]:
+    shape = witness.shape._asdict() | {"guess": witness.guess} if witness.shape else {}
+    return {
+        "longest": witness.longest,
+        "weights": witness.weights,
+        **shape,
+        **witness.grid._asdict(),
+    }
+
+
+def _check_converse(record: Record, threads: int) -> None:
+    channel, length, error, *_ = subject_of(record)
+    shape, guess = None, np.empty(0, np.int64)
+    if any(name in record for name in (*Shape._fields, "guess")):
+        shape = record.parts(Shape, symmetries=record.array("symmetries", np.int64, 2))
+        guess = record.array("guess", np.int64, 4)
+    grid = record.parts(Grid, log_weights=record.array("log_weights"))
+    witness = ConverseWitness(
+        record.whole("longest"), shape, record.array("weights", np.int64), guess, grid
+    )
+    proved = most_bits(proved_curve(channel, witness, length, threads), error)
+    claim = record.number("upper_bits")
+    require(claim >= proved, f"claims upper_bits {claim}, but its witness gives {proved:.6f}")
+
+
+def is_confirmed(
+    subject: CodeSubject, bits: float, source: CodeSource, how: Sampling, threads: int
+) -> bool:
+    """Sample an achievability bound, with a seed that depends on its whole claim and witness."""
+    channel, length, error, *_ = subject
+    if bits == 0 or error == 1:  # one word is never mistaken, and any code errs at most always
+        return bits >= 0
+    seed = seed_of(channel.row(), length, error, bits, *source, *how)
+    return passes_test(RandomCode(channel, source, length, bits, how), error, how, seed, threads)
+
+
+def _check_achievability(record: Record, threads: int) -> None:
+    subject = subject_of(record)
+    source = sampled_source(record, subject.channel)
+    how = record.parts(Sampling, strata=record.array("strata", np.int64))
+    confirmed = is_confirmed(subject, record.number("lower_bits"), source, how, threads)
+    require(confirmed, "the samples do not confirm its claim")
+
+
+def _converse(record: Record) -> list[Claim]:
+    require(not subject_of(record).channel.has_memory, NO_MEMORY)
+    return [Claim(CODE_SIZE, subject_of(record), "upper", record.number("upper_bits"))]
+
+
+def _achievability(record: Record) -> list[Claim]:
+    subject = subject_of(record)
+    source = source_name(subject.channel, sampled_source(record, subject.channel))
+    return [Claim(CODE_SIZE, subject._replace(source=source), "lower", record.number("lower_bits"))]
+
+
+_UPPER = *_FIELDS, "upper_bits", "longest", "weights", "guess", *Shape._fields, *Grid._fields
+_LOWER = *_FIELDS, "lower_bits", *SAMPLED_FIELDS, *Sampling._fields
+KINDS = [
+    CertificateKind("finite_converse", _UPPER, _converse, _check_converse),
+    CertificateKind(
+        "finite_achievability", _LOWER, _achievability, _check_achievability, risk=RISK
+    ),
+]
