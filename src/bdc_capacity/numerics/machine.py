@@ -1,7 +1,7 @@
 """Threads, memory and the folder for caches."""
 
-import math
 import os
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -19,12 +19,18 @@ OWN_CGROUPS, CGROUP_ROOT = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 def in_order(
     work: Callable[[Item], Result], items: Iterable[Item], threads: int
 ) -> Iterator[Result]:
-    """Map on threads. Results keep their order, so no sum depends on the thread count."""
+    """Map on threads. Results keep their order, so no sum depends on the thread count.
+
+    Once the caller stops, no more work begins. Only Ctrl-C does not wait for what has begun.
+    """
     if threads == 1:
         yield from map(work, items)
-    else:
-        with ThreadPoolExecutor(threads) as pool:
-            yield from pool.map(work, items)
+        return
+    pool = ThreadPoolExecutor(threads)
+    try:
+        yield from pool.map(work, items)
+    finally:
+        pool.shutdown(wait=not isinstance(sys.exception(), KeyboardInterrupt), cancel_futures=True)
 
 
 def run_all(work: Callable[[Item], object], items: Iterable[Item], threads: int) -> None:
@@ -33,57 +39,43 @@ def run_all(work: Callable[[Item], object], items: Iterable[Item], threads: int)
         pass
 
 
-def _words(path: Path) -> list[str]:
-    try:
-        return path.read_text().split()
-    except OSError:
-        return []
-
-
-def _cgroups(controller: str) -> Iterator[Path]:
-    """The cgroups of this process and all above them, of version 1 or 2. Each may set a limit."""
-    own = ["/"]
-    with suppress(OSError):
-        for line in OWN_CGROUPS.read_text().splitlines():
-            _, controllers, path = line.split(":", 2)
-            own += [path] if not controllers or controller in controllers.split(",") else []
-    for inner in (Path(path.lstrip("/")) for path in own):
-        for group in (inner, *inner.parents):
-            yield from (CGROUP_ROOT / group, CGROUP_ROOT / controller / group)
-
-
-def _allocated(name: str) -> list[int]:
+def _allocated(name: str) -> int:
     """What Slurm granted, for the sites that do not enforce it by a cgroup."""
     text = os.environ.get(name, "")
-    return [int(text)] if text.isdecimal() and int(text) else []
+    return int(text) if text.isdecimal() and int(text) else sys.maxsize
 
 
 def thread_count(threads: int | None) -> int:
-    """The number asked for, or else the cores that this process may use."""
-    if threads is not None:
-        require(threads >= 1, f"threads must be at least 1, not {threads}")
-        return threads
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    limits = [cores or 1, *_allocated("SLURM_CPUS_ON_NODE")]
-    for group in _cgroups("cpu"):
-        files = "cpu.max", "cpu.cfs_quota_us", "cpu.cfs_period_us"
-        match [word for name in files for word in _words(group / name)]:
-            case [quota, period] if quota.isdecimal():
-                limits.append(math.ceil(int(quota) / int(period)))
-    return min(limits)
+    """The number asked for, or else the cores that affinity, a container and Slurm allow."""
+    if threads is None:
+        import loky
+
+        return min(loky.cpu_count(), _allocated("SLURM_CPUS_ON_NODE"))
+    require(threads >= 1, f"threads must be at least 1, not {threads}")
+    return threads
+
+
+def _cgroup_limits() -> Iterator[int]:
+    """On the memory, by each cgroup around this process. psutil and the like see only the host."""
+    groups = [Path()]
+    with suppress(OSError):
+        for line in OWN_CGROUPS.read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            if not controllers or "memory" in controllers.split(","):
+                groups += [own := Path(path.lstrip("/")), *own.parents]
+    for group in groups:
+        version_1 = CGROUP_ROOT / "memory" / group / "memory.limit_in_bytes"
+        for file in (version_1, *(CGROUP_ROOT / group / x for x in ("memory.max", "memory.high"))):
+            with suppress(OSError, ValueError):  # it is missing, or says "max"
+                yield int(file.read_text())
 
 
 def memory_mb() -> int:
     """The memory of this machine, or of its container or allocation if that is less."""
-    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
-    limits += [size * 2**20 for size in _allocated("SLURM_MEM_PER_NODE")]
-    for cores in _allocated("SLURM_CPUS_ON_NODE"):
-        limits += [cores * size * 2**20 for size in _allocated("SLURM_MEM_PER_CPU")]
-    for group in _cgroups("memory"):
-        files = "memory.max", "memory.high", "memory.limit_in_bytes"
-        words = [word for name in files for word in _words(group / name)]
-        limits += [int(word) for word in words if word.isdecimal()]
-    return min(limits) // 10**6
+    whole = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    by_cores = _allocated("SLURM_MEM_PER_CPU") * _allocated("SLURM_CPUS_ON_NODE")
+    allocation = min(_allocated("SLURM_MEM_PER_NODE"), by_cores) * 2**20
+    return min(whole, allocation, *_cgroup_limits()) // 10**6
 
 
 def cache_home() -> Path:
