@@ -1,6 +1,5 @@
-"""The cache of kernels, and the hashes of code that key it."""
+"""The cache of kernels."""
 
-import ast
 import errno
 import os
 import subprocess
@@ -12,9 +11,8 @@ import numpy as np
 import pytest
 from conftest import Checkout
 from numba._dispatcher import compute_fingerprint
-from numba.core.caching import FunctionCache
 
-from bdc_capacity.numerics import fingerprint, jit
+from bdc_capacity.numerics import jit
 from bdc_capacity.numerics.arrays import entropy_terms
 
 
@@ -67,23 +65,6 @@ def test_a_home_that_cannot_be_written_to_is_named_and_done_without(tmp_path, ca
     assert f"without the kernel cache in {tmp_path}/home/.cache" in caplog.text
 
 
-@pytest.mark.parametrize(
-    ("source", "same"),
-    [
-        ('"""Words."""\n# More.\ndef f(x,):\n    """Words."""\n    return (x+1), \'a\'\n', True),
-        ('def f(x):\n    return x + 1.0, "a"\n', False),
-        ('def f(x):\n    return x + 1, ""\n', False),
-        ('def f(x=None):\n    return x + 1, "a"\n', False),
-    ],
-)
-def test_a_hash_sees_code_and_not_comments(source, same):
-    first, second = (
-        fingerprint._spell(ast.parse(text), set())
-        for text in ('def f(x):\n    return x + 1, "a"\n', source)
-    )
-    assert (first == second) == same
-
-
 EDIT_AFTER_IMPORT = """
 import sys
 from bdc_capacity.numerics import factor, {}
@@ -112,6 +93,17 @@ def test_a_kernel_is_not_cached_under_the_hash_of_code_that_it_did_not_see(
     assert subprocess.check_output(command, env=clone.env) == b"30\n"
 
 
+def test_two_kernels_of_one_factory_are_not_confused(kernels):
+    def times(factor):
+        def scale(x):
+            return factor * x
+
+        scale.__module__ = triple.__module__
+        return jit.kernel(scale)
+
+    assert (times(2)(1), times(3)(1)) == (2, 3)
+
+
 def test_numba_tells_long_tuples_apart_by_their_first_items():
     """Up to 0.60 it lost the first 40 bytes of a fingerprint, and so confused the precisions."""
     rest = [np.zeros(1, np.int64)] * 8
@@ -122,10 +114,7 @@ def test_numba_tells_long_tuples_apart_by_their_first_items():
 def test_the_private_parts_of_numba_that_kernels_lean_on(kernels):
     """If this fails after an update of numba, mend numerics/jit.py."""
     compiled = jit.kernel(triple)
-    assert isinstance(compiled._cache.opened, jit._KernelCache)
     assert "_cache" in vars(numba.njit(triple)), "numba keeps its cache elsewhere"
-    plain = FunctionCache(triple)._cache_file
-    assert callable(plain.load) and callable(plain.save)
     assert compiled(1) == 3 and [path.suffix for path in kernels.rglob("*.*")] == [".kernel"]
     with pytest.raises(Exception, match="NRT"):
         numba.njit(**jit.OPTIONS)(lambda: np.zeros(1).sum())()

@@ -1,7 +1,7 @@
 """How kernels are compiled and cached. No other module leans on a private part of numba.
 
-Each host has a folder of its own, with one subfolder for each state of a kernel's source and of
-all that it imports. A cached kernel is one file that begins with its checksum. If that file is
+Each host has a folder of its own, with one subfolder for each state of a kernel's module and of
+all that it reaches. A cached kernel is one file that begins with its checksum. If that file is
 damaged, or cannot be written, the kernel is compiled again.
 """
 
@@ -19,7 +19,8 @@ from typing import Any
 
 import numba
 from numba.core import cgutils
-from numba.core.caching import FunctionCache, NullCache
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
 from numba.core.registry import CPUDispatcher
 from numba.core.serialize import dumps
 
@@ -43,93 +44,57 @@ def _warn_once(message: str) -> None:
     log.warning(message)
 
 
-def _cannot_cache(error: OSError) -> None:
-    _warn_once(
-        f"going on without the kernel cache in {cache_root()}: {error.strerror};"
-        " NUMBA_CACHE_DIR moves it"
-    )
-
-
-class _CheckedFiles:
-    """Stands in for numba's index and data files, which it loads unchecked."""
-
-    def __init__(self, folder: Path, function: Callable[..., Any]):
-        self.folder = folder
-        self.name = f"{function.__name__}-{function.__code__.co_firstlineno}"
-        self.origin = function.__module__, numba.__version__, platform.python_version()
-
-    def _path(self, key: object) -> Path:
-        digest = hashlib.sha256(repr((self.origin, key)).encode()).hexdigest()
-        return self.folder / f"{self.name}-{digest[:16]}.kernel"
-
-    def load(self, key: object) -> Any:
-        try:
-            stored = self._path(key).read_bytes()
-        except OSError:
-            return None
-        checksum = hashlib.sha256(stored[32:]).digest()
-        if stored[:32] != checksum:
-            _warn_once(f"replacing damaged kernels in {cache_root()}")
-            return None
-        stored_key, compiled = pickle.loads(stored[32:])
-        return compiled if stored_key == key else None
-
-    def save(self, key: object, compiled: object) -> None:
-        data, partial = dumps((key, compiled)), self.folder / f".{uuid.uuid4().hex}.partial"
-        try:
-            partial.write_bytes(hashlib.sha256(data).digest() + data)
-            partial.replace(self._path(key))
-        finally:
-            with suppress(OSError):
-                partial.unlink()
-
-
-class _KernelCache(FunctionCache):
-    def __init__(self, function: Callable[..., Any], folder: Path):
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            super().__init__(function)
-        finally:
-            numba.config.CACHE_DIR = usual
-        self._cache_file = _CheckedFiles(folder, function)
-
-    def save_overload(self, signature: object, compiled: object) -> None:
-        try:
-            super().save_overload(signature, compiled)
-        except OSError as error:
-            _cannot_cache(error)
-
-
-class _CacheOnFirstUse(NullCache):
-    """Hashing a kernel's source takes a while, and most commands call few of those they import."""
+class _KernelCache(NullCache):
+    """Stands in for numba's cache, which loads its files unchecked and sees no imported code."""
 
     def __init__(self, function: Callable[..., Any]):
         self.function = function
 
     @cached_property
-    def opened(self) -> Any:
-        if (code := code_hash(self.function.__module__.partition(".")[2])) != EDITED:
-            folder = cache_root() / code
-            try:
-                folder.mkdir(parents=True, exist_ok=True)
-                return _KernelCache(self.function, folder)
-            except OSError as error:
-                _cannot_cache(error)
-            except RuntimeError:  # numba found no folder that it may write to
-                _cannot_cache(PermissionError(0, "it cannot be written to"))
-        return NullCache()
+    def _code(self) -> str:
+        """Hashing takes a while, and most commands call few of the kernels that they import."""
+        return code_hash(self.function.__module__)
 
-    def load_overload(self, signature: object, context: object) -> Any:
-        return self.opened.load_overload(signature, context)
+    def _path(self, signature: object, codegen: Any) -> Path:
+        versions = numba.__version__, platform.python_version()
+        key = self.function.__module__, signature, codegen.magic_tuple(), versions
+        digest = hashlib.sha256(repr(key).encode()).hexdigest()[:16]
+        return cache_root() / self._code / f"{self.function.__name__}-{digest}.kernel"
 
-    def save_overload(self, signature: object, compiled: object) -> None:
-        self.opened.save_overload(signature, compiled)
+    def load_overload(self, signature: object, context: Any) -> Any:
+        context.refresh()
+        with suppress(OSError, ImportError, AttributeError):  # no file, or a class has moved since
+            stored = self._path(signature, context.codegen()).read_bytes()
+            if stored[:32] != hashlib.sha256(stored[32:]).digest():
+                _warn_once(f"replacing damaged kernels in {cache_root()}")
+            elif (kept := pickle.loads(stored[32:]))[0] == signature:
+                return CompileResult._rebuild(context, *kept[1])
+        return None
+
+    def save_overload(self, signature: object, compiled: Any) -> None:
+        """Machine code that holds an address of this process cannot be kept."""
+        if self._code == EDITED or compiled.library.has_dynamic_globals:
+            return
+        path, data = self._path(signature, compiled.codegen), dumps((signature, compiled._reduce()))
+        partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            partial.write_bytes(hashlib.sha256(data).digest() + data)
+            partial.replace(path)
+        except OSError as error:
+            with suppress(OSError):
+                partial.unlink()
+            _warn_once(
+                f"going on without the kernel cache in {cache_root()}: {error.strerror};"
+                " NUMBA_CACHE_DIR moves it"
+            )
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile a function that Python calls, and cache the machine code where that is possible."""
+    """Compile a function that Python calls. One at the top of a module is cached."""
     compiled = numba.njit(**OPTIONS)(function)
-    compiled._cache = _CacheOnFirstUse(function)
+    if function.__qualname__.isidentifier():  # else its name does not say what it computes
+        compiled._cache = _KernelCache(function)
     return compiled
 
 
