@@ -11,6 +11,7 @@ from bdc_capacity.numerics.fingerprint import code_hash
 from bdc_capacity.solvers.cell import cost
 from bdc_capacity.solvers.cell.saved_state import saved_state, state_arrays
 from bdc_capacity.solvers.cell.solve import solve_cell
+from bdc_capacity.stages import checkpoint
 from bdc_capacity.stages.checkpoint import SavedArrays
 
 
@@ -25,7 +26,7 @@ def cell(bdc, tmp_path):
 
 
 def saved(folder, n, k, kind=SavedArrays, code=None):
-    code = code or code_hash("solvers.cell.solve")
+    code = code or code_hash(solve_cell)
     return kind(folder / f"n{n}_k{k}", {"n": n, "k": k}, code, 0)
 
 
@@ -224,3 +225,17 @@ def test_row_entropies_of_release_1_1_serve_a_cell_that_is_now_sieved(cell, tmp_
     bound, log = cell(n=19, k=4)
     assert "with 1 of 2 parts" in log and "from iteration" in log and "ignoring" not in log
     assert bound.lower <= fresh.upper and fresh.lower <= bound.upper <= bound.lower + 0.002
+
+
+def test_a_checkpoint_of_a_later_format_is_ignored(cell, tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(checkpoint, "FORMAT", checkpoint.FORMAT + 1)
+        interrupt(tmp_path, "state", 1)
+    log = cell()[1]
+    assert "later release" in log and "resuming" not in log
+
+
+def test_one_file_cannot_be_both_outputs(refused, tmp_path):
+    path = tmp_path / "cell.npz"
+    refused("two outputs", "cell", 4, 2, "--output", path, "--certificate", path)
+    assert not path.exists()

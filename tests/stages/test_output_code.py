@@ -9,11 +9,22 @@ import shutil
 import pytest
 from conftest import ROOT
 
+from bdc_capacity.errors import BdcError
+from bdc_capacity.stages import output_code
 from bdc_capacity.stages.checkpoint import SavedArrays
 from bdc_capacity.stages.output_code import find
 
 JOB = {"d": 0.6, "m": 4, "flip": 0.25, "fit_window": 8, "window": 10, "iterations": 25, "r": 2}
-STAGE = "stages.output_code.find"
+
+
+@pytest.fixture(scope="module")
+def fresh(tmp_path_factory):
+    """The certificates of jobs that were never interrupted, by their r."""
+    path, found = tmp_path_factory.mktemp("fresh") / "upper.json", {}
+    for r in (0, 2):
+        find(**JOB | {"r": r}, threads=1, certificate=path)
+        found[r] = json.loads(path.read_text())
+    return found
 
 
 @pytest.fixture
@@ -50,12 +61,9 @@ def interrupt(run, monkeypatch):
     return after
 
 
-@pytest.mark.slow
-def test_the_certificate_verifies_and_has_the_oldest_format_that_holds_it(run, bdc, tmp_path):
-    for r, version, stored in ((2, 2, 2), (0, 1, None)):
-        certificate = run(r=r)
-        assert (certificate["format"], certificate.get("r")) == (version, stored)
-        assert bdc("verify", tmp_path / "upper.json").status == 0
+@pytest.mark.parametrize("r", [0, 2])
+def test_the_certificate_verifies(run, bdc, tmp_path, r):
+    assert run(r=r)["r"] == r and bdc("verify", tmp_path / "upper.json").status == 0
 
 
 @pytest.mark.slow
@@ -73,8 +81,8 @@ def test_the_certificate_verifies_and_has_the_oldest_format_that_holds_it(run, b
         *(lambda c, r=r: c | {"r": r} for r in (1, 0, -1, 5, 10**6, 2.5, "2", True, None)),
     ],
 )
-def test_an_altered_certificate_fails(run, bdc, tmp_path, alter):
-    (path := tmp_path / "altered.json").write_text(json.dumps(alter(run(None))))
+def test_an_altered_certificate_fails(fresh, bdc, tmp_path, alter):
+    (path := tmp_path / "altered.json").write_text(json.dumps(alter(fresh[2])))
     result = bdc("verify", path)
     assert result.status != 0 and "Traceback" not in result.err
 
@@ -90,10 +98,9 @@ def test_an_altered_certificate_fails(run, bdc, tmp_path, alter):
         ({"window": 34, "m": 16, "r": 16}, "GB of memory"),
     ],
 )
-def test_bad_settings_are_refused_before_any_work(refused, tmp_path, changes, words):
-    settings = JOB | {"threads": 1, "certificate": tmp_path / "upper.json"} | changes
-    options = [f"--{key.replace('_', '-')}={value}" for key, value in settings.items()]
-    refused(words, "stage", STAGE, *options)
+def test_bad_settings_are_refused_before_any_work(tmp_path, changes, words):
+    with pytest.raises(BdcError, match=words):
+        find(**JOB | {"threads": 1, "certificate": tmp_path / "upper.json"} | changes)
 
 
 @pytest.mark.slow
@@ -106,10 +113,10 @@ def test_bad_settings_are_refused_before_any_work(refused, tmp_path, changes, wo
     ],
 )
 def test_an_interrupted_job_resumes_to_the_same_certificate(
-    run, interrupt, caplog, tmp_path, r, phase, count, file
+    run, fresh, interrupt, caplog, tmp_path, r, phase, count, file
 ):
     interrupt(phase, count, r=r)
-    assert run(r=r) == run(None, r=r)
+    assert run(r=r) == fresh[r]
     assert f"resuming from {tmp_path}/saved/upper_0.6/{file}.npz" in caplog.text
     assert "ignoring" not in caplog.text and not list((tmp_path / "saved").iterdir())
 
@@ -126,23 +133,36 @@ def test_a_resumed_job_does_not_repeat_its_work(run, interrupt, monkeypatch):
 @pytest.mark.parametrize("file", ["code", "rewards_1", "potential"])
 @pytest.mark.parametrize("damage", ["cut", "flip", "empty", "swap"])
 def test_a_damaged_checkpoint_is_reported_and_ignored(
-    run, interrupt, caplog, tmp_path, file, damage
+    run, fresh, interrupt, caplog, tmp_path, file, damage
 ):
     interrupt("potential", 1)
     path = tmp_path / "saved" / "upper_0.6" / f"{file}.npz"
     data, other = bytearray(path.read_bytes()), path.with_stem("rewards_0").read_bytes()
     data[data.index(b"NUMPY") + 150] ^= 1
     path.write_bytes({"cut": data[:300], "flip": data, "empty": b"", "swap": other}[damage])
-    assert run() == run(None) and f"ignoring checkpoint {path}" in caplog.text
+    assert run() == fresh[2] and f"ignoring checkpoint {path}" in caplog.text
 
 
-def test_the_checkpoints_of_other_settings_are_ignored(run, interrupt, caplog):
+def test_rewards_are_not_used_without_the_distribution_that_they_are_of(
+    run, interrupt, tmp_path, monkeypatch
+):
+    """Another release, or another CPU, may fit another one."""
+    interrupt("potential", 1)
+    (tmp_path / "saved" / "upper_0.6" / "code.npz").unlink()
+    fit = output_code.fit_code
+    monkeypatch.setattr(
+        output_code, "fit_code", lambda d, m, flip, bits, _, *rest: fit(d, m, flip, bits, 3, *rest)
+    )
+    assert run()["upper"] == pytest.approx(run(None)["upper"], abs=1e-4)
+
+
+def test_the_checkpoints_of_other_settings_are_ignored(run, fresh, interrupt, caplog):
     interrupt("potential", 1, flip=0.3)
-    assert run() == run(None)
+    assert run() == fresh[2]
     assert "other settings" in caplog.text and "resuming" not in caplog.text
 
 
-def test_a_full_disk_does_not_stop_the_job(run, caplog, monkeypatch, tmp_path):
+def test_a_full_disk_does_not_stop_the_job(run, fresh, caplog, monkeypatch, tmp_path):
     fsync = os.fsync
 
     def full(descriptor):
@@ -151,11 +171,11 @@ def test_a_full_disk_does_not_stop_the_job(run, caplog, monkeypatch, tmp_path):
         fsync(descriptor)
 
     monkeypatch.setattr(os, "fsync", full)
-    assert run() == run(None) and "No space left" in caplog.text
+    assert run() == fresh[2] and "No space left" in caplog.text
 
 
-def test_a_job_of_release_1_1_resumes(run, caplog, tmp_path):
+def test_a_job_of_release_1_1_resumes(run, fresh, caplog, tmp_path):
     shutil.copytree(ROOT / "tests/formats/2/checkpoints", tmp_path / "saved")
-    assert run()["upper"] == pytest.approx(run(None)["upper"], abs=1e-4)
+    assert run()["upper"] == pytest.approx(fresh[2]["upper"], abs=1e-4)
     assert all(f"upper_0.6/{name}.npz" in caplog.text for name in ("code", "rewards_1"))
     assert "ignoring" not in caplog.text

@@ -19,5 +19,8 @@ class Checkpoint:
     def replace(self, old: str, name: str, **arrays: np.ndarray) -> None:
         """Offer arrays that make needless what was offered under the old name."""
 
+    def discard(self, pattern: str) -> None:
+        """Delete the files that match, or else fail."""
+
 
 NO_CHECKPOINT = Checkpoint()

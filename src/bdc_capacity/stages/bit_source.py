@@ -32,13 +32,14 @@ def certify_source(
     rows: Callable[[int, int, int], Floats] = row_entropies_by_flips,
 ) -> float:
     """A lower bound on the information rate of a source, and so on the capacity."""
+    log.debug("proving the lower bound")
     sizes = BitSourceSizes(block, OUTPUTS, effort)
     lower = witness_lower(source, d, sizes, threads, rows).claim_lower(7)
     if certificate:
         write_record(
             certificate,
             "source",
-            code=code_hash("stages.bit_source"),
+            code=code_hash(certify_source),
             d=d,
             lower=lower,
             **sizes._asdict(),
@@ -56,7 +57,6 @@ def find(
     source = fit_source(
         d, contexts, FIT_OUTPUTS, entropy_increments(block, d, RowEntropies(threads))
     )
-    log.debug("proving the lower bound")
     certify_source(source, d, block, effort, threads, certificate)
 
 

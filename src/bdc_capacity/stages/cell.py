@@ -13,7 +13,7 @@ from bdc_capacity.solvers.cell.solve import solve_cell
 from bdc_capacity.stages.checkpoint import saving
 from bdc_capacity.store import tables
 from bdc_capacity.store.archive import write_record
-from bdc_capacity.store.files import require_writable
+from bdc_capacity.store.replacing import require_outputs
 from bdc_capacity.version import __version__
 
 
@@ -34,11 +34,10 @@ def run_cell(
     """
     require_cell(n, k, tolerance, solver)
     require(checkpoint_seconds >= 0, "the seconds between checkpoints must not be negative")
-    for path in filter(None, (cell, certificate)):
-        require_writable(path)
+    require_outputs([cell, certificate])
     started = time.monotonic()
     # Only files need the hash, which takes longer than a small cell.
-    code = code_hash("solvers.cell.solve") if cell or certificate or checkpoints else ""
+    code = code_hash(solve_cell) if cell or certificate or checkpoints else ""
     with saving(
         checkpoints, f"n{n}_k{k}", {"n": n, "k": k}, code, checkpoint_seconds, [saved_state.NAME]
     ) as checkpoint:

@@ -27,7 +27,7 @@ def law_rate(
         write_record(
             certificate,
             "law",
-            code=code_hash("proof.law.theorem4"),
+            code=code_hash(law_rate),
             method=method,
             channel=channel.kind,
             parameter=channel.parameter,

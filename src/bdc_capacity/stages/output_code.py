@@ -4,6 +4,8 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from bdc_capacity.errors import naming, require
 from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.numerics.fingerprint import code_hash
@@ -19,7 +21,6 @@ from bdc_capacity.store.archive import read_record, write_record
 from bdc_capacity.store.files import require_writable
 
 log = logging.getLogger(__name__)
-STAGE = "stages.output_code"
 
 # Another CPU may round a reward the other way, and stop at a slightly different potential.
 CYCLE_HEADROOM = 5e-7
@@ -38,18 +39,19 @@ def certify_code(
     checkpoint: Checkpoint = NO_CHECKPOINT,
     **search: int,
 ) -> None:
-    """Bound the capacity with an output distribution. With r = 0 its file is of format 1."""
+    """Bound the capacity with an output distribution."""
+    log.debug("proving the upper bound")
     proved = code_upper(code, window, threads, r, checkpoint=checkpoint)
     write_record(
         certificate,
         "output_code",
-        format=2 if r else 1,
-        code=code_hash(STAGE),
+        format=2,
+        code=code_hash(certify_code),
         d=code.d,
         upper=round_up(proved.claim_upper() + (VALUE_HEADROOM if r else CYCLE_HEADROOM), 7),
         m=code.m,
         window=window,
-        **({"r": r} if r else {}),
+        r=r,
         nominal_flip=code.nominal_flip,
         **search,
         repeat=code.repeat,
@@ -80,9 +82,12 @@ def find(
 
     search = {"fit_window": fit_window, "iterations": iterations}
     job = {"d": d, "m": m, "window": window, "r": r, "nominal_flip": flip, **search}
-    with saving(checkpoints, f"upper_{d}", job, code_hash(STAGE), checkpoint_seconds) as checkpoint:
+    with saving(checkpoints, f"upper_{d}", job, code_hash(find), checkpoint_seconds) as checkpoint:
+        if not checkpoint.restore("code", repeat=np.empty(2 ** (m - 1))):
+            checkpoint.discard(
+                "rewards_*"
+            )  # they are of that distribution, and a new fit may differ
         code = fit_code(d, m, flip, fit_window, iterations, threads, r, checkpoint)
-        log.debug("proving the upper bound")
         certify_code(code, window, r, threads, certificate, checkpoint, **search)
 
 

@@ -66,7 +66,7 @@ def write_runs(
             certificate,
             "runs",
             format=2,
-            code=code_hash("stages.run_source"),
+            code=code_hash(write_runs),
             channel=channel.kind,
             parameter=channel.parameter,
             lower=lower,
@@ -87,15 +87,9 @@ def certify_runs(
     **search: int,
 ) -> None:
     """Bound the channel's capacity with a source."""
-    write_runs(
-        source,
-        channel,
-        choose_cuts(chain_of(source, channel), threshold, grid),
-        threads,
-        certificate,
-        **search,
-        grid=grid,
-    )
+    cuts = choose_cuts(chain_of(source, channel), threshold, grid)
+    log.debug("proving the lower bound")
+    write_runs(source, channel, cuts, threads, certificate, **search, grid=grid)
 
 
 def find(
@@ -119,10 +113,9 @@ def find(
     require_memory(f"the bound from runs at {channel}", memory_mb(symbols, threshold, grid))
     require_writable(certificate)
     job = {"channel": channel.kind, "parameter": channel.parameter, **search._asdict()}
-    code = code_hash("solvers.run_source.ascent")
+    code = code_hash(_search)
     with saving(checkpoints, f"runs_{d}", job, code, checkpoint_seconds) as checkpoint:
         source = source_at(_search(search, channel, checkpoint).mean, symbols, channel)
-        log.debug("proving the lower bound")
         certify_runs(source, channel, threshold, grid, threads, certificate, **search._asdict())
 
 
