@@ -14,8 +14,7 @@ import bdc_capacity
 from bdc_capacity.numerics.fingerprint import EDITED
 from bdc_capacity.plan.all_jobs import Plan
 from bdc_capacity.plan.config import complete_config, read_config
-from bdc_capacity.runner.stamp_file import job_of, write_stamp
-from bdc_capacity.runner.stamps import Stamps
+from bdc_capacity.runner.stamps import Stamps, job_of, write_stamp
 
 QUICK = read_config(ROOT / "workflow/presets/quick.yaml")
 FINISHED = ROOT / "tests" / "formats" / "finished"
@@ -26,21 +25,9 @@ def plan(*layers):
     return Plan(complete_config(layers), 16000)
 
 
-@pytest.fixture(params=["stamped", "as release 1.0 left them", "adopted"])
-def stored(request, quick, tmp_path):
-    results = shutil.copytree(quick, tmp_path / "results")
-    if request.param != "stamped":
-        shutil.rmtree(results / "stamps")
-    if request.param == "adopted":
-        Stamps(results).stamp_the_unstamped(plan({"seed": 7}).solvers)
-        (results / "provenance.json").unlink()
-    return results
-
-
 def origin(path):
-    """The context and the code of the run, if a stamp has them."""
-    stamp = json.loads(path.read_text()) if path.exists() else {}
-    return stamp.get("context", ""), stamp.get("code", "any")
+    stamp = json.loads(path.read_text())
+    return stamp["context"], stamp["code"]
 
 
 def stale(results, settings):
@@ -61,17 +48,17 @@ def test_the_plan_knows_every_flag_of_every_rule(quick):
 
 
 @pytest.mark.slow
-def test_results_are_held_against_their_own_settings(stored):
+def test_results_are_held_against_their_own_settings(quick):
     every = {job.name for job in plan(QUICK).solvers}
-    assert stale(stored, {}) == stale(stored, {"checkpoint_seconds": 5, "max_threads": 1}) == set()
-    assert stale(stored, {"tolerance": 0.01}) == set()
-    assert stale(stored, {"tolerance": 0.001}) == {name for name in every if "cells/" in name}
-    assert "cells/n8_k4" in stale(stored, {"solver": "sparse"})
-    assert stale(stored, {"seed": 1}) == {name for name in every if "heuristic" in name}
+    assert stale(quick, {}) == stale(quick, {"checkpoint_seconds": 5, "max_threads": 1}) == set()
+    assert stale(quick, {"tolerance": 0.01}) == set()
+    assert stale(quick, {"tolerance": 0.001}) == {name for name in every if "cells/" in name}
+    assert "cells/n8_k4" in stale(quick, {"solver": "sparse"})
+    assert stale(quick, {"seed": 1}) == {name for name in every if "heuristic" in name}
     for key, field in [("upper", "flip"), ("upper", "window"), ("lower", "contexts")]:
         first, *others = QUICK[f"frontier_{key}"]
         entries = [first | {field: first[field] + (0.1 if field == "flip" else 1)}, *others]
-        assert stale(stored, {f"frontier_{key}": entries}) == {f"stationary/{key}_0.1"}
+        assert stale(quick, {f"frontier_{key}": entries}) == {f"stationary/{key}_0.1"}
 
 
 def test_two_settings_that_swap_values_are_noticed(tmp_path):
@@ -80,7 +67,7 @@ def test_two_settings_that_swap_values_are_noticed(tmp_path):
         for seed in (0, 1)
     )
     stamps = Stamps(tmp_path)
-    write_stamp(path := stamps.path(before), {"settings": before.settings, "context": "a"}, "code")
+    write_stamp(path := stamps.path(before), before.settings, "a", "code")
     assert not stamps.is_stale(before, "a", "code") and stamps.is_stale(before, "b", "code")
     assert stamps.is_stale(after, "a", "code")  # though its result is gone: a table may rest on it
     path.write_text(path.read_text()[:30])
@@ -90,16 +77,14 @@ def test_two_settings_that_swap_values_are_noticed(tmp_path):
 @pytest.mark.parametrize(("name", "lasts"), [("cells/n8_k4", True), ("upper_curve", False)])
 def test_only_a_solvers_result_outlasts_its_release(tmp_path, name, lasts):
     job, stamps = plan().job(name), Stamps(tmp_path)
-    write_stamp(
-        path := stamps.path(job), stamp := {"settings": job.settings, "context": "a"}, "old"
-    )
+    write_stamp(path := stamps.path(job), job.settings, "a", "old")
     assert stamps.is_stale(job, "a", "new")
     path.write_text(path.read_text().replace(bdc_capacity.__version__, "0.9"))
     assert stamps.is_stale(job, "a", "new") != lasts and stamps.is_stale(job, "b", "new")
     if lasts:
         assert stamps.adopt(job, "a", "new") and not stamps.is_stale(job, "a", "new")
     assert stamps.is_stale(job, "a", "an edit of new")
-    write_stamp(path, stamp, EDITED)
+    write_stamp(path, job.settings, "a", EDITED)
     assert stamps.is_stale(job, "a", EDITED)
 
 
@@ -231,7 +216,7 @@ main(["stage", "stages.provenance.record_run", "--record", "x", *stamp])
 
 def test_a_job_whose_code_is_edited_under_it_leaves_a_stamp_that_matches_nothing(tmp_path):
     clone = Checkout(tmp_path / "clone")
-    for line, edited in (("# A comment.", False), ("EDITED = 1", True)):
+    for line, edited in (("# A comment.", False), ("tables = None", True)):
         command = [sys.executable, "-c", EDIT_WHILE_RUNNING, line]
         subprocess.run(command, cwd=tmp_path, env=clone.env, check=True)
         assert (json.loads((tmp_path / "stamps/a.stamp").read_text())["code"] == EDITED) == edited

@@ -196,7 +196,7 @@ def test_every_rule_is_plain():
         assert '"""' in rule
         if "    output:" in rule:
             assert all(f"    {x}:" in rule for x in ("log", "resources", "params", "shell")), rule
-            assert f"stage {re.search(r'code_version[(].([a-z_.1]*)', rule)[1]}." in rule
+            assert f"stage {re.search(r'code_version[(].([a-z_.0-9]*)', rule)[1]}" in rule
 
 
 def test_each_printed_command_remakes_its_files_when_pasted_after_the_run(checkout, tmp_path):

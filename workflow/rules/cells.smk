@@ -35,7 +35,7 @@ rule capacity_cell:
         solver=config["solver"],
         checkpoints=CHECKPOINTS,
         checkpoint_seconds=incidental(config["checkpoint_seconds"]),
-        code=code_version("stages.cell"),
+        code=code_version("stages.cell.run_cell"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.cell.run_cell"
@@ -70,7 +70,7 @@ rule small_cell:
         solver=config["solver"],
         checkpoints=CHECKPOINTS,
         checkpoint_seconds=incidental(config["checkpoint_seconds"]),
-        code=code_version("stages.cell"),
+        code=code_version("stages.cell.run_cell"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.cell.run_cell"

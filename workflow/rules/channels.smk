@@ -33,7 +33,7 @@ rule any_channel:
         max_insertions=CHANNEL.argument("max_insertions"),  # None is no limit
         max_run=CHANNEL.argument("max_run"),
         minutes=CHANNEL.argument("minutes"),  # the entry's own, or else channel_minutes
-        code=code_version("stages.channel_point"),
+        code=code_version("stages.channel_point.find"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.channel_point.find"
@@ -60,7 +60,7 @@ rule channel_table:
     resources:
         mem_mb=750,
     params:
-        code=code_version("stages.channel_table"),
+        code=code_version("stages.channel_table.table"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.channel_table.table"
@@ -85,7 +85,7 @@ rule channel_plot:
         mem_mb=750,
     params:
         miniature=config["miniature"],
-        code=code_version("report.channels"),
+        code=code_version("report.channels.draw"),
         bdc=BDC,
     shell:
         "{params.bdc} stage report.channels.draw"
@@ -112,7 +112,7 @@ rule verify_channels:
         mem_mb=planned("verify_channels").mem_mb,
         runtime=planned("verify_channels").runtime,
     params:
-        code=code_version("stages.verdict"),
+        code=code_version("stages.verdict.conclude"),
         bdc=BDC,
     message:
         "Verifying, into {output.verdict}"

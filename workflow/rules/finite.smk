@@ -37,7 +37,7 @@ rule finite_converse:
         error=CONVERSE.argument("error"),
         minutes=CONVERSE.argument("minutes"),  # the entry's own, or else finite_minutes
         side="upper",
-        code=code_version("stages.finite_point"),
+        code=code_version("stages.finite_point.find"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.finite_point.find"
@@ -76,7 +76,7 @@ rule finite_achievability:
         error=ACHIEVABILITY.argument("error"),
         minutes=ACHIEVABILITY.argument("minutes"),  # the entry's own, or else finite_minutes
         side="lower",
-        code=code_version("stages.finite_point"),
+        code=code_version("stages.finite_point.find"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.finite_point.find"
@@ -115,7 +115,7 @@ rule finite_information:
         error=INFORMATION.argument("error"),
         minutes=INFORMATION.argument("minutes"),  # the entry's own, or else finite_minutes
         side="information",
-        code=code_version("stages.finite_point"),
+        code=code_version("stages.finite_point.find"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.finite_point.find"
@@ -143,7 +143,7 @@ rule finite_table:
     resources:
         mem_mb=750,
     params:
-        code=code_version("stages.finite_table"),
+        code=code_version("stages.finite_table.table"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.finite_table.table"
@@ -171,7 +171,7 @@ rule finite_plot:
         mem_mb=750,
     params:
         miniature=config["miniature"],
-        code=code_version("report.finite"),
+        code=code_version("report.finite.draw"),
         bdc=BDC,
     shell:
         "{params.bdc} stage report.finite.draw"
@@ -197,7 +197,7 @@ rule reads_plot:
         mem_mb=750,
     params:
         miniature=config["miniature"],
-        code=code_version("report.finite"),
+        code=code_version("report.finite.draw_reads"),
         bdc=BDC,
     shell:
         "{params.bdc} stage report.finite.draw_reads"
@@ -223,7 +223,7 @@ rule verify_finite:
         mem_mb=planned("verify_finite").mem_mb,
         runtime=planned("verify_finite").runtime,
     params:
-        code=code_version("stages.verdict"),
+        code=code_version("stages.verdict.conclude"),
         bdc=BDC,
     message:
         "Verifying, into {output.verdict}"

@@ -36,7 +36,7 @@ rule ascend_law:
         method="ascent",
         span=config["search_span"],
         iterations=config["ascent_iterations"],
-        code=code_version("stages.law_search"),
+        code=code_version("stages.law_search.find_law"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.law_search.find_law"
@@ -73,7 +73,7 @@ rule stationary_upper:
         r=UPPER.argument("r"),  # output bits from past the window that the proof follows
         checkpoints=CHECKPOINTS,
         checkpoint_seconds=incidental(config["checkpoint_seconds"]),
-        code=code_version("stages.output_code"),
+        code=code_version("stages.output_code.find"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.output_code.find"
@@ -103,7 +103,7 @@ rule general_upper:
         runtime=GENERAL.runtime,
     params:
         minutes=GENERAL.argument("minutes"),
-        code=code_version("stages.any_channel"),
+        code=code_version("stages.any_channel.binary_upper"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.any_channel.binary_upper"
@@ -132,7 +132,7 @@ rule finite_state_lower:
         block=LOWER.argument("block"),  # every input of this many bits is listed
         contexts=LOWER.argument("contexts"),  # the most states of the source
         effort=LOWER.argument("effort"),  # how far likely inputs are followed past the block
-        code=code_version("stages.bit_source"),
+        code=code_version("stages.bit_source.find"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.bit_source.find"
@@ -167,7 +167,7 @@ rule runs_lower:
         grid=RUNS.argument("grid"),  # points on each axis of the proof's grid
         checkpoints=CHECKPOINTS,
         checkpoint_seconds=incidental(config["checkpoint_seconds"]),
-        code=code_version("stages.run_source"),
+        code=code_version("stages.run_source.find"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.run_source.find"
@@ -206,7 +206,7 @@ rule nearby_upper:
     params:
         window=NEARBY_UPPER.argument("window"),
         r=NEARBY_UPPER.argument("r"),
-        code=code_version("stages.output_code"),
+        code=code_version("stages.output_code.nearby"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.output_code.nearby"
@@ -233,7 +233,7 @@ rule nearby_general:
         runtime=NEARBY_GENERAL.runtime,
     params:
         minutes=NEARBY_GENERAL.argument("minutes"),  # the hub's, up to a limit
-        code=code_version("stages.any_channel"),
+        code=code_version("stages.any_channel.nearby"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.any_channel.nearby"
@@ -261,7 +261,7 @@ rule nearby_lower:
     params:
         block=NEARBY_LOWER.argument("block"),
         effort=NEARBY_LOWER.argument("effort"),
-        code=code_version("stages.bit_source"),
+        code=code_version("stages.bit_source.nearby"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.bit_source.nearby"
@@ -289,7 +289,7 @@ rule nearby_runs:
     params:
         threshold=NEARBY_RUNS.argument("threshold"),
         grid=NEARBY_RUNS.argument("grid"),
-        code=code_version("stages.run_source"),
+        code=code_version("stages.run_source.nearby"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.run_source.nearby"
@@ -323,7 +323,7 @@ rule frontier_table:
         mem_mb=750,
     params:
         grid=planned("frontier_table").argument("grid"),  # from frontier_d and frontier_step
-        code=code_version("stages.frontier_tables"),
+        code=code_version("stages.frontier_tables.table"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.frontier_tables.table"
@@ -351,7 +351,7 @@ rule frontier_plot:
         mem_mb=750,
     params:
         miniature=config["miniature"],
-        code=code_version("report.frontier"),
+        code=code_version("report.frontier.draw"),
         bdc=BDC,
     shell:
         "{params.bdc} stage report.frontier.draw"
@@ -378,7 +378,7 @@ rule verify_frontier:
         mem_mb=planned("verify_frontier").mem_mb,
         runtime=planned("verify_frontier").runtime,
     params:
-        code=code_version("stages.verdict"),
+        code=code_version("stages.verdict.conclude"),
         bdc=BDC,
     message:
         "Verifying, into {output.verdict}"

@@ -34,7 +34,7 @@ rule search_law:
         seed=config["seed"],
         hops=config["search_hops"],
         iterations=config["search_iterations"],
-        code=code_version("stages.law_search"),
+        code=code_version("stages.law_search.find_law"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.law_search.find_law"
@@ -62,7 +62,7 @@ rule evaluate_law:
     resources:
         mem_mb=EVALUATION.mem_mb,
     params:
-        code=code_version("stages.law_rate"),
+        code=code_version("stages.law_rate.certify_law"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.law_rate.certify_law"
@@ -91,7 +91,7 @@ rule lower_table:
     resources:
         mem_mb=750,
     params:
-        code=code_version("stages.lower_tables"),
+        code=code_version("stages.lower_tables.table"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.lower_tables.table"

@@ -23,7 +23,7 @@ rule figure1:
         mem_mb=750,
     params:
         miniature=config["miniature"],
-        code=code_version("report.paper_figures"),
+        code=code_version("report.paper_figures.figure1"),
         bdc=BDC,
     shell:
         "{params.bdc} stage report.paper_figures.figure1"
@@ -49,7 +49,7 @@ rule table1:
     resources:
         mem_mb=750,
     params:
-        code=code_version("report.paper_tables"),
+        code=code_version("report.paper_tables.table1"),
         bdc=BDC,
     shell:
         "{params.bdc} stage report.paper_tables.table1"
@@ -75,7 +75,7 @@ rule table2:
     resources:
         mem_mb=750,
     params:
-        code=code_version("report.paper_tables"),
+        code=code_version("report.paper_tables.table2"),
         bdc=BDC,
     shell:
         "{params.bdc} stage report.paper_tables.table2"
@@ -100,7 +100,7 @@ rule heat_map:
         mem_mb=750,
     params:
         miniature=config["miniature"],
-        code=code_version("report.paper_figures"),
+        code=code_version("report.paper_figures.heat_map"),
         bdc=BDC,
     shell:
         "{params.bdc} stage report.paper_figures.heat_map"
@@ -126,7 +126,7 @@ rule law_plot:
         mem_mb=750,
     params:
         miniature=config["miniature"],
-        code=code_version("report.paper_figures"),
+        code=code_version("report.paper_figures.law_plot"),
         bdc=BDC,
     shell:
         "{params.bdc} stage report.paper_figures.law_plot"
@@ -158,7 +158,7 @@ rule verify_paper:
         mem_mb=planned("verify_paper").mem_mb,
         runtime=planned("verify_paper").runtime,
     params:
-        code=code_version("stages.verdict"),
+        code=code_version("stages.verdict.conclude"),
         bdc=BDC,
     message:
         "Verifying, into {output.verdict}"

@@ -17,7 +17,7 @@ rule provenance:
         mem_mb=750,
     params:
         settings=lambda wildcards: json.dumps(config),
-        code=code_version("stages.provenance"),
+        code=code_version("stages.provenance.record_run"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.provenance.record_run --settings {params.settings:q}"

@@ -44,14 +44,14 @@ def incidental(value):
 BDC = incidental(shlex.join([sys.executable, "-P", "-m", "bdc_capacity"]))
 
 
-def code_version(module):
-    """A hash of the module's source code, and of all that it imports.
+def code_version(stage):
+    """A hash of the source code of a job's function, and of all that it reaches.
 
     Each job writes its output `stamp`, which holds that hash, the names of its files, and its flags
     other than the threads and the checkpoints. If the stamp would now be different, this function
     also has Snakemake run the job again. A result with a tighter tolerance is kept, though.
     """
-    return lambda wildcards, input, output: RUN.check_stamp(module, output.stamp, [*input, *output])
+    return lambda wildcards, input, output: RUN.check_stamp(stage, output.stamp, [*input, *output])
 
 
 def planned(pattern):

@@ -22,7 +22,7 @@ rule capacity_table:
         mem_mb=750,
     params:
         n_max=max([config["n_max"], *(n for n, k in config["long_cells"])]),
-        code=code_version("stages.upper_tables"),
+        code=code_version("stages.upper_tables.table"),
         bdc=BDC,
     message:
         "Completing the table, into {output.capacity_table}"
@@ -57,7 +57,7 @@ rule upper_curve:
     params:
         points=config["upper_points"],
         constant_d=config["constant_d"],
-        code=code_version("stages.upper_tables"),
+        code=code_version("stages.upper_tables.curve"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.upper_tables.curve"

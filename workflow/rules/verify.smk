@@ -27,7 +27,7 @@ rule check_certificates:
         mem_mb=CHECK.mem_mb,
         runtime=CHECK.runtime,
     params:
-        code=code_version("stages.receipt"),
+        code=code_version("stages.receipt.prove"),
         bdc=BDC,
     shell:
         "{params.bdc} stage stages.receipt.prove"

@@ -3,13 +3,15 @@
 import atexit
 import gc
 import os
+import signal
 import sys
-from contextlib import nullcontext
+import threading
+import time
 from typing import TextIO
 
 from bdc_capacity.cli.commands import make_parser
 from bdc_capacity.errors import BdcError
-from bdc_capacity.progress import progress_on_stderr, sealed_stderr
+from bdc_capacity.progress import progress_on_stderr
 
 BLAS_THREADS = (
     "OPENBLAS_NUM_THREADS",
@@ -17,6 +19,8 @@ BLAS_THREADS = (
     "OMP_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
+INTERRUPTED = 128 + signal.SIGINT
+TIDYING_SECONDS = 1  # that a command has after Ctrl-C
 
 
 def _say(stream: TextIO, text: str) -> OSError | None:
@@ -35,20 +39,32 @@ def _complain(text: str) -> None:
         _say(sys.stdout, f"{text}\nbdc: and the log cannot be written: {error.strerror}")
 
 
+def _end_soon_after_ctrl_c() -> None:
+    """Python heeds Ctrl-C only between two calls of compiled code, and one call can be long."""
+    heard, told = os.pipe()
+    os.set_blocking(told, False)
+    signal.set_wakeup_fd(told)
+
+    def watch() -> None:
+        while os.read(heard, 1)[0] != signal.SIGINT:
+            pass
+        time.sleep(TIDYING_SECONDS)
+        os._exit(INTERRUPTED)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
 def main(argv: list[str] | None = None) -> int:
     """Exit 0 on success, 1 if a check or a workflow fails, and 2 on bad input."""
     # Threads come from --threads alone, which also keeps the order of every sum fixed.
     os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
     atexit.register(gc.freeze)  # spares the exit a search for cycles among all of numba's objects
-    argv = sys.argv[1:] if argv is None else argv
-    with sealed_stderr() if argv[:1] == ["stage"] else nullcontext():
-        return _run(argv)
-
-
-def _run(argv: list[str]) -> int:
+    words = sys.argv[1:] if argv is None else argv
+    if argv is None and words[:1] != ["reproduce"]:  # which must stay to end its jobs
+        _end_soon_after_ctrl_c()
     try:
-        with progress_on_stderr():
-            arguments = make_parser().parse_args(argv)
+        with progress_on_stderr(as_log=words[:1] == ["stage"]):
+            arguments = make_parser().parse_args(words)
             text, status = arguments.run(arguments)
         if status:
             _complain(text)
@@ -60,6 +76,6 @@ def _run(argv: list[str]) -> int:
     except MemoryError:
         message = "out of memory"
     except KeyboardInterrupt:
-        return 130
+        return INTERRUPTED
     _complain(f"bdc: error: {message}")
     return 2

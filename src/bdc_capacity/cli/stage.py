@@ -1,11 +1,11 @@
-"""`bdc stage MODULE.FUNCTION --argument value ...` calls one function of `stages` or `report`.
+"""`bdc stage MODULE.FUNCTION --argument value ...` calls one function of the package, as a job.
 
 Each argument of the function is a flag, and its annotation says how the flag is parsed.
 """
 
-import importlib
 import inspect
 import json
+import pkgutil
 from collections.abc import Callable
 from contextlib import nullcontext
 from pathlib import Path
@@ -14,7 +14,8 @@ from typing import Any, get_args, get_origin
 
 from bdc_capacity.cli.parser import Parser
 from bdc_capacity.errors import BdcError, require
-from bdc_capacity.runner.stamp_file import stamped
+from bdc_capacity.runner.stamps import stamped
+from bdc_capacity.stages.job_log import logged
 
 
 def _reader(annotation: Any) -> Callable[[str], Any]:
@@ -30,12 +31,11 @@ def _reader(annotation: Any) -> Callable[[str], Any]:
 
 
 def run_stage(name: str, options: list[str]) -> None:
-    module, _, function_name = name.rpartition(".")
-    require(module.startswith(("stages.", "report.")), f"there is no stage {name!r}")
     try:
-        function = getattr(importlib.import_module(f"bdc_capacity.{module}"), function_name)
-    except (ModuleNotFoundError, AttributeError) as error:
-        raise BdcError(f"cannot load stage {name!r}: {error}") from None
+        function = pkgutil.resolve_name(f"bdc_capacity.{name}")
+    except (ImportError, AttributeError, ValueError) as error:
+        raise BdcError(f"there is no stage {name!r}: {error}") from None
+    require(inspect.isfunction(function), f"there is no stage {name!r}: it is not a function")
     parser = Parser(f"bdc stage {name}", description=inspect.getdoc(function))
     parser.add_argument("--stamp", type=Path, help="record the settings and the source code here")
     for argument in inspect.signature(function).parameters.values():
@@ -47,6 +47,15 @@ def run_stage(name: str, options: list[str]) -> None:
             default=argument.default,
         )
     flags = vars(parser.parse_args(options))
-    stamp = flags.pop("stamp")
-    with stamped(stamp, module, flags) if stamp else nullcontext():
+    stamp, settings, files = flags.pop("stamp"), {}, dict[str, list[Path]]()
+    for flag, value in flags.items():
+        values = value if isinstance(value, list) else [value]
+        if all(isinstance(each, Path) for each in values):
+            files[flag] = values
+        else:
+            settings[flag] = value
+    with (
+        logged(name, settings, files),
+        stamped(stamp, name, settings, files) if stamp else nullcontext(),
+    ):
         function(**flags)

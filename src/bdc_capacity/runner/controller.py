@@ -17,8 +17,7 @@ from bdc_capacity.plan.config import complete_config, overrides
 from bdc_capacity.plan.job import Job
 from bdc_capacity.runner import lock, slurm, stop, workers
 from bdc_capacity.runner.snakemake_internals import Snakemake
-from bdc_capacity.runner.stamp_file import context, job_of
-from bdc_capacity.runner.stamps import Stamps
+from bdc_capacity.runner.stamps import Stamps, context, job_of
 
 _code_hash = cache(code_hash)
 
@@ -77,19 +76,18 @@ class Controller:
             slurm.require_plain_name(self.results)
         name = lock.begin_run(self.results, limit)
         slurm.require_no_jobs(self.results)
-        self._stamps.stamp_the_unstamped(self.plan.solvers)
         if self.snakemake.uses_slurm:
             self._tag = f"{slurm.folder_tag(self.results)}-{name}"
             self.snakemake.tag_slurm_jobs(self._tag)
         return True
 
     @one_line_errors()
-    def check_stamp(self, module: str, stamp: str, files: list[str]) -> str:
+    def check_stamp(self, stage: str, stamp: str, files: list[str]) -> str:
         """Have a job rerun if it is stale, and refuse one that cannot run. For a `params` function.
 
-        Returns the hash of the module's source code.
+        Returns the hash of the stage's source code.
         """
-        name, code = job_of(stamp)[1], _code_hash(module)
+        name, code = job_of(stamp)[1], _code_hash(stage)
         if name in self._is_stale or not self.snakemake.is_controller:
             return code
         has_begun, job = self._has_begun, self.plan.job(name)
@@ -119,6 +117,7 @@ class Controller:
         if not self.snakemake.runs_jobs:
             return
         Controller.started = self
+        self._stamps.note_reasons(self.due.values())
         workers.start(short, self.snakemake.local_cores())
         stop.stop_at([])  # Snakemake has just taken SIGTERM for itself
         if self.snakemake.uses_slurm:

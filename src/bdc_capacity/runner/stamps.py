@@ -1,37 +1,95 @@
-"""Holding a result against the settings, the files and the source code that it should come from.
+"""A job's stamp: the settings, the files and the source code that its result was made from.
 
-A solver's result outlasts its release: it is then held against its settings and files alone. If it
-has no stamp, as in release 1.0, its settings are in its own fields and in provenance.json.
+The stamp of the job NAME is stamps/NAME.stamp in the results folder. Stamps travel with that
+folder, which Snakemake's own records do not. A solver's result outlasts its release: it is then
+held against its settings and files alone.
 """
 
+import hashlib
 import json
-from contextlib import suppress
-from functools import cached_property
+import logging
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from bdc_capacity.errors import BdcError
-from bdc_capacity.numerics.fingerprint import same_code
-from bdc_capacity.plan.all_jobs import Plan
-from bdc_capacity.plan.config import complete_config
+from bdc_capacity.numerics.fingerprint import code_hash, same_code
 from bdc_capacity.plan.job import Job
-from bdc_capacity.runner.stamp_file import Stamp, write_stamp
-from bdc_capacity.solvers.cell.cost import CLOSED_FORM
-from bdc_capacity.store.archive import is_zip, zip_fields
-from bdc_capacity.store.files import read_text
-from bdc_capacity.store.tables import read_table
+from bdc_capacity.runner.lock import as_a_job
+from bdc_capacity.store.files import read_text, write_text
 from bdc_capacity.version import __version__
 
-_UNREADABLE = (BdcError, ValueError, LookupError, TypeError, AttributeError)
-# The settings that a certificate holds under another name, or by leaving them out.
-_IN_CERTIFICATE, _UNSAID = {"flip": "nominal_flip"}, {"r": 0}
+log = logging.getLogger(__name__)
+FORMAT = 3
+FLAGS_THAT_CHANGE_NO_RESULT = {"threads", "checkpoints", "checkpoint_seconds"}
+# Snakemake deletes a job's stamp before it runs the job again, so the reasons are noted here.
+REASONS = "logs/reasons.log"
+
+
+def job_of(stamp: str) -> tuple[Path, str]:
+    """The results folder and the name of the job, from the path of its stamp. Else no name."""
+    results, found, name = f"./{stamp}".rpartition("/stamps/")
+    root = "/" if stamp.startswith("/") else ""
+    return Path(root, results), name.removesuffix(".stamp") if found else ""
+
+
+def context(results: Path, files: Iterable[str | Path]) -> str:
+    """A hash of the names of a job's files. The formats of one table or figure count as one."""
+    names = {str(Path(os.path.relpath(file, results)).with_suffix("")) for file in files}
+    return hashlib.sha256(repr(sorted(names)).encode()).hexdigest()[:16]
+
+
+def write_stamp(path: Path, settings: dict[str, Any], context: str, code: str) -> None:
+    stamp = {"settings": settings, "context": context, "code": code, "version": __version__}
+    write_text(path, json.dumps(stamp | {"format": FORMAT}, sort_keys=True) + "\n")
+
+
+@contextmanager
+def stamped(
+    path: Path, stage: str, settings: dict[str, Any], files: dict[str, list[Path]]
+) -> Iterator[None]:
+    """Surround a job. Its stamp comes first, so that no result is ever without one.
+
+    It is written again if the source code was edited meanwhile, or another job has replaced it.
+    """
+    results, name = job_of(str(path))
+    with suppress(BdcError):
+        for job, _, reason in (x.partition(": ") for x in read_text(results / REASONS).split("\n")):
+            if reason and job == name:
+                log.info("run again, because of %s", reason)
+    settings = {k: x for k, x in settings.items() if k not in FLAGS_THAT_CHANGE_NO_RESULT}
+    paths = [x for flag in files.keys() - FLAGS_THAT_CHANGE_NO_RESULT for x in files[flag]]
+    with as_a_job(results):
+        write_stamp(path, settings, names := context(results, paths), code := code_hash(stage))
+        written = path.read_bytes()
+        yield
+        if (now := code_hash(stage)) != code or not path.exists() or path.read_bytes() != written:
+            write_stamp(path, settings, names, now)
+
+
+def _difference(stamp: dict[str, Any], job: Job, context: str, code: str) -> str:
+    """What has changed since the stamp, if anything. A looser tolerance is no change."""
+    for name, now in job.settings.items():
+        then = stamp["settings"].get(name)
+        if then > now if name == "tolerance" else then != now:
+            is_long = isinstance(now, dict | list)
+            return f"a change of {name}" + ("" if is_long else f" from {then} to {now}")
+    if stamp["version"] != __version__ and not job.result:
+        return f"the upgrade from release {stamp['version']}"
+    if stamp["context"] != context:
+        return "a change in which files it reads or writes"
+    if stamp["version"] == __version__ and not same_code(stamp["code"], code):
+        return "a change of its source code"
+    return ""
 
 
 class Stamps:
     """The stamps of a results folder."""
 
     def __init__(self, results: Path):
-        self.results = results
+        self.results, self._reasons = results, dict[str, str]()
 
     def path(self, job: Job) -> Path:
         return self.results / "stamps" / f"{job.name}.stamp"
@@ -40,74 +98,37 @@ class Stamps:
         """Whether it is a solver's job, and its result is not there."""
         return job.result is not None and not (self.results / job.result).exists()
 
-    @cached_property
-    def _last_run(self) -> dict[str, Job]:
-        with suppress(*_UNREADABLE):
-            settings = json.loads(read_text(self.results / "provenance.json"))["settings"]
-            return {job.name: job for job in Plan(complete_config([settings]), 10**9).solvers}
-        return {}
-
-    def _inferred_settings(self, job: Job) -> dict[str, Any]:
-        """Those that a solver's result would have had in its stamp."""
-        path = self.results / str(job.result)
-        if job.name.startswith("cells/"):
-            row = read_table(path, "cell_summary")[0]
-            free = job.settings["solver"] == "auto" or row["solver"] == CLOSED_FORM
-            own = ["tolerance", *([] if free else ["solver"])]
-            return {**job.settings, **{name: row[name] for name in own}}
-        if path.suffix == ".csv":
-            return dict(self._last_run[job.name].settings)
-        fields = zip_fields(path) if is_zip(path) else json.loads(read_text(path))
-        certificate: dict[str, Any] = _UNSAID | (fields or {})
-        certificate |= certificate.get("settings", {})
-        return {
-            name: certificate.get(_IN_CERTIFICATE.get(name, name), value)
-            for name, value in self._last_run.get(job.name, job).settings.items()
-        }
-
-    def _stored(self, job: Job) -> Stamp:
-        """An empty stamp, which no job matches, if there is no telling."""
-        with suppress(*_UNREADABLE):
-            if self.path(job).exists():
-                stamp = json.loads(read_text(self.path(job)))
-                stamp["settings"] |= stamp["settings"].pop("point", {})  # a channel, in format 2
-                if "ds" not in stamp["settings"]:  # format 2 had one stamp for many nearby points
-                    return stamp
-            if job.result:
-                return {"settings": self._inferred_settings(job), "context": ""}
-        return {}
-
     def is_stale(self, job: Job, context: str, code: str) -> bool:
-        """Whether the job has run, and not as it would now, nor to a tighter tolerance.
+        """Whether the job may have run, and not as it would now.
 
         Its result may have been deleted since, but a table may still rest on that.
         """
-        if self.is_missing(job) and not self.path(job).exists():
-            return False
-        stored = self._stored(job)
-        with suppress(*_UNREADABLE):
-            settings = stored["settings"]
-            if "tolerance" in settings:
-                settings["tolerance"] = max(settings["tolerance"], job.settings["tolerance"])
-            if any(settings[name] != value for name, value in job.settings.items()):
-                return True
-            if stored.get("version") != __version__:  # before format 3 a solver had no context
-                return not job.result or stored["context"] not in ("", context)
-            return stored["context"] != context or not same_code(stored["code"], code)
-        return True
+        if not self.path(job).exists():
+            self._reasons[job.name] = "a missing stamp"
+            return not self.is_missing(job)
+        try:
+            reason = _difference(json.loads(read_text(self.path(job))), job, context, code)
+        except (ValueError, LookupError, TypeError, AttributeError):
+            reason = "a stamp that is damaged or of an old format"
+        self._reasons[job.name] = reason
+        return bool(reason)
 
     def adopt(self, job: Job, context: str, code: str) -> bool:
         """Tie a result of another release to this source code, so that an edit reruns it.
 
         Returns whether the result, though not stale, was made by another command than today's.
         """
-        stored = self._stored(job)
-        if inherited := stored.get("version") != __version__:
-            write_stamp(self.path(job), stored | {"context": context}, code)
-        return inherited or stored["settings"] != job.settings
+        stamp = json.loads(read_text(self.path(job)))
+        if inherited := stamp["version"] != __version__:
+            write_stamp(self.path(job), stamp["settings"], context, code)
+        return inherited or stamp["settings"] != job.settings
 
-    def stamp_the_unstamped(self, solvers: list[Job]) -> None:
-        """To be done before provenance.json is replaced."""
-        for job in (self._last_run | {job.name: job for job in solvers}).values():
-            if not self.is_missing(job) and not self.path(job).exists():
-                write_stamp(self.path(job), self._stored(job), None)
+    def note_reasons(self, due: Iterable[Job]) -> None:
+        """Before these jobs start, tell those that have run before why they run again."""
+        lines = []
+        for job in due:
+            if self.path(job).exists() or (job.result and not self.is_missing(job)):
+                other = "a newer input, a missing output or a flag such as --forcerun"
+                missing = "a missing result" if self.is_missing(job) else ""
+                lines.append(f"{job.name}: {self._reasons.get(job.name) or missing or other}\n")
+        write_text(self.results / REASONS, "".join(lines))
