@@ -9,7 +9,6 @@ import logging
 import sys
 import threading
 import time
-import zlib
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -20,30 +19,6 @@ TICK_SECONDS, QUIET_SECONDS = 0.2, 1
 # and else after the second or a tenth of the time so far.
 SOONEST_SECONDS, LATEST_SECONDS = 5, 30
 BAR = "{percentage:3.0f}%|{bar:20}| {remaining} left, {desc}"
-SEAL = b"#"
-
-
-def seal(line: bytes) -> bytes:
-    """For each byte a hexadecimal digit of the CRC-32 so far, and then all of the CRC-32.
-
-    So a line that was cut off can still be checked, as far as it goes.
-    """
-    digits, checksum = bytearray(SEAL), 0
-    for index in range(len(line)):
-        checksum = zlib.crc32(line[index : index + 1], checksum)
-        digits += b"%x" % (checksum >> 28)
-    return bytes(digits) + b"%08x" % checksum
-
-
-def sealed(line: str, encoding: str = "utf-8") -> str:
-    """The line under its seal, for a file in this encoding."""
-    data = line.encode(encoding, "backslashreplace")
-    return (seal(data) + b"\n" + data + b"\n").decode(encoding)
-
-
-def plain_lines(log: str) -> list[str]:
-    """The lines of a log without their seals, to show to a user."""
-    return [line for line in log.splitlines() if not line.startswith(SEAL.decode())]
 
 
 def _is_watched() -> bool:

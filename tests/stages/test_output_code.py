@@ -10,6 +10,8 @@ import pytest
 from conftest import ROOT
 
 from bdc_capacity.errors import BdcError
+from bdc_capacity.plan.all_jobs import Plan
+from bdc_capacity.plan.config import complete_config
 from bdc_capacity.stages import output_code
 from bdc_capacity.stages.checkpoint import SavedArrays
 from bdc_capacity.stages.output_code import find
@@ -91,16 +93,20 @@ def test_an_altered_certificate_fails(fresh, bdc, tmp_path, alter):
     ("changes", "words"),
     [
         ({"r": 5}, "r must be from 0 to m = 4"),
-        ({"r": -1}, "r must be"),
-        ({"fit_window": 3}, "a window must have"),
-        ({"iterations": -1}, "iterations must be"),
-        ({"threads": 0}, "threads must be"),
-        ({"window": 34, "m": 16, "r": 16}, "GB of memory"),
+        ({"r": -1}, "-1"),
+        ({"fit_window": 3}, "window"),
+        ({"iterations": -1}, "iterations"),
     ],
 )
-def test_bad_settings_are_refused_before_any_work(tmp_path, changes, words):
+def test_bad_settings_are_refused_before_any_work(changes, words):
     with pytest.raises(BdcError, match=words):
-        find(**JOB | {"threads": 1, "certificate": tmp_path / "upper.json"} | changes)
+        settings = complete_config([{"frontier_d": [0.6], "frontier_upper": [JOB | changes]}])
+        Plan(settings, 16000).job("stationary/upper_0.6")
+
+
+def test_a_job_that_its_machine_cannot_hold_is_refused(run):
+    with pytest.raises(BdcError, match="GB of memory"):
+        run(window=34, m=16, r=16)
 
 
 @pytest.mark.slow

@@ -7,6 +7,8 @@ import pytest
 from conftest import ROOT
 
 from bdc_capacity.errors import BdcError
+from bdc_capacity.plan.all_jobs import Plan
+from bdc_capacity.plan.config import complete_config
 from bdc_capacity.stages import run_source
 
 SMALL = {"symbols": 3, "steps": 4, "seed": 0, "threshold": 1e-5, "grid": 6, "threads": 1}
@@ -93,15 +95,16 @@ def test_an_altered_certificate_fails(change, certificate, tmp_path, bdc):
 
 
 @pytest.mark.parametrize(
-    ("words", "settings"),
+    ("words", "sizes"),
     [
-        ("2 to 12 lengths", {"symbols": 13}),
-        ("cannot be negative", {"seed": -1}),
-        ("the threshold must", {"threshold": 0.0}),
-        ("the grid needs", {"grid": 2}),
+        ("12", {"symbols": 13}),
+        ("seed|negative", {"seed": -1}),
+        ("threshold", {"threshold": 0.0}),
+        ("grid", {"grid": 2}),
         ("too fine", {"grid": 256, "threshold": 1e-11}),
     ],
 )
-def test_a_job_that_cannot_finish_is_refused_before_its_search(words, settings, tmp_path):
+def test_a_job_that_cannot_finish_is_refused_before_its_search(words, sizes):
     with pytest.raises(BdcError, match=words):
-        make(tmp_path / "runs.json", **{"steps": 10**9} | settings)
+        settings = complete_config([{"frontier_runs": [{"d": 1} | sizes]}])
+        Plan(settings, 16000).job("stationary/runs_1.0")

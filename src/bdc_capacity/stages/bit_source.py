@@ -54,9 +54,8 @@ def find(
 ) -> None:
     """Optimise a source against the block's increments, then bound the capacity with it."""
     require_memory(f"the lower bound at d = {d:g}", memory_mb(block, contexts))
-    source = fit_source(
-        d, contexts, FIT_OUTPUTS, entropy_increments(block, d, RowEntropies(threads))
-    )
+    increments = entropy_increments(block, d, RowEntropies(threads))
+    source = fit_source(d, contexts, FIT_OUTPUTS, increments)
     certify_source(source, d, block, effort, threads, certificate)
 
 

@@ -9,8 +9,9 @@ import json
 import logging
 import sys
 import time
-from collections.abc import Collection
-from contextlib import AbstractContextManager, nullcontext, suppress
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,8 @@ import numpy as np
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.numerics.fingerprint import same_code
-from bdc_capacity.store.archive import Record, write_record, zip_fields
+from bdc_capacity.numerics.record import Record
+from bdc_capacity.store.archive import write_record, zip_fields
 from bdc_capacity.version import __version__
 
 log = logging.getLogger(__name__)
@@ -29,39 +31,33 @@ KIND, FORMAT = "saved_arrays", 5
 WORK_PER_SAVE, LONGEST_WAIT = 20, 240
 
 
-def _as_today(fields: dict[str, Any]) -> dict[str, Any]:
-    """The fields of a file of any format. Before there was one kind, each job had its own."""
+def _as_today(fields: dict[str, Any]) -> tuple[Record, dict[str, Any]]:
+    """A file of any format, and its settings. At first each job had a kind of its own."""
     old = Record(fields, FORMAT)
     if (kind := old.text("kind")) == KIND:
-        fields["settings"] = dict(json.loads(old.text("settings")))
+        settings = dict(json.loads(old.text("settings")))
     elif kind == "runs_search":
         keys = "channel", "parameter", "symbols", "steps", "seed", "code"
         settings = dict(zip(keys, json.loads(old.text("job")), strict=True))
-        fields |= {"name": "search", "settings": settings, "done": np.array(old.whole("done"))}
-    elif kind == "row_entropies":
-        fields["name"] = f"entropies_{old.whole('task')}"
+        fields |= {"name": "search", "done": np.array(old.whole("done"))}
     else:
-        require(kind == "cell_state", "it is no checkpoint")
-        scalars = {key: old.whole(key) for key in ("iterations", "streak")} | {
-            "score": old.number("score"),
-            "drafted": (drafted := "draft_rate" in old),
-            "draft_rate": old.number("draft_rate") if drafted else 0.0,
-            "divergence": old.number("draft_divergence") if drafted else 0.0,
+        settings = {"n": old.whole("n"), "k": old.whole("k")}
+        fields["name"] = "state" if kind == "cell_state" else f"entropies_{old.whole('task')}"
+    if kind == "cell_state":
+        fields |= {
+            **{key: np.array(fields.get(key)) for key in ("iterations", "streak", "score")},
+            "drafted": np.array("draft_rate" in old),
+            "draft_rate": np.array(fields.get("draft_rate", 0.0)),
+            "divergence": np.array(fields.get("draft_divergence", 0.0)),
         }
-        fields |= {"name": "state"} | {key: np.array(x) for key, x in scalars.items()}
-    if "settings" not in fields:
-        fields["settings"] = {"n": old.whole("n"), "k": old.whole("k")}
-    if fields.get("name") == "state" and "reached" not in fields:
-        state = Record(fields, FORMAT)  # twice its gap covers the margins of the tolerance it met
-        gap = (
-            0
-            if state.stored("drafted")
-            else state.stored("divergence") - state.stored("draft_rate")
-        )
-        fields["reached"] = np.array(2 * gap if gap > 0 else sys.float_info.max)
-    return fields
+    if (new := Record(fields, FORMAT)).text("name") == "state" and "reached" not in new:
+        gap = new.stored("divergence") - new.stored("draft_rate")
+        is_known = gap > 0 and not new.stored("drafted")  # twice that gap covers the margins
+        fields["reached"] = np.array(2 * gap if is_known else sys.float_info.max)
+    return Record(fields, FORMAT), settings
 
 
+@dataclass
 class SavedArrays(Checkpoint):
     """Saves under `folder` at most every `seconds`. A failed save never stops the job.
 
@@ -69,20 +65,15 @@ class SavedArrays(Checkpoint):
     when the job is done.
     """
 
-    def __init__(
-        self,
-        folder: Path,
-        settings: dict[str, Any],
-        code: str,
-        seconds: float,
-        lasting: Collection[str] = (),
-    ):
-        self.folder, self.settings, self.code = folder, settings, code
-        self.seconds, self.lasting = seconds, lasting
-        self._due, self._resumed = time.monotonic() + seconds, False
+    folder: Path
+    settings: dict[str, Any]
+    code: str
+    seconds: float
+    lasting: Collection[str] = ()
+
+    def __post_init__(self) -> None:
+        self._due, self._resumed = time.monotonic() + self.seconds, False
         self._unsaved: dict[str, dict[str, np.ndarray]] = {}
-        with suppress(OSError):
-            self.discard(".*.partial")
 
     def discard(self, pattern: str) -> None:
         for path in self.folder.glob(pattern):
@@ -93,8 +84,7 @@ class SavedArrays(Checkpoint):
         began, settings = time.monotonic(), json.dumps(self.settings | {"code": self.code})
         try:
             for name in names:
-                path = self.folder / f"{name}.npz"
-                arrays = self._unsaved[name]
+                path, arrays = self.folder / f"{name}.npz", self._unsaved[name]
                 write_record(path, KIND, format=FORMAT, name=name, settings=settings, **arrays)
                 del self._unsaved[name]
         except BdcError as error:
@@ -105,10 +95,10 @@ class SavedArrays(Checkpoint):
         return not self._unsaved
 
     def _read(self, path: Path, arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-        record = Record(fields := _as_today(zip_fields(path) or {}), FORMAT)
-        code = fields["settings"].pop("code", "")
+        record, settings = _as_today(zip_fields(path) or {})
+        code = settings.pop("code", "")
         require(record.text("name") == path.stem, "it holds another part of the job")
-        require(fields["settings"] == self.settings, "it was made with other settings")
+        require(settings == self.settings, "it was made with other settings")
         is_edited = record.text("version") == __version__ and not same_code(code, self.code)
         require(path.stem in self.lasting or not is_edited, "it was made by other source code")
         saved = {key: record.stored(key) for key in arrays}
@@ -149,26 +139,17 @@ class SavedArrays(Checkpoint):
             with suppress(OSError):
                 self.discard(f"{old}.npz")
 
-    def __enter__(self) -> Checkpoint:
-        return self
 
-    def __exit__(self, error: object, *_: object) -> None:
-        """The job's results are safely written, unless there is an error."""
-        if error is None:
-            with suppress(OSError):
-                self.discard("*.npz")
-                self.folder.rmdir()
-
-
-def saving(
-    checkpoints: Path | None,
-    job: str,
-    settings: dict[str, Any],
-    code: str,
-    seconds: float,
-    lasting: Collection[str] = (),
-) -> AbstractContextManager[Checkpoint]:
-    """The checkpoint of a job while it works and writes its results. No folder, no checkpoint."""
+@contextmanager
+def saving(checkpoints: Path | None, job: str, *how: Any) -> Iterator[Checkpoint]:
+    """For a job while it works and writes its results; `how` is the rest of `SavedArrays`."""
     if checkpoints is None:
-        return nullcontext(NO_CHECKPOINT)
-    return SavedArrays(checkpoints / job, settings, code, seconds, lasting)
+        yield NO_CHECKPOINT
+        return
+    saved = SavedArrays(checkpoints / job, *how)
+    with suppress(OSError):
+        saved.discard(".*.partial")
+    yield saved
+    with suppress(OSError):
+        saved.discard("*.npz")
+        saved.folder.rmdir()

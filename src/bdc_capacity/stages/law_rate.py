@@ -11,7 +11,6 @@ from bdc_capacity.proof.law.law import law_array
 from bdc_capacity.proof.law.theorem4 import rate_lower, ratio_lower
 from bdc_capacity.results import RateBound
 from bdc_capacity.store.archive import write_record
-from bdc_capacity.store.files import require_writable
 from bdc_capacity.store.law_file import read_law
 
 
@@ -41,7 +40,6 @@ def law_rate(
 def certify_law(
     method: str, channel: str, parameter: float, law: Path, certificate: Path
 ) -> RateBound:
-    require_writable(certificate)
     return law_rate(
         read_law(law, law_array), RepeatChannel(channel, parameter), method, certificate
     )

@@ -40,6 +40,5 @@ def find_law(
         found, penalty, _ = search_law(model, seed, hops, iterations)
     write_law(law, law_mapping(found))
     facts = penalty, information_loss(model, found), float(found @ np.arange(len(found)))
-    write_csv(
-        search, [dict(zip(COLUMNS["search"], (method, channel, parameter, *facts), strict=True))]
-    )
+    row = zip(COLUMNS["search"], (method, channel, parameter, *facts), strict=True)
+    write_csv(search, [dict(row)])

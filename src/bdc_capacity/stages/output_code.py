@@ -6,19 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from bdc_capacity.errors import naming, require
+from bdc_capacity.errors import naming
 from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.numerics.fingerprint import code_hash
-from bdc_capacity.numerics.machine import require_memory, thread_count
+from bdc_capacity.numerics.machine import require_memory
 from bdc_capacity.numerics.rounding import round_up
 from bdc_capacity.proof.output_code.bound import code_upper
-from bdc_capacity.proof.output_code.limits import require_window
 from bdc_capacity.proof.output_code.window import OutputCode
 from bdc_capacity.solvers.output_code.cost import memory_mb
 from bdc_capacity.solvers.output_code.fit import code_between, fit_code
 from bdc_capacity.stages.checkpoint import saving
 from bdc_capacity.store.archive import read_record, write_record
-from bdc_capacity.store.files import require_writable
 
 log = logging.getLogger(__name__)
 
@@ -72,21 +70,13 @@ def find(
     checkpoint_seconds: float = 30,
 ) -> None:
     """Fit an output distribution on the shorter window, then prove its bound on the longer."""
-    for bits in (fit_window, window):
-        require_window(d, m, flip, bits, r)
-    require(iterations >= 0, f"iterations must be at least 0, not {iterations}")
-    threads = thread_count(threads)
-    need = memory_mb(m, window, fit_window, threads, r)
-    require_memory(f"the upper bound at d = {d:g}", need)
-    require_writable(certificate)
-
+    require_memory(f"the upper bound at d = {d:g}", memory_mb(m, window, fit_window, threads, r))
     search = {"fit_window": fit_window, "iterations": iterations}
     job = {"d": d, "m": m, "window": window, "r": r, "nominal_flip": flip, **search}
     with saving(checkpoints, f"upper_{d}", job, code_hash(find), checkpoint_seconds) as checkpoint:
+        # Saved rewards are those of the saved distribution, from which a new fit may differ.
         if not checkpoint.restore("code", repeat=np.empty(2 ** (m - 1))):
-            checkpoint.discard(
-                "rewards_*"
-            )  # they are of that distribution, and a new fit may differ
+            checkpoint.discard("rewards_*")
         code = fit_code(d, m, flip, fit_window, iterations, threads, r, checkpoint)
         certify_code(code, window, r, threads, certificate, checkpoint, **search)
 

@@ -22,11 +22,10 @@ from bdc_capacity.solvers.run_source.ascent import (
     start,
     whole_lengths,
 )
-from bdc_capacity.solvers.run_source.cost import channel_at, memory_mb, require_job
+from bdc_capacity.solvers.run_source.cost import channel_at, memory_mb
 from bdc_capacity.solvers.run_source.cuts import choose_cuts
 from bdc_capacity.stages.checkpoint import saving
 from bdc_capacity.store.archive import read_record, write_record
-from bdc_capacity.store.files import require_writable
 
 log = logging.getLogger(__name__)
 
@@ -109,13 +108,10 @@ def find(
     d = 1 stands for the Poisson channel.
     """
     channel, search = channel_at(d), Search(symbols, steps, seed)
-    require_job(channel, *search, threshold, grid)
     require_memory(f"the bound from runs at {channel}", memory_mb(symbols, threshold, grid))
-    require_writable(certificate)
     job = {"channel": channel.kind, "parameter": channel.parameter, **search._asdict()}
-    code = code_hash(_search)
-    with saving(checkpoints, f"runs_{d}", job, code, checkpoint_seconds) as checkpoint:
-        source = source_at(_search(search, channel, checkpoint).mean, symbols, channel)
+    with saving(checkpoints, f"runs_{d}", job, code_hash(_search), checkpoint_seconds) as saved:
+        source = source_at(_search(search, channel, saved).mean, symbols, channel)
         certify_runs(source, channel, threshold, grid, threads, certificate, **search._asdict())
 
 
