@@ -10,6 +10,7 @@ dependencies:
       - biopython==1.88
       - filelock==4.7.0
       - jsonschema==4.26.0
+      - loky==3.7.0
       - matplotlib==3.11.2
       - numba==0.68.1
       - numpy==2.4.6
