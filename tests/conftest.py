@@ -1,9 +1,11 @@
+import json
 import os
 import re
 import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 from types import SimpleNamespace
@@ -84,30 +86,38 @@ def refused(bdc):
 
 
 class Checkout:
-    """A copy of the repository without its results, and with its own copy of the package."""
+    """A copy of the workflow. Without a fork server, it has its own copy of the package too."""
 
-    def __init__(self, path):
-        self.path = path
+    def __init__(self, path, server=None):
+        self.path, self.server, self.env = path, server, dict(os.environ)
         path.mkdir()
         for name in ("Snakefile", "config.yaml"):
             shutil.copy(ROOT / name, path)
-        for name in ("src", "workflow", "profiles"):
-            shutil.copytree(ROOT / name, path / name, ignore=shutil.ignore_patterns("__pycache__"))
-        (path / "results" / "published").mkdir(parents=True)
-        shutil.copy(ROOT / "results/published/provenance.json", path / "results/published")
-        self.env = os.environ | {"PYTHONPATH": str(path / "src")}
+        for name in ("workflow", "profiles", *["src"] * (server is None)):
+            shutil.copytree(ROOT / name, path / name)
+        if server is None:
+            self.env["PYTHONPATH"] = str(path / "src")
 
     def start(self, *arguments, program=SNAKEMAKE, cwd=None, env=None, **options):
         command = [sys.executable, "-m", *program, "--cores", "2", *map(str, arguments)]
         env = self.env | (env or {})
         return subprocess.Popen(command, cwd=cwd or self.path, env=env, text=True, **options)
 
-    def run(self, *arguments, status=0, **options):
-        process = self.start(
-            *arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **options
-        )
-        output = process.communicate()[0]
-        assert process.returncode == status, output[-4000:]
+    def run(self, *arguments, status=0, program=SNAKEMAKE, cwd=None, env=None):
+        """All that it prints."""
+        env = env or {}
+        with tempfile.NamedTemporaryFile("r") as file:
+            if self.server and "PYTHONPATH" not in env:
+                command = [*program, "--cores", "2", *map(str, arguments)]
+                request = command, str(cwd or self.path), self.env | env, file.name
+                print(json.dumps(request), file=self.server.stdin, flush=True)
+                found = int(self.server.stdout.readline())
+            else:
+                with Path(file.name).open("w") as stream:
+                    options = {"cwd": cwd, "env": env, "stdout": stream, "stderr": stream}
+                    found = self.start(*arguments, program=program, **options).wait()
+            output = file.read()
+        assert found == status, output[-4000:]
         return output
 
     def reproduce(self, *arguments, **options):
@@ -122,7 +132,10 @@ def counts(output):
 
 @pytest.fixture(scope="session")
 def checkout(tmp_path_factory):
-    return Checkout(tmp_path_factory.mktemp("clone") / "a path with spaces")
+    command = [sys.executable, "-P", ROOT / "tests" / "fork_server.py"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, **pipes) as server:
+        yield Checkout(tmp_path_factory.mktemp("clone") / "a path with spaces", server)
 
 
 @pytest.fixture(scope="session")

@@ -1,71 +1,39 @@
-"""What a run says: its progress, its warnings, and the cause of a failure."""
+"""What a run says: its progress, and the cause of a failure."""
 
-import errno
-import os
+import logging
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 from conftest import TINY
 
 from bdc_capacity.plan.job import Job
-from bdc_capacity.runner.events import due_job
-from bdc_capacity.runner.full_disk import full_disk
-from bdc_capacity.runner.progress import Run
+from bdc_capacity.runner.controller import Controller
+from bdc_capacity.runner.logger_plugin import LogHandler
 
 
-def planned_run(folder, seconds):
-    """Job i has the stamp folder/i."""
-    run = Run()
-    due = {str(i): due_job(Job("a", seconds=x), folder / str(i)) for i, x in enumerate(seconds)}
-    run.take({"event": "plan", "due": due}, 0)
-    return run
+def hear(handler, **fields):
+    handler.handle(logging.makeLogRecord(fields))
 
 
-def begin(run, folder, job, now):
-    run.take({"event": "submit", "id": job, "threads": 1}, now)
-    (folder / str(job)).touch()
-    run.note_starts(now)
+def test_progress_is_the_share_of_the_cost_that_is_finished(monkeypatch, caplog):
+    due = {0: Job("a", seconds=100), 1: Job("b", seconds=900)}
+    monkeypatch.setattr(Controller, "started", SimpleNamespace(due=due))
+    handler = LogHandler(None, None)
+    with caplog.at_level(logging.DEBUG, "bdc_capacity"):
+        hear(handler, event="job_info", jobid=1)  # which may wait in a queue for hours
+        for number in (0, 1, 2):  # the last is a target, which does no work
+            hear(handler, event="job_finished", job_id=number)
+    assert caplog.messages == ["1/2 jobs", "2/2 jobs"]
+    assert [record.share for record in caplog.records] == pytest.approx([0.1, 1], abs=0.001)
 
 
-def test_progress_is_weighted_by_cost_and_learns_the_pace(tmp_path):
-    run = planned_run(tmp_path, [100, 900])
-    begin(run, tmp_path, 0, 0)
-    run.take({"event": "finish", "id": 0}, 200)
-    assert run.progress(200) == pytest.approx((0.1, 1800), rel=0.05)
-    begin(run, tmp_path, 1, 200)
-    assert run.progress(1100) == pytest.approx((0.55, 900), rel=0.1)
-    assert run.progress(10**6)[0] < 1
-
-
-@pytest.mark.parametrize("has_run_before", [False, True])
-def test_time_in_the_queue_is_not_work(tmp_path, has_run_before):
-    if has_run_before:
-        (tmp_path / "0").touch()
-        os.utime(tmp_path / "0", (1e9, 1e9))
-    run = planned_run(tmp_path, [100])
-    run.take({"event": "submit", "id": 0, "threads": 1}, 0)
-    run.note_starts(5000)
-    assert run.progress(5000) == pytest.approx((0, 100), abs=0.5)
-    (tmp_path / "0").touch()
-    run.note_starts(5000)
-    assert run.progress(5050)[0] == pytest.approx(0.5, abs=0.01)
-
-
-def test_a_job_that_was_never_seen_to_start_still_counts(tmp_path):
-    run = planned_run(tmp_path, [9])
-    run.take({"event": "finish", "id": 0}, 9)
-    assert run.progress(9) == (1, 0)
-
-
-@pytest.mark.parametrize("number", [errno.ENOSPC, errno.EDQUOT])
-def test_a_full_disk_or_quota_is_found_out(tmp_path, monkeypatch, number):
-    def full(_):
-        raise OSError(number, os.strerror(number))
-
-    assert not full_disk([tmp_path / "not yet made"])
-    monkeypatch.setattr(os, "fsync", full)
-    assert f"{tmp_path} is full ({os.strerror(number)})" in full_disk([tmp_path / "not yet made"])
+def test_a_job_that_is_tried_again_has_not_failed_yet():
+    handler = LogHandler(None, None)
+    for event, number in [("job_error", 1), ("job_error", 2), ("job_info", 1)]:
+        hear(handler, event=event, jobid=number)
+    assert list(handler.failed) == [2]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")

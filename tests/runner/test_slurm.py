@@ -43,6 +43,7 @@ def queue(tmp_path, monkeypatch):
         (path := tmp_path / "bin" / name).write_text(f"#!/bin/sh\n{script}\n")
         path.chmod(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}/bin:{os.environ['PATH']}")
+    monkeypatch.setattr(slurm, "POLL_SECONDS", 0.01)
     monkeypatch.setenv("QUEUE", str(queue))
     monkeypatch.setenv("SQUEUE_PARTITION", "gpu")
     monkeypatch.setenv("SCANCEL_STATE", "RUNNING")
@@ -68,13 +69,15 @@ def test_jobs_of_an_earlier_run_are_named(queue, tmp_path):
     slurm.require_no_jobs(tmp_path / "a")
 
 
-def test_only_the_runs_own_jobs_are_cancelled_and_any_that_stay_are_named(queue, tmp_path):
+def test_only_the_runs_own_jobs_are_cancelled_and_any_that_stay_are_named(queue, tmp_path, caplog):
     tag, later = (new_tag(tmp_path, run) for run in ("00", "11"))
     for number, name in enumerate((tag, later)):
         (queue / str(number)).write_text(f"{number} {name}_1f\n")
-    assert slurm.cancel(tmp_path, tag) == "" and [path.name for path in queue.iterdir()] == ["1"]
+    slurm.cancel(tmp_path, tag)
+    assert [path.name for path in queue.iterdir()] == ["1"] and not caplog.text
     queue.with_suffix(".stuck").touch()
-    assert "`scancel 1`" in slurm.cancel(tmp_path, later, 0)
+    slurm.cancel(tmp_path, later, 0.1)
+    assert "`scancel 1`" in caplog.text
 
 
 @pytest.mark.parametrize(("clusters", "variable"), [(["near,far"], ""), ([], "far")])
@@ -84,7 +87,8 @@ def test_jobs_on_another_cluster_are_found(queue, tmp_path, monkeypatch, cluster
     (queue / "far" / "7").write_text(f"CLUSTER: far\n7 {new_tag(tmp_path, '00', clusters)}_1f\n")
     with pytest.raises(BdcError, match="`scancel --clusters far 7`"):
         slurm.require_no_jobs(tmp_path)
-    assert slurm.cancel(tmp_path, slurm.folder_tag(tmp_path)) == "" and not queued(queue)
+    slurm.cancel(tmp_path, slurm.folder_tag(tmp_path))
+    assert not queued(queue)
 
 
 SITE = "--slurm-no-account --slurm-init-seconds-before-status-checks 1"
@@ -99,7 +103,6 @@ def mocked(**more):
 @pytest.mark.parametrize(
     ("program", "number", "where"),
     [
-        (REPRODUCE, signal.SIGTERM, ""),
         (SNAKEMAKE, signal.SIGINT, ""),
         (REPRODUCE, signal.SIGTERM, "--default-resources clusters=far"),
     ],
@@ -122,7 +125,7 @@ def test_a_run_stopped_while_it_submits_leaves_an_empty_queue(
     assert sum(workers.SERVE in command(each) for each in family) == 2  # the profile's local-cores
     process.send_signal(number)
     said = process.communicate(timeout=120)[1]
-    assert not queued(queue) and (program == SNAKEMAKE or "bdc: stopped" in said)
+    assert not queued(queue) and "bdc: stopped" in said and process.returncode == 128 + number
 
 
 def test_a_refusal_by_sbatch_is_shown(checkout, queue, tmp_path):

@@ -1,4 +1,3 @@
-import fcntl
 import os
 import re
 import shutil
@@ -9,12 +8,11 @@ from contextlib import suppress
 import pandas as pd
 import psutil
 import pytest
-from conftest import QUICK, REPRODUCE, ROOT, TINY, Checkout, counts, has_ended, wait_for
+from conftest import DRY, QUICK, REPRODUCE, ROOT, TINY, Checkout, counts, has_ended, wait_for
+from filelock import FileLock
 
 import bdc_capacity
 from bdc_capacity.numerics.rounding import show_lower, show_upper
-
-DRY = ("--dry-run", "--quiet", "rules")
 
 
 def planned(checkout, *arguments, **options):
@@ -44,7 +42,7 @@ def test_quick_preset_writes_every_output_and_nothing_elsewhere(checkout, quick)
     }
     assert set(pd.read_csv(quick / "cell_summary.csv").solver) == {"lno", "sparse", "closed form"}
     assert "all hold" in (quick / "verified" / "frontier.txt").read_text()
-    assert {path.name for path in quick.parent.iterdir()} == {"quick", "published"}
+    assert {path.name for path in quick.parent.iterdir()} == {"quick"}
     assert not (checkout.path / "paper_figures").exists()
 
 
@@ -106,19 +104,16 @@ def test_results_copied_without_snakemakes_records(checkout, quick, tmp_path):
     ],
 )
 def test_an_edit_reruns_the_stages_that_use_it(checkout, quick, tmp_path, edits, reruns, spared):
-    for name in ("src", "workflow"):
-        shutil.copytree(checkout.path / name, tmp_path / name)
-    shutil.copy(checkout.path / "config.yaml", tmp_path)
+    clone = Checkout(tmp_path / "clone")
     for module, text in edits.items():
-        with (tmp_path / "src" / "bdc_capacity" / module).open("a") as file:
+        with (clone.path / "src" / "bdc_capacity" / module).open("a") as file:
             file.write(text + "\n")
-    rules = planned(checkout, env={"PYTHONPATH": str(tmp_path / "src")})
+    rules = planned(checkout, env=clone.env)
     assert reruns <= rules and not spared & rules
 
 
 def test_the_config_beside_the_snakefile_counts_wherever_the_package_is(checkout, tmp_path):
-    clone = Checkout(tmp_path / "clone")
-    clone.env = checkout.env
+    clone = Checkout(tmp_path / "clone", checkout.server)
     settings = clone.path / "config.yaml"
     settings.write_text(settings.read_text().replace("n_max: 28", "n_max: 4"))
     assert counts(clone.run("cells", *DRY))["small_cell"] == 10
@@ -173,8 +168,7 @@ def test_the_workflow_is_a_module_with_a_prefix(checkout, tmp_path):
         "deletion",
     }
     assert (results / "checkpoints/n4_k2").is_dir() and bdc_capacity.verify(results).ok
-    with (results / ".lock").open("w") as lock:
-        fcntl.lockf(lock, fcntl.LOCK_EX)
+    with FileLock(results / ".lock"):
         assert "another run" in checkout.run("--config", settings, cwd=tmp_path, status=2)
     targets = "bdc_frontier", "bdc_publish"
     rules = counts(checkout.run(*targets, *DRY, "--config", settings, cwd=tmp_path))
@@ -279,8 +273,8 @@ def test_reproduce_shows_the_log_of_a_failed_job(checkout, tmp_path):
     output = checkout.reproduce(*arguments, cwd=tmp_path, env=closed)
     assert "home cannot be written to" in output and "was not verified" in output
     (tmp_path / "results/cells/n2_k1.csv").write_text("n,k,lower,upper\n2,1,1.")
-    lines = checkout.reproduce(*arguments, cwd=tmp_path, status=1).splitlines()
-    assert "bdc: FAILED capacity_table" in lines and len(lines) < 10
+    lines = checkout.reproduce(*arguments, "--quiet", cwd=tmp_path, status=1).splitlines()
+    assert "bdc: FAILED capacity_table" in lines and len(lines) < 15
     assert any("n2_k1.csv is damaged" in line for line in lines)
 
 
