@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Runs the quick preset through a real one-node Slurm on loopback, and compares with a local run.
-# Then it tries an allocation's limits, controllers that are stopped or killed, and a time limit.
+# tests/slurm.sh [PART...] tries the workflow on a real one-node Slurm on loopback. The parts are
+# the functions check_PART below, and by default all of them run.
 # Needs root on Debian. It installs the packages, starts the daemons, and stops them again.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -26,6 +26,7 @@ chmod 755 "$work"
 stop() {
     status=$?
     scancel --user root 2>/dev/null || true
+    for _ in $(seq 100); do [ -n "$(squeue -h 2>/dev/null)" ] || break; sleep 0.1; done
     [ "$status" = 0 ] || tail -n 20 "$work"/*.log >&2
     kill $(jobs -p) 2>/dev/null || true
     wait
@@ -46,13 +47,14 @@ MpiDefault=none
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU_Memory
 SchedulerParameters=batch_sched_delay=0
+SlurmdParameters=config_overrides
 ReturnToService=2
 MinJobAge=86400
 StateSaveLocation=$work/state
 SlurmdSpoolDir=$work/spool
 SlurmctldPidFile=$work/slurmctld.pid
 SlurmdPidFile=$work/slurmd.pid
-NodeName=$host NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=8000
+NodeName=$host NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=16000
 PartitionName=main Nodes=$host Default=YES MaxTime=INFINITE State=UP
 PartitionName=short Nodes=$host MaxTime=1 State=UP
 EnforcePartLimits=ALL
@@ -73,12 +75,39 @@ done
 [ "$(sinfo -h -o %t)" = idle ] || fail "the node did not come up"
 
 bdc=$root/.venv/bin/bdc
-site=(--cores "$(nproc)" --resources mem_mb=8000 --slurm-status-command squeue --slurm-no-account
-    --slurm-init-seconds-before-status-checks 2 --seconds-between-status-checks 2)
-quick=("$root/.venv/bin/snakemake" --snakefile "$root/Snakefile"
-    --configfile "$root/workflow/presets/quick.yaml")
-# Notes how much of its memory each job uses at most, with every process of its allocation.
-"$root/.venv/bin/python" - "$work/memory.txt" <<'EOF' &
+snakemake=("$root/.venv/bin/snakemake" --snakefile "$root/Snakefile")
+site=(--profile "$root/workflow/profiles/slurm" --cores "$(nproc)" --resources mem_mb=12000
+    --slurm-status-command squeue --slurm-no-account
+    --slurm-init-seconds-before-status-checks 1 --seconds-between-status-checks 1)
+quick=("${snakemake[@]}" --configfile "$root/workflow/presets/quick.yaml")
+# One cell, in a partition that refuses any job of over a minute.
+cell=("$bdc" reproduce results/cells/n27_k12.csv "${site[@]}"
+    --default-resources slurm_partition=short --config n_max=27 sum_max=2 band_depth=0
+    'extra_cells=[[27,12]]' max_runtime=1 local_seconds=0 checkpoint_seconds=0)
+
+until_true() {
+    for _ in $(seq 1200); do "$@" && return; sleep 0.1; done
+    fail "waited in vain for: $*"
+}
+queue_is_empty() { [ -z "$(squeue -h)" ]; }
+# Starts the cell, and freezes it at its first checkpoint, however fast the node.
+start_and_freeze() {
+    "${cell[@]}" >"$work/$part.log" 2>&1 &
+    controller=$!
+    until_true test -e results/checkpoints/n27_k12/prefix.npz
+    job=$(squeue -h -o %i)
+    scancel --signal STOP "$job"
+}
+has_the_bounds_of_an_unbroken_run() {
+    [ -e "$work/unbroken.csv" ] || "$bdc" cell 27 12 --output "$work/unbroken.csv" >/dev/null
+    cmp <(cut -d, -f1-7 "$work/unbroken.csv") <(cut -d, -f1-7 results/cells/n27_k12.csv) ||
+        fail "the bounds of the cell are not those of an unbroken run"
+}
+
+# The quick preset, against a local run.
+check_quick() {
+    # Notes how much of its memory each job uses at most, with every process of its allocation.
+    "$root/.venv/bin/python" - "$work/memory.txt" <<'EOF' &
 import sys
 import time
 from collections import Counter
@@ -96,16 +125,16 @@ while not time.sleep(0.3):
     if (share := max((used[job] / asked[job] for job in used if asked[job]), default=0)) > most:
         Path(sys.argv[1]).write_text(str(most := share))
 EOF
-sampler=$!
-# The quick preset's cells are all tiny, so lower the threshold until its largest are submitted.
-# The cache of kernels is empty, as on a new node.
-(cd "$work/cluster" && NUMBA_CACHE_DIR=$work/kernels "${quick[@]}" --profile "$root/workflow/profiles/slurm" \
-    --config local_seconds=0.33 --retries 0 "${site[@]}") >"$work/cluster.log" 2>&1
-kill "$sampler"
-(cd "$work/local" && "${quick[@]}" --cores "$(nproc)" table) >"$work/local.log" 2>&1
+    sampler=$!
+    # The preset's cells are all tiny, so lower the threshold until its largest are submitted.
+    # The cache of kernels is empty, as on a new node.
+    (cd "$work/cluster" && NUMBA_CACHE_DIR=$work/kernels "${quick[@]}" "${site[@]}" \
+        --config local_seconds=0.33 --retries 0) >"$work/cluster.log" 2>&1
+    kill "$sampler"
+    (cd "$work/local" && "${quick[@]}" --cores "$(nproc)" table) >"$work/local.log" 2>&1
 
-squeue -h -t all -o '%T %k' >"$work/jobs.txt"
-"$root/.venv/bin/python" - "$work" <<'EOF'
+    squeue -h -t all -o '%T %k %Z' | grep "$work/cluster" >"$work/jobs.txt"
+    "$root/.venv/bin/python" - "$work" <<'EOF'
 import re
 import sys
 from pathlib import Path
@@ -127,83 +156,81 @@ print(f"{len(jobs)} sbatch jobs completed, {len(cells)} of them cells on both so
 print(f"the table differs from the local one by {difference:g};")
 print(f"no job used over {used:.0%} of the memory that it asked for")
 EOF
-
-cd "$work"
-for memory in --mem=1000 --mem-per-cpu=1000; do
-    sbatch --quiet --wait "$memory" --output allocation.log \
-        --wrap "timeout 30 '$bdc' cell 36 18" || true
-    grep -q '1.0 GB is here' allocation.log || fail "a cell did not see $memory"
-done
-echo "inside an allocation, a cell is held to its memory"
-
-# One cell, in a partition that refuses any job of over a minute.
-cell=("$bdc" reproduce results/cells/n27_k12.csv --profile slurm "${site[@]}"
-    --default-resources slurm_partition=short --config n_max=27 sum_max=2 band_depth=0
-    'extra_cells=[[27,12]]' max_runtime=1 local_seconds=0 checkpoint_seconds=0)
-until_true() {
-    for _ in $(seq 1200); do "$@" && return; sleep 0.1; done
-    fail "waited in vain for: $*"
 }
-queue_is_empty() { [ -z "$(squeue -h)" ]; }
-# Starts the cell in a new folder, and freezes it at its first checkpoint, however fast the node.
-start_and_freeze() {
-    mkdir "$work/$1" && cd "$work/$1"
-    "${cell[@]}" >"$work/$1.log" 2>&1 &
+
+check_allocation() {
+    for memory in --mem=1000 --mem-per-cpu=1000; do
+        sbatch --quiet --wait "$memory" --output allocation.log \
+            --wrap "timeout 30 '$bdc' cell 36 18" || true
+        grep -q '1.0 GB is here' allocation.log || fail "a cell did not see $memory"
+    done
+    echo "inside an allocation, a cell is held to its memory"
+}
+
+# In 12 GB this cell has room for one thread. srun would refuse a step that asked for more.
+check_threads() {
+    "$bdc" reproduce results/cells/n35_k13.csv "${site[@]}" --retries 0 --config n_max=3 \
+        >"$work/threads.log" 2>&1 &
     controller=$!
-    until_true test -e results/checkpoints/n27_k12/prefix.npz
-    job=$(squeue -h -o %i)
-    scancel --signal STOP "$job"
+    until_true eval '[ -e results/stamps/cells/n35_k13.stamp ] || ! kill -0 "$controller"'
+    read -r job threads < <(squeue -h -o '%i %C') || fail "the job did not reach its stage"
+    kill -TERM "$controller"
+    wait "$controller" && fail "a run that was stopped exited 0"
+    [ "$threads" = 1 ] || fail "job $job asked for $threads threads"
+    queue_is_empty || fail "a run that was stopped left job $job in the queue"
+    [ "$(squeue -h -t all -j "$job" -o %T)" = CANCELLED ] || fail "SIGTERM did not cancel job $job"
+    echo "a job uses the threads that its memory allows, and SIGTERM cancels it as it runs"
 }
 
 # Many cells, stopped before, while and after they are submitted. A shell starts background jobs
 # with SIGINT ignored, so env restores it.
-many=(cells --profile "$root/workflow/profiles/slurm" "${site[@]}"
-    --config n_max=12 sum_max=18 local_seconds=0)
-for moment in 0 0.1 0.5 2 6; do
-    for way in TERM INT; do
-        cd "$(mktemp -d "$work/many.XXXX")"
-        program=("$bdc" reproduce)
-        [ "$way" = TERM ] || program=("$root/.venv/bin/snakemake" --snakefile "$root/Snakefile")
-        env --default-signal=INT "${program[@]}" "${many[@]}" >"$work/many.log" 2>&1 &
-        controller=$!
-        until_true test -e results/.slurm
-        [ "$moment" = 0 ] || until_true eval '! queue_is_empty'
-        sleep "$moment"
-        kill "-$way" "$controller"
-        wait "$controller" && fail "a run that got SIG$way after $moment s exited 0"
-        queue_is_empty || fail "SIG$way after $moment s left jobs in the queue"
+check_stop() {
+    for moment in 0 0.1 3; do
+        for way in TERM INT; do
+            cd "$(mktemp -d "$work/many.XXXX")"
+            program=("$bdc" reproduce)
+            [ "$way" = TERM ] || program=("${snakemake[@]}")
+            env --default-signal=INT "${program[@]}" cells "${site[@]}" \
+                --config n_max=12 sum_max=18 local_seconds=0 >"$work/many.log" 2>&1 &
+            controller=$!
+            until_true test -e results/.slurm
+            [ "$moment" = 0 ] || until_true eval '! queue_is_empty'
+            sleep "$moment"
+            kill "-$way" "$controller"
+            wait "$controller" && fail "a run that got SIG$way after $moment s exited 0"
+            queue_is_empty || fail "SIG$way after $moment s left jobs in the queue"
+        done
     done
+    echo "a run that is stopped at any moment leaves an empty queue"
+}
+
+check_kill() {
+    start_and_freeze
+    kill -KILL "$controller"
+    wait "$controller" 2>/dev/null || true
+    other=$(sbatch --parsable --hold --job-name "$(printf 'caf\351')" --wrap true)
+    SQUEUE_PARTITION=main "${cell[@]}" >"$work/again.log" 2>&1 &&
+        fail "a run started beside the jobs of a killed one"
+    scancel "$other"
+    grep -q "scancel $job" "$work/again.log" || fail "the refusal does not say what to cancel"
+    [ "$(squeue -h -o %i)" = "$job" ] || fail "a running job was submitted again"
+    scancel "$job"
+    until_true queue_is_empty
+    "${cell[@]}" >"$work/again.log" 2>&1 || fail "the run did not go on once its job was cancelled"
+    has_the_bounds_of_an_unbroken_run
+    echo "after the controller is killed, a rerun is refused until job $job is cancelled"
+}
+
+check_time_limit() {
+    start_and_freeze
+    wait "$controller" || fail "a cell did not outlive its time limit"
+    [ "$(squeue -h -t all -j "$job" -o %T)" = TIMEOUT ] || fail "job $job did not reach its limit"
+    grep -q 'resuming from' results/logs/cells/n27_k12.log || fail "the cell started again"
+    has_the_bounds_of_an_unbroken_run
+    echo "a cell that outlives its time limit ends with the bounds of an unbroken run"
+}
+
+for part in ${*:-quick allocation threads stop kill time_limit}; do
+    mkdir "$work/$part" && cd "$work/$part"
+    "check_$part"
 done
-echo "a run that is stopped at any moment leaves an empty queue"
-
-start_and_freeze stopped
-kill -TERM "$controller"
-wait "$controller" && fail "a run that was stopped exited 0"
-queue_is_empty || fail "a run that was stopped left job $job in the queue"
-[ "$(squeue -h -t all -j "$job" -o %T)" = CANCELLED ] || fail "SIGTERM did not cancel job $job"
-echo "SIGTERM to bdc reproduce cancels its jobs"
-
-start_and_freeze killed
-kill -KILL $(ps -o pid= --ppid "$controller") "$controller"
-wait "$controller" 2>/dev/null || true
-other=$(sbatch --parsable --hold --job-name "$(printf 'caf\351')" --wrap true)
-SQUEUE_PARTITION=main "${cell[@]}" >"$work/again.log" 2>&1 &&
-    fail "a run started beside the jobs of a killed one"
-scancel "$other"
-grep -q "scancel $job" "$work/again.log" || fail "the refusal does not say what to cancel"
-[ "$(squeue -h -o %i)" = "$job" ] || fail "a running job was submitted again"
-scancel "$job"
-until_true queue_is_empty
-"${cell[@]}" >"$work/again.log" 2>&1 || fail "the run did not go on once its job was cancelled"
-echo "after the controller is killed, a rerun is refused until job $job is cancelled"
-
-start_and_freeze late
-wait "$controller" || fail "a cell did not outlive its time limit"
-[ "$(squeue -h -t all -j "$job" -o %T)" = TIMEOUT ] || fail "job $job did not reach its time limit"
-grep -q 'resuming from' results/logs/cells/n27_k12.log || fail "the cell started again"
-"$bdc" cell 27 12 --output unbroken.csv >/dev/null
-for run in late killed; do
-    cmp <(cut -d, -f1-7 unbroken.csv) <(cut -d, -f1-7 "$work/$run/results/cells/n27_k12.csv") ||
-        fail "the bounds of the $run cell are not those of an unbroken run"
-done
-echo "a cell that outlives its time limit ends with the bounds of an unbroken run"

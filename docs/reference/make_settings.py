@@ -24,13 +24,8 @@ INTRODUCTION = """\
 <!-- Written by make_settings.py. Edit workflow/schemas/config.schema.yaml or config.yaml. -->
 # Settings
 
-These are all the settings of the workflow, with their defaults from
-[config.yaml](../../config.yaml). [The workflow](workflow.md#changing-the-settings) explains how
-to change them. A key that is not listed here is an error.
-
-A *cell* C_{n,k} is the capacity of the channel that takes n bits and keeps k of them, chosen
-uniformly. The *frontier* is the set of our best bounds on the capacity C(d) of the binary
-deletion channel, by methods that go beyond the paper of Rubinstein and Con.
+The defaults are those of [config.yaml](../../config.yaml), and any other key is an error. See
+[how to change them](workflow.md#changing-the-settings), and the [glossary](../glossary.md).
 """
 
 
