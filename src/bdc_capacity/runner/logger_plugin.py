@@ -32,7 +32,7 @@ class LogHandler(LogHandlerBase):
         fields, run = vars(record), Controller.started
         match fields.get("event"):
             case LogEvent.RUN_INFO if run:
-                log.info("running %d jobs; the log is %s", len(run.due), *run.snakemake.log_files())
+                log.info("running %d jobs; the log is %s", len(run.due), run.snakemake.log_file())
                 self._show_progress(run)
             case LogEvent.JOB_INFO:
                 self.failed.pop(fields["jobid"], None)  # it is being tried again

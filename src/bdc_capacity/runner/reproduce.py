@@ -105,7 +105,7 @@ def reproduce(args: Namespace) -> tuple[str, int]:
     if run:
         with chdir(flags.directory or "."):
             lines = summary(run, time.monotonic() - began) if succeeded else failure(run, heard)
-            return "\n".join([*lines, f"Log: {run.snakemake.log_files()[0]}"]), int(not succeeded)
+            return "\n".join([*lines, f"Log: {run.snakemake.log_file()}"]), int(not succeeded)
     for name in args.targets:
         require(name not in heard.no_rule, f"there is no target {name!r}; see `bdc reproduce -h`")
     print(*heard.output, sep="\n", file=sys.stdout if args.dry_run else sys.stderr)

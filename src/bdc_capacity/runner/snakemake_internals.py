@@ -1,6 +1,7 @@
 """What the workflow needs of Snakemake, and can get by no documented means."""
 
 import logging
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -51,8 +52,8 @@ class Snakemake:
         given = self._workflow.resource_settings
         return (given.cores if self._workflow.local_exec else given.local_cores) or 1
 
-    def log_files(self) -> list[str]:
-        return self._workflow.logger_manager.get_logfile()
+    def log_file(self) -> str:
+        return ", ".join(map(os.path.relpath, self._workflow.logger_manager.get_logfile()))
 
     def tag_slurm_jobs(self, tag: str) -> None:
         settings = self._workflow.executor_settings
