@@ -3,12 +3,14 @@
 import io
 import json
 import random
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from bdc_capacity import BdcError, Channel, capacity, read_channel
+from bdc_capacity import BdcError, Channel, capacity, finite, read_channel, verify
+from bdc_capacity.proof.any_channel.certificate import channel_fields
 from bdc_capacity.store.typed_json import parse_typed_json
 
 ERASURE = {"0": {"0": 0.7, "?": 0.3}, "1": {"1": 0.7, "?": 0.3}}
@@ -252,6 +254,29 @@ def test_a_short_file_keeps_its_labels_in_each_encoding(tmp_path, encoding):
     path.write_bytes(text.encode("cp1252"))
     with pytest.raises(BdcError, match="save as UTF-8"):
         read_channel(path)
+
+
+def test_a_table_shows_no_rate_that_it_does_not_state():
+    head = {"format": 1, "kind": "channel_with_states", "insertion": 0.01}
+    table, states = read_channel(DELETION), read_channel(head | {"states": {"s": DELETION}})
+    assert (table.deletion, table.insertion, table.substitution) == (None, None, None)
+    assert (states.deletion, states.insertion, states.substitution) == (None, 0.01, None)
+    # Stored certificates have these names and fields.
+    assert (table.name, states.name) == (
+        "q2_table_29ac53e7ba7a3f26ea08ac5fa6226ed6",
+        "q2_states_4e21f60d63ecaa5621a4ea2ec8b34303",
+    )
+    fields = channel_fields(states)
+    assert [fields[name] for name in ("deletion", "insertion", "substitution")] == [0, 0.01, 0]
+    assert replace(table, max_run=3) == read_channel(DELETION, max_run=3)
+
+
+@pytest.mark.slow
+def test_signs_as_labels_are_no_formula_and_still_verify(tmp_path):
+    signs = {"+": {"+": 0.7, "=": 0.3}, "-": {"-": 0.7, "=": 0.3}}
+    finite(table=signs, length=8, error=0.1, minutes=0.002, threads=1, output=tmp_path)
+    (table,) = tmp_path.glob("*.csv")
+    assert ",'+-,'+-=," in table.read_text() and verify(tmp_path, strict=True)
 
 
 @pytest.mark.slow

@@ -160,10 +160,10 @@ class FiniteStateSource:
 
 def certified_source(certificate: Path, symbols: str) -> FiniteStateSource:
     """The witness of a lower bound on any channel, without the states that cannot recur."""
-    from bdc_capacity.audit import any_channel
+    from bdc_capacity.proof.any_channel.certificate import source_of
     from bdc_capacity.proof.any_channel.source import last_symbols, source_chain
 
-    chain = source_chain(*any_channel.source_of(read_record(certificate, any_channel.FORMAT)))
+    chain = source_chain(*source_of(read_record(certificate)))
     kept: np.ndarray = np.arange(len(chain.chances))
     while len(reached := np.unique(chain.after[kept][chain.chances[kept] > 0])) < len(kept):
         kept = reached

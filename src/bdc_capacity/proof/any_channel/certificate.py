@@ -30,7 +30,8 @@ def channel_fields(channel: Channel) -> dict[str, Any]:
     """For a certificate."""
     stated = ("table",) if channel.table else RATES
     names = "alphabet", "model", *stated, *LIMITS, "burst"
-    fields = {name: value for name in names if (value := getattr(channel, name)) is not None}
+    values = vars(channel) | channel.rates._asdict()
+    fields = {name: values[name] for name in names if values[name] is not None}
     if channel.states:
         fields |= {"first_states": channel.states.start, "moves": channel.states.moves}
     return fields
@@ -77,7 +78,8 @@ def binary_deletion(channel: Channel) -> Fraction | None:
     if channel.alphabet != 2 or channel.max_run is not None or channel.has_memory:
         return None
     if not channel.table:
-        return None if channel.insertion or channel.substitution else exact(channel.deletion)
+        d, i, s = channel.rates
+        return None if i or s else exact(d)
     if any(string not in ("", symbol) for symbol, string, _ in channel.table):
         return None
     rows = [

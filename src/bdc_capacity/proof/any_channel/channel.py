@@ -64,7 +64,7 @@ class Channel:
     Args:
         alphabet: The number of input symbols, from 2 to 8.
         model: "davey-mackay" or "gallager", which differ in how they insert. A channel from
-            `read_channel` has "table" or "states".
+            `read_channel` has "table" or "states", and None for each rate that it does not state.
         deletion: The probability of a deletion.
         insertion: The probability of an insertion.
         substitution: The probability of a substitution, given that the symbol is sent.
@@ -83,9 +83,9 @@ class Channel:
 
     alphabet: int = 2
     model: str = MODELS[0]
-    deletion: float = 0.0
-    insertion: float = 0.0
-    substitution: float = 0.0
+    deletion: float | None = 0.0
+    insertion: float | None = 0.0
+    substitution: float | None = 0.0
     max_insertions: int | None = None
     max_run: int | None = None
     table: tuple[TableEntry, ...] = ()
@@ -96,7 +96,7 @@ class Channel:
         is_read = isinstance(self.table, tuple) and isinstance(self.states, StateTable | None)
         require(is_read, "make the Channel of a table with read_channel")
         for name in ("alphabet", *RATES, *LIMITS, "burst"):
-            if (value := getattr(self, name)) is not None or name in ("alphabet", *RATES):
+            if (value := getattr(self, name)) is not None or name == "alphabet":
                 object.__setattr__(self, name, _plain_number(name, value))
         symbols = f"an alphabet must have 2 to {MAX_INPUTS} symbols, not {self.alphabet}"
         require(2 <= self.alphabet <= MAX_INPUTS, symbols)
@@ -105,13 +105,15 @@ class Channel:
         models = ("table",) if self.table else ("states",) if self.states else MODELS
         require(self.model in models, f"unknown model {self.model!r}")
         for name in RATES:
-            rate = getattr(self, name)
-            is_taken = self.model in MODELS or (self.states and name == "insertion")
-            require(is_taken or not rate, f"a table takes no {name}")
+            if not (self.model in MODELS or (self.states and name == "insertion")):
+                require(not getattr(self, name), f"a table takes no {name}")
+                object.__setattr__(self, name, None)
+                continue
+            rate = _plain_number(name, getattr(self, name))
             require(0 <= rate <= 1, f"{name} must be in [0, 1], not {rate:g}")
             require(not 0 < rate < LEAST_CHANCE, f"{name} must be 0, or at least {LEAST_CHANCE:g}")
         require(self._sent >= 0, "deletion and insertion add up to more than 1")
-        sends = self.insertion < 1 or self.model == "gallager"
+        sends = self.rates.insertion < 1 or self.model == "gallager"
         require(sends, "with an insertion of 1 no symbol is ever sent")
         if self.model == "davey-mackay":
             require((self.max_insertions or 0) >= 0, "max_insertions must not be negative")
@@ -138,8 +140,8 @@ class Channel:
     @property
     def deleted(self) -> Fraction:
         """The probability that an input symbol of one of the MODELS is deleted."""
-        restarts = exact(self.insertion) if self.model == "davey-mackay" else 0
-        return exact(self.deletion) / (1 - restarts)
+        restarts = exact(self.rates.insertion) if self.model == "davey-mackay" else 0
+        return exact(self.rates.deletion) / (1 - restarts)
 
     def _require_burst(self, burst: float) -> None:
         require(self.model in MODELS, "a table takes no burst; give it states instead")
@@ -150,7 +152,7 @@ class Channel:
 
     @property
     def _sent(self) -> Fraction:
-        return 1 - exact(self.deletion) - exact(self.insertion)
+        return 1 - exact(self.rates.deletion) - exact(self.rates.insertion)
 
     def _pairs(self) -> list[tuple[str, str]]:
         """Each input symbol of a table or of its states, with each of its output strings."""
@@ -215,7 +217,7 @@ class Channel:
         require(not self.has_memory, NO_MEMORY)
         if self.table:
             return self._table_strings()
-        q, d, i, s = self.alphabet, *map(exact, (self.deletion, self.insertion, self.substitution))
+        q, d, i, s = self.alphabet, *map(exact, self.rates)
         noise = np.where(np.eye(q), float(1 - s), float(s / (q - 1)))
         if self.model == "gallager":
             chances = [np.full((q, 1), float(d)), float(self._sent) * noise]

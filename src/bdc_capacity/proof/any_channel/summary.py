@@ -23,7 +23,8 @@ def _table_means(channel: Channel) -> Iterable[Number]:
     shares, totals = long_run_shares(table), defaultdict[tuple[str, str], float](float)
     for move in table.moves:
         totals[move.state, move.symbol] += move.probability
-    deleted, inserted, substituted = [], [channel.insertion / (1 - channel.insertion)], []
+    insertion = channel.rates.insertion
+    deleted, inserted, substituted = [], [insertion / (1 - insertion)], []
     for state, symbol, string, _, probability in table.moves:
         weight = shares[state] * probability / totals[state, symbol] / channel.alphabet
         if string:
@@ -40,7 +41,7 @@ def _table_means(channel: Channel) -> Iterable[Number]:
 
 def _model_means(channel: Channel) -> Iterable[Number]:
     """Davey and MacKay's channel starts again after an insertion, which raises the other rates."""
-    d, i, s = channel.deletion, channel.insertion, channel.substitution
+    d, i, s = channel.rates
     if channel.model == "gallager":
         return d, i, s
     limit = channel.max_insertions

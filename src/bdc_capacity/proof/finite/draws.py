@@ -102,7 +102,7 @@ def uniform_code_source(channel: Channel) -> CodeSource:
 def insertion_of(channel: Channel) -> float:
     """The probability of an insertion that comes before the string of a symbol."""
     inserts = channel.model != "gallager" and channel.max_insertions != 0
-    return channel.insertion if inserts else 0.0
+    return channel.rates.insertion if inserts else 0.0
 
 
 def noise_of(channel: Channel) -> Noise:
