@@ -8,13 +8,13 @@ import sys
 
 import pandas as pd
 import pytest
-from conftest import ROOT, Checkout, counts
+from conftest import DRY, ROOT, Checkout, counts
 
 import bdc_capacity
 from bdc_capacity.numerics.fingerprint import EDITED
 from bdc_capacity.plan.all_jobs import Plan
 from bdc_capacity.plan.config import complete_config, read_config
-from bdc_capacity.runner.stamps import Stamps, job_of, write_stamp
+from bdc_capacity.runner.stamps import Stamps, context, job_of, write_stamp
 
 QUICK = read_config(ROOT / "workflow/presets/quick.yaml")
 FINISHED = ROOT / "tests" / "formats" / "finished"
@@ -133,7 +133,7 @@ def finished(release, folder):
 
 @pytest.mark.slow
 def test_a_stale_result_is_caught_when_forcing_its_job_fails(tmp_path):
-    clone, _ = Checkout(tmp_path / "clone"), finished("2", tmp_path / "run")
+    clone, _ = Checkout(tmp_path / "clone"), finished("4", tmp_path / "run")
     internals = clone.path / "src/bdc_capacity/runner/snakemake_internals.py"
     internals.write_text(internals.read_text().replace(".add(output)", ".add('elsewhere')"))
     words = "cells", "--configfile", "settings.yaml", "-C", "tolerance=1e-5"
@@ -141,59 +141,41 @@ def test_a_stale_result_is_caught_when_forcing_its_job_fails(tmp_path):
     assert "is stale, but Snakemake would keep it" in output and "up to date" not in output
 
 
-@pytest.mark.parametrize(
-    ("release", "gained"),
-    [
-        ("1", {"general_upper"}),
-        ("2", {"general_upper"}),
-        ("3", {"general_upper", "nearby_general"}),
-    ],
-)
-def test_a_folder_that_a_release_finished_runs_only_the_solvers_that_are_new(
-    checkout, tmp_path, release, gained
-):
-    finished(release, tmp_path)
-    words = "paper", "frontier", "--configfile", "settings.yaml", "-n", "--quiet", "rules"
-    assert set(counts(checkout.reproduce(*words, cwd=tmp_path))) == gained | {
+def test_a_folder_that_release_1_3_finished_reruns_no_solver(checkout, tmp_path):
+    finished("4", tmp_path)
+    words = "paper", "frontier", "channels", "finite", "--configfile", "settings.yaml"
+    rules = counts(checkout.run("-s", checkout.path / "Snakefile", *words, *DRY, cwd=tmp_path))
+    assert rules.keys() == {
         *("capacity_table", "upper_curve", "evaluate_law", "lower_table", "frontier_table"),
         *("figure1", "table1", "table2", "heat_map", "law_plot", "frontier_plot", "provenance"),
-        *("paper", "frontier"),
+        *("channel_table", "channel_plot", "finite_table", "finite_plot", "reads_plot"),
+        *words[:4],
     }
 
 
-def test_nearby_points_and_channels_of_release_1_2_are_kept_and_still_held_to_their_settings(
-    checkout, tmp_path
-):
-    results = finished("3", tmp_path)
-    before = {path: path.read_bytes() for path in results.glob("certificates/[nsc]*/*")}
-    words = "frontier", "channels", "--configfile", "settings.yaml", "-C", "frontier_general=[]"
-    checkout.reproduce(*words, cwd=tmp_path)
-    assert len(before) > 80 and all(path.read_bytes() == before[path] for path in before)
-    assert "up to date" in checkout.reproduce(*words, cwd=tmp_path)
-    shutil.rmtree(tmp_path / ".snakemake")
-    settings = read_config(tmp_path / "settings.yaml")
-    without_a_hub = f"frontier_upper={[{'d': 0.3, 'skip': 'yes'}, *settings['frontier_upper'][1:]]}"
-    changes = without_a_hub, "channel_minutes=0.002"
-    rules = counts(checkout.reproduce(*words, *changes, "-n", "--quiet", "rules", cwd=tmp_path))
-    assert (rules["nearby_upper"], rules["any_channel"]) == (47, 2)  # the points below 0.4
-    assert "stationary_upper" not in rules
+@pytest.mark.parametrize("release", "123")
+def test_a_result_of_an_older_release_is_computed_again(release):
+    job, results = plan(ONE_CELL).job("cells/n4_k2"), FINISHED / release / "results"
+    files = context(results, [results / job.result, results / job.certificate])
+    assert Stamps(results).is_stale(job, files, "code")
+    assert not Stamps(FINISHED / "4" / "results").is_stale(job, files, "code")
 
 
-def test_in_a_module_a_setting_that_changes_no_result_reruns_nothing(checkout, tmp_path):
-    importing(checkout, tmp_path, ONE_CELL, "sub")
-    checkout.run("bdc_cells", cwd=tmp_path)
-    importing(checkout, tmp_path, ONE_CELL | {"tolerance": 0.1, "checkpoint_seconds": 7}, "sub")
-    assert "Nothing to be done" in checkout.run("bdc_cells", cwd=tmp_path)
+@pytest.mark.slow
+@pytest.mark.parametrize("release", "1234")
+def test_a_folder_that_any_release_finished_verifies(release):
+    assert bdc_capacity.verify(FINISHED / release / "results", strict=True, threads=1)
 
 
-def test_an_upgrade_reruns_no_solver_in_a_module_either(checkout, tmp_path):
+def test_in_a_module_neither_an_upgrade_nor_a_harmless_setting_reruns_a_solver(checkout, tmp_path):
     """There Snakemake's own records count, and they hold the rule's former command."""
     importing(checkout, tmp_path, ONE_CELL, "sub")
     checkout.run("bdc_cells", cwd=tmp_path)
+    importing(checkout, tmp_path, ONE_CELL | {"tolerance": 0.1, "checkpoint_seconds": 7}, "sub")
     for record in (tmp_path / ".snakemake" / "metadata").iterdir():
         record.write_text(json.dumps(json.loads(record.read_text()) | {"code": "former"}))
-    for stamp in tmp_path.glob("sub/results/stamps/cells/*"):
-        stamp.write_text(json.dumps(json.loads(stamp.read_text()) | {"version": "", "code": "old"}))
+    stamp = tmp_path / "sub/results/stamps/cells/n4_k2.stamp"  # the other cell's is of this release
+    stamp.write_text(json.dumps(json.loads(stamp.read_text()) | {"version": "", "code": "old"}))
     assert "Nothing to be done" in checkout.run("bdc_cells", cwd=tmp_path)
     assert bdc_capacity.__version__ in stamp.read_text()
 

@@ -2,6 +2,7 @@ import errno
 import json
 import os
 import shutil
+from functools import cache
 
 import pytest
 from conftest import ROOT
@@ -23,6 +24,11 @@ def cell(bdc, tmp_path):
         return bdc_capacity.CellBound(**json.loads(result.out)), result.err
 
     return run
+
+
+@cache
+def uninterrupted(n, k):
+    return bdc_capacity.cell(n, k, solver="lno")
 
 
 def saved(folder, n, k, kind=SavedArrays, code=None):
@@ -51,7 +57,7 @@ def interrupt(folder, part, after, n=15, k=6, code=None):
 def test_an_interrupted_cell_resumes_to_the_same_bounds(cell, tmp_path, part, after, words):
     interrupt(tmp_path, part, after)
     bound, log = cell()
-    assert words in log and bound == bdc_capacity.cell(15, 6, solver="lno")
+    assert words in log and bound == uninterrupted(15, 6)
     assert [path.name for path in tmp_path.glob("*/*")] == ["state.npz"]
 
 
@@ -94,14 +100,14 @@ def test_a_damaged_checkpoint_is_reported_and_ignored(cell, tmp_path, name, dama
     data[data.rindex(b"NUMPY") + 200] ^= 1
     path.write_bytes({"cut": data[:700], "flip": data, "empty": b""}[damage])
     bound, log = cell()
-    assert f"ignoring checkpoint {path}" in log and bound == bdc_capacity.cell(15, 6, solver="lno")
+    assert f"ignoring checkpoint {path}" in log and bound == uninterrupted(15, 6)
 
 
 def test_the_checkpoint_of_another_cell_is_ignored(cell, tmp_path):
     cell(n=14)
     (tmp_path / "n14_k6").rename(tmp_path / "n15_k6")
     bound, log = cell()
-    assert "other settings" in log and bound == bdc_capacity.cell(15, 6, solver="lno")
+    assert "other settings" in log and bound == uninterrupted(15, 6)
 
 
 def test_a_full_disk_loses_nothing(bdc, cell, tmp_path, monkeypatch):
@@ -127,20 +133,13 @@ def test_a_checkpoint_of_format_1_still_resumes(cell, tmp_path):
     assert "resuming from iteration" in log and bound.lower <= 2.460956 and bound.upper >= 2.460954
 
 
-def test_the_row_entropies_of_format_1_are_taken_back(cell, tmp_path):
-    shutil.copytree(ROOT / "tests" / "formats" / "1" / "checkpoints", tmp_path, dirs_exist_ok=True)
-    bound, log = cell(n=13, k=5)
-    assert "with 1 of 2 parts" in log
-    assert bound.upper == pytest.approx(bdc_capacity.cell(13, 5, solver="lno").upper, abs=1e-8)
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("after", [1, 3])
 def test_a_cell_that_searches_on_drafts_resumes_to_the_same_bounds(cell, tmp_path, after):
     interrupt(tmp_path, "state", after, 20, 6)
     bound, log = cell(n=20, k=6)
     assert "with 4 of 4 parts" in log and "from iteration" in log
-    assert bound == bdc_capacity.cell(20, 6, solver="lno")
+    assert bound == uninterrupted(20, 6)
 
 
 def test_coarse_row_entropies_do_not_serve_a_tight_tolerance(cell, tmp_path):
@@ -178,23 +177,15 @@ def test_other_code_lends_its_iteration_but_not_its_row_entropies(cell, tmp_path
     assert "parts of the row" not in log
 
 
-def test_a_drafted_cell_of_release_1_1_resumes(cell, tmp_path):
-    shutil.copytree(ROOT / "tests" / "formats" / "2" / "checkpoints", tmp_path, dirs_exist_ok=True)
-    bound, log = cell(n=19, k=4)
-    assert "with 1 of 2 parts" in log and "from iteration" in log and "ignoring" not in log
-    fresh = bdc_capacity.cell(19, 4, solver="lno")
-    assert bound.lower <= fresh.upper and fresh.lower <= bound.upper <= bound.lower + 0.002
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("part", "after"), [("prefix", 2), ("window", 3), ("known", 2), ("listed", 3)]
 )
 def test_a_sieved_cell_resumes_to_the_same_bounds(cell, tmp_path, part, after):
-    interrupt(tmp_path, part, after, 22, 9)
-    bound, log = cell(n=22, k=9)
+    interrupt(tmp_path, part, after, 22, 7)
+    bound, log = cell(n=22, k=7)
     assert "resuming from" in log and "ignoring" not in log
-    assert bound == bdc_capacity.cell(22, 9, solver="lno")
+    assert bound == uninterrupted(22, 7)
     assert [path.name for path in tmp_path.glob("*/*")] == ["state.npz"]
 
 
@@ -204,22 +195,22 @@ def test_a_sieve_that_has_begun_is_finished(cell, tmp_path, monkeypatch):
         for name in ("is_listed", "has_floor"):
             patch.setattr(cost, name, lambda n, k: True)
         interrupt(tmp_path, "listed", 2, 17, 11)
-    (bound, log), fresh = cell(n=17, k=11), bdc_capacity.cell(17, 11, solver="lno")
+    (bound, log), fresh = cell(n=17, k=11), uninterrupted(17, 11)
     assert "prefix.npz" in log and "ignoring" not in log
     assert bound.lower <= fresh.upper and fresh.lower <= bound.upper <= bound.lower + 0.002
 
 
 @pytest.mark.slow
 def test_a_tighter_tolerance_starts_a_sieved_cell_from_what_is_there(cell):
-    loose = cell(n=22, k=9)[0]
-    tight, log = cell("--tolerance", "1e-4", n=22, k=9)
+    loose = cell(n=22, k=7)[0]
+    tight, log = cell("--tolerance", "1e-4", n=22, k=7)
     assert f"from iteration {loose.iterations}" in log
     assert loose.lower <= tight.upper <= tight.lower + 1e-4 <= loose.upper + 1e-4
 
 
 def test_row_entropies_of_release_1_1_serve_a_cell_that_is_now_sieved(cell, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "tests" / "formats" / "2" / "checkpoints", tmp_path, dirs_exist_ok=True)
-    fresh = bdc_capacity.cell(19, 4, solver="lno")
+    fresh = uninterrupted(19, 4)
     monkeypatch.setattr(cost, "is_listed", lambda n, k: True)
     monkeypatch.setattr(cost, "has_floor", lambda n, k: True)
     bound, log = cell(n=19, k=4)

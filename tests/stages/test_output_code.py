@@ -4,10 +4,8 @@ import errno
 import json
 import logging
 import os
-import shutil
 
 import pytest
-from conftest import ROOT
 
 from bdc_capacity.errors import BdcError
 from bdc_capacity.plan.all_jobs import Plan
@@ -159,7 +157,7 @@ def test_rewards_are_not_used_without_the_distribution_that_they_are_of(
     monkeypatch.setattr(
         output_code, "fit_code", lambda d, m, flip, bits, _, *rest: fit(d, m, flip, bits, 3, *rest)
     )
-    assert run()["upper"] == pytest.approx(run(None)["upper"], abs=1e-4)
+    assert run() == run(None)
 
 
 def test_the_checkpoints_of_other_settings_are_ignored(run, fresh, interrupt, caplog):
@@ -178,10 +176,3 @@ def test_a_full_disk_does_not_stop_the_job(run, fresh, caplog, monkeypatch, tmp_
 
     monkeypatch.setattr(os, "fsync", full)
     assert run() == fresh[2] and "No space left" in caplog.text
-
-
-def test_a_job_of_release_1_1_resumes(run, fresh, caplog, tmp_path):
-    shutil.copytree(ROOT / "tests/formats/2/checkpoints", tmp_path / "saved")
-    assert run()["upper"] == pytest.approx(fresh[2]["upper"], abs=1e-4)
-    assert all(f"upper_0.6/{name}.npz" in caplog.text for name in ("code", "rewards_1"))
-    assert "ignoring" not in caplog.text

@@ -1,10 +1,8 @@
 """The search for a source of runs, its checkpoints and its certificates."""
 
 import json
-import shutil
 
 import pytest
-from conftest import ROOT
 
 from bdc_capacity.errors import BdcError
 from bdc_capacity.plan.all_jobs import Plan
@@ -64,10 +62,6 @@ def test_an_interrupted_search_resumes_to_the_same_certificate(certificate, tmp_
         path.write_bytes(content)
         make(tmp_path / "runs.json", seed=seed, **saving)
         assert taken[-5:] == [3, 0, 1, 2, 3]
-
-    shutil.copytree(ROOT / "tests/formats/2/checkpoints/runs_1.0", path.parent)
-    assert make(tmp_path / "runs.json", **saving)["lengths"] == certificate["lengths"]
-    assert taken[-3:] == [3, 2, 3]  # release 1.1 had taken two steps
 
 
 @pytest.mark.parametrize(

@@ -77,6 +77,7 @@ def find(
         # Saved rewards are those of the saved distribution, from which a new fit may differ.
         if not checkpoint.restore("code", repeat=np.empty(2 ** (m - 1))):
             checkpoint.discard("rewards_*")
+            checkpoint.discard("potential.*")
         code = fit_code(d, m, flip, fit_window, iterations, threads, r, checkpoint)
         certify_code(code, window, r, threads, certificate, checkpoint, **search)
 
