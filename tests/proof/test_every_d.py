@@ -22,7 +22,6 @@ from bdc_capacity.proof.every_d import Envelope, step_loss
 from bdc_capacity.proof.output_code.window import OutputCode
 from bdc_capacity.solvers.output_code.fit import code_between
 from bdc_capacity.stages import bit_source, output_code, run_source
-from bdc_capacity.stages import publication as record
 
 SAMPLES = ROOT / "tests" / "formats" / "1"
 
@@ -110,15 +109,6 @@ def folder(tmp_path):
 def test_widths_and_steps_are_checked(refused, folder, name, text, words):
     (folder / name).write_text(text)
     refused(words, "verify", folder)
-
-
-def test_of_two_upper_bounds_at_a_nearby_point_the_tighter_is_published(tmp_path):
-    fields = json.loads((ROOT / "tests/formats/2/output_code.json").read_text())
-    (nearby := tmp_path / "certificates/nearby").mkdir(parents=True)
-    for name, d, upper in (("tight", 0.3, 0.5), ("loose", 0.3, 0.6), ("alone", 0.4, 0.6)):
-        (nearby / f"{name}.json").write_text(json.dumps(fields | {"d": d, "upper": upper}))
-    record.publish(tmp_path, tmp_path / "published", [*nearby.iterdir()])
-    assert {path.stem for path in tmp_path.glob("published/*/*/*")} == {"tight", "alone"}
 
 
 @pytest.mark.slow

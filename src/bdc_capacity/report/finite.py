@@ -11,8 +11,7 @@ from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.proof.any_channel.channel import COLUMNS, RATES, Channel
 from bdc_capacity.report.style import BLUE, GREEN, GREY, PALE_BLUE, RED, run_figure
 from bdc_capacity.store import literature
-from bdc_capacity.store.finite_table import read_finite
-from bdc_capacity.store.tables import Row
+from bdc_capacity.store.tables import Row, read_table
 
 PANELS_IN_A_ROW = 2
 CURVES = {
@@ -25,7 +24,7 @@ CURVES = {
 def _groups(finite: Path, along: str, fixed: str) -> dict[tuple[Channel, float, int], list[Row]]:
     """The rows by channel, error probability and the column `fixed`, in the order of `along`."""
     groups = defaultdict(list)
-    for row in sorted(read_finite(finite), key=lambda row: row[along]):
+    for row in sorted(read_table(finite, "finite"), key=lambda row: row[along]):
         channel = Channel(**{name: row[name] for name in COLUMNS})
         groups[channel, row["error"], row[fixed]].append(row)
     return groups

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from bdc_capacity.audit.best_bounds import table_anchors
+from bdc_capacity.audit.published import table_anchors
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.proof.every_d import Envelope
 from bdc_capacity.report import style
