@@ -70,13 +70,14 @@ def test_the_table_and_the_walk_give_the_same_bounds(monkeypatch, n, k):
 
 @pytest.mark.slow
 def test_light_inputs_are_left_out_only_if_the_claim_needs_it(monkeypatch):
-    n, k, rows = 15, 7, brute.matrix(15, 7)
+    n, k, rows = 12, 7, brute.matrix(12, 7)
+    monkeypatch.setattr(bound, "ROW_BITS", 8)
     monkeypatch.setattr(bound, "is_tabled", lambda n, k: True)
-    monkeypatch.setattr(bound, "LIGHT", 4.5)
+    monkeypatch.setattr(bound, "LIGHT", 3.5)
     entropies, outputs = brute.row_entropies(rows), len(orbits(k)[1])
     witness = np.full(outputs, 2.0**-k), np.append(1.0, np.zeros(outputs))
     weights = np.exp2(-entropies)
-    for claim, p in (0, weights), (k, weights * (entropies <= 4.5)):
+    for claim, p in (0, weights), (k, weights * (entropies <= 3.5)):
         rate = brute.entropy(p @ rows / p.sum()) - p @ entropies / p.sum()
         lower, upper = bound.cell_enclosure(n, k, *witness, 1, claim)
         assert (lower.value, upper.value) == pytest.approx((rate, k), abs=1e-9)

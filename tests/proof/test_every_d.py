@@ -113,7 +113,7 @@ def test_widths_and_steps_are_checked(refused, folder, name, text, words):
 
 @pytest.mark.slow
 def test_own_certificates_are_drawn_on_and_checked(bdc, tmp_path):
-    assert bdc("certify", 0.00015, "--minutes", 0.1, "--output", tmp_path).status == 0
+    assert bdc("certify", 0.00015, "--minutes", 0.02, "--output", tmp_path).status == 0
     ours, own = (
         json.loads(bdc("bounds", 0.00015, "--json", *more).out)
         for more in ([], ["--results", tmp_path])

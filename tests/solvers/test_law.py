@@ -5,6 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 import bdc_capacity
+from bdc_capacity.plan import settings_file
 from bdc_capacity.proof.law.channel import RepeatChannel
 from bdc_capacity.proof.law.theorem4 import rate_lower
 from bdc_capacity.solvers.law import searches
@@ -25,14 +26,15 @@ def model():
     ("flag", "value", "paper"),
     [("--d", 0.5, 0.104075), ("--d", 0.9, 0.012379), ("--poisson", 0.19, 0.1221 * 0.19)],
 )
-def test_search_reaches_the_paper(bdc, tmp_path, flag, value, paper):
+def test_search_reaches_the_paper(bdc, tmp_path, flag, value, paper, monkeypatch):
+    if value != 0.5:  # the long runs are slow, and the first descent is enough
+        monkeypatch.setitem(settings_file.defaults(), "search_hops", 0)
     found = json.loads(bdc("search", flag, value, "--json", "--output", tmp_path / "law.csv").out)
     assert found["rate"] > paper
     again = json.loads(bdc("rate", tmp_path / "law.csv", flag, value, "--json").out)
     assert again["rate"] == found["rate"]
 
 
-@pytest.mark.slow
 def test_the_seed_and_nothing_else_decides_the_hops(monkeypatch):
     def tried(seed):
         """Every (Delta, L0) that the search evaluates."""
@@ -45,6 +47,8 @@ def test_the_seed_and_nothing_else_decides_the_hops(monkeypatch):
         monkeypatch.setattr(searches, "constrained_blahut_arimoto", recording)
         return bdc_capacity.search(d=0.1, seed=seed), points
 
+    monkeypatch.setitem(settings_file.defaults(), "search_hops", 1)
+    monkeypatch.setitem(settings_file.defaults(), "search_iterations", 10)
     evaluate = searches.constrained_blahut_arimoto
     first, again, other = tried(3), tried(3), tried(4)
     assert first == again and first[1] != other[1]

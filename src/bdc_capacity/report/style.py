@@ -51,7 +51,7 @@ def drawing(height: float, *files: Path) -> Iterator[Figure]:
 @contextmanager
 def run_figure(height: float, png: Path, miniature: bool) -> Iterator[Figure]:
     """A figure of the workflow: a PNG, and a PDF beside it."""
-    with drawing(height, png, png.with_suffix(".pdf")) as figure:
+    with drawing(height, png.with_suffix(".pdf"), png) as figure:
         yield figure
         if miniature:
             figure.suptitle(MINIATURE, color=RED, fontsize=9)
