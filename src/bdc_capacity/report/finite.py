@@ -71,8 +71,8 @@ def draw(finite: Path, capacities: list[Path], png: Path, miniature: bool = Fals
             axes.set(xscale="log", xlabel="Block length, input symbols")
             capacity = bounds[channel]
             axes.axhspan(capacity["lower"], capacity["upper"], color=GREY, label="Capacity")
-            band = ([row[column] for row in rows] for column in ("length", "lower", "upper"))
-            axes.fill_between(*band, color=PALE_BLUE, linewidth=0, zorder=0)
+            lengths, low, high = ([row[x] for row in rows] for x in ("length", "lower", "upper"))
+            axes.fill_between(lengths, low, high, color=PALE_BLUE, linewidth=0, zorder=0)
             _plot(axes, rows, "length", ["upper", "lower"])
             if (channel, error) == (Channel(deletion=deletion), their_error):
                 points = zip(*literature.MOROZOV_DUMAN_UPPER.items(), strict=True)

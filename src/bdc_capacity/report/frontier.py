@@ -92,7 +92,7 @@ def draw(frontier: Path, constants: Path, png: Path, miniature: bool = False) ->
     band: dict[str, Any] = {"facecolor": style.PALE_BLUE, "edgecolor": style.BLUE, "linewidth": 0.6}
     with style.run_figure(6, png, miniature) as figure:
         layout = figure.add_gridspec(2, 1, height_ratios=(3, 2))
-        panels = [*np.ravel(layout[0].subgridspec(1, 2).subplots())]
+        panels = [*np.array(layout[0].subgridspec(1, 2).subplots())]
         panels[0].fill_between(ds, lower, upper, label="This work, every $d$", **band)
         panels[1].fill_between(ds, lower / (1 - ds), upper / (1 - ds), **band)
         _published_bounds(panels)
