@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 import bdc_capacity
+from bdc_capacity.audit import verification
+from bdc_capacity.audit.by_products import is_by_product
 from bdc_capacity.report import paper_tables
 from bdc_capacity.stages import cell
 from bdc_capacity.stages import frontier_tables as frontier
@@ -14,6 +16,27 @@ from bdc_capacity.stages import upper_tables as upper
 from bdc_capacity.store.tables import write_table
 
 SAMPLES = Path(__file__).parent / "formats" / "1"
+
+_READ, _HELD = {}, set()
+
+
+@pytest.fixture
+def remembering(monkeypatch):
+    """For tests that verify many copies of a folder: the same bytes are read and proved once."""
+    read, start = verification.read_statement, verification.Audit.__init__
+
+    def read_once(path):
+        key = path.name, is_by_product(path), (content := path.read_bytes())
+        if key not in _READ or not content or content.startswith(b"PK"):  # a zip is read lazily
+            _READ[key] = read(path)
+        return _READ[key]
+
+    def start_with_receipts(audit, strict=False):
+        start(audit, strict)
+        audit.held = _HELD
+
+    monkeypatch.setattr(verification, "read_statement", read_once)
+    monkeypatch.setattr(verification.Audit, "__init__", start_with_receipts)
 
 
 def frontier_tables(folder, grid):

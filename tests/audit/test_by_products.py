@@ -13,7 +13,7 @@ NAMES = [
     *(".DS_Store", "._a.json", "Thumbs.db", "desktop.ini"),
 ]
 LOG = "cell (10, 5), 2 threads\nsearching for the upper bound\nlower 0.1, upper 0.2 after 3 s\n"
-STAMP = json.dumps({"settings": {"side": "upper", "upper_share": 0.6}, "code": "0", "format": 3})
+STAMP = json.dumps({"settings": {"side": "upper", "lower_d": [0.6]}, "code": "0", "format": 3})
 LAW = json.loads((ROOT / "tests" / "formats" / "1" / "law.json").read_text())
 FALSE = [
     "d,upper\n0.5,0.01\n",
@@ -22,6 +22,7 @@ FALSE = [
     "| d | upper |\n|-|-|\n| 0.5 | 0.01 |\n",
     '{"d": 0.5, "upper": 0.01}\n',
     json.dumps(json.loads(STAMP) | {"upper": 0.01}),
+    '{"settings": {"d": 0.5, "best_upper": 0.01}}',
     json.dumps(LAW | {"lower": 0.4}),
 ]
 

@@ -13,6 +13,7 @@ from conftest import ROOT
 
 import bdc_capacity
 
+pytestmark = pytest.mark.usefixtures("remembering")
 SAMPLES = ROOT / "tests" / "formats" / "1"
 # Every quantity here lies strictly between 0 and 7, so these are false whatever they bound.
 FALSE = {"lower": "7.5", "upper": "-0.5"}

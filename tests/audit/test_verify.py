@@ -12,6 +12,7 @@ import bdc_capacity
 from bdc_capacity.numerics import machine
 from bdc_capacity.store.archive import write_record
 
+pytestmark = pytest.mark.usefixtures("remembering")
 CELL = "certificates/cells/n15_k7.npz"
 LAW = "certificates/laws/heuristic_deletion_0.5.json"
 CODE = "certificates/stationary/upper_0.3.json"

@@ -4,7 +4,6 @@ import logging
 from collections.abc import Sequence
 from functools import cache
 from itertools import product
-from math import comb
 
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.rounding import (
@@ -16,7 +15,7 @@ from bdc_capacity.numerics.rounding import (
     show_upper,
 )
 from bdc_capacity.proof.envelope import Anchor, anchor
-from bdc_capacity.proof.every_d import Bound, Envelope
+from bdc_capacity.proof.every_d import Bound, Envelope, best_length
 from bdc_capacity.proof.lemmas import Cell
 from bdc_capacity.proof.mixture import mixture_upper
 from bdc_capacity.store.bundle import PUBLISHED
@@ -52,17 +51,6 @@ def _cells() -> dict[Cell, float]:
     return {(row["n"], row["k"]): row["upper"] for row in published_table("capacity_table")}
 
 
-def best_blocks(d: float) -> Anchor:
-    """The published block bound at d < 1. Floats choose its n, and only that one is proved."""
-    estimates: dict[int, float] = {}
-    for (n, k), cell in _cells().items():
-        estimates[n] = estimates.get(n, 0) + comb(n, k) * d ** (n - k) * (1 - d) ** k * cell / n
-    n = min(estimates, key=estimates.__getitem__)
-    return anchor(d, mixture_upper(_cells(), n, d), f"blocks of {n} bits")._replace(
-        certificate=NOT_SHIPPED
-    )
-
-
 class Published(Envelope):
     """The published bounds, the block bounds among them, and any further anchors."""
 
@@ -71,9 +59,10 @@ class Published(Envelope):
         super().__init__([*ours[0], *lower], [*ours[1], *upper])
 
     def upper(self, d: Number) -> Bound:
-        best = super().upper(d)
-        if d < 1 and (blocks := best_blocks(float(d))).bound_at(d) < best.value:
-            return Bound(blocks.bound_at(d), blocks.method, blocks)
+        best, n = super().upper(d), best_length(_cells(), d)
+        if d < 1 and (value := mixture_upper(_cells(), n, d)) < best.value:
+            blocks = anchor(d, value, f"blocks of {n} bits")._replace(certificate=NOT_SHIPPED)
+            return Bound(value, blocks.method, blocks)
         return best
 
 

@@ -49,14 +49,12 @@ def _is_header(line: Fields, below: Fields, delimiter: str) -> bool:
     words = set(map(names.plain, line)) if len(line) > 1 else set()
     if not any(map(names.names_a_bound, words)):
         return False
-    numbers, is_ours = sum(map(_is_number, below)), bool(words & kinds.BOUNDS)
-    if is_ours and words & kinds.SUBJECTS:
-        return delimiter != " " or (numbers > 0 and len(line) == len(below))
-    if any(map(_is_number, line)):
-        return False
-    if is_ours and delimiter != " ":
+    numbers, is_plain = sum(map(_is_number, below)), not any(map(_is_number, line))
+    if words & kinds.BOUNDS and delimiter != " ":
+        return bool(words & kinds.SUBJECTS) or (is_plain and numbers > 0)
+    if words & kinds.BOUNDS and words & kinds.SUBJECTS and len(line) == len(below):
         return numbers > 0
-    return _has_decimals(below) and 2 * numbers >= len(below) > 1
+    return is_plain and _has_decimals(below) and 2 * numbers >= len(below) > 1
 
 
 def _name_unknown(statement: Statement, what: str, name: str, values: list[str]) -> None:
@@ -101,7 +99,7 @@ def _add_sheet(statement: Statement, sheet: Sheet) -> None:
 def _has_bound(value: Any) -> bool:
     """Whether a key of this JSON value, at any depth, is a bound's, or names one over a float."""
     if isinstance(value, list):
-        return any(map(_has_bound, value))
+        return any(_has_bound(item) for item in value if not isinstance(item, (int, float)))
     pairs = value.items() if isinstance(value, dict) else ()
     return any(
         word in kinds.BOUNDS
@@ -131,10 +129,6 @@ def _add_json(statement: Statement, value: Any) -> None:
         return
     fields = value if isinstance(value, dict) else {}
     kind = spelling(fields.get("kind"))
-    is_row = _has_bound({name: x for name, x in fields.items() if not isinstance(x, dict | list)})
-    if kind not in kinds.CERTIFICATES and not is_row and statement.is_claimless:
-        statement.skipped.append("its other values")
-        return
     if kind and "version" in fields and type(fields.get("format")) is int:
         Record(fields)  # refuses a later release's file, of whatever kind
     nested = [name for name, x in fields.items() if _has_bound(x)]

@@ -16,6 +16,7 @@ from bdc_capacity.proof import kinds
 from bdc_capacity.proof.claims import CELL, SIDES, Claim, Claims
 from bdc_capacity.proof.consequences import Consequences
 from bdc_capacity.proof.deletion_rows import cell_of
+from bdc_capacity.proof.every_d import best_length
 from bdc_capacity.proof.lemmas import Cell
 from bdc_capacity.proof.rows import Row, number
 from bdc_capacity.store.bundle import PUBLISHED
@@ -55,7 +56,7 @@ def _cells_behind(row: Row, known: Consequences) -> list[set[Cell]]:
         return [{cell_of(row)}]
     if "n" in row:
         return [{(n, k) for n, k in known.computed if n == number(row, "n")}]
-    n = min(range(1, known.n_max + 1), key=lambda n: known.blocks(n, number(row, "d")).ratio)
+    n = best_length(known.uppers, number(row, "d"))
     return [{(n, n - i) for i in range(1, depth + 1)} for depth in (1, 2, 3)]
 
 

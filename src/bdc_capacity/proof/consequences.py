@@ -33,9 +33,12 @@ class Consequences:
     def cells(self) -> dict[Cell, Entry]:
         return complete_table(self.computed, self.n_max)
 
+    @cached_property
+    def uppers(self) -> dict[Cell, float]:
+        return {cell: entry.upper for cell, entry in self.cells.items()}
+
     def _block_anchor(self, n: int, d: Fraction) -> Anchor:
-        upper = {(n, k): self.cells[n, k].upper for k in range(n + 1)}
-        return anchor(d, mixture_upper(upper, n, d), "blocks")._replace(
+        return anchor(d, mixture_upper(self.uppers, n, d), "blocks")._replace(
             certificate=self.cell_proofs
         )
 

@@ -12,7 +12,7 @@ from bdc_capacity.proof.cell.limits import MAX_N
 from bdc_capacity.proof.claims import NUMBER, RATE, SIDES
 from bdc_capacity.proof.consequences import Consequences
 from bdc_capacity.proof.envelope import Anchor, best_upper
-from bdc_capacity.proof.every_d import Bound
+from bdc_capacity.proof.every_d import Bound, best_length
 from bdc_capacity.proof.lemmas import Cell
 from bdc_capacity.proof.rows import NO_CERTIFICATE, Implied, Row, RowKind, number, whole
 
@@ -74,8 +74,7 @@ def _best_at(row: Row, d: Fraction, side: str, known: Consequences) -> tuple[Bou
     if "n" in row:
         best, others = known.extended_blocks(whole(row, "n", 1, MAX_N), d), []
     else:
-        lengths = range(1, known.n_max + 1) if d < 1 and known.computed else ()
-        blocks = [known.blocks(n, d) for n in lengths]
+        blocks = [known.blocks(best_length(known.uppers, d), d)] if d < 1 and known.computed else []
         best = best_upper([known.envelope.carried_upper(d), *blocks], d)
         others = [known.envelope.upper(d)]
     return min([*others, Bound(best.bound_at(d), best.method, best)]), best

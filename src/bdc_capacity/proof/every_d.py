@@ -6,10 +6,12 @@ has both.
 """
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial
 from itertools import accumulate, pairwise
+from math import comb
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -37,6 +39,14 @@ def step_loss(d: Fraction, larger: Fraction) -> Fraction:
     near = e.denominator.bit_length() - e.numerator.bit_length()
     tangents = (e * k + ABOVE_LOG_E / 2**k for k in range(max(0, near - 1), near + 2))
     return (1 - d) * (min(tangents) + e)
+
+
+def best_length(upper: dict[tuple[int, int], float], d: Number) -> int:
+    """The n whose blocks bound C(d) best. Floats choose it, since any n gives a bound."""
+    lose, totals = float(d), defaultdict[int, float](float)
+    for (n, k), cell in upper.items():
+        totals[n] += comb(n, k) * lose ** (n - k) * (1 - lose) ** k * cell / n
+    return min(totals, key=totals.__getitem__)
 
 
 def _carried(anchor: Anchor, d: Number) -> Bound:

@@ -41,15 +41,15 @@ def _cell(text: str) -> str:
 
 
 def _fields(line: str, delimiter: str) -> Fields:
-    if delimiter in DELIMITED and not re.search(r"\d", line):
+    if delimiter in PRINTED:
+        cells = map(unstyled, line.strip().removeprefix("|").removesuffix("|").split(delimiter))
+        return ["" if cell == "--" else _cell(cell.replace("\\_", "_")) for cell in cells]
+    if not re.search(r"\d", line):
         line = line.removeprefix("#")  # as numpy.savetxt writes a header
     try:
-        cells = split_line(line, delimiter)
+        return list(map(_cell, split_line(line, delimiter)))
     except BdcError:
         return [line]
-    if delimiter in PRINTED:
-        cells = ["" if x == "--" else x.replace("\\_", "_") for x in map(unstyled, cells)]
-    return list(map(_cell, cells))
 
 
 def _lines(text: str, delimiter: str) -> Lines:
