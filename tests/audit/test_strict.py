@@ -48,7 +48,7 @@ def check(bdc, tmp_path):
         ("'lower (bits)' reads as", "d,lower (bits),upper (bits)\n0.5,0.9,0.01\n"),
         ("'Our upper bound' reads as", "| Deletion | Our upper bound |\n|-|-|\n| 0.5 | 0.01 |\n"),
         ("wrong number of fields", "d Upper bound\n0.5 0.01\n"),
-        ("no column 'd'", '| "d | upper |\n|-|-|\n| 0.5 | 0.01 |\n'),
+        ("upper is below", '| "d | upper |\n|-|-|\n| 0.5 | 0.01 |\n'),
         ("'UB' reads as", "p\tUB\n0.5\t0.01\n"),
         ("'Our upper bound' reads as", "d|lower\n-|-\n0.5|0.1\n\np,Our upper bound\n0.5,0.01\n"),
         ("above its headings", "lower,1.0,0.9,runs\nside,d,constant,method\nupper,0.72,1.0,x\n"),

@@ -27,10 +27,10 @@ rule check_certificates:
         mem_mb=CHECK.mem_mb,
         runtime=CHECK.runtime,
     params:
-        code=code_version("stages.receipt.prove"),
+        code=code_version("stages.verdict.prove"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.receipt.prove"
+        "{params.bdc} stage stages.verdict.prove"
         " --certificates {input.certificates:q}"
         " --threads {threads}"
         " --receipt {output.receipt:q} --stamp {output.stamp:q} 2> {log:q}"
