@@ -148,6 +148,7 @@ def _is_sum(label: str, cells: Floats, sums: Floats) -> bool:
 def _require_no_margins(matrix: Matrix) -> None:
     """Refuse the rows and columns that tally something else than an input or an output."""
     numbers = np.array([[typed_number(str(x)) or 0.0 for x in row] for row in matrix.cells])
+    numbers = numbers.clip(0, 1e300)  # any other cell is refused later
     for what, labels, lines in (
         ("row", matrix.rows, numbers),
         ("column", matrix.columns, numbers.T),
