@@ -94,6 +94,7 @@ def test_jobs_on_another_cluster_are_found(queue, tmp_path, monkeypatch, cluster
 SITE = "--slurm-no-account --slurm-init-seconds-before-status-checks 1"
 SITE += " --seconds-between-status-checks 1"
 PROFILE = "--profile", ROOT / "workflow/profiles/slurm"
+MANY = "n_max=24 sum_max=3 band_n_min=16 local_seconds=0.25"  # two local cells, and 28 others
 
 
 def mocked(**more):
@@ -110,7 +111,7 @@ def mocked(**more):
 def test_a_run_stopped_while_it_submits_leaves_an_empty_queue(
     checkout, queue, tmp_path, program, number, where
 ):
-    words = f"cells --cores 64 {SITE} {where} --config n_max=12 sum_max=18 local_seconds=0.25"
+    words = f"cells --cores 64 {SITE} {where} --config {MANY}"
     process = checkout.start(
         *(*PROFILE, *words.split()),
         *["--snakefile", checkout.path / "Snakefile"] * (program == SNAKEMAKE),

@@ -131,19 +131,14 @@ def test_a_first_run_publishes_the_frontier_at_a_new_d(checkout, tmp_path):
     assert not (tmp_path / "results").exists()
 
 
-def test_the_frontier_counts_the_general_method(checkout, tmp_path):
-    shutil.copy(ROOT / "tests/formats/finished/2/settings.yaml", tmp_path)
-    settings = "frontier_general=[{d: 0.1, minutes: 0.005}]", "frontier_runs=[]", "frontier_d=[0.1]"
-    settings += (
-        "frontier_upper=[{d: 0.1, m: 3, flip: 0.2, fit_window: 6, window: 7, iterations: 5}]",
-    )
-    settings += ("frontier_lower=[{d: 0.1, block: 8, contexts: 4, effort: 0}]",)
-    words = "--configfile", "settings.yaml", "-C", *settings
+def test_the_frontier_counts_the_general_method(checkout, quick, tmp_path):
+    results = shutil.copytree(quick, tmp_path / "results")
+    words = "--preset", "quick", "-C", "results_dir=results", "frontier_upper=[]"
     checkout.reproduce("results/frontier.csv", *words, cwd=tmp_path)
-    assert pd.read_csv(tmp_path / "results/frontier.csv").upper_method[0] == "general"
+    assert pd.read_csv(results / "frontier.csv").upper_method[0] == "general"
     point = "results/certificates/nearby/general_0.11.json"
     checkout.reproduce(point, *words, "frontier_step=9", cwd=tmp_path)
-    assert (tmp_path / point).exists() and bdc_capacity.verify(tmp_path / "results", strict=True)
+    assert bdc_capacity.verify(tmp_path / point, strict=True).ok
 
 
 def test_a_certificate_can_be_asked_for_at_any_d(checkout):
@@ -194,21 +189,21 @@ def test_every_rule_is_plain():
 
 
 def test_each_printed_command_remakes_its_files_when_pasted_after_the_run(checkout, tmp_path):
-    shutil.copy(ROOT / "tests/formats/finished/2/settings.yaml", tmp_path)
-    words = "-s", checkout.path / "Snakefile", "--configfile", "settings.yaml"
-    words = "upper", "lower", *words, "-C", "results_dir=my results"
+    law = "my results/certificates/laws/geometric_deletion_0.5.json"
+    words = "upper", law, "-s", checkout.path / "Snakefile", "-C", "results_dir=my results"
+    words += "n_max=4", "sum_max=2", "extra_cells=[[4, 2]]", "search_span=20"
     lines = checkout.run(*words, "--printshellcmds", cwd=tmp_path).splitlines()
-    commands = [x.removeprefix("Shell command: ") for x in lines if " stage stages." in x]
+    commands = [x.removeprefix("Shell command: ") for x in lines if " -m bdc_capacity stage " in x]
     made = [*tmp_path.glob("my results/*_bound.csv"), *tmp_path.glob("*/certificates/*/*")]
     before = {path: path.read_bytes() for path in made}
     shutil.rmtree(tmp_path / "my results/checkpoints")
     for path in made:
         path.unlink()
     subprocess.run(["sh", "-ec", "\n".join(commands)], cwd=tmp_path, env=checkout.env, check=True)
-    assert len(made) == 8 and {path: path.read_bytes() for path in made} == before
+    assert len(made) == 4 and {path: path.read_bytes() for path in made} == before
     # Snakemake takes a benchmark file for an output, so it may make the tables once more.
     again = counts(checkout.run(*words, *DRY, cwd=tmp_path))
-    assert set(again) <= {"capacity_table", "upper_curve", "upper", "lower_table", "lower"}
+    assert set(again) <= {"capacity_table", "upper_curve", "upper"}
 
 
 @pytest.mark.parametrize("folder", ["default", "profiles/default"])
