@@ -47,8 +47,8 @@ rule publish:
 
     They go to published_dir, by default results/published, and no rule reads them there. A cell's
     certificate of over 100 to 600 kB is only listed, in omitted.csv. Of two upper bounds at a nearby
-    point, only the tighter is copied. The copies are not outputs, because a rerun would delete the
-    committed ones first.
+    point, only the tighter is copied. A published file is replaced only by one whose bounds are at
+    least as tight. The copies are not outputs, or a rerun would delete the committed ones first.
     """
     input:
         verdicts=verdicts,

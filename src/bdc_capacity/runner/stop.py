@@ -14,7 +14,7 @@ from pathlib import Path
 
 import psutil
 
-from bdc_capacity.runner import slurm
+from bdc_capacity.runner import slurm, workers
 
 _signals: set[int] = set()
 
@@ -43,9 +43,9 @@ def _end_children() -> None:
         with suppress(psutil.Error):
             while (command := child.cmdline()) and time.monotonic() < deadline:
                 if "bdc_capacity" in command:
-                    child.terminate()
+                    child.kill()
                 time.sleep(0.02)
-            child.kill()
+    workers.remove_folder()
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ and the list of the short jobs.
 
 import json
 import os
+import shutil
 import signal
 import socket
 import sys
@@ -34,12 +35,11 @@ def start(stamps: list[str], cores: int) -> None:
         listener.bind(f"{folder.name}/socket")
         listener.listen(socket.SOMAXCONN)
         os.environ[VARIABLE] = folder.name
-        command = [sys.executable, "-P", "-m", "bdc_capacity", SERVE, str(listener.fileno())]
+        fds = [listener.fileno()]
+        command = [sys.executable, "-P", "-m", "bdc_capacity", SERVE, str(fds[0])]
         for _ in range(min(len(stamps), cores, MOST_WORKERS)):
-            fds = [listener.fileno()]
-            _started.append(
-                Popen(command, stdin=PIPE, stdout=DEVNULL, stderr=DEVNULL, pass_fds=fds)
-            )
+            worker = Popen(command, stdin=PIPE, stdout=DEVNULL, stderr=DEVNULL, pass_fds=fds)
+            _started.append(worker)
 
 
 def hand_over(arguments: list[str]) -> int | None:
@@ -55,11 +55,13 @@ def hand_over(arguments: list[str]) -> int | None:
     return None
 
 
-def _leave(*_: object) -> None:
-    """The workflow may be killed before it can tidy up."""
-    import shutil
+def remove_folder() -> None:
+    """For a workflow that ends without tidying up."""
+    shutil.rmtree(os.environ.get(VARIABLE, ""), ignore_errors=True)
 
-    shutil.rmtree(os.environ[VARIABLE], ignore_errors=True)
+
+def _leave(*_: object) -> None:
+    remove_folder()
     os._exit(0)
 
 
