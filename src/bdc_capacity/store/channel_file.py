@@ -94,7 +94,7 @@ def normalised(rows: Rows) -> tuple[Rows, list[str]]:
         require(total, f"the probabilities of {symbol!r} sum to 0")
         if abs(total - 1) <= AS_TYPED and max(row.values()) <= 1:
             total = 1
-        elif abs(sum(map(exact, row.values())) - 1) <= ROUNDED:
+        elif abs(sum(map(exact, row.values()), Fraction(0)) - 1) <= ROUNDED:
             rounded.append(f"that of {symbol!r} summed to {total:.9g}")
         else:
             _require_counts(symbol, rows[symbol], numbers)
