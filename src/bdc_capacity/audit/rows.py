@@ -42,8 +42,8 @@ def _check_quotes(row: Row, d: Fraction, sides: dict[str, str]) -> None:
     """`sides` has the side of each of our own bounds in the row. A blank states nothing."""
     side = " and ".join(set(sides.values()))
     for column in sorted(name for name in row.keys() & QUOTES if row[name]):
-        printed = {exact(at): exact(x) for at, x in PRINTED.get((side, column), {}).items()}
-        same = d in printed and exact_number(row[column]) == printed[d]
+        printed, at = PRINTED.get((side, column), {}), float(d)
+        same = at in printed and exact(at) == d and exact_number(row[column]) == exact(printed[at])
         require(same, f"{column} is not the published figure")
     for column in sorted(name for name in row.keys() & DIFFERENCES if row[name]):
         own = column.removesuffix("_difference")
