@@ -12,7 +12,12 @@ NAMES = [
     *(".run", ".slurm", "provenance.json", "searches/a.csv", "checkpoints/a/b.npz", "a.png"),
     *(".DS_Store", "._a.json", "Thumbs.db", "desktop.ini"),
 ]
-LOG = "cell (10, 5), 2 threads\nsearching for the upper bound\nlower 0.1, upper 0.2 after 3 s\n"
+LOG = """\
+0.1 s: it runs again, since these changed: upper_points, grid
+0.2 s: curve with points=100, grid=[0.1, 0.2, 0.3, 0.4, 0.5, 0.6]
+3.1 s: wrote upper_bound.csv: 99 rows of d, bound, n
+3.1 s: wrote upper_constant.csv: d=0.68, constant=0.49858173, n=17
+"""
 STAMP = json.dumps({"settings": {"side": "upper", "lower_d": [0.6]}, "code": "0", "format": 3})
 LAW = json.loads((ROOT / "tests" / "formats" / "1" / "law.json").read_text())
 FALSE = [

@@ -23,6 +23,7 @@ from bdc_capacity.store.tables import COLUMNS
 # A file with such a name is meant to be read, so one that cannot be is damaged, and not foreign.
 DATA_SUFFIXES = (".csv", ".json", ".npz", ".parquet")
 WHOLE = ""
+LONGEST_COLUMN = 20  # letters; a longer field is prose
 
 
 @dataclass
@@ -45,16 +46,18 @@ def _has_decimals(texts: list[str]) -> bool:
 
 
 def _is_header(line: Fields, below: Fields, delimiter: str) -> bool:
-    """Headings name a bound. Unless they are ours, the line below must be a row of figures."""
+    """Headings name a bound, and stand over figures. A list of our own columns needs no figure."""
     words = set(map(names.plain, line)) if len(line) > 1 else set()
     if not any(map(names.names_a_bound, words)):
         return False
     numbers, is_plain = sum(map(_is_number, below)), not any(map(_is_number, line))
-    if words & kinds.BOUNDS and delimiter != " ":
-        return bool(words & kinds.SUBJECTS) or (is_plain and numbers > 0)
-    if words & kinds.BOUNDS and words & kinds.SUBJECTS and len(line) == len(below):
-        return numbers > 0
-    return is_plain and _has_decimals(below) and 2 * numbers >= len(below) > 1
+    is_spaced, is_aligned = delimiter == " ", len(line) == len(below)
+    if words & kinds.BOUNDS and words & kinds.SUBJECTS and (is_aligned or not is_spaced):
+        return numbers > 0 or (not is_spaced and all(len(word) < LONGEST_COLUMN for word in words))
+    if words & kinds.BOUNDS and not is_spaced:
+        return is_plain and numbers > 0
+    is_figures = _has_decimals(below) and 2 * numbers >= len(below) > 1
+    return is_plain and is_figures and (is_aligned or is_spaced)
 
 
 def _name_unknown(statement: Statement, what: str, name: str, values: list[str]) -> None:
