@@ -6,6 +6,7 @@ one. Any other record is a message, and is shown at once.
 """
 
 import logging
+import shutil
 import sys
 import threading
 import time
@@ -52,7 +53,9 @@ class _Display(logging.Handler):
         if self.bar is None:
             from tqdm import tqdm  # here, since most calls end sooner than it loads
 
-            self.bar = tqdm(total=1, bar_format="{desc}", leave=False, smoothing=0)
+            width, height = shutil.get_terminal_size()  # tqdm hides on a terminal that gives none
+            style = {"ncols": width - 1, "nrows": height, "leave": False}
+            self.bar = tqdm(total=1, bar_format="{desc}", smoothing=0, **style)
         self.bar.bar_format, self.bar.n = BAR if self.share else "{desc}", self.share
         self.bar.set_description_str(self._clocked(self.text))
 
