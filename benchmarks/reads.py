@@ -1,7 +1,7 @@
 """How many strands a second the sampler for several reads draws and scores.
 
 Run it on an idle machine: `python benchmarks/reads.py`. The channel is that of Trellis BMA, at its
-length of 110 bases, and the search is the usual one of `bdc finite`. It prints Markdown.
+length of 110 bases, and the search is that of a sampled bound in 30 s. It prints Markdown.
 """
 
 import time
@@ -10,10 +10,10 @@ from run import line
 
 from bdc_capacity import Channel
 from bdc_capacity.proof.finite.draws import uniform_code_source
-from bdc_capacity.proof.reads.densities import BATCH, Experiment, draw_samples, mean_and_error
-from bdc_capacity.solvers.reads.pilot import USUAL_STEP, run_pilot
+from bdc_capacity.proof.reads.densities import Experiment, draw_strands, mean_and_error
+from bdc_capacity.solvers.reads.pilot import bound_pilot
 
-THREADS, LENGTH, PILOT_BATCHES = 2, 110, 16
+THREADS, LENGTH, SECONDS = 2, 110, 30
 CHANNEL = Channel(4, deletion=0.02, insertion=0.017, substitution=0.022845)
 STRANDS = {1: 32_000, 2: 16_000, 3: 16_000, 5: 6_400, 8: 1_600}  # by the number of reads
 
@@ -23,9 +23,9 @@ def main():
     line(*["---:"] * 4)
     for reads, strands in STRANDS.items():
         experiment = Experiment(CHANNEL, uniform_code_source(CHANNEL), LENGTH, reads)
-        search = run_pilot(experiment, USUAL_STEP, PILOT_BATCHES, THREADS).search
+        search = bound_pilot(experiment, SECONDS, THREADS).search
         start = time.perf_counter()
-        samples = draw_samples(experiment, search, b"benchmark", strands // BATCH, THREADS)
+        samples = draw_strands(experiment, search, b"benchmark", strands, THREADS)
         speed = strands / (time.perf_counter() - start)
         mean, error = mean_and_error(samples.density / LENGTH)
         line(str(reads), f"{speed:,.0f}", f"{mean:.4f}", f"{error:.4f}")

@@ -83,6 +83,12 @@ def test_extreme_channels(channel, least, most):
     assert least - 3 <= found.lower_bits <= found.upper_bits <= most and found.upper_bits >= least
 
 
+@pytest.mark.slow
+def test_no_code_is_said_to_fail_always():
+    found = bdc_capacity.finite(max_run=1, length=64, bits=60, minutes=0.001)
+    assert found.error_lower == 0.9999
+
+
 def test_a_time_too_short_for_sampling_gives_the_converse_and_the_minutes_needed(bdc):
     result = bdc("finite", *SMALL, "--length", 30, "--error", 1e-7)
     assert "needs at least" in result.err and "too short for sampling" in result.out
@@ -105,7 +111,7 @@ def test_a_stopped_run_keeps_its_finished_side(tmp_path, monkeypatch):
     def stop(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("bdc_capacity.stages.finite.sample_achievability", stop)
+    monkeypatch.setattr("bdc_capacity.stages.finite_point.confirmed_claim", stop)
     with pytest.raises(KeyboardInterrupt):
         bdc_capacity.finite(substitution=0.1, length=16, error=0.1, minutes=0.005, output=tmp_path)
     result = bdc_capacity.verify(tmp_path, strict=True)

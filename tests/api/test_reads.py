@@ -71,7 +71,7 @@ def test_a_burst_gets_no_bound_of_the_memoryless_channel(bdc, refused):
     text = bdc("finite", *flags, "--error", 0.1).out
     assert "<= bits <= 20.153" in text and "no other for a channel with bursts" in text
     assert "burst 0.5" in text and "per input symbol: deletion 0.1," in text
-    refused("no proved bound", "capacity", "--deletion", 0.1, "--burst", 0.5)
+    refused("unrecognized arguments", "capacity", "--deletion", 0.1, "--burst", 0.5)
 
 
 @pytest.mark.slow
@@ -79,13 +79,65 @@ def test_a_source_shows_what_a_constraint_costs(tmp_path):
     given = {"alphabet": 4, "length": 200, "minutes": 0.003}
     free, limited = (finite(source="uniform", max_run=x, **given) for x in (None, 1))
     assert (free.source, limited.source) == ("uniform", "uniform")
-    assert free.information == pytest.approx(2, abs=1e-4)
-    assert limited.information == pytest.approx((2 + 199 * math.log2(3)) / 200, abs=1e-4)
+    assert (free.information, free.standard_error) == (2, 0)
+    assert limited.information == pytest.approx((2 + 199 * math.log2(3)) / 200, abs=5e-7)
     skewed = FiniteStateSource("TGCA", ["s"], [[0.5, 0.25, 0.25, 0]], [[0] * 4])
     skewed.save(tmp_path / "source.json")
     found = finite(source=tmp_path / "source.json", **given)
-    assert abs(found.information - 1.5) < 4 * found.standard_error
+    assert (found.information, found.standard_error) == (1.5, 0)
     assert found == finite(source=skewed, **given) and found.source.startswith("markov ")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "channel",
+    [Channel(deletion=1), Channel(substitution=0.5), Channel(deletion=0.1, substitution=0.5)],
+)
+def test_a_useless_channel_has_no_information(channel):
+    found = finite(channel, length=20, reads=2, source="uniform", minutes=0.002)
+    assert (str(found.information), found.information_lower) == ("0.0", 0)
+
+
+@pytest.mark.slow
+def test_the_estimate_of_long_strands_agrees_with_an_independent_recursion():
+    """That gives 0.36486 ± 0.00035, with the default source."""
+    found = finite(deletion=0.2, length=1472, minutes=0.06, threads=2)
+    assert abs(found.information - 0.36486) < 2.5 * found.standard_error < 0.012
+
+
+@pytest.mark.slow
+def test_without_time_for_an_unbiased_estimate_there_is_none(bdc, tmp_path):
+    flags = [
+        "--deletion",
+        "0.3",
+        "--insertion",
+        "0.2",
+        "--length",
+        "10000",
+        "--reads",
+        "8",
+        "--minutes",
+        "0.001",
+    ]
+    result = bdc("finite", *flags, "--error", 0.1, "--output", tmp_path)
+    assert "no unbiased estimate of the information, which needs at least" in result.err
+    assert "no achievability bound, which needs at least" in result.err
+    assert "no estimate" in result.out and "information =" not in result.out
+    assert bdc_capacity.verify(tmp_path, strict=True)
+
+
+@pytest.mark.slow
+def test_an_altered_estimate_fails(refused, tmp_path):
+    found = finite(deletion=0.1, length=10, minutes=0.001, output=tmp_path)
+    fields = json.loads((path := found.certificates["information"]).read_text())
+    for words, changes in [
+        ("not that of its samples", {"information": found.information + found.standard_error}),
+        ("not that of its samples", {"standard_error": found.standard_error / 2}),
+        ("do not confirm", {"information_lower": found.information + 0.01}),
+        ("out of range", {"estimate_strands": 1}),
+    ]:
+        path.write_text(json.dumps(fields | changes))
+        refused(words, "verify", path)
 
 
 @pytest.mark.slow
@@ -101,7 +153,7 @@ def test_a_source_is_matched_to_a_table_by_its_symbols():
     given = {"table": table, "length": 10, "minutes": 0.002}
     for symbols, information in (("abc", 1), ("cab", 0)):
         source = FiniteStateSource(symbols, ["s"], [[0.5, 0.5, 0]], [[0] * 3])
-        assert finite(source=source, **given).information == pytest.approx(information, abs=1e-3)
+        assert finite(source=source, **given).information == information
     with pytest.raises(BdcError, match="the source has the symbols 'abd'"):
         finite(source=FiniteStateSource("abd", ["s"], [[0.5, 0.5, 0]], [[0] * 3]), **given)
 

@@ -1,7 +1,10 @@
 """The sampler for several reads, against listing and against closed forms."""
 
+import os
+import signal
 from collections import Counter
 from itertools import groupby, product
+from threading import Timer
 
 import numba
 import numpy as np
@@ -16,15 +19,22 @@ from bdc_capacity.proof.finite.draws import CodeSource, generator, uniform_code_
 from bdc_capacity.proof.reads.densities import (
     Experiment,
     code_evidence,
-    draw_samples,
+    draw_strands,
     information_evidence,
     mean_and_error,
 )
-from bdc_capacity.proof.reads.guess import LOG_SHARES, Guess, SearchEffort
+from bdc_capacity.proof.reads.estimate import estimate_of, strand_entropy
+from bdc_capacity.proof.reads.guess import (
+    LOG_PRIOR_SHARE,
+    LOG_SHARES,
+    Guess,
+    SearchEffort,
+    log_searches,
+)
 from bdc_capacity.proof.reads.machine import draw_read, machine_of
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("reads")]
-WIDE = SearchEffort(1e-14, 4000)
+WIDE, GO = SearchEffort(1e-14, 4000), np.zeros(1, bool)
 MARKOV = CodeSource(np.array([[0, 1], [0, 1]]), np.array([[3, 1], [1, 2]]))
 
 
@@ -76,8 +86,21 @@ def prior(source, strands):
 
 
 def guesses(guess, strands, reads):
-    arrays = [np.array(read, np.int64) for read in reads]
-    return np.exp2([guess.log_probability(np.array(strand), arrays) for strand in strands])
+    """q(strand | reads) of each strand."""
+    sizes = np.array([*map(len, reads)])
+    padded = np.array([[*read, *[0] * (sizes.max() + 1 - len(read))] for read in reads])
+    given = guess.decoder, guess.search, guess.scratch()
+    found = [log_searches(*given, np.array(x), padded.copy(), sizes, GO)[0] for x in strands]
+    return np.maximum(np.exp2(found), 2**LOG_PRIOR_SHARE * prior_of(guess.decoder, strands))
+
+
+def prior_of(decoder, strands):
+    return prior(CodeSource(decoder.successor, decoder.source), strands)
+
+
+def estimate(experiment, strands, search=None):
+    samples = draw_strands(experiment, search or SearchEffort(), b"test", strands, 2, True)
+    return estimate_of(experiment, samples)
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -143,7 +166,7 @@ def test_the_samples_agree_with_listing(name):
     (channel, listed), length = CASES[name], 3 if name == "insertions" else 4
     strands = [*product(range(2), repeat=length)]
     p, w = prior(MARKOV, strands), truth.several(truth.matrix(listed, strands)[0], 2)
-    samples = draw_samples(Experiment(channel, MARKOV, length, 2), WIDE, b"test", 1500, 2)
+    samples = draw_strands(Experiment(channel, MARKOV, length, 2), WIDE, b"test", 32_000, 2)
     (mean, error), exact = mean_and_error(samples.density), truth.information(p, w)
     loss = 0.007 if name in EXACT else 0.15
     assert exact - loss - 4 * error < mean < exact + 4 * error
@@ -152,6 +175,34 @@ def test_the_samples_agree_with_listing(name):
     bound = truth.dependence_testing(p, w, 1.5)
     assert code_evidence(samples, 1.5, bound, 0.1) < EVIDENCE
     assert code_evidence(samples, 1.5, bound + 0.05, 0.1) > EVIDENCE
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_estimate_agrees_with_listing_even_under_a_limit_on_insertions(name):
+    (channel, listed), strands = CASES[name], [*product(range(2), repeat=3)]
+    p, w = prior(MARKOV, strands), truth.several(truth.matrix(listed, strands)[0], 2)
+    mean, error = estimate(Experiment(channel, MARKOV, 3, 2), 32_000)
+    assert abs(mean - truth.information(p, w) / 3) < 3.5 * error < 0.01
+    assert strand_entropy(MARKOV, 3) == pytest.approx(-p @ np.log2(p))
+
+
+def test_a_guided_search_keeps_the_strands_that_a_narrow_one_loses():
+    channel = Channel(4, deletion=0.02, insertion=0.017, substitution=0.022845)
+    experiment = Experiment(channel, uniform_code_source(channel), 2000, 3)
+    narrow = SearchEffort(1e-4, 100, -1e9)
+    assert draw_strands(experiment, narrow, b"test", 16, 2).density.mean() / 2000 < 1.9
+    assert estimate(experiment, 16, narrow)[0] == pytest.approx(1.974, abs=0.005)
+
+
+def test_ctrl_c_stops_a_search_that_would_take_hours():
+    channel = Channel(4, deletion=0.2, insertion=0.2, substitution=0.2)
+    experiment = Experiment(channel, uniform_code_source(channel), 2000, 8)
+    draw_strands(experiment._replace(length=1, reads=1), WIDE, b"compile", 1, 1)
+    Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        draw_strands(experiment, WIDE, b"test", 10_000, 1, True)
+    signal.signal(signal.SIGINT, usual)
 
 
 @pytest.mark.parametrize("reads", [1, 2, 3, 5, 8])
@@ -163,15 +214,14 @@ def test_reads_of_a_memoryless_channel_are_one_memoryless_channel(reads):
     }
     for channel, exact in closed_forms.items():
         experiment = Experiment(channel, uniform_code_source(channel), 300, reads)
-        samples = draw_samples(experiment, SearchEffort(), b"test", 10, 1)
-        mean, error = mean_and_error(samples.density / 300)
-        assert abs(mean - exact) < 4 * error + 1e-4 and error < 0.004
+        mean, error = estimate(experiment, 160)
+        assert abs(mean - exact) < 4 * error + 1e-5 and error < 0.005
 
 
 def test_the_error_of_a_random_code_on_erasures_has_its_closed_form():
     channel = read_channel({"0": {"0": 0.5, "?": 0.5}, "1": {"1": 0.5, "?": 0.5}})
     experiment = Experiment(channel, uniform_code_source(channel), 40, 2)
-    samples, seen = draw_samples(experiment, SearchEffort(), b"test", 800, 2), np.arange(41)
+    samples, seen = draw_strands(experiment, SearchEffort(), b"test", 25_600, 2), np.arange(41)
     exact = binom.pmf(seen, 40, 0.75) @ np.minimum(1, 2.0 ** (25 - 1 - seen))
     assert (
         code_evidence(samples, 25, exact, 0.2)
@@ -189,9 +239,7 @@ def test_the_channel_of_trellis_bma_gives_the_figures_of_a_separate_program(
 ):
     channel = Channel(4, deletion=0.02, insertion=0.017, substitution=0.022845)
     experiment = Experiment(channel, uniform_code_source(channel), 110, reads)
-    mean, error = mean_and_error(
-        draw_samples(experiment, SearchEffort(), b"test", 60 // reads, 1).density / 110
-    )
+    mean, error = estimate(experiment, 1000 // reads)
     assert abs(mean - trial) < 3 * np.hypot(error, trial_error)
 
 
@@ -199,14 +247,16 @@ def test_a_long_strand_does_not_underflow():
     channel = Channel(substitution=0.3)
     experiment = Experiment(channel, uniform_code_source(channel), 10_000, 1)
     mean, error = mean_and_error(
-        draw_samples(experiment, SearchEffort(), b"test", 1, 1).density / 1e4
+        draw_strands(experiment, SearchEffort(), b"test", 32, 1).density / 1e4
     )
     assert abs(mean - truth.symmetric_information(0.3, 1)) < 4 * error < 0.005
 
 
 def test_the_samples_do_not_depend_on_the_threads():
     experiment = Experiment(CASES["insertions"][0], MARKOV, 20, 3)
-    one, two = (draw_samples(experiment, SearchEffort(), b"test", 5, threads) for threads in (1, 2))
+    one, two = (
+        draw_strands(experiment, SearchEffort(), b"test", 150, threads) for threads in (1, 7)
+    )
     assert np.array_equal(one.density, two.density) and one.density.std() > 1
 
 

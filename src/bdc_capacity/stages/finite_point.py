@@ -4,23 +4,29 @@ import logging
 import math
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
+from bdc_capacity.numerics.fingerprint import code_hash
+from bdc_capacity.proof.any_channel.certificate import channel_fields
 from bdc_capacity.proof.any_channel.channel import Channel
+from bdc_capacity.proof.finite.certificate import FORMAT, sampled_fields
 from bdc_capacity.proof.finite.draws import CodeSource, uniform_code_source
+from bdc_capacity.proof.reads.certificate import GUIDED, GUIDED_FORMAT, estimate_fields
 from bdc_capacity.proof.reads.densities import Experiment
 from bdc_capacity.solvers.finite.code_source import code_source
-from bdc_capacity.solvers.finite.cost import budgets, has_converse
-from bdc_capacity.solvers.finite.goal import Goal
-from bdc_capacity.solvers.finite.sampling_plan import LEAST_SAMPLES, least_seconds
-from bdc_capacity.solvers.reads.pilot import Pilot, best_pilot
-from bdc_capacity.stages import finite
-from bdc_capacity.stages.reads import sample_code, sample_information
+from bdc_capacity.solvers.finite.converse_search import best_converse, separated_witness
+from bdc_capacity.solvers.finite.goal import SPARE_SECONDS, Goal, budgets, has_converse
+from bdc_capacity.solvers.finite.sampling_plan import LEAST_SAMPLES, confirmed_claim, least_seconds
+from bdc_capacity.solvers.reads.claims import code_claim, information_claim
+from bdc_capacity.solvers.reads.pilot import EstimatePlan, Pilot, bound_pilot, estimate_plan
+from bdc_capacity.store.archive import write_record
+from bdc_capacity.store.files import require_writable
 
 log = logging.getLogger(__name__)
 # The sampler for one read visits every state of the source. Past so many, that for any number of
 # reads is faster.
 MOST_VISITED_STATES = 32
-MANY_LOST = 0.05
+ESTIMATE_SHARE = 0.6  # of the time for the information; its lower bound has the rest
 
 
 def default_source(channel: Channel, reads: int, threads: int) -> CodeSource:
@@ -43,48 +49,61 @@ class FinitePoint:
         planned_threads: int = 2,
         memory_mb: float = math.inf,
     ):
-        self.channel, self.goal, self.minutes, self.threads = channel, goal, minutes, threads
+        self.channel, self.source, self.goal, self.minutes = channel, source, goal, minutes
+        self.threads, self.planned_threads = threads, planned_threads
         self.experiment = Experiment(channel, source, goal.length, goal.reads)
         self.budgets = budgets(channel, goal, minutes, planned_threads, memory_mb)
         is_small = len(source.weights) <= MOST_VISITED_STATES
         self._has_union_bound = has_converse(channel, goal.reads) and is_small
 
     @cached_property
-    def _pilot(self) -> Pilot:
-        _, code, information = self.budgets
-        seconds = information + (0 if self._has_union_bound else code)
-        pilot = best_pilot(self.experiment, seconds, self.threads)
-        if pilot.lost > MANY_LOST:
-            log.warning(
-                "the decoder loses %.0f%% of the strands, so the information is underestimated and"
-                " the sampled bounds are true but weak; more minutes widen its search",
-                100 * pilot.lost,
-            )
-        return pilot
+    def _code_pilot(self) -> Pilot:
+        return bound_pilot(self.experiment, self.budgets["lower"].seconds, self.threads)
 
-    def least_minutes(self) -> float:
-        """Below this there is no achievability bound at the goal's error probability."""
-        if self.goal.error is None:
-            return 0.0
-        if self._has_union_bound:
-            seconds = least_seconds(self.channel, self.experiment.source, self.goal)
+    @cached_property
+    def _estimate(self) -> EstimatePlan:
+        seconds = ESTIMATE_SHARE * self.budgets["information"].seconds
+        return estimate_plan(self.experiment, seconds, self.threads)
+
+    def least_minutes(self, side: str) -> float:
+        """Below this the side has no bound, or the information no estimate."""
+        if side == "upper":
+            seconds = separated_witness(self.channel, self.goal, 0)[1] - SPARE_SECONDS
+        elif side == "information":
+            seconds = self._estimate.least_seconds / ESTIMATE_SHARE
+        elif self._has_union_bound:
+            seconds = least_seconds(self.channel, self.source, self.goal, self.planned_threads)
         else:
-            seconds = LEAST_SAMPLES / self.goal.error * self._pilot.seconds
-        return self.minutes * seconds / self.budgets.code
+            seconds = LEAST_SAMPLES / (self.goal.error or 1) * self._code_pilot.seconds
+        return self.minutes * seconds / self.budgets[side].seconds
+
+    def _information(self) -> dict[str, Any]:
+        experiment, threads = self.experiment, self.threads
+        seconds = (1 - ESTIMATE_SHARE) * self.budgets["information"].seconds
+        pilot = bound_pilot(experiment, seconds, threads)
+        fields = information_claim(experiment, pilot, seconds, threads)
+        (threshold, nodes, _), strands, _ = self._estimate
+        if strands:
+            fields |= estimate_fields(experiment, threshold, nodes, strands, threads)
+        return fields | {"format": GUIDED_FORMAT, "reads": self.goal.reads}
 
     def find(self, side: str, certificate: Path) -> None:
-        """The side is "upper", "lower" or "information"."""
-        (converse, code, information), rest = self.budgets, (self.threads, certificate)
+        require_writable(certificate)
+        channel, goal, budget, threads = self.channel, self.goal, self.budgets[side], self.threads
         if side == "upper":
-            finite.prove_converse(self.channel, self.goal, converse, *rest)
+            kind, fields = "finite_converse", best_converse(channel, goal, budget, threads)
         elif side == "information":
-            sample_information(self.experiment, self._pilot, information, *rest)
+            kind, fields = GUIDED, self._information()
         elif self._has_union_bound:
-            finite.sample_achievability(
-                self.channel, self.experiment.source, self.goal, code, *rest
-            )
+            kind = "finite_achievability"
+            fields = confirmed_claim(channel, self.source, goal, budget.seconds, threads)
         else:
-            sample_code(self.experiment, self.goal, self._pilot, code, *rest)
+            kind = "reads_achievability"
+            fields = code_claim(self.experiment, goal, self._code_pilot, budget.seconds, threads)
+        head = {"format": FORMAT, "code": code_hash(__name__)}
+        stated = channel_fields(channel) | {"length": goal.length}
+        source = {} if side == "upper" else sampled_fields(self.source)
+        write_record(certificate, kind, **head | stated | fields | source)
 
 
 def find(

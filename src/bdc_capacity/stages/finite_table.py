@@ -43,7 +43,8 @@ def finite_bounds(setup: Setup, goal: Goal, claims: Claims) -> FiniteBounds:
         row["error_lower"] = significant(float(least), ROUND_FLOOR)
     if found := setup.claims(claims, INFORMATION, "lower"):
         best = max(found, key=lambda claim: claim.value)
-        row |= {name: getattr(best.subject, name) for name in ("information", "standard_error")}
+        if best.subject.is_guided:
+            row |= {name: getattr(best.subject, name) for name in ("information", "standard_error")}
         row["information_lower"] = best.value
     sampled = " ".join(sampled_bounds(row))
     row |= {"length": setup.length, "reads": setup.reads, "source": setup.source}

@@ -18,9 +18,8 @@ from bdc_capacity.plan.job import (
 )
 from bdc_capacity.plan.parts.channels import channel_jobs
 from bdc_capacity.proof.any_channel.channel import COLUMNS, Channel
-from bdc_capacity.solvers.finite.cost import budgets, goal_name, has_converse
-from bdc_capacity.solvers.finite.goal import Goal, require_goal
-from bdc_capacity.store.finite_table import read_finite
+from bdc_capacity.solvers.finite.goal import Goal, budgets, goal_name, require_goal
+from bdc_capacity.store.tables import read_table
 
 SAMPLER_MB = 700.0
 
@@ -31,21 +30,15 @@ def _channel(entry: Config) -> Channel:
 
 def _point_jobs(config: Config, channel: Channel, goal: Goal, minutes: float) -> Iterator[Job]:
     require_goal(goal)
-    converse, code, information = budgets(channel, goal, minutes)
-    sides = {
-        "lower": (".json", code, SAMPLER_MB),
-        "information": (".json", information, SAMPLER_MB),
-    }
-    if has_converse(channel, goal.reads):
-        sides["upper"] = (".npz", *converse)
     point = {"length": goal.length, "reads": goal.reads, "error": goal.error, "minutes": minutes}
-    for side, (suffix, seconds, memory_mb) in sides.items():
+    for side, (seconds, memory_mb) in budgets(channel, goal, minutes).items():
         name = f"finite/{side}_{goal_name(channel, goal)}"
+        suffix = ".npz" if side == "upper" else ".json"
         yield Job(
             name,
             channel.row() | point | {"side": side},
             seconds=START_SECONDS + seconds,
-            memory_mb=memory_mb,
+            memory_mb=memory_mb if side == "upper" else SAMPLER_MB,
             threads=threads_for(config, seconds / 3),
             result=f"certificates/{name}{suffix}",
             certificate=f"certificates/{name}{suffix}",
@@ -79,7 +72,7 @@ def _jobs(config: Config, have_mb: float) -> list[Job]:
 
 def _summary(results: Path, jobs: set[str]) -> Iterator[str]:
     if "finite_table" in jobs:
-        rows = read_finite(results / "finite.csv")
+        rows = read_table(results / "finite.csv", "finite")
         gaps = [exact(row["upper_bits"]) - exact(row["lower_bits"]) for row in rows]
         least, most = (show_upper(end(gaps), 1) for end in (min, max))
         yield (

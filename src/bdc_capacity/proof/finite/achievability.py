@@ -7,7 +7,6 @@ random code. The checker bets that Z is below the claimed error.
 import logging
 import math
 from collections.abc import Iterator
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +14,8 @@ import numpy as np
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.jit import inline, kernel
-from bdc_capacity.numerics.machine import in_order, require_memory
+from bdc_capacity.numerics.machine import require_memory
+from bdc_capacity.numerics.stoppable import stoppable
 from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.finite.betting import EVIDENCE, log_wealth
 from bdc_capacity.proof.finite.draws import (
@@ -68,6 +68,7 @@ class _Experiment(NamedTuple):
     bits: float
     largest: float
     rivals: float
+    stop: np.ndarray = np.zeros(1, bool)  # as `stoppable` sets it
 
 
 @inline
@@ -90,7 +91,7 @@ def _rivals_as_likely(
         if draw_rival(random, it.model, work, size, rival):
             other = log_likelihood(it.model, work, rival, size)
             total += min(1.0, 2 ** (own - other)) if other >= own - LOG_MARGIN else 0.0
-        if total > enough:
+        if total > enough or it.stop[0]:
             break
     return total
 
@@ -101,6 +102,8 @@ def _sample(
 ) -> None:
     """Each row of `out` gets a sample's Z, its information density i, and its stratum."""
     for row in out:
+        if it.stop[0]:
+            return
         stratum = draw(random, it.strata_row)
         draw_codeword(random, it.model.successor, it.source_rows, words[0])
         size, importance = (
@@ -127,12 +130,12 @@ def _sample(
 
 def strata_probabilities(disturbed: float, length: int, count: int) -> Floats:
     """Of the first so many numbers of disturbed positions, each correctly rounded."""
-    p = Fraction(disturbed)
-    yes, no = p.numerator, p.denominator - p.numerator
-    whole, powers = p.denominator**length, [no ** (length - count + 1)]
-    for _ in range(count - 1):
-        powers.append(powers[-1] * no)
-    return np.array([math.comb(length, k) * yes**k * powers[-1 - k] / whole for k in range(count)])
+    yes, whole = disturbed.as_integer_ratio()
+    ways, total, found = (whole - yes) ** length, whole**length, []
+    for k in range(count):
+        found.append(ways / total)
+        ways = ways * (length - k) * yes // ((k + 1) * (whole - yes))  # leaves no remainder
+    return np.array(found)
 
 
 class RandomCode:
@@ -184,7 +187,7 @@ class RandomCode:
         rounding = (1 + how.largest) * self._room * choices * 2.0**-49
         self.unseen = 1 - math.fsum(exact[drawn > 0]) + rounding
 
-    def _batch(self, seed: bytes) -> Floats:
+    def _batch(self, seed: bytes, stop: np.ndarray) -> Floats:
         model, width = self._it.model, 2 * self._it.model.band + 1
         work = Workspace(
             np.empty((self._longest + 1, len(model.strings), self._room + width)),
@@ -192,15 +195,16 @@ class RandomCode:
             np.empty((2, 1, width)),
         )
         words, output = np.empty((2, self._length), np.int64), np.empty(self._room, np.int64)
-        _sample(generator(seed), self._it, work, words, output, out := np.empty((BATCH, 3)))
+        it, out = self._it._replace(stop=stop), np.empty((BATCH, 3))
+        _sample(generator(seed), it, work, words, output, out)
         return out
 
     def samples(self, seed: bytes, batches: int, threads: int) -> Iterator[Floats]:
         """Batches of Z, i and the stratum. They do not depend on the number of threads."""
-        for first in range(0, batches, step := 16 * threads):
-            log.debug("sample %d of at most %d", first * BATCH, batches * BATCH)
-            numbers = range(first, min(first + step, batches))
-            yield from in_order(self._batch, [b"%b %d" % (seed, i) for i in numbers], threads)
+        drawn = stoppable(lambda i, stop: self._batch(b"%b %d" % (seed, i), stop), batches, threads)
+        for number, batch in enumerate(drawn):
+            log.debug("sample %d of at most %d", number * BATCH, batches * BATCH)
+            yield batch
 
 
 def passes_test(code: RandomCode, error: float, how: Sampling, seed: bytes, threads: int) -> bool:

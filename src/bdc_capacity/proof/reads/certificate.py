@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.record import Record
-from bdc_capacity.proof.any_channel.certificate import channel_fields, channel_of
+from bdc_capacity.proof.any_channel.certificate import channel_of
 from bdc_capacity.proof.any_channel.channel import COLUMNS, Channel
 from bdc_capacity.proof.claims import CertificateKind, Claim
 from bdc_capacity.proof.finite.betting import EVIDENCE, RISK
@@ -17,27 +17,29 @@ from bdc_capacity.proof.finite.certificate import (
     FORMAT,
     SAMPLED_FIELDS,
     CodeSubject,
-    sampled_fields,
     sampled_source,
     seed_of,
     source_name,
     subject_of,
 )
 from bdc_capacity.proof.reads.densities import (
+    BATCH,
     Experiment,
     Samples,
     code_evidence,
-    draw_samples,
+    draw_strands,
     information_evidence,
     mean_and_error,
 )
-from bdc_capacity.proof.reads.guess import SearchEffort
+from bdc_capacity.proof.reads.estimate import estimate_of
+from bdc_capacity.proof.reads.guess import NO_DOUBT, SearchEffort
 
 INFORMATION = "information"  # the quantity, per symbol, whose subject is an InformationSubject
 NOT_CONFIRMED = "the samples do not confirm its claim"
 # Another CPU may round in another way, and so prune another node. In standard errors:
 ESTIMATE_TOLERANCE = 0.1
-LAST_DECIMAL = 1e-6  # of an estimate in a certificate
+DECIMALS = 6  # of an estimate in a certificate
+GUIDED, GUIDED_FORMAT = "strand_information", 5  # the kind whose estimate is from a guided search
 
 
 class ReadsTest(NamedTuple):
@@ -46,6 +48,9 @@ class ReadsTest(NamedTuple):
     search: SearchEffort
     stake: float
     batches: int
+
+    def fields(self) -> dict[str, Any]:
+        return self.search._asdict() | {"stake": self.stake, "batches": self.batches}
 
 
 class InformationSubject(NamedTuple):
@@ -57,14 +62,20 @@ class InformationSubject(NamedTuple):
     source: str
     information: float | None
     standard_error: float | None
+    is_guided: bool  # otherwise pruning may have biased the estimate
 
 
-def experiment_fields(experiment: Experiment, how: ReadsTest) -> dict[str, Any]:
-    """For a certificate."""
-    channel, source, length, reads = experiment
-    stated = channel_fields(channel) | {"length": length, "reads": reads}
-    sizes = how.search._asdict() | {"stake": how.stake, "batches": how.batches}
-    return stated | sampled_fields(source) | sizes
+def estimate_fields(
+    experiment: Experiment, threshold: float, nodes: int, strands: int, threads: int
+) -> dict[str, Any]:
+    """The estimate and its sizes, or nothing if a strand is lost."""
+    require(strands >= 2, "the number of strands is out of range")
+    search = SearchEffort(threshold, nodes, NO_DOUBT)
+    samples = draw_strands(experiment, search, b"estimate", strands, threads, is_guided=True)
+    if (estimate := estimate_of(experiment, samples)) is None:
+        return {}
+    values = *(round(x, DECIMALS) for x in estimate), threshold, nodes, strands
+    return dict(zip(_ESTIMATE + _ESTIMATE_SIZES, values, strict=True))
 
 
 def seeded_samples(
@@ -73,11 +84,11 @@ def seeded_samples(
     """`fixed` is the rest of what the certificate fixes before it is sampled."""
     channel, source, length, reads = experiment
     seed = seed_of(channel.row(), *source, length, reads, how, fixed)
-    return draw_samples(experiment, how.search, seed, how.batches, threads)
+    return draw_strands(experiment, how.search, seed, how.batches * BATCH, threads)
 
 
 def _experiment(record: Record) -> Experiment:
-    channel = channel_of(record, FORMAT)
+    channel = channel_of(record, GUIDED_FORMAT if record.text("kind") == GUIDED else FORMAT)
     source = sampled_source(record, channel)
     return Experiment(channel, source, record.whole("length"), record.whole("reads"))
 
@@ -98,13 +109,27 @@ def _check_code(record: Record, threads: int) -> None:
 
 def _check_information(record: Record, threads: int) -> None:
     experiment, how, cap = _experiment(record), _test(record), record.number("cap")
-    samples = seeded_samples(experiment, how, {"cap": cap}, threads)
     bits = record.number("information_lower") * experiment.length
-    confirmed = bits <= 0 or information_evidence(samples, bits, cap, how.stake) > EVIDENCE
-    require(confirmed, NOT_CONFIRMED)
-    mean, error = mean_and_error(samples.density / experiment.length)
-    for name, found in (("information", mean), ("standard_error", error)):
-        agrees = abs(record.number(name) - found) <= ESTIMATE_TOLERANCE * error + LAST_DECIMAL
+    if bits > 0 or record.text("kind") != GUIDED:
+        samples = seeded_samples(experiment, how, {"cap": cap}, threads)
+        confirmed = bits <= 0 or information_evidence(samples, bits, cap, how.stake) > EVIDENCE
+        require(confirmed, NOT_CONFIRMED)
+    if record.text("kind") != GUIDED:
+        _require_estimate(record, *mean_and_error(samples.density / experiment.length))
+    elif any(name in record for name in _ESTIMATE + _ESTIMATE_SIZES):
+        threshold, nodes, strands = _ESTIMATE_SIZES
+        sizes = record.number(threshold), record.whole(nodes), record.whole(strands)
+        require(
+            found := estimate_fields(experiment, *sizes, threads), "its samples give no estimate"
+        )
+        _require_estimate(record, *(found[name] for name in _ESTIMATE))
+
+
+def _require_estimate(record: Record, mean: float, error: float) -> None:
+    for name, found in zip(_ESTIMATE, (mean, error), strict=True):
+        agrees = (
+            abs(record.number(name) - found) <= ESTIMATE_TOLERANCE * error + 1.01 / 10**DECIMALS
+        )
         require(agrees, f"its {name} is not that of its samples, which is {found:.6f}")
 
 
@@ -117,16 +142,21 @@ def _code(record: Record) -> list[Claim]:
 
 def _information(record: Record) -> list[Claim]:
     channel, source, length, reads = _experiment(record)
-    estimate = record.number("information"), record.number("standard_error")
-    subject = InformationSubject(channel, length, reads, source_name(channel, source), *estimate)
+    mean, error = (record.number(name) if name in record else None for name in _ESTIMATE)
+    name, is_guided = source_name(channel, source), record.text("kind") == GUIDED
+    subject = InformationSubject(channel, length, reads, name, mean, error, is_guided)
     return [Claim(INFORMATION, subject, "lower", record.number("information_lower"))]
 
 
 _CHANNEL = *COLUMNS, "table", "burst", "first_states", "moves"
 _FIELDS = *_CHANNEL, "length", "reads", *SAMPLED_FIELDS, *SearchEffort._fields, "stake", "batches"
 _CODE = *_FIELDS, "error", "lower_bits", "fixed"
-_INFORMATION = *_FIELDS, "information_lower", "information", "standard_error", "cap"
+_ESTIMATE = "information", "standard_error"
+_ESTIMATE_SIZES = "estimate_threshold", "estimate_nodes", "estimate_strands"
+_INFORMATION = *_FIELDS, "information_lower", "cap", *_ESTIMATE
+_GUIDED = *_INFORMATION, *_ESTIMATE_SIZES
 KINDS = [
     CertificateKind("reads_achievability", _CODE, _code, _check_code, risk=RISK),
     CertificateKind("reads_information", _INFORMATION, _information, _check_information, risk=RISK),
+    CertificateKind(GUIDED, _GUIDED, _information, _check_information, risk=RISK),
 ]

@@ -13,7 +13,7 @@ import numpy as np
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.jit import kernel
-from bdc_capacity.numerics.machine import in_order
+from bdc_capacity.numerics.stoppable import stoppable
 from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.finite.betting import log_wealth
 from bdc_capacity.proof.finite.draws import CodeSource, draw_codeword, generator, thresholds
@@ -43,11 +43,16 @@ class Experiment(NamedTuple):
 
 
 class Samples(NamedTuple):
-    density: Floats  # i, which errs downwards
     log_guess: Floats  # log q, without the share of the source
+    log_prior: Floats  # log P
     edges: Floats  # that the searches took
     # At least the total variation between a sample and the stated source and channel.
     unseen: float
+
+    @property
+    def density(self) -> Floats:
+        """i, which errs downwards."""
+        return (self.log_guess - self.log_prior - LOG_MARGIN).clip(LOG_PRIOR_SHARE)
 
 
 @kernel
@@ -58,50 +63,58 @@ def _sample(
     decoder: Decoder,
     search: SearchEffort,
     scratch: TrellisScratch,
-    strand: Ints,
-    reads: Ints,
-    sizes: Ints,
+    buffers: tuple[Ints, Ints, Ints],
+    skipped: int,
+    stop: np.ndarray,
     out: Floats,
 ) -> None:
-    """Each row of `out` gets one sample's first three fields of `Samples`."""
-    for row in out:
+    """After so many that are only drawn, each row of `out` gets a sample's three arrays."""
+    strand, reads, sizes = buffers
+    for row in range(-skipped, len(out)):
+        if stop[0]:
+            return
         draw_codeword(random, decoder.successor, source_rows, strand)
         fits = True
         for k in range(len(sizes)):
             sizes[k] = draw_read(random, machine, strand, reads[k])
             fits = fits and sizes[k] >= 0
-        found, edges = -np.inf, 0
-        if fits:
-            found, edges = log_searches(decoder, search, scratch, strand, reads, sizes)
-        row[0] = max(found - log_prior(decoder, strand) - LOG_MARGIN, LOG_PRIOR_SHARE)
-        row[1], row[2] = found, edges
+        if row >= 0:
+            found, edges = -np.inf, 0
+            if fits:
+                found, edges = log_searches(decoder, search, scratch, strand, reads, sizes, stop)
+            out[row, 0], out[row, 1], out[row, 2] = found, log_prior(decoder, strand), edges
 
 
-def draw_samples(
-    experiment: Experiment, search: SearchEffort, seed: bytes, batches: int, threads: int
+def draw_strands(
+    experiment: Experiment,
+    search: SearchEffort,
+    seed: bytes,
+    count: int,
+    threads: int,
+    is_guided: bool = False,
 ) -> Samples:
-    """They do not depend on the number of threads."""
+    """The first so many of this seed, whatever the threads. Each batch has its own generator."""
     channel, source, length, reads = experiment
     require(1 <= reads <= MAX_READS, f"reads must be from 1 to {MAX_READS}, not {reads}")
-    require(1 <= batches <= MAX_BATCHES, "the number of batches is out of range")
-    guess = Guess(channel, source, length, search)
+    require(1 <= count <= MAX_BATCHES * BATCH, "the number of samples is out of range")
+    guess = Guess(channel, source, length, search, is_guided)
     machine, source_rows = guess.machine, thresholds(source.probabilities())
     inserted = min(3 * length * machine.insertion / (1 - machine.insertion), 1e6)
     room = (machine.string.shape[1] + 1) * length + math.ceil(inserted) + 64
-    out = np.empty((batches, BATCH, 3))
+    # A task is a batch, or an equal part of one if there are too few to keep the threads busy.
+    size, out = min(BATCH, 1 << (count // (8 * threads)).bit_length()), np.empty((count, 3))
 
-    def fill(batch: int) -> None:
-        strand, sizes = np.empty(length, np.int64), np.empty(reads, np.int64)
-        given = machine, source_rows, guess.decoder, guess.search, guess.scratch()
-        buffers = strand, np.empty((reads, room), np.int64), sizes
-        _sample(generator(b"%b %d" % (seed, batch)), *given, *buffers, out[batch])
+    def fill(task: int, stop: np.ndarray) -> None:
+        batch, skipped = divmod(task * size, BATCH)
+        buffers = tuple(np.empty(shape, np.int64) for shape in (length, (reads, room), reads))
+        given = machine, source_rows, guess.decoder, guess.search, guess.scratch(), buffers, skipped
+        _sample(generator(b"%b %d" % (seed, batch)), *given, stop, out[task * size :][:size])
 
-    for number, _ in enumerate(in_order(fill, range(batches), threads)):
-        if number % 16 == 0:
-            log.debug("strand %d of %d", number * BATCH, batches * BATCH)
+    for task, _ in enumerate(stoppable(fill, math.ceil(count / size), threads)):
+        log.debug("strand %d of %d", task * size, count)
     outcomes = len(machine.probability) + machine.outputs + channel.alphabet
-    density, log_guess, edges = out.reshape(-1, 3).T
-    return Samples(density, log_guess, edges, reads * room * outcomes * 2.0**-48)
+    log_guess, prior, edges = out.T
+    return Samples(log_guess, prior, edges, reads * room * outcomes * 2.0**-48)
 
 
 def code_evidence(samples: Samples, bits: float, error: float, stake: float) -> float:

@@ -32,6 +32,7 @@ LOG_SHARES, LOG_PRIOR_SHARE = (-0.007, -8.0, -11.0), -12.0
 # From one search to the next, the threshold is multiplied by the first and the nodes by the second.
 DEEPER, WIDER = 1e-3, 4
 MAX_NODES = 1 << 14
+NO_DOUBT = -1e9  # with this `doubt`, only a strand that is lost is searched again
 
 
 class SearchEffort(NamedTuple):
@@ -62,18 +63,20 @@ def log_searches(
     strand: Ints,
     reads: Ints,
     sizes: Ints,
+    stop: np.ndarray,
 ) -> tuple[float, int]:
     """The logarithm of the largest term among the searches that ran; and the edges taken.
 
-    It overwrites the reads.
+    It overwrites the reads. Guided searches are no mixture, so they have no shares.
     """
     for k in range(len(sizes)):
         replace_by_strings(decoder.model, reads[k, : sizes[k]])
     threshold, nodes, doubt = search
     best, edges = -np.inf, 0
     for log_share in LOG_SHARES:
-        found, taken = log_guess(decoder, Pruning(threshold, nodes), scratch, strand, reads, sizes)
-        best, edges = max(best, log_share + found), edges + taken
+        pruning = Pruning(threshold, nodes, decoder.is_guided)
+        found, taken = log_guess(decoder, pruning, scratch, strand, reads, sizes, stop)
+        best, edges = max(best, found if decoder.is_guided else log_share + found), edges + taken
         if best > doubt:
             break
         threshold, nodes, doubt = threshold * DEEPER, nodes * WIDER, -np.inf
@@ -84,20 +87,23 @@ class Guess:
     """q(x | reads), for strands of this length from this source. Threads may share it."""
 
     def __init__(
-        self, channel: Channel, source: CodeSource, length: int, search: SearchEffort | None = None
+        self,
+        channel: Channel,
+        source: CodeSource,
+        length: int,
+        search: SearchEffort | None = None,
+        is_guided: bool = False,
     ):
-        self.search = (
-            SearchEffort(float(search[0]), search[1], float(search[2]))
-            if search
-            else SearchEffort()
-        )
+        """A guided one only estimates the posterior, and must not be used for a bound."""
+        threshold, nodes, doubt = search or SearchEffort()
+        self.search = SearchEffort(float(threshold), nodes, float(doubt))
         require_source(source, channel)
         require(1 <= length <= MAX_LENGTH, f"the length must be from 1 to {MAX_LENGTH}")
-        fits = 1e-30 <= self.search.threshold <= 0.1 and 1 <= self.search.nodes <= MAX_NODES
+        fits = 1e-30 <= threshold <= 0.1 and 1 <= nodes <= MAX_NODES
         require(fits, "the size of the search is out of range")
         self.machine, self.length, self._own = machine_of(channel), length, threading.local()
-        model = read_model(self.machine, length)
-        self.decoder = Decoder(model, source.probabilities(), source.successor)
+        model = read_model(self.machine, length, limits_insertions=is_guided)
+        self.decoder = Decoder(model, source.probabilities(), source.successor, is_guided)
 
     def scratch(self) -> TrellisScratch:
         """That of this thread."""
@@ -121,6 +127,6 @@ class Guess:
         padded = np.zeros((len(reads), sizes.max()), np.int64)
         for row, read in zip(padded, reads, strict=True):
             row[: len(read)] = read
-        strand = np.array(strand, np.int64)
-        found, _ = log_searches(self.decoder, self.search, self.scratch(), strand, padded, sizes)
+        given = np.array(strand, np.int64), padded, sizes, np.zeros(1, bool)
+        found, _ = log_searches(self.decoder, self.search, self.scratch(), *given)
         return max(found, LOG_PRIOR_SHARE + prior)

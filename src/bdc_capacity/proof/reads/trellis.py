@@ -5,6 +5,9 @@ Each path of the trellis spells one strand. A node has two sums over the paths t
 on x. So the ratio of the two sums in the last layer is a distribution of x, whichever edges were
 dropped, whichever nodes were merged, and whatever the weights are.
 
+A *guided* search also keeps the nodes and edges with the most `true` weight. It rarely loses x, so
+its ratio estimates the posterior of x. But that ratio is no distribution, and gives no bound.
+
 Each input symbol takes one layer to be chosen, and one layer for each read. A node's `fields` are
 the source's state, the symbol, and a cursor for each read. A cursor is the number of outputs that
 have been used, shifted by STATE_BITS, plus the channel's state. Nodes are merged by a hash that is
@@ -32,10 +35,11 @@ index = np.uint64  # numba need not test such an index for a negative sign
 
 
 class Pruning(NamedTuple):
-    """Any choice is sound."""
+    """Any choice is sound that is not guided."""
 
     threshold: float  # a node or an edge is dropped below this share of the heaviest node
     nodes: int  # the most that are kept in a layer
+    is_guided: bool  # then they are also kept above that share of the heaviest `true` weight
 
 
 class Layer(NamedTuple):
@@ -53,16 +57,21 @@ def new_layer(nodes: int) -> Layer:
 @inline
 def _prune(layer: Layer, count: int, pruning: Pruning, kept: Ints) -> int:
     """List the nodes that are kept, with the heaviest first, and return their number."""
-    heaviest, most = 0, 0.0
+    heaviest, most, most_true = 0, 0.0, LEAST_TRUE
     for node in range(count):
         if layer.weight[index(node)] > most:
             heaviest, most = node, layer.weight[index(node)]
-    kept[0], least = heaviest, pruning.threshold * most
+    for node in range(count if pruning.is_guided else 0):
+        most_true = max(most_true, layer.true[index(node)])
+    kept[0], least, lift = heaviest, pruning.threshold * most, most / most_true
     while True:
         size = 1
         for node in range(count):
             kept[index(size)] = node
-            size += (layer.weight[index(node)] >= least) & (node != heaviest)
+            merit = layer.weight[index(node)]
+            if pruning.is_guided:
+                merit = max(merit, lift * layer.true[index(node)])
+            size += (merit >= least) & (node != heaviest)
         if size <= pruning.nodes or 2 * least > most:
             return min(size, pruning.nodes)
         least *= 2
@@ -111,7 +120,7 @@ def _slot_of(hashed: int, slots: Ints, hashes: Ints) -> int:
 def _advance_read(
     old: Layer,
     kept: Ints,
-    threshold: float,
+    pruning: Pruning,
     model: ReadModel,
     read: Ints,
     field: int,
@@ -126,7 +135,8 @@ def _advance_read(
     """
     for each in range(len(slots)):
         slots[index(each)] = -1
-    made, room, edges, cut = 0, min(len(new.weight), len(slots) - 1), 0, LEAST_FLOW
+    made, room, edges = 0, min(len(new.weight), len(slots) - 1), 0
+    cut, true_cut = LEAST_FLOW, LEAST_FLOW if pruning.is_guided else np.inf
     now, now_place = model.outlook[left + 1], len(read) - shortest_rest(model, left + 1)
     later, later_place = model.outlook[left], len(read) - shortest_rest(model, left)
     for node in kept:
@@ -138,16 +148,25 @@ def _advance_read(
         weight = old.weight[node] / (
             old.weight[kept[0]] * outlook_at(now, state, now_place - start)
         )
-        # Each further turn inserts one more symbol.
-        while start <= len(read) and weight * outlook_at(now, state, now_place - start) >= cut:
+        inserted = 0
+        while start <= len(read):  # each further turn inserts one more symbol
+            flow = weight * outlook_at(now, state, now_place - start)
+            if not (flow >= cut or flow * share >= true_cut):
+                break
             string = read[index(start)] if start < len(read) else model.strings[0]
             for move in range(first[index(string)], first[index(string + 1)]):
                 end, after = start + model.length[index(move)], model.after[index(move)]
                 flow = weight * model.weight[index(move)]
                 flow *= outlook_at(later, after, later_place - end)
-                if not cut <= flow <= MOST_FLOW or made == room:
+                if (
+                    not (cut <= flow or true_cut <= flow * share)
+                    or flow > MOST_FLOW
+                    or made == room
+                ):
                     continue
-                cut, edges = max(cut, flow * threshold), edges + 1
+                cut, edges = max(cut, flow * pruning.threshold), edges + 1
+                if pruning.is_guided:
+                    true_cut = max(true_cut, flow * share * pruning.threshold)
                 cursor = end << STATE_BITS | after
                 hashed = rest + cursor * MULTIPLIERS[index(field)]
                 slot = index(_slot_of(hashed, slots, new.hashes))
@@ -159,7 +178,8 @@ def _advance_read(
                 at = index(slots[slot])
                 new.weight[at] += flow
                 new.true[at] += flow * share if flow * share >= LEAST_TRUE else 0.0
-            weight, start = weight * model.insertion, start + 1
+            weight *= model.insertions[index(min(inserted, len(model.insertions) - 1))]
+            start, inserted = start + 1, inserted + 1
     return made, edges
 
 
@@ -167,6 +187,7 @@ class Decoder(NamedTuple):
     model: ReadModel
     source: Floats  # [state, symbol]: P
     successor: Ints
+    is_guided: bool
 
 
 class TrellisScratch(NamedTuple):
@@ -192,6 +213,7 @@ def log_guess(
     strand: Ints,
     reads: Ints,
     sizes: Ints,
+    stop: np.ndarray,
 ) -> tuple[float, int]:
     """At most log q(strand | reads), rounding included; and the number of edges that it took.
 
@@ -212,7 +234,7 @@ def log_guess(
             count, taken = _advance_read(
                 old,
                 nodes,
-                pruning.threshold,
+                pruning,
                 decoder.model,
                 reads[k, : sizes[k]],
                 CURSORS + k,
@@ -224,7 +246,7 @@ def log_guess(
             old, new, edges = new, old, edges + taken
             if not count:
                 break
-        if not count:
+        if not count or stop[0]:
             return -np.inf, edges
     total = true = 0.0
     for node in range(count):

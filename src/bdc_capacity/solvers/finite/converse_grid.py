@@ -9,7 +9,7 @@ from bdc_capacity.proof.finite.converse import MAX_LOG, Grid
 from bdc_capacity.proof.finite.transitions import Transitions
 from bdc_capacity.solvers.finite.moment_game import Play, play, tilted_paths
 
-HORIZON, TEMPERATURE, PATHS = 30, 0.05, 1000
+HORIZON, TEMPERATURE, MOST_PATHS, MOST_STEPS = 30, 0.05, 1000, 1_500_000
 # Half of the grid, and half of the band of lengths, in standard deviations of the tilted paths.
 DEVIATIONS, SPARE_BITS, LENGTH_DEVIATIONS = 2.3, 8, 2.7
 # Q's lengths are normal, a little narrower than the tilted paths', and nearer to the channel's own.
@@ -36,7 +36,8 @@ def _paths(step: Transitions, power: float, length: int) -> Floats:
         np.broadcast_arrays(step.string_lengths, step.log_ratio.clip(-MAX_LOG)), axis=3
     )
     first = int(step.first_states[game.log_values[step.first_states].argmin()])
-    return tilted_paths(game, weights, step.target, terms, first, length, PATHS).T
+    count = min(MOST_PATHS, MOST_STEPS // length)
+    return tilted_paths(game, weights, step.target, terms, first, length, count).T
 
 
 def choose_grid(step: Transitions, power: float, length: int, follows_length: bool) -> Grid:

@@ -1,16 +1,26 @@
-"""Choosing the sizes of a converse for a time, and finding its witness."""
+"""Choosing the sizes of a converse for a time, finding its witness, and stating its claim."""
 
 import math
 from collections.abc import Iterator
+from decimal import ROUND_FLOOR
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bdc_capacity.numerics.arrays import Ints
+from bdc_capacity.numerics.rounding import round_up, significant
 from bdc_capacity.proof.any_channel.channel import Channel, Strings, longest_string
 from bdc_capacity.proof.any_channel.search.windows import group
-from bdc_capacity.proof.finite.converse import MAX_POINTS, ConverseWitness, Grid
+from bdc_capacity.proof.finite.certificate import converse_fields
+from bdc_capacity.proof.finite.converse import (
+    MAX_POINTS,
+    ConverseWitness,
+    Curve,
+    Grid,
+    most_bits,
+    proved_curve,
+)
 from bdc_capacity.proof.finite.transitions import (
     BYTES_PER_TERM,
     MAX_WINDOWS,
@@ -19,6 +29,7 @@ from bdc_capacity.proof.finite.transitions import (
     short_strings,
     windowed,
 )
+from bdc_capacity.results import BIT_DIGITS
 from bdc_capacity.solvers.any_channel.cost import Budget
 from bdc_capacity.solvers.any_channel.symmetries import find_symmetries
 from bdc_capacity.solvers.finite.converse_fit import SCALE, fit_converse
@@ -34,6 +45,7 @@ MOST_GUESSES = 600_000  # which is the size of the certificate in bytes
 DROPPED = 0.05  # the probability that some string of a block is too long to be kept
 FINENESS = 1, 2, 3, 4, 6, 8, 12, 16, 32  # points to a bit
 SEPARATED_SHARE = 0.05  # of the time
+HEADROOM = 1e-5  # in bits, for a CPU that rounds in another way
 
 
 class ConverseSizes(NamedTuple):
@@ -58,8 +70,10 @@ def _finer(grid: Grid, points_per_bit: int) -> Grid:
     return grid._replace(points=grid.points * points_per_bit, points_per_bit=points_per_bit)
 
 
-def separated_witness(channel: Channel, goal: Goal, seconds: float) -> ConverseWitness:
-    """Q is the best output distribution of the memoryless channel of strings (Blahut-Arimoto)."""
+def separated_witness(
+    channel: Channel, goal: Goal, seconds: float
+) -> tuple[ConverseWitness, float]:
+    """And its seconds. Q is the best output distribution for single strings (Blahut-Arimoto)."""
     strings = short_strings(channel, longest := _longest(channel, goal.length, DROPPED / 10))
     rows, inputs = np.hstack(strings.by_length), np.ones(strings.inputs) / strings.inputs
     log_w = np.log(np.where(rows > 0, rows, 1))
@@ -76,7 +90,8 @@ def separated_witness(channel: Channel, goal: Goal, seconds: float) -> ConverseW
     grid = choose_grid(separated(strings, weights), power, goal.length, False)
     each = POINT_SECONDS * np.count_nonzero(rows) * goal.length * grid.points
     fineness = max(x for x in FINENESS if x == 1 or x * each <= seconds)
-    return ConverseWitness(longest, None, weights, np.empty(0, np.uint8), _finer(grid, fineness))
+    witness = ConverseWitness(longest, None, weights, np.empty(0, np.uint8), _finer(grid, fineness))
+    return witness, fineness * each
 
 
 def _shapes(strings: Strings, symmetries: Ints) -> Iterator[Shape]:
@@ -151,12 +166,27 @@ def windowed_witness(
     return fitted_witness(strings, best, goal, threads)[0]
 
 
-def converse_witnesses(
-    channel: Channel, goal: Goal, budget: Budget, threads: int
-) -> list[ConverseWitness]:
-    """The best of their bounds is the converse. A memoryless channel needs only the first."""
-    lengths = [k for k, each in enumerate(channel.strings().by_length) if each.any()]
-    if len(lengths) == 1 and not (channel.insertion or channel.max_run):
-        return [separated_witness(channel, goal, budget.seconds)]
-    found = [separated_witness(channel, goal, SEPARATED_SHARE * budget.seconds)]
-    return [*found, *filter(None, [windowed_witness(channel, goal, budget, threads)])]
+def _claim(curve: Curve, goal: Goal) -> dict[str, Any]:
+    """For a number of bits, the claim is just below it."""
+    error = goal.error
+    if error is None:
+        excess = curve.log_mass - ((goal.bits or 0) - 2 * 10.0**-BIT_DIGITS)
+        best = float((curve.at_least - np.exp2(excess.clip(max=1))).max())
+        error = significant(best * (1 - 1e-6), ROUND_FLOOR) if best > 1e-100 else 0.0
+    return {"error": error, "upper_bits": round_up(most_bits(curve, error) + HEADROOM, BIT_DIGITS)}
+
+
+def best_converse(channel: Channel, goal: Goal, budget: Budget, threads: int) -> dict[str, Any]:
+    """The claim and the witness, as fields of a certificate."""
+    lengths = sum(each.any() for each in channel.strings().by_length)
+    if lengths == 1 and not (channel.insertion or channel.max_run):  # the strings are separate
+        witnesses = [separated_witness(channel, goal, budget.seconds)[0], None]
+    else:
+        simple, spent = separated_witness(channel, goal, SEPARATED_SHARE * budget.seconds)
+        rest = budget._replace(seconds=min(budget.seconds, 1.1 * budget.seconds - spent))
+        witnesses = [simple, windowed_witness(channel, goal, rest, threads)]
+    found = (
+        _claim(proved_curve(channel, each, goal.length, threads), goal) | converse_fields(each)
+        for each in filter(None, witnesses)
+    )
+    return min(found, key=lambda fields: (-fields["error"], fields["upper_bits"]))

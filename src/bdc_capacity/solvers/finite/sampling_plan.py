@@ -1,13 +1,16 @@
 """Fixing a sampled claim, and the sizes of its test, from pilot runs. The test is independent."""
 
+import logging
 import math
-from typing import NamedTuple
+from decimal import ROUND_CEILING
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.stats import binom
 
 from bdc_capacity.numerics.arrays import Floats, Ints
+from bdc_capacity.numerics.rounding import round_down, significant
 from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.finite.achievability import (
     BATCH,
@@ -17,15 +20,21 @@ from bdc_capacity.proof.finite.achievability import (
     RandomCode,
     Sampling,
 )
-from bdc_capacity.proof.finite.betting import EVIDENCE
+from bdc_capacity.proof.finite.betting import EVIDENCE, TRIES
+from bdc_capacity.proof.finite.certificate import CodeSubject, is_confirmed
 from bdc_capacity.proof.finite.draws import CodeSource, insertion_of, noise_of
-from bdc_capacity.solvers.finite.goal import Goal
+from bdc_capacity.results import BIT_DIGITS
+from bdc_capacity.solvers.finite.goal import SPARE_SECONDS, Goal
 
+log = logging.getLogger(__name__)
 # Seconds on one core: for each symbol of a sample, for each row of a recursion, and for each place.
 SYMBOL_SECONDS, ROW_SECONDS, PLACE_SECONDS = 4e-8, 6e-9, 0.35e-9
 # Shares of the time: the first pilot, each later one, and the test if all goes as expected.
 FIRST_SHARE, PILOT_SHARE, TEST_SHARE = 0.03, 0.08, 0.6
-PATIENCE = 3  # a test may take this many times as long before it fails
+MOST_PILOTS = 7
+PATIENCE = 2.5  # a test may take this many times as long before it fails
+# After a test that fails, the claim gives away this many bits, or its error grows by this factor.
+RETREAT_BITS, RETREAT_FACTOR = 1.0, 1.3
 LEAST_SAMPLES = 3 * EVIDENCE  # over the error probability; fewer cannot show that it is so small
 ENOUGH_SAMPLES = 2e5  # likewise; more gain under a twentieth of a bit
 RIVALS, UNION_GAIN = 1.0, 2.0  # the second is a first guess, in bits
@@ -62,11 +71,11 @@ def sample_seconds(channel: Channel, source: CodeSource, goal: Goal) -> tuple[fl
     )
 
 
-def least_seconds(channel: Channel, source: CodeSource, goal: Goal) -> float:
-    """Below this there is no sampled bound at the goal's error probability."""
-    if goal.error is None:
-        return 0.0
-    return LEAST_SAMPLES / goal.error * sample_seconds(channel, source, goal)[0] / TEST_SHARE
+def least_seconds(channel: Channel, source: CodeSource, goal: Goal, threads: int) -> float:
+    """Below this there is no sampled bound. The least pilot is a batch on one thread."""
+    each = sample_seconds(channel, source, goal)[0]
+    pilots = MOST_PILOTS * BATCH * threads * each - SPARE_SECONDS
+    return max(pilots, LEAST_SAMPLES / (goal.error or 1) * each / TEST_SHARE)
 
 
 class _Pilot(NamedTuple):
@@ -98,7 +107,8 @@ class _Planner:
 
     def pilot(self, bits: float, how: Sampling, samples: float) -> _Pilot:
         code = RandomCode(self.channel, self.source, self.goal.length, max(bits, 0), how)
-        self.pilots, batches = self.pilots + 1, max(4, math.ceil(samples / BATCH))
+        least = min(4 * BATCH, SPARE_SECONDS / MOST_PILOTS / self.sample_cost)
+        self.pilots, batches = self.pilots + 1, math.ceil(max(samples, least) / BATCH)
         seed = b"pilot %d" % self.pilots
         z, density, stratum = np.vstack([*code.samples(seed, batches, self.threads)]).T
         importance = self.strata * how.strata.sum() / how.strata.clip(1)
@@ -184,7 +194,7 @@ def _claim(planner: _Planner, first: _Pilot, bits: float, rivals: float) -> Samp
     return SampledClaim(bits, error, how)
 
 
-def planned_claim(
+def _planned_claim(
     channel: Channel, source: CodeSource, goal: Goal, seconds: float, threads: int
 ) -> SampledClaim | None:
     """The better of the dependence-testing and the random-coding union bound, if there is one."""
@@ -201,3 +211,21 @@ def planned_claim(
     guesses = (bits, 0.0), (bits + UNION_GAIN * (goal.bits is None), RIVALS)
     claims = filter(None, (_claim(planner, first, *guess) for guess in guesses))
     return max(claims, key=lambda claim: (claim.bits, -claim.error), default=None)
+
+
+def confirmed_claim(
+    channel: Channel, source: CodeSource, goal: Goal, seconds: float, threads: int
+) -> dict[str, Any]:
+    """As fields of a certificate. If no claim passes its test, it is the trivial one."""
+    if claim := _planned_claim(channel, source, goal, seconds, threads):
+        for failures in range(TRIES):
+            error = min(1.0, significant(claim.error * RETREAT_FACTOR**failures, ROUND_CEILING))
+            bits = max(0.0, round_down(claim.bits - RETREAT_BITS * failures, BIT_DIGITS))
+            error, bits = goal.error or error, goal.bits or bits
+            if is_confirmed(
+                CodeSubject(channel, goal.length, error), bits, source, claim.how, threads
+            ):
+                return {"error": error, "lower_bits": bits, **claim.how._asdict()}
+            log.debug("the samples do not confirm that claim, so a weaker one is tried")
+    no_test = Sampling(0, np.ones(1, int), 1.0, 0.0, 0.5, 1)
+    return {"error": goal.error or 1.0, "lower_bits": goal.bits or 0.0, **no_test._asdict()}

@@ -1,10 +1,8 @@
 """The information that a model predicts for uniform strands, as an estimate."""
 
-import math
-
 from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.finite.draws import uniform_code_source
-from bdc_capacity.proof.reads.densities import BATCH, Experiment, draw_samples, mean_and_error
+from bdc_capacity.proof.reads.densities import Experiment, draw_strands, mean_and_error
 from bdc_capacity.proof.reads.guess import SearchEffort
 
 
@@ -13,7 +11,5 @@ def estimate_information(
 ) -> tuple[float, float]:
     """The mean and its standard error, in bits per input symbol."""
     experiment = Experiment(channel, uniform_code_source(channel), length, reads)
-    drawn = draw_samples(
-        experiment, SearchEffort(), b"estimate", math.ceil(samples / BATCH), threads
-    )
+    drawn = draw_strands(experiment, SearchEffort(), b"estimate", samples, threads, is_guided=True)
     return mean_and_error(drawn.density / length)

@@ -1,69 +1,121 @@
-"""Choosing the width of the search, the number of samples and the stake, from pilot runs."""
+"""Choosing the width of the search, the number of samples and the stake, from pilot runs.
+
+Their cost is counted in the edges that they take, and never by the clock.
+"""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from bdc_capacity.numerics.arrays import Floats
-from bdc_capacity.proof.finite.betting import EVIDENCE
-from bdc_capacity.proof.reads.densities import BATCH, MAX_BATCHES, Experiment, draw_samples
-from bdc_capacity.proof.reads.guess import LOG_PRIOR_SHARE, LOG_SHARES, SearchEffort
+from bdc_capacity.proof.reads.densities import BATCH, MAX_BATCHES, Experiment, Samples, draw_strands
+from bdc_capacity.proof.reads.guess import LOG_SHARES, NO_DOUBT, SearchEffort
+from bdc_capacity.solvers.finite.goal import SPARE_SECONDS
 
 # Each threshold and number of nodes. A step costs about GROWTH times as much as the one before.
-LADDER, GROWTH = ((1e-4, 100), (1e-6, 600), (1e-8, 3000), (1e-10, 15_000)), 3
+LADDER, GROWTH = ((1e-4, 100), (1e-6, 600), (1e-8, 3000), (1e-10, 15_000)), 4
 USUAL_STEP = 1  # a pilot may miss what this step gains, so it is taken whenever it is affordable
-EDGE_SECONDS, LAYER_SECONDS, SAMPLE_SECONDS = 2.5e-8, 1.5e-7, 3e-6  # on one core
-PILOT_SHARE, MOST_PILOT_BATCHES = 0.03, 64  # for each step
+EDGE_SECONDS, LAYER_SECONDS, SAMPLE_SECONDS = 3.5e-8, 1.5e-7, 3e-6  # on one core
+PILOT_SHARE, LEAST_PILOT_SECONDS, PILOT_STRANDS = 0.03, 0.02, (4, 2048)  # for each step
+PROBE_LENGTH = 100  # strands of this length show whether any pilot is affordable
 DOUBTED = 0.02  # the share of the strands, those with the least q, that get a wider search
-NO_DOUBT, MOST_STAKE = -1e9, 0.9
+FEWEST_FOR_BOUND, FEWEST_FOR_ESTIMATE = 2 * BATCH, 16  # strands
+ENOUGH_STRANDS = 300_000  # for the information; its standard error is then near the fifth decimal
+MOST_BIAS, UNSEEN_BIAS = 0.5, 2e-7  # in standard errors, and in bits per input symbol
 
 
 class Pilot(NamedTuple):
     search: SearchEffort
     seconds: float  # of one sample
-    density: Floats
-
-    @property
-    def lost(self) -> float:
-        """The share of the strands of which the decoder learns nothing."""
-        return float(np.mean(self.density <= LOG_PRIOR_SHARE))
+    samples: Samples
+    spent: float  # the seconds of the pilots so far
 
     def batches(self, seconds: float, enough: float) -> int:
-        """As many as the time pays for, up to enough samples."""
-        return int(np.clip(min(seconds / self.seconds, enough) // BATCH, 1, MAX_BATCHES))
+        """As many as the time pays for, up to enough samples. 0 if they could show nothing."""
+        strands = min(seconds / self.seconds, enough, MAX_BATCHES * BATCH)
+        return int(strands // BATCH) if strands >= FEWEST_FOR_BOUND else 0
 
 
-def run_pilot(experiment: Experiment, step: int, batches: int, threads: int) -> Pilot:
-    """Every step sees the same strands and reads."""
-    samples = draw_samples(
-        experiment, SearchEffort(*LADDER[step], NO_DOUBT), b"pilot", batches, threads
-    )
-    doubt = np.quantile(samples.log_guess.clip(NO_DOUBT), DOUBTED)
-    layers = experiment.length * (experiment.reads + 1)
-    seconds = EDGE_SECONDS * samples.edges.mean() + LAYER_SECONDS * layers + SAMPLE_SECONDS
-    search = SearchEffort(*LADDER[step], float(min(math.floor(doubt), LOG_SHARES[1])))
-    return Pilot(search, float(seconds) * (1 + 2 * GROWTH * DOUBTED), samples.density)
+def _ladder(
+    experiment: Experiment, seconds: float, threads: int, is_guided: bool
+) -> Iterator[Pilot]:
+    """A probe, and then ever wider searches of the same strands, for as long as the time lasts."""
+
+    def run(step: int, length: int, strands: int, spent: float) -> Pilot:
+        search, shorter = SearchEffort(*LADDER[step], NO_DOUBT), experiment._replace(length=length)
+        samples = draw_strands(shorter, search, b"pilot", strands, threads, is_guided)
+        layers = length * (experiment.reads + 1)
+        each = EDGE_SECONDS * samples.edges.mean() + LAYER_SECONDS * layers + SAMPLE_SECONDS
+        return Pilot(search, each * experiment.length / length, samples, spent + strands * each)
+
+    yield (pilot := run(0, min(experiment.length, PROBE_LENGTH), 2, 0.0))
+    for step in range(len(LADDER)):
+        each = pilot.seconds * (GROWTH if step else 1)
+        strands = int(
+            np.clip(max(PILOT_SHARE * seconds, LEAST_PILOT_SECONDS) / each, *PILOT_STRANDS)
+        )
+        if pilot.spent + strands * each > seconds + SPARE_SECONDS:
+            return
+        yield (pilot := run(step, experiment.length, strands, pilot.spent))
 
 
-def best_pilot(experiment: Experiment, seconds: float, threads: int) -> Pilot:
-    """A wider search is taken if it gains more than its fewer samples lose."""
-    pilot = run_pilot(experiment, 0, 1, threads)
-    batches = pilot.batches(PILOT_SHARE * seconds / GROWTH, MOST_PILOT_BATCHES * BATCH)
-    for step in range(1, len(LADDER)):
-        if GROWTH * pilot.seconds * BATCH > 4 * PILOT_SHARE * seconds:
+def _changes(narrow: Pilot, wide: Pilot) -> Floats:
+    """In the information density of each strand that both have searched."""
+    common = min(len(narrow.samples.edges), len(wide.samples.edges))
+    return wide.samples.density[:common] - narrow.samples.density[:common]
+
+
+def bound_pilot(experiment: Experiment, seconds: float, threads: int) -> Pilot:
+    """For a sampled bound. A wider search is taken if it gains more than its fewer samples lose."""
+    ladder = _ladder(experiment, seconds, threads, is_guided=False)
+    pilot = next(ladder)
+    for step in range(len(LADDER)):
+        if not pilot.batches(seconds / (GROWTH if step else 1), math.inf):
             break
-        wider = run_pilot(experiment, step, batches, threads)
-        batches = min(batches, wider.batches(PILOT_SHARE * seconds / GROWTH, math.inf))
-        common = min(len(wider.density), len(pilot.density))
-        gain = np.mean(wider.density[:common] - pilot.density[:common])
-        noise = wider.density.std() / math.sqrt(seconds / wider.seconds)
-        if step > USUAL_STEP and gain <= 2 * noise:
+        wider = next(ladder, pilot)
+        noise = wider.samples.density.std() / math.sqrt(seconds / wider.seconds)
+        if step > USUAL_STEP and _changes(pilot, wider).mean() <= 2 * noise:
             break
         pilot = wider
-    return pilot
+    if len(log_guess := pilot.samples.log_guess.clip(NO_DOUBT)) < 1 / DOUBTED:
+        return pilot
+    doubt = float(min(math.floor(np.quantile(log_guess, DOUBTED)), LOG_SHARES[1]))
+    each = pilot.seconds * (1 + 2 * GROWTH * DOUBTED)
+    return pilot._replace(search=pilot.search._replace(doubt=doubt), seconds=each)
 
 
-def stake_for(mean_square: float, samples: int) -> float:
-    """The best for so many samples, given their mean square deviation, in units of their range."""
-    return float(f"{min(MOST_STAKE, math.sqrt(2 * EVIDENCE / (samples * mean_square + 1e-9))):.3g}")
+class EstimatePlan(NamedTuple):
+    search: SearchEffort
+    strands: int  # 0 if there is no estimate
+    least_seconds: float  # which one needs in that case; infinite if no search is wide enough
+
+
+def estimate_plan(experiment: Experiment, seconds: float, threads: int) -> EstimatePlan:
+    """The guided search that allows the most strands.
+
+    A search's bias is judged by the change that the next wider one makes. It allows only so many
+    strands that their standard error stays well above that change.
+    """
+    ladder = _ladder(experiment, seconds, threads, is_guided=True)
+    narrow = next(ladder, next(ladder))  # the probe, if no pilot is affordable
+    best = EstimatePlan(narrow.search, 0, math.inf)
+    for _ in LADDER[1:]:
+        # The fewest strands cost about as much as the wider pilot.
+        needed = narrow.spent + 2 * FEWEST_FOR_ESTIMATE * narrow.seconds - SPARE_SECONDS
+        if needed > seconds or not (wide := next(ladder, None)):
+            return best if best.strands else best._replace(least_seconds=needed)
+        changes = _changes(narrow, wide)
+        bias = abs(changes.mean()) + changes.std() / math.sqrt(len(changes))
+        bias = max(bias - UNSEEN_BIAS * experiment.length, 0.0)
+        unbiased = (MOST_BIAS * wide.samples.density.std() / bias) ** 2 if bias else math.inf
+        affordable = np.clip(
+            (seconds - wide.spent) / narrow.seconds, FEWEST_FOR_ESTIMATE, ENOUGH_STRANDS
+        )
+        if (strands := int(min(unbiased, affordable))) >= max(best.strands, FEWEST_FOR_ESTIMATE):
+            best = EstimatePlan(narrow.search, strands, 0.0)
+        if unbiased >= affordable:
+            break
+        narrow = wide
+    return best

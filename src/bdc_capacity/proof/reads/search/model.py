@@ -31,7 +31,7 @@ class ReadModel(NamedTuple):
     """
 
     outputs: int
-    insertion: float  # the weight of inserting one given symbol
+    insertions: Floats  # the weight of each further inserted symbol; the last is repeated
     strings: Ints  # by word: the longest string that is a prefix of it, or else one with no move
     first: Ints
     length: Ints  # by move
@@ -137,7 +137,7 @@ def _strings(machine: Machine) -> tuple[Ints, csr_array, Ints]:
     return strings, is_prefix.tocsr(), string_of
 
 
-def read_model(machine: Machine, length: int) -> ReadModel:
+def read_model(machine: Machine, length: int, limits_insertions: bool) -> ReadModel:
     states, inputs = machine.first.shape
     row = np.repeat(np.arange(states * inputs), (machine.last - machine.first).ravel())
     steps = _steps(machine, row // inputs)
@@ -154,9 +154,13 @@ def read_model(machine: Machine, length: int) -> ReadModel:
     mean, deviation = _lengths(steps, length, machine.insertion)
     reach = math.ceil(min(DEVIATIONS * deviation, 2000)) + SPARE
     require_memory("the decoder", 16e-6 * length * states * reach)
+    insertions = [machine.insertion * perplexity / machine.outputs]
+    if limits_insertions and machine.most_insertions < 2 * reach:  # the last is never declined
+        last = insertions[0] / (1 - machine.insertion)
+        insertions = [*insertions * (machine.most_insertions - 1), last, 0.0]
     model = ReadModel(
         outputs=machine.outputs,
-        insertion=machine.insertion * perplexity / machine.outputs,
+        insertions=np.array(insertions),
         strings=strings,
         first=first.reshape(states, inputs, -1),
         length=machine.string_length[move],
