@@ -106,10 +106,8 @@ def _sample(
             return
         stratum = draw(random, it.strata_row)
         draw_codeword(random, it.model.successor, it.source_rows, words[0])
-        size, importance = (
-            draw_output(random, it.noise, words[0], stratum, output),
-            it.importance[stratum],
-        )
+        size = draw_output(random, it.noise, words[0], stratum, output)
+        importance = it.importance[stratum]
         own, density = 0.0, -np.inf
         if size >= 0:
             read_output(it.model, work, output[:size])
@@ -171,20 +169,13 @@ class RandomCode:
         sizes = map(float, (bits, how.largest, how.rivals))  # an int would compile a second kernel
         self._it = _Experiment(noise, model, *rows, importance, *sizes)
         self._length, self._longest = length, strings.longest
-        self._room = (
-            (strings.longest + 1) * length
-            + math.ceil(3 * length * insertion / (1 - insertion))
-            + 64
-        )
-        require_memory(
-            "the sampler",
-            1e-5 * (self._room * 8 * strings.longest + source.weights.size * length * how.band),
-        )
+        edges, longest = source.weights.size, strings.longest
+        inserted = math.ceil(3 * length * insertion / (1 - insertion))
+        self._room = room = (longest + 1) * length + inserted + 64
+        require_memory("the sampler", 1e-5 * (room * 8 * longest + edges * length * how.band))
         # What the samples do not see: the strata that are never drawn, and the rounding of draws.
-        choices = (
-            len(noise.strings) + length + source.weights.size * (strings.longest + 1) + 2 * how.band
-        )
-        rounding = (1 + how.largest) * self._room * choices * 2.0**-49
+        choices = len(noise.strings) + length + edges * (longest + 1) + 2 * how.band
+        rounding = (1 + how.largest) * room * choices * 2.0**-49
         self.unseen = 1 - math.fsum(exact[drawn > 0]) + rounding
 
     def _batch(self, seed: bytes, stop: np.ndarray) -> Floats:

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from bdc_capacity.numerics.arrays import Floats
+from bdc_capacity.numerics.arrays import Floats, Ints
+from bdc_capacity.numerics.jit import kernel
 from bdc_capacity.proof.finite.converse import MAX_LOG, Grid
 from bdc_capacity.proof.finite.transitions import Transitions
-from bdc_capacity.solvers.finite.moment_game import Play, play, tilted_paths
+from bdc_capacity.solvers.finite.moment_game import Play, play
 
 HORIZON, TEMPERATURE, MOST_PATHS, MOST_STEPS = 30, 0.05, 1000, 1_500_000
 # Half of the grid, and half of the band of lengths, in standard deviations of the tilted paths.
@@ -29,15 +30,32 @@ def best_start(step: Transitions, power: float, delay: int) -> int:
     return int(values.argmax())
 
 
+@kernel
+def _walk(
+    cumulative: Floats, target: Ints, terms: Floats, draws: Floats, state: int, out: Floats
+) -> None:
+    for draw in draws:
+        term = np.searchsorted(cumulative[state], draw * cumulative[state, -1])
+        for i in range(len(out)):
+            out[i] += terms[state, term, i]
+        state = target[state, term]
+
+
 def _paths(step: Transitions, power: float, length: int) -> Floats:
-    """The output lengths of random paths, and their sums of log rho."""
-    game, weights = _game(step, power)
-    terms = np.stack(
-        np.broadcast_arrays(step.string_lengths, step.log_ratio.clip(-MAX_LOG)), axis=3
-    )
+    """The output lengths of random paths of the tilted channel, and their sums of log rho.
+
+    The adversary plays as in the first step of the game.
+    """
+    (game, weights), states = _game(step, power), len(step.target)
+    given = weights * game.values[-2][step.target] / game.means[-1][:, :, None]
+    cumulative = (given * game.policy[-1][:, :, None]).reshape(states, -1).cumsum(axis=1)
+    terms = np.stack(np.broadcast_arrays(step.string_lengths, step.log_ratio.clip(-MAX_LOG)), 3)
+    flat = step.target.reshape(states, -1), terms.reshape(states, -1, 2)
     first = int(step.first_states[game.log_values[step.first_states].argmin()])
-    count = min(MOST_PATHS, MOST_STEPS // length)
-    return tilted_paths(game, weights, step.target, terms, first, length, count).T
+    sums, random = np.zeros((min(MOST_PATHS, MOST_STEPS // length), 2)), np.random.default_rng(0)
+    for out in sums:
+        _walk(cumulative, *flat, 1 - random.random(length), first, out)
+    return sums.T
 
 
 def choose_grid(step: Transitions, power: float, length: int, follows_length: bool) -> Grid:

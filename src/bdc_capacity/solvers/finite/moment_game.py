@@ -76,30 +76,3 @@ def flows_of(game: Play, weights: Floats, target: Ints, visits: Floats) -> Float
         share, visits = visits[:, None] * game.policy[step] / game.means[step], 0 * visits
         _spread(weights, target, game.values[step], share, flows, visits)
     return flows / len(game.means)
-
-
-@kernel
-def _walk(
-    cumulative: Floats, target: Ints, terms: Floats, draws: Floats, state: int, out: Floats
-) -> None:
-    for draw in draws:
-        term = np.searchsorted(cumulative[state], draw * cumulative[state, -1])
-        for i in range(len(out)):
-            out[i] += terms[state, term, i]
-        state = target[state, term]
-
-
-def tilted_paths(
-    game: Play, weights: Floats, target: Ints, terms: Floats, first: int, length: int, count: int
-) -> Floats:
-    """At [path, i], the sum of terms[..., i] along random paths of the tilted channel.
-
-    The adversary plays as in the first step of the game.
-    """
-    given = weights * game.values[-2][target] / game.means[-1][:, :, None]
-    cumulative = (given * game.policy[-1][:, :, None]).reshape(len(given), -1).cumsum(axis=1)
-    flat = target.reshape(len(given), -1), terms.reshape(len(given), -1, terms.shape[3])
-    sums, random = np.zeros((count, terms.shape[3])), np.random.default_rng(0)
-    for out in sums:
-        _walk(cumulative, *flat, 1 - random.random(length), first, out)
-    return sums

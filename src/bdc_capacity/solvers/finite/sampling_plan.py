@@ -66,9 +66,8 @@ def sample_seconds(channel: Channel, source: CodeSource, goal: Goal) -> tuple[fl
     width, lengths = 2 * band_for(channel, goal) + 1, channel.strings().longest + 1
     row = lengths * (ROW_SECONDS + PLACE_SECONDS * width)
     own = SYMBOL_SECONDS + row + width * (3e-9 if insertion_of(channel) else 1e-9)
-    return goal.length * (own + (source.weights.size + 1) * row), goal.length * (
-        own + SYMBOL_SECONDS
-    )
+    sample, rival = own + (source.weights.size + 1) * row, own + SYMBOL_SECONDS
+    return goal.length * sample, goal.length * rival
 
 
 def least_seconds(channel: Channel, source: CodeSource, goal: Goal, threads: int) -> float:
@@ -98,10 +97,13 @@ class _Planner:
         last = min(int(counts.isf(1e-3 * (goal.error or 1e-7))) + 1, goal.length)
         self.strata = counts.pmf(np.arange(last + 1))
 
+    def importance(self, weights: Ints) -> Floats:
+        return self.strata * weights.sum() / weights.clip(1)
+
     def sampling(self, shares: Floats, rivals: float, range_over: float = 0.0) -> Sampling:
         """The range is that of an error in any stratum, or else at least `range_over`."""
         weights = np.ceil(2**30 * shares / shares.sum()).astype(np.int64)
-        largest = 1.001 * float((self.strata * weights.sum() / weights.clip(1)).max())
+        largest = 1.001 * float(self.importance(weights).max())
         largest = float(f"{min(max(largest, range_over), 1e5) * 1.001:.4g}")
         return Sampling(band_for(self.channel, self.goal), weights, largest, rivals, 0.5, 1)
 
@@ -111,20 +113,19 @@ class _Planner:
         self.pilots, batches = self.pilots + 1, math.ceil(max(samples, least) / BATCH)
         seed = b"pilot %d" % self.pilots
         z, density, stratum = np.vstack([*code.samples(seed, batches, self.threads)]).T
-        importance = self.strata * how.strata.sum() / how.strata.clip(1)
-        return _Pilot(z, density, stratum.astype(int), importance[stratum.astype(int)], code.unseen)
+        strata = stratum.astype(int)
+        return _Pilot(z, density, strata, self.importance(how.strata)[strata], code.unseen)
 
     def cost(self, pilot: _Pilot, bits: float, how: Sampling) -> float:
         """The mean seconds of a sample, by those of a pilot with other strata."""
         if not how.rivals:
             return self.sample_cost
-        importance = (self.strata * how.strata.sum() / how.strata.clip(1))[pilot.stratum]
+        importance = self.importance(how.strata)[pilot.stratum]
         union = np.exp2((bits - pilot.density).clip(max=50))
         draws = union * np.maximum(how.rivals, 2 * importance / how.largest)
         draws *= (importance * union <= how.largest) * (draws <= MAX_RIVALS) * (1 + (union > 1) / 2)
-        return self.sample_cost + self.rival_cost * float(
-            np.mean(draws * pilot.importance / importance)
-        )
+        mean_draws = float(np.mean(draws * pilot.importance / importance))
+        return self.sample_cost + self.rival_cost * mean_draws
 
 
 def _dependence_testing(pilot: _Pilot, bits: float) -> float:
@@ -139,9 +140,8 @@ def _allowance(pilot: _Pilot, error: float, largest: float, samples: float) -> t
     scaled = np.minimum(values.astype(float) / largest, 1)
     gain = np.log1p(STAKES * claimed / largest)
     loss = -np.log1p(-(STAKES / np.exp(gain))[:, None] * scaled) @ counts / len(pilot.z)
-    factors = (gain - EVIDENCE / samples) / np.maximum(
-        loss, 1e-3 * STAKES * pilot.z.mean() / largest + 1e-300
-    )
+    least_loss = 1e-3 * STAKES * pilot.z.mean() / largest + 1e-300
+    factors = (gain - EVIDENCE / samples) / np.maximum(loss, least_loss)
     doubt = 1 + pilot.z.std() / math.sqrt(len(pilot.z)) / (pilot.z.mean() + 1e-300)
     return float(factors.max() / doubt), float(STAKES[factors.argmax()])
 
@@ -153,10 +153,8 @@ def _claim(planner: _Planner, first: _Pilot, bits: float, rivals: float) -> Samp
     # Most strata give no error, but must be drawn often enough to show that.
     errors = np.exp2(2 * (bits - first.density).clip(max=0))
     seen = np.bincount(first.stratum, minlength=len(strata)).clip(1)
-    spread = (
-        np.maximum.accumulate(np.sqrt(np.bincount(first.stratum, errors, len(strata)) / seen))
-        + 1e-30
-    )
+    mean_squares = np.bincount(first.stratum, errors, len(strata)) / seen
+    spread = np.maximum.accumulate(np.sqrt(mean_squares)) + 1e-30
     samples = seconds / planner.sample_cost
     for _ in range(4):  # the strata decide the cost of the rivals, and so the number of samples
         plain = float(np.clip(math.sqrt(2 * EVIDENCE / (samples * error)), 0.2, 0.8))
@@ -178,16 +176,10 @@ def _claim(planner: _Planner, first: _Pilot, bits: float, rivals: float) -> Samp
         if goal.error is None:
             return SampledClaim(bits, error, how)
         centre = bits - UNION_GAIN * bool(rivals)
-        slope = (
-            math.log(
-                _dependence_testing(first, centre + 1) / _dependence_testing(first, centre - 1)
-            )
-            / 2
-        )
+        below, above = (_dependence_testing(first, centre + x) for x in (-1, 1))
         # The slope is only a guess, so a step up is taken to be steep.
-        step = float(
-            np.clip(math.log(factor) / max(slope * (1.25 if factor > 1 else 0.9), 0.01), -8, 4)
-        )
+        slope = math.log(above / below) / 2 * (1.25 if factor > 1 else 0.9)
+        step = float(np.clip(math.log(factor) / max(slope, 0.01), -8, 4))
         bits += step
         if abs(math.log(factor)) < 0.35:
             break
