@@ -10,6 +10,7 @@ from pathlib import Path
 
 LEFT, RIGHT = "ACACGACGCTCTTCCGATCT", "AGATCGGAAGAGCGGTTCAG"
 NANOPORE = {"deletion": 0.02, "insertion": 0.017, "substitution": 0.022, "burst": 0.25}
+ILLUMINA = {"deletion": 0.005, "insertion": 0.002, "substitution": 0.01, "burst": 0.005}
 
 
 def random_bases(rng, count):
@@ -22,6 +23,15 @@ def other_side(sequence):
 
 def random_strands(rng, count, payload, left=LEFT, right=RIGHT):
     return [left + random_bases(rng, payload) + right for _ in range(count)]
+
+
+def without_runs(rng, count, longest=1):
+    """Each base is uniform among those that make no longer run."""
+    strand = ""
+    while len(strand) < count:
+        base = rng.choice("ACGT")
+        strand += "" if strand.endswith(base * longest) else base
+    return strand
 
 
 def noisy(rng, strand, deletion, insertion, substitution, burst):
@@ -52,8 +62,10 @@ def fasta(sequences):
     return "".join(f">strand_{n}\n{each}\n" for n, each in enumerate(sequences, 1))
 
 
-def fastq(sequences):
-    return "".join(f"@read_{n}\n{x}\n+\n{'5' * len(x)}\n" for n, x in enumerate(sequences, 1))
+def fastq(sequences, title="read_{}"):
+    return "".join(
+        f"@{title.format(n)}\n{x}\n+\n{'5' * len(x)}\n" for n, x in enumerate(sequences, 1)
+    )
 
 
 def write_example(folder):

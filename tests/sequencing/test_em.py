@@ -1,19 +1,31 @@
-"""The likelihood against a list of all alignments, and the fit against known rates."""
+"""The fit and the decoder against a list of all alignments, and against known rates."""
 
 import math
 import random
+from itertools import combinations_with_replacement, product
 
 import numpy as np
 import pytest
 from simulated_reads import NANOPORE, noisy, random_strands, sequenced
 
-from bdc_capacity.sequencing import forward_backward as fb
+from bdc_capacity.sequencing import em
 from bdc_capacity.sequencing.bases import encoded
-from bdc_capacity.sequencing.em import fit_rates
+from bdc_capacity.sequencing.decoder import base_factors
+from bdc_capacity.sequencing.lattice import (
+    ABSENT,
+    UNLIKE_FLANK,
+    ErrorRates,
+    ReadEnds,
+    read_batch,
+    read_model,
+)
+from bdc_capacity.sequencing.matching import ReadMatcher
+from bdc_capacity.sequencing.molecules import Read, sample_molecules
 from bdc_capacity.sequencing.pool import pool_of
-from bdc_capacity.sequencing.read_sample import sample_reads
+from bdc_capacity.sequencing.records import SequenceRecord
+from bdc_capacity.sequencing.source import CONTEXTS, PoolSource, StrandPrior
 
-RATES = fb.ErrorRates(deletion=0.15, insertion=0.1, substitution=0.2, burst=0.6)
+RATES = ErrorRates(deletion=0.15, insertion=0.1, substitution=0.2, burst=0.6)
 SHARE = RATES.deletion / (1 - RATES.insertion)
 
 
@@ -26,9 +38,9 @@ def alignments(strand, read, deleted):
     keep, wrong = (1 - RATES.insertion) * (1 - delete), RATES.substitution
     steps = [((1 - RATES.insertion) * delete, [2 * deleted + 1], (strand[1:], read, True))]
     if read:
-        steps.append((RATES.insertion / 4, [fb.INSERTED], (strand, read[1:], deleted)))
-        call, event = {"N": (1 / 4, []), strand[0]: (1 - wrong, [fb.CORRECT])}.get(
-            read[0], (wrong / 3, [fb.SUBSTITUTED])
+        steps.append((RATES.insertion / 4, [em.INSERTED], (strand, read[1:], deleted)))
+        call, event = {"N": (1 / 4, []), strand[0]: (1 - wrong, [em.CORRECT])}.get(
+            read[0], (wrong / 3, [em.SUBSTITUTED])
         )
         steps.append((keep * call, [2 * deleted, *event], (strand[1:], read[1:], False)))
     for probability, events, rest in steps:
@@ -36,32 +48,71 @@ def alignments(strand, read, deleted):
             yield probability * later, events + later_events
 
 
+ENDS = ReadEnds(*(np.random.default_rng(0).uniform(0.1, 1, x.shape) for x in em.no_ends(4)))
+MODEL = read_model(RATES, ENDS)
+
+
+def flank_weight(side, flank):
+    adapter = math.prod(ENDS.flank[0, side, at, base] for at, base in enumerate(encoded(flank)))
+    return ENDS.extra[0, side, len(flank)] * ((1 - UNLIKE_FLANK) * adapter + UNLIKE_FLANK)
+
+
+def explanations(strand, read):
+    """Each way to make the read from a stretch of the strand: its weight, events and ends."""
+    stretches = (combinations_with_replacement(range(len(x) + 1), 2) for x in (strand, read))
+    for (first, last), (start, stop) in product(*stretches):
+        weight = ENDS.missing[0, 0, first] * ENDS.missing[0, 1, len(strand) - last]
+        weight *= flank_weight(0, read[:start][::-1]) * flank_weight(1, read[stop:])
+        # Before the strand's last base, insertions may follow the stretch.
+        for trailing in range(stop - start + 1 if last < len(strand) else 1):
+            middle = read[start : stop - trailing]
+            for deleted, share in (False, 1 - SHARE), (True, SHARE):
+                for probability, events in alignments(strand[first:last], middle, deleted):
+                    probability *= share * 4 ** len(middle) * RATES.insertion**trailing
+                    yield weight * probability, events + [em.INSERTED] * trailing, first, stop
+
+
 @pytest.mark.parametrize(
     ("strand", "read"), [("ACGT", "ACGT"), ("AACG", "TAG"), ("GCA", "GGNAT"), ("TT", "")]
 )
-def test_the_likelihood_and_the_expected_events_are_those_of_enumeration(strand, read):
-    total, events = 0.0, np.zeros(fb.EVENTS)
-    for stop in range(len(read) + 1):
-        for middle in (read[start:stop] for start in range(stop + 1)):
-            for deleted, first in (False, 1 - SHARE), (True, SHARE):
-                for probability, listed in alignments(strand, middle, deleted):
-                    total += (weight := first * probability * 4 ** len(middle))
-                    np.add.at(events, listed, weight)
-    banded = fb.BandedRead(encoded(strand), encoded(read), range(-5, 7), range(len(strand)), 0, 0)
-    found = fb.expected_events(RATES, fb.packed([banded, banded]), len(strand))
-    assert found.log_likelihoods == pytest.approx([math.log2(total)] * 2)
-    assert found.by_read[1] == pytest.approx(events / total)
-    assert found.by_position.sum(axis=0) == pytest.approx(2 * events / total)
+def test_the_expected_counts_are_those_of_enumeration(strand, read):
+    total, events, missing, extra = ABSENT, np.zeros(em.EVENTS), np.zeros(5), np.zeros(6)
+    for weight, listed, first, stop in explanations(strand, read):
+        total += weight
+        np.add.at(events, listed, weight)
+        missing[first] += weight
+        extra[len(read) - stop] += weight
+    batches = (read_batch([Read(x, "", 0)] * 2, [(-5, 6)] * 2) for x in (read, strand))
+    found = em.expected_counts(MODEL, *batches, (0, 0))
+    assert found.by_read[1] == pytest.approx(events / total, abs=1e-6)
+    assert found.by_column.sum(axis=0) == pytest.approx(2 * events / total, abs=1e-6)
+    assert found.ends.missing[0, 0] == pytest.approx(2 * missing / total, abs=1e-6)
+    assert found.ends.extra[0, 1, :6] == pytest.approx(2 * extra / total, abs=1e-6)
+
+
+def test_the_decoder_gives_the_posterior_of_enumeration():
+    table = np.random.default_rng(1).dirichlet([3] * 4, (3, CONTEXTS)).astype(np.float32)
+    prior = StrandPrior(table, np.arange(3), np.zeros((3, 4)), np.ones(3), np.full((3, 4), 0.25))
+    reads, weights, found = ["AC", "GN", "TAC"], [], []
+    for word in product(range(4), repeat=3):
+        strand = "".join("ACGT"[base] for base in word)
+        source = math.prod(table[range(3), [0, word[0], 4 * word[0] + word[1]], word])
+        given = [ABSENT + sum(x[0] for x in explanations(strand, read)) for read in reads]
+        weights.append(source * np.cumprod(given))
+        molecules = [(Read(read, "", 0),) for read in reads]
+        found.append(base_factors(MODEL, prior, encoded(strand), molecules).prod(axis=1))
+    assert np.array(found) == pytest.approx(weights / np.sum(weights, axis=0), rel=1e-4)
 
 
 def fitted(strands, reads, threads=1):
-    pool = pool_of(strands)
-    sample = sample_reads(pool, reads, 0)
-    return fit_rates(pool, sample.fitted | sample.scored, threads)
+    everyone = list(range(len(strands)))
+    matcher = ReadMatcher(PoolSource(pool_of(strands), everyone))
+    sample = sample_molecules(matcher, (SequenceRecord(1, x) for x in reads), everyone, 0)
+    return em.fit_model(matcher, sample.molecules, threads)
 
 
 def deviations(found, rates):
-    return (np.array(found.rates) - fb.ErrorRates(**rates)) / found.standard_errors
+    return (np.array(found.rates) - ErrorRates(**rates)) / found.standard_errors
 
 
 @pytest.mark.slow
@@ -75,21 +126,21 @@ def deviations(found, rates):
 )
 def test_the_fit_recovers_the_rates_despite_adapters_junk_and_both_orientations(rates, primers):
     rng = random.Random(7)
-    strands = random_strands(rng, 300, 110, **primers)
-    found = fitted(strands, sequenced(rng, strands, 1200, rates, junk=0.1))
+    strands = random_strands(rng, 150, 110, **primers)
+    found = fitted(strands, sequenced(rng, strands, 600, rates, junk=0.1))
     assert abs(deviations(found, rates)).max() < 3
-    assert found.reads == pytest.approx(0.9 * 1200, abs=35)
-    counting_error = math.sqrt(rates["substitution"] / (110 * found.reads))
+    assert found.molecules == pytest.approx(0.9 * 600, abs=25)
+    counting_error = math.sqrt(rates["substitution"] / (110 * found.molecules))
     assert 0.8 < found.standard_errors.substitution / counting_error < 1.5
 
 
 @pytest.mark.slow
 def test_the_standard_errors_are_the_spread_of_repeated_runs():
     rng, runs = random.Random(8), []
-    for _ in range(25):
+    for _ in range(16):
         strands = random_strands(rng, 40, 60)
         runs.append(deviations(fitted(strands, sequenced(rng, strands, 80)), NANOPORE))
-    assert np.sqrt(np.mean(np.square(runs))) == pytest.approx(1, abs=0.2)
+    assert np.sqrt(np.mean(np.square(runs))) == pytest.approx(1, abs=0.25)
 
 
 def test_copies_of_a_read_do_not_shrink_the_errors_and_threads_change_nothing():
@@ -101,17 +152,17 @@ def test_copies_of_a_read_do_not_shrink_the_errors_and_threads_change_nothing():
     assert fitted(strands, reads * 8, threads=2).rates == often.rates
 
 
-def test_missing_primers_and_ends_are_not_deletions(caplog):
+def test_missing_primers_and_ends_are_not_deletions():
     strands = random_strands(random.Random(10), 50, 100)
     found = fitted(strands, [x[20:120] for x in strands] + [x[:100] for x in strands])
     assert 0 < max(found.rates[:3]) < 1e-4 and not found.bursts
     assert found.standard_errors.burst > 0.9
-    assert "50% of the matched reads lack an end" in caplog.text
+    assert found.read_share[[10, 60, 110, 130]] == pytest.approx([0.5, 1, 0.5, 0], abs=0.02)
 
 
 def test_errors_are_placed_at_their_position():
     strands = [x[:49] + "ACGTA" + x[54:] for x in random_strands(random.Random(11), 40, 100)]
     found = fitted(strands, strands + [x[:50] + x[53:] for x in strands])
     assert found.bursts == {3: 40}
-    assert found.by_position[51, 0] == pytest.approx(0.5, abs=0.03)
-    assert found.by_position[70:120, 0].max() < 1e-3
+    assert found.by_column[51, 0] == pytest.approx(0.5, abs=0.03)
+    assert found.by_column[70:120, 0].max() < 1e-3

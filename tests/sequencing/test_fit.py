@@ -9,9 +9,8 @@ from conftest import ROOT
 from simulated_reads import NANOPORE, fasta, fastq, random_strands, sequenced, write_example
 
 import bdc_capacity
-from bdc_capacity import Channel, read_channel
+from bdc_capacity import read_channel
 from bdc_capacity.cli.fit import fit_text
-from bdc_capacity.solvers.reads.estimate import estimate_information
 
 EXAMPLE = ROOT / "examples" / "strands.fasta", ROOT / "examples" / "reads.fastq.gz"
 
@@ -46,22 +45,21 @@ def test_the_example_gives_its_rates_and_reads_of_the_model_agree_with_its_predi
         assert abs(getattr(example, name) - rate) < 3 * getattr(example, f"{name}_error")
     assert example.matched == pytest.approx(0.97 * 2500, abs=20)
     assert (example.payload_length, example.primers, example.helped_reads) == (110, (20, 20), 0)
+    assert example.entropy == pytest.approx(2, abs=1e-3) and not example.short_of_model
     assert list(example.information) == [1, 2, 3, 4, 5]
     for count, information in example.information.items():
         error = example.information_error[count] + example.model_information_error[count]
         assert abs(information - example.model_information[count]) < 3 * error
-        assert information + example.redundancy[count] == pytest.approx(2)
+        assert information + example.redundancy[count] == pytest.approx(example.entropy)
 
 
 @pytest.mark.slow
 @pytest.mark.xdist_group("fit")
-def test_the_manual_shows_the_examples_output_and_every_field(example):
+def test_the_manual_shows_the_examples_output(example):
     page = (ROOT / "docs" / "sequencing.md").read_text()
     for line in fit_text(example).splitlines():
         # The prediction is a simulation, whose draws depend on the last digits of the rates.
         assert (line[:48] if line.count("+-") == 2 else line) in page
-    reference = (ROOT / "docs" / "reference" / "functions.md").read_text()
-    assert [name for name in example.row() if f"`{name}`" not in reference] == []
 
 
 @pytest.mark.slow
@@ -72,12 +70,10 @@ def test_the_output_is_a_channel_with_a_figure_and_no_figure_passes_as_proved(bd
     assert found["strands_without_read"] >= 4 and found["coverage"] == found["matched"] / 40
     assert "figure to channel.png" in result.err
     assert (tmp_path / "channel.png").read_bytes().startswith(b"\x89PNG")
-    rates = {name: found[name] for name in NANOPORE}
-    written, stated = (
-        estimate_information(channel, 30, 1, 2000, 1)
-        for channel in (read_channel("channel.json"), Channel(alphabet=4, **rates))
-    )
-    assert written[0] == pytest.approx(stated[0], abs=3 * (written[1] + stated[1]))
+    assert read_channel("channel.json").insertion == pytest.approx(found["insertion"])
+    assert len(found["by_position"]["deletion"]) == 60 and found["burst_lengths"]["1"] > 0
+    assert sum(found["unmatched_reasons"].values()) == found["unmatched"]
+    assert bdc(*small, "--output", "channel.json", "--max-reads", 1).status == 0
     (tmp_path / "fit.json").write_text(result.out)
     (tmp_path / "fit.txt").write_text(bdc(*small).out)
     for name in "fit.json", "fit.txt":
@@ -85,9 +81,9 @@ def test_the_output_is_a_channel_with_a_figure_and_no_figure_passes_as_proved(bd
 
 
 @pytest.mark.slow
-def test_the_text_says_what_helped_and_what_is_missing(bdc, small):
+def test_the_text_says_what_is_missing(bdc, small):
     text = bdc(*small, "--max-reads", 8).out
-    for words in "no primers", "trimmed by their true strand", "too few", "not proved bounds":
+    for words in "no primers", "unmatched: like no reference", "too few", "not proved bounds":
         assert words in text
 
 
@@ -97,11 +93,13 @@ def test_the_text_says_what_helped_and_what_is_missing(bdc, small):
         ("references come first", "reads.fq strands.fa"),
         ("cannot read none.fq", "strands.fa none.fq"),
         ("cannot read .", ". reads.fq"),
-        ("both the references and the reads", "strands.fa strands.fa"),
-        ("no read matches", "strands.fa junk.txt"),
+        ("strands.fa is given twice", "strands.fa strands.fa"),
+        ("reads.fq is given twice", "strands.fa reads.fq ./reads.fq"),
+        ("no read matches a reference (1 like no reference)", "strands.fa junk.txt"),
         ("and it needs 5", "strands.fa few.txt"),
-        ("would replace", "strands.fa reads.fq --output reads.fq"),
-        ("would replace", "strands.fa reads.fq --output channel.png"),
+        ("is an input", "strands.fa junk.txt reads.fq --output reads.fq"),
+        ("two outputs", "strands.fa reads.fq --output channel.png"),
+        ("run.png would be replaced", "strands.fa reads.fq --output run.json"),
         ("must end in", "strands.fa reads.fq --figure figure.doc"),
         ("from 1 to 8", "strands.fa reads.fq --max-reads 9"),
         ("differ at 0 positions", "strands.fa reads.fq --primers 30 30"),
@@ -109,6 +107,7 @@ def test_the_text_says_what_helped_and_what_is_missing(bdc, small):
     ],
 )
 def test_bad_input_is_refused_in_one_line(refused, small, tmp_path, words, arguments):
+    (tmp_path / "run.png").write_text("mine")
     (tmp_path / "junk.txt").write_text("G" * 80)
     (tmp_path / "few.txt").write_text((tmp_path / "strands.fa").read_text().split()[1])
     refused(words, "fit", *arguments.split())

@@ -2,51 +2,56 @@
 
 import logging
 import os
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
+from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bdc_capacity.api import arguments
 from bdc_capacity.errors import require
 from bdc_capacity.progress import progress_on_stderr
-from bdc_capacity.store.files import require_writable
+from bdc_capacity.store.files import is_stream
+from bdc_capacity.store.replacing import require_companion, require_outputs
 
 if TYPE_CHECKING:
     from bdc_capacity.proof.any_channel.channel import Channel
-    from bdc_capacity.sequencing.em import RateFit
-    from bdc_capacity.sequencing.forward_backward import ErrorRates
-    from bdc_capacity.sequencing.pool import StrandPool
-    from bdc_capacity.sequencing.read_sample import ReadSample
 
 log = logging.getLogger(__name__)
 
 DEFAULT_MAX_READS, MOST_READS = 5, 8
 FIGURE_SUFFIXES = ".png", ".pdf", ".svg"
-FEWEST_SIMULATED, MOST_SIMULATED = 200, 2000  # strands for each prediction of the model
-LEAST_MATCHED = 0.8  # a smaller share of matched reads is worth a warning
+PathName = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
 class ChannelFit:
     """Estimates of the channel of a sequencing run, as `fit` returns them.
 
-    No figure here is a bound. The payload of a strand is the part between its primers. Each
-    mapping has the numbers of reads of a strand, from 1 to `max_reads`, as its keys.
-    docs/sequencing.md says what each figure assumes.
+    No figure here is a bound. The payload of a strand is the part between its primers. Mates are
+    one molecule, and so are a duplex read and its parents. The mappings of figures have the
+    numbers of molecules of a strand, from 1 to `max_reads`, as their keys. docs/sequencing.md says
+    what each figure assumes.
 
     Attributes:
-        reads: The number of reads in the file.
+        reads: The number of reads in the files.
         matched: How many of them match a reference strand.
         unmatched: How many do not.
-        strands: The number of reference strands.
-        strands_without_read: How many of them have no read.
-        coverage: The mean number of matched reads of a strand.
-        payload_length: The number of bases in the payload.
+        unmatched_reasons: How many do not, for each reason.
+        molecules: The number of molecules that the matched reads came from.
+        strands: The number of different reference strands.
+        duplicates: The number of references that repeat another, or its reverse complement.
+        strands_without_read: How many strands have no read.
+        coverage: The mean number of molecules of a strand.
+        dispersion: V, where that number has the variance coverage + V coverage^2; at least 0.
+        payload_length: The number of bases in the payload, or their mean if the lengths differ.
         primers: The lengths of the two primers.
         shared_bases: The number of positions between the primers that are left out of the payload,
             because the strands share them.
+        unread_bases: The first and last position, from 1, of each stretch of the payload that
+            under a tenth of the molecules cover.
         fitted_strands: The number of strands to which the channel was fitted.
-        fitted_reads: The number of reads to which it was fitted.
+        fitted_reads: The number of molecules to which it was fitted.
         deletion: The fitted probability of a deletion, as `finite` takes it.
         deletion_error: Its standard error.
         insertion: The fitted probability of an insertion.
@@ -55,22 +60,30 @@ class ChannelFit:
         substitution_error: Its standard error.
         burst: The fitted probability of a deletion right after a deletion.
         burst_error: Its standard error.
+        by_position: Under "deletion", "insertion" and "substitution", that rate at each position
+            of the longest strands, or None where nothing was read.
+        burst_lengths: How many runs of deletions have each length, in the best alignments.
         held_out_strands: The number of strands that were held out of the fit.
-        scored_strands: How many of them were scored with each number of reads.
-        scored_reads: The number of reads that were scored.
-        helped_reads: How many of those lacked a primer, and were trimmed with the help of their
-            true strand.
+        scored_strands: How many of them were scored with each number of molecules.
+        scored_reads: The number of molecules that were scored.
+        helped_reads: How many of those were cut out of a long read with the help of their strand.
+        entropy: The bits per base of the payload of a reference drawn at random, with any index.
+        entropy_error: Its standard error.
         redundancy: The bits per base of payload that an outer error-correcting code must spend,
-            as measured on the held-out strands with each number of reads.
-        information: 2 minus the redundancy, for each number of reads.
+            as measured on the held-out strands with each number of molecules.
+        information: The entropy minus the redundancy.
         information_error: Its standard errors.
-        model_information: The same information as the fitted channel predicts it, by simulation.
+        model_information: The same information, from reads that the fitted model simulates.
         model_information_error: Its standard errors.
-        max_reads: The most reads of one strand that were scored together.
-        redundancy_at_coverage: The redundancy when each strand has the reads that it actually
+        short_of_model: The numbers of molecules with which the real reads give clearly less
+            information than the simulated ones.
+        max_reads: The most molecules of one strand that were scored together.
+        redundancy_at_coverage: The redundancy when each strand has the molecules that it actually
             received, up to `max_reads`.
-        information_at_coverage: 2 minus that redundancy.
+        information_at_coverage: The entropy minus that redundancy.
         information_at_coverage_error: Its standard error.
+        pool_information: The bits per synthesised base, primers included, at that coverage, when
+            the strands come in no order.
         standard: Always "estimate".
 
     Example:
@@ -84,12 +97,17 @@ class ChannelFit:
     reads: int
     matched: int
     unmatched: int
+    unmatched_reasons: dict[str, int]
+    molecules: int
     strands: int
+    duplicates: int
     strands_without_read: int
     coverage: float
-    payload_length: int
+    dispersion: float
+    payload_length: float
     primers: tuple[int, int]
     shared_bases: int
+    unread_bases: list[tuple[int, int]]
     fitted_strands: int
     fitted_reads: int
     deletion: float
@@ -100,19 +118,25 @@ class ChannelFit:
     substitution_error: float
     burst: float
     burst_error: float
+    by_position: dict[str, list[float | None]]
+    burst_lengths: dict[int, int]
     held_out_strands: int
     scored_strands: dict[int, int]
     scored_reads: int
     helped_reads: int
+    entropy: float
+    entropy_error: float
     redundancy: dict[int, float]
     information: dict[int, float]
     information_error: dict[int, float]
     model_information: dict[int, float]
     model_information_error: dict[int, float]
+    short_of_model: list[int]
     max_reads: int
     redundancy_at_coverage: float
     information_at_coverage: float
     information_at_coverage_error: float
+    pool_information: float
     standard: str = "estimate"
 
     @property
@@ -129,43 +153,30 @@ class ChannelFit:
             >>> found.channel.alphabet, found.channel.burst == found.burst
             (4, True)
         """
-        return _channel(self)
+        from bdc_capacity.proof.any_channel.channel import Channel
+
+        rates = "deletion", "insertion", "substitution", "burst"
+        return Channel(alphabet=4, **{name: getattr(self, name) for name in rates})
 
     def row(self) -> dict[str, Any]:
         """The fields, as `--json` prints them."""
         return asdict(self)
 
 
-def _channel(rates: "ChannelFit | ErrorRates") -> "Channel":
-    from bdc_capacity.proof.any_channel.channel import Channel
-
-    return Channel(
-        alphabet=4,
-        deletion=rates.deletion,
-        insertion=rates.insertion,
-        substitution=rates.substitution,
-        burst=rates.burst,
-    )
-
-
-def figure_path(output: Path | None, figure: Path | None) -> Path | None:
-    """The figure that was asked for, or else one beside the output, unless that is a stream."""
-    if figure or not output or (output.exists() and not output.is_file()):
-        return figure
-    return None if Path("/dev") in output.parents else output.with_suffix(".png")
-
-
-def _require_usable_paths(inputs: list[Path], output: Path | None, figure: Path | None) -> None:
+def _figure_file(inputs: list[Path], output: Path | None, named: Path | None) -> Path | None:
+    """The one that is named, or else one beside an output that is a file. Checks all the paths."""
     require(
-        not figure or figure.suffix.lower() in FIGURE_SUFFIXES,
+        not named or named.suffix.lower() in FIGURE_SUFFIXES,
         f"the name of the figure must end in one of {', '.join(FIGURE_SUFFIXES)}",
     )
-    taken = [os.path.realpath(path) for path in inputs]
-    require(taken[0] != taken[1], f"{inputs[0]} is given as both the references and the reads")
-    for path in filter(None, (output, figure)):
-        require(os.path.realpath(path) not in taken, f"writing {path} would replace another file")
-        require_writable(path)
-        taken.append(os.path.realpath(path))
+    for path, other in combinations(inputs, 2):
+        require(os.path.realpath(path) != os.path.realpath(other), f"{path} is given twice")
+    require_outputs([output, named], inputs)
+    if named or not output or is_stream(output):
+        return named
+    require_outputs([output, beside := output.with_suffix(".png")], inputs)
+    require_companion(beside, output, "move it, or name a figure with --figure")
+    return beside
 
 
 def _primer_lengths(primers: Any) -> tuple[int, int] | None:
@@ -176,107 +187,13 @@ def _primer_lengths(primers: Any) -> tuple[int, int] | None:
     return lengths[0], lengths[1]
 
 
-def _matched_sample(pool: "StrandPool", reads: Path, seed: int) -> "ReadSample":
-    from bdc_capacity.sequencing.read_sample import sample_reads
-    from bdc_capacity.sequencing.records import read_records
-
-    sample = sample_reads(pool, (record.sequence for record in read_records(reads)), seed)
-    matched = sample.coverage.sum()
-    causes = "of another pool, or cover too little of a strand, as unmerged pairs may"
-    require(matched, f"{reads}: no read matches a reference; the reads may be {causes}")
-    if matched < LEAST_MATCHED * sample.reads:
-        share = f"{matched / sample.reads:.1%}"
-        log.warning("only %s of the reads match a reference; the rest may be %s", share, causes)
-    return sample
-
-
-def _evaluate(
-    pool: "StrandPool",
-    sample: "ReadSample",
-    fitted: "RateFit",
-    *,
-    max_reads: int,
-    seed: int,
-    threads: int,
-) -> ChannelFit:
-    """Score the held-out strands under the fitted channel, and simulate the same."""
-    from bdc_capacity.sequencing.bases import BITS_PER_BASE
-    from bdc_capacity.sequencing.scoring import score_reads
-    from bdc_capacity.solvers.reads.estimate import estimate_information
-
-    channel, matched = _channel(fitted.rates), int(sample.coverage.sum())
-    scores = score_reads(
-        pool, sample.scored, channel, max_reads=max_reads, seed=seed, threads=threads
-    )
-    predicted = {}
-    for count, real in scores.by_reads.items():
-        log.debug("simulating the fitted channel with %d reads", count)
-        strands = min(max(real.strands, FEWEST_SIMULATED), MOST_SIMULATED)
-        predicted[count] = estimate_information(channel, pool.span, count, strands, threads)
-    return ChannelFit(
-        reads=sample.reads,
-        matched=matched,
-        unmatched=sample.reads - matched,
-        strands=len(pool.strands),
-        strands_without_read=int((sample.coverage == 0).sum()),
-        coverage=matched / len(pool.strands),
-        payload_length=pool.payload_length,
-        primers=(len(pool.left_primer), len(pool.right_primer)),
-        shared_bases=pool.span - pool.payload_length,
-        fitted_strands=fitted.strands,
-        fitted_reads=fitted.reads,
-        deletion=fitted.rates.deletion,
-        deletion_error=fitted.standard_errors.deletion,
-        insertion=fitted.rates.insertion,
-        insertion_error=fitted.standard_errors.insertion,
-        substitution=fitted.rates.substitution,
-        substitution_error=fitted.standard_errors.substitution,
-        burst=fitted.rates.burst,
-        burst_error=fitted.standard_errors.burst,
-        held_out_strands=scores.at_coverage.strands,
-        scored_strands={k: x.strands for k, x in scores.by_reads.items()},
-        scored_reads=scores.reads,
-        helped_reads=scores.helped,
-        redundancy={k: x.mean for k, x in scores.by_reads.items()},
-        information={k: BITS_PER_BASE - x.mean for k, x in scores.by_reads.items()},
-        information_error={k: x.standard_error for k, x in scores.by_reads.items()},
-        model_information={k: float(mean) for k, (mean, _) in predicted.items()},
-        model_information_error={k: float(error) for k, (_, error) in predicted.items()},
-        max_reads=max_reads,
-        redundancy_at_coverage=scores.at_coverage.mean,
-        information_at_coverage=BITS_PER_BASE - scores.at_coverage.mean,
-        information_at_coverage_error=scores.at_coverage.standard_error,
-    )
-
-
-def _write_channel(found: ChannelFit, path: Path) -> None:
-    from bdc_capacity.api.state_file import write_state_channel
-    from bdc_capacity.sequencing.bases import BASES
-
-    write_state_channel(path, found.channel, BASES)
-
-
-def _draw(found: ChannelFit, pool: "StrandPool", fitted: "RateFit", path: Path) -> None:
-    from bdc_capacity.report.fit import FitPanels, InformationCurve, draw_fit
-
-    panels = FitPanels(
-        by_position=fitted.by_position,
-        payload=pool.payload,
-        bursts=fitted.bursts,
-        burst=found.burst,
-        measured=InformationCurve(found.information, found.information_error),
-        predicted=InformationCurve(found.model_information, found.model_information_error),
-    )
-    draw_fit(panels, path)
-
-
 @progress_on_stderr(only_if_watched=True)
 def fit(
-    references: str | os.PathLike[str],
-    reads: str | os.PathLike[str],
-    *,
-    output: str | os.PathLike[str] | None = None,
-    figure: str | os.PathLike[str] | None = None,
+    references: PathName,
+    reads: PathName | Iterable[PathName],
+    *more_reads: PathName,
+    output: PathName | None = None,
+    figure: PathName | None = None,
     max_reads: int = DEFAULT_MAX_READS,
     primers: tuple[int, int] | None = None,
     seed: int = 0,
@@ -287,13 +204,14 @@ def fit(
     The rates are fitted on some of the strands, and the redundancy is measured on others.
 
     Args:
-        references: A file of the strands that were ordered, as FASTA or one on each line.
-        reads: A file of reads, as FASTQ, FASTA or one on each line. Either may be gzipped.
+        references: A file of the strands that were ordered: FASTA, a list, or an order sheet.
+        reads: A file of reads, or several: FASTQ, FASTA or a list. Any file may be compressed.
+        *more_reads: Further files of reads.
         output: A file for the fitted channel, which `table=` of `finite` reads.
         figure: A .png, .pdf or .svg file for the figure. By default it goes beside `output`.
-        max_reads: The most reads of one strand that are scored together, up to 8.
+        max_reads: The most molecules of one strand that are scored together, up to 8.
         primers: How many bases to leave out at the start and at the end of each strand. The bases
-            at each end that all strands share are left out in any case.
+            at each end that the strands share are left out in any case.
         seed: Chooses the held-out strands, and the reads that are kept of each strand.
         threads: The number of threads, by default all cores.
 
@@ -307,24 +225,29 @@ def fit(
         >>> found.payload_length, round(found.deletion, 2), round(found.information[1], 1)
         (110, 0.02, 1.6)
     """
-    inputs = [arguments.path("references", references), arguments.path("reads", reads)]
-    channel_file = arguments.optional_path("output", output)
-    figure_file = figure_path(channel_file, arguments.optional_path("figure", figure))
+    read_files = [arguments.path("reads", x) for x in (*arguments.listed(reads), *more_reads)]
+    require(read_files, "reads must name at least one file")
+    inputs = [arguments.path("references", references), *read_files]
     max_reads, seed = arguments.whole("max_reads", max_reads), arguments.whole("seed", seed)
     require(1 <= max_reads <= MOST_READS, f"max_reads must be from 1 to {MOST_READS}")
     require(seed >= 0, "seed must not be negative")
     primers, threads = _primer_lengths(primers), arguments.threads(threads)
-    _require_usable_paths(inputs, channel_file, figure_file)
+    channel_file = arguments.optional_path("output", output)
+    figure_file = _figure_file(inputs, channel_file, arguments.optional_path("figure", figure))
 
-    from bdc_capacity.sequencing.em import fit_rates  # slow, so bad arguments go first
+    from bdc_capacity.api.state_file import write_state_channel  # slow, so bad arguments go first
+    from bdc_capacity.sequencing.bases import BASES
+    from bdc_capacity.sequencing.estimates import estimates
     from bdc_capacity.sequencing.pool import read_pool
 
     pool = read_pool(inputs[0], primers)
-    sample = _matched_sample(pool, inputs[1], seed)
-    fitted = fit_rates(pool, sample.fitted, threads)
-    found = _evaluate(pool, sample, fitted, max_reads=max_reads, seed=seed, threads=threads)
+    found = ChannelFit(**estimates(pool, read_files, max_reads, seed, threads))
     if channel_file:
-        _write_channel(found, channel_file)
+        write_state_channel(channel_file, found.channel, BASES)
+        log.info("wrote the channel to %s", channel_file)
     if figure_file:
-        _draw(found, pool, fitted, figure_file)
+        from bdc_capacity.report.fit import draw_fit
+
+        draw_fit(found, figure_file)
+        log.info("wrote the figure to %s", figure_file)
     return found

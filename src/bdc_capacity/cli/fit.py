@@ -1,7 +1,6 @@
 """The command `bdc fit`."""
 
 import json
-import logging
 import math
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -9,16 +8,15 @@ from pathlib import Path
 import bdc_capacity as api
 from bdc_capacity.cli.parser import Outcome
 
-log = logging.getLogger(__name__)
-
 DESCRIPTION = """\
 Fit a channel to sequencing reads, and estimate what 1, 2, 3 and more reads of a strand are
-worth. The files may be FASTA, FASTQ or one sequence a line, with or without gzip. Reads may
-have adapters and either orientation, and need not be matched to their references.
+worth. The files may be FASTA, FASTQ or one sequence a line, compressed or not, and the
+references may be an order sheet in CSV or TSV. Reads may have adapters and either orientation,
+may cover part of a strand, and need not be matched to their references. Mates count as one read.
 
 The rates of deletion, insertion and substitution, and the probability that a deletion follows
-a deletion, are fitted on some of the strands. On others, the command measures the redundancy
-that the real reads need, and so the bits per base that are left. Primers are left out.
+a deletion, are fitted on some of the strands. On others, the command measures the entropy of
+the strands and the redundancy that the real reads need, and so the bits per base that are left.
 
 Every figure is an estimate with a standard error, and none is a proved bound.
 """
@@ -27,7 +25,7 @@ Every figure is an estimate with a standard error, and none is a proved bound.
 def own_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("references", type=Path, metavar="REFERENCES", help="the strands that were ordered")
-    add("reads", type=Path, metavar="READS", help="the reads, or - for standard input")
+    add("reads", type=Path, nargs="+", metavar="READS", help="files of reads; - is standard input")
     add("--output", type=Path, metavar="FILE", help="write the channel here, for --table")
     add("--figure", type=Path, metavar="FILE", help="PNG, PDF or SVG (default: beside --output)")
     add("--max-reads", type=int, default=5, metavar="K", help="score up to K reads (default 5)")
@@ -36,7 +34,7 @@ def own_flags(parser: ArgumentParser) -> None:
         type=int,
         nargs=2,
         metavar=("LEFT", "RIGHT"),
-        help="bases to leave out at each end (default: those that all references share)",
+        help="bases to leave out at each end (default: those that the references share)",
     )
     add("--seed", type=int, default=0, help="chooses the held-out strands (default 0)")
 
@@ -49,17 +47,23 @@ def _with_error(value: float, error: float, decimals: int | None = None) -> str:
 
 def _run_lines(found: "api.ChannelFit") -> list[str]:
     left, right = found.primers
-    payload = f"payload: {found.payload_length} bases"
-    payload += f", between primers of {left} and {right}" if left or right else "; no primers"
+    reads = f"reads: {found.reads:,}; matched {found.matched:,} ({found.matched / found.reads:.2%})"
+    if found.molecules != found.matched:
+        reads += f", from {found.molecules:,} molecules; below, a molecule counts as one read"
+    lines = [reads]
+    lines += [f"  {count:,} unmatched: {why}" for why, count in found.unmatched_reasons.items()]
+    lines.append(
+        f"strands: {found.strands:,}; mean coverage {found.coverage:.2f}, dispersion"
+        f" {found.dispersion:.2f}, {found.strands_without_read:,} without a read"
+    )
+    if found.duplicates:
+        lines.append(f"  duplicate references, which count once: {found.duplicates:,}")
+    primers = f", between primers of {left} and {right}" if left or right else "; no primers"
+    lines.append(f"payload: {found.payload_length:g} bases{primers}")
     if found.shared_bases:
-        payload += f"; {found.shared_bases} more within it are the same in all strands"
-    return [
-        f"reads: {found.reads:,}; matched {found.matched:,} ({found.matched / found.reads:.2%}),"
-        f" unmatched {found.unmatched:,}",
-        f"strands: {found.strands:,}; mean coverage {found.coverage:.2f},"
-        f" {found.strands_without_read:,} without a read",
-        payload,
-    ]
+        lines.append(f"  {found.shared_bases} more within it are shared by the strands")
+    lines += [f"  bases {x} to {y} were seldom or never read" for x, y in found.unread_bases]
+    return [*lines, f"entropy: {_with_error(found.entropy, found.entropy_error, 5)} bits per base"]
 
 
 def _rate_lines(found: "api.ChannelFit") -> list[str]:
@@ -94,19 +98,25 @@ def _information_lines(found: "api.ChannelFit") -> list[str]:
         *lines,
         f"at this run's coverage, with lost strands and up to {found.max_reads} reads of each:"
         f" {overall}",
+        f"as an unordered pool, per synthesised base: {found.pool_information:.3f}",
     ]
 
 
 def _caveat_lines(found: "api.ChannelFit") -> list[str]:
     lines = [
         "these are estimates with standard errors, and not proved bounds",
-        "they assume uniform strands, an ideal outer error-correcting code,"
-        " and reads grouped by their true strand",
+        "they assume an ideal outer error-correcting code, and reads grouped by their true strand",
     ]
+    if found.short_of_model:
+        counts = ", ".join(map(str, found.short_of_model))
+        lines.append(
+            f"the real reads fall short of the model (rows {counts}), as when they share errors of"
+            " synthesis"
+        )
     if found.helped_reads:
         lines.append(
-            f"for want of a primer, {found.helped_reads:,} of the {found.scored_reads:,} scored"
-            " reads were trimmed by their true strand"
+            f"{found.helped_reads:,} of the {found.scored_reads:,} scored reads were cut out of"
+            " longer ones with the help of their true strand"
         )
     return lines
 
@@ -117,12 +127,7 @@ def fit_text(found: "api.ChannelFit") -> str:
 
 
 def answer(args: Namespace) -> Outcome:
-    from bdc_capacity.api.fit import figure_path
-
-    reads = Path("/dev/stdin") if args.reads == Path("-") else args.reads
+    reads = [Path("/dev/stdin") if path == Path("-") else path for path in args.reads]
     names = "output", "figure", "max_reads", "primers", "seed", "threads"
     found = api.fit(args.references, reads, **{name: vars(args)[name] for name in names})
-    for name, path in ("channel", args.output), ("figure", figure_path(args.output, args.figure)):
-        if path:
-            log.info("wrote the %s to %s", name, path)
     return json.dumps(found.row()) if args.json else fit_text(found), 0

@@ -1,85 +1,156 @@
-"""The redundancy that real reads need, on strands that the fit has not seen.
+"""The entropy of strands that the fit has not seen, and the redundancy that their reads leave.
 
-For any q(x | reads) that sums to at most 1 over x, the mean of -log2 q(strand | reads) is at least
-the conditional entropy of a strand given its reads. So a wrong model can only raise it.
+For any q(x | reads) that sums to 1 over x, the mean of -log2 q(strand | reads) is at least the
+conditional entropy of a strand given its reads. So a wrong model can only raise it.
 """
 
 import logging
 import math
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
+from bdc_capacity.numerics.jit import kernel
 from bdc_capacity.numerics.machine import in_order
 from bdc_capacity.proof.any_channel.channel import Channel
-from bdc_capacity.proof.finite.draws import uniform_code_source
-from bdc_capacity.proof.reads.guess import Guess
-from bdc_capacity.sequencing.bases import BASES, BITS_PER_BASE, UNKNOWN, encoded
-from bdc_capacity.sequencing.pool import StrandPool
-from bdc_capacity.sequencing.trimming import trimmed
+from bdc_capacity.proof.finite.draws import generator
+from bdc_capacity.proof.reads.machine import Machine, draw_read, machine_of
+from bdc_capacity.sequencing.bases import BASES, BITS_PER_BASE, UNKNOWN
+from bdc_capacity.sequencing.decoder import base_factors
+from bdc_capacity.sequencing.lattice import END, START, ReadEnds, ReadModel
+from bdc_capacity.sequencing.molecules import Molecule, Read
+from bdc_capacity.sequencing.source import PoolSource
 
 log = logging.getLogger(__name__)
 
 MIN_STRANDS = 10  # no figure is given for a number of reads that fewer strands have
+# With many reads the redundancy is a rare, large cost, which a sample may lack. So each standard
+# error allows for one more strand that costs this many bits, as an error in all its reads would.
+UNSEEN_BITS = 10
+FEWER_SHARES = 0, 0.003, 0.03, 0.3, 0.9  # that the decoder with one read fewer may be given
 
 
-class MeanRedundancy(NamedTuple):
-    """In bits per base of the payload."""
-
+class Estimate(NamedTuple):
     mean: float
-    standard_error: float
-    strands: int
+    error: float
 
 
-class HeldOutScores(NamedTuple):
-    by_reads: dict[int, MeanRedundancy]  # each over the strands that have so many reads
-    at_coverage: MeanRedundancy  # over all strands, each with the reads that it has
-    reads: int
-    helped: int  # the reads that were trimmed with the help of their true strand
+class Scores(NamedTuple):
+    """costs[strand, k] is -log2 q given k molecules, in bits. It is NaN if there are fewer."""
+
+    costs: np.ndarray  # of the payload
+    whole_costs: np.ndarray  # of the whole strand
+    lengths: np.ndarray  # of each payload
+
+    @property
+    def counts(self) -> np.ndarray:
+        return np.isfinite(self.costs).sum(axis=1) - 1
+
+    @property
+    def entropy(self) -> Estimate:
+        per_base = self.costs[:, 0] / self.lengths
+        error = per_base.std(ddof=1) / math.sqrt(len(per_base))
+        return Estimate(min(float(per_base.mean()), BITS_PER_BASE), float(error))
+
+    def information(self, counts: np.ndarray) -> Estimate:
+        """Per base, with so many molecules of each strand, over those with a count above 0."""
+        (at,) = np.nonzero(counts)
+        entropies, left = (
+            self.costs[:, 0] / self.lengths,
+            self.costs[at, counts[at]] / self.lengths[at],
+        )
+        influence = (entropies - entropies.mean()) / len(entropies)
+        influence[at] -= (left - left.mean()) / max(len(at) - 1, 1)
+        error = math.hypot(*influence, UNSEEN_BITS / self.lengths[at].sum())
+        return Estimate(max(self.entropy.mean - float(left.mean()), 0.0), error)
+
+    def by_reads(self) -> dict[int, Estimate]:
+        """Each over the strands that have so many molecules."""
+        having = {k: self.counts >= k for k in range(1, self.costs.shape[1])}
+        return {k: self.information(k * x) for k, x in having.items() if x.sum() >= MIN_STRANDS}
+
+    def pool_information(self, coverage: np.ndarray, bases: int) -> float:
+        """Per base of a pool with this coverage of each strand, whose reads come in no order."""
+        (at,), lost = np.nonzero(self.counts), int((coverage == 0).sum())
+        per_strand = self.whole_costs[:, 0].mean() - self.whole_costs[at, self.counts[at]].mean()
+        per_strand -= max(np.mean(self.costs[:, 0] - BITS_PER_BASE * self.lengths), 0)
+        order = (math.lgamma(len(coverage) + 1) - math.lgamma(lost + 1)) / math.log(2)
+        return max(float((len(coverage) - lost) * per_strand - order) / bases, 0.0)
 
 
-def _mean(redundancies: list[float]) -> MeanRedundancy:
-    error = np.std(redundancies, ddof=1) / math.sqrt(len(redundancies))
-    return MeanRedundancy(float(np.mean(redundancies)), float(error), len(redundancies))
+def _hedged(own: np.ndarray, fewer: np.ndarray, prior: np.ndarray) -> np.ndarray:
+    """The best of a few mixtures of a decoder's factors with those from fewer reads, and from none.
 
-
-def _without_unknowns(read: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Each N becomes a random base, which tells nothing of the strand."""
-    return np.where(read == UNKNOWN, rng.integers(len(BASES), size=len(read)), read)
-
-
-def score_reads(
-    pool: StrandPool,
-    sample: dict[int, list[str]],
-    channel: Channel,
-    *,
-    max_reads: int,
-    seed: int,
-    threads: int,
-) -> HeldOutScores:
-    guess = Guess(channel, uniform_code_source(channel), pool.span)
-
-    def score(number: int) -> tuple[list[float], int]:
-        """The redundancy with 0, 1, ... of this strand's reads, and how many reads were helped."""
-        strand, rng = pool.strands[number], np.random.default_rng([seed, number])
-        cut = [trimmed(pool, strand, read) for read in sample[number][:max_reads]]
-        reads = [_without_unknowns(each.payload, rng) for each in cut]
-        payload = encoded(strand[pool.payload]).astype(np.int64)
-        redundancies = [float(BITS_PER_BASE)] + [
-            -guess.log_probability(payload, reads[:count]) / pool.payload_length
-            for count in range(1, len(reads) + 1)
-        ]
-        return redundancies, sum(each.helped for each in cut)
-
-    scores, helped = [], 0
-    for redundancies, helped_reads in in_order(score, sample, threads):
-        scores.append(redundancies)
-        helped += helped_reads
-        log.debug("scoring strand %d of %d", len(scores), len(sample))
-    by_reads = {k: [x[k] for x in scores if k < len(x)] for k in range(1, max_reads + 1)}
-    return HeldOutScores(
-        by_reads={k: _mean(each) for k, each in by_reads.items() if len(each) >= MIN_STRANDS},
-        at_coverage=_mean([each[-1] for each in scores]),
-        reads=sum(len(each) - 1 for each in scores),
-        helped=helped,
+    Errors that reads share make a decoder too sure. The prior gets at least one base's share.
+    """
+    prior_shares = np.geomspace(1 / len(own), 0.1, 8, dtype=np.float32)
+    mixtures = (
+        (1 - y) * ((1 - x) * own + x * fewer) + y * prior
+        for x, y in product(FEWER_SHARES, prior_shares)
     )
+    return max(mixtures, key=lambda x: np.log(x).sum(dtype=float))
+
+
+def score_strands(
+    source: PoolSource, model: ReadModel, sample: dict[int, list[Molecule]], threads: int
+) -> Scores:
+    pool, most = source.pool, max(map(len, sample.values()))
+    factors = np.ones((len(sample), most + 1, pool.width), np.float32)
+    counts = np.array([*map(len, sample.values())])
+
+    def score(row: int) -> None:
+        strand, columns = strands[row], pool.columns(strands[row])
+        factors[row, 0, columns] = source.probabilities(strand)
+        if molecules := sample[strand]:
+            found = base_factors(model, source.prior(strand), source.bases(strand), molecules)
+            factors[row][1 : len(found) + 1, columns] = found
+
+    strands = list(sample)
+    for done, _ in enumerate(in_order(score, range(len(strands)), threads), 1):
+        log.debug("scoring strand %d of %d", done, len(strands))
+    for k in range(1, most + 1):
+        at = (counts >= k)[:, None] & (pool.bases[strands] != UNKNOWN)
+        factors[:, k][at] = _hedged(factors[:, k][at], factors[:, k - 1][at], factors[:, 0][at])
+        factors[counts < k, k] = np.nan
+    costs, payload = -np.log2(factors), slice(pool.primers[0], pool.width - pool.primers[1])
+    lengths = np.array([*map(pool.payload_length, strands)])
+    return Scores(costs[..., payload].sum(axis=2, dtype=float), costs.sum(2, dtype=float), lengths)
+
+
+@kernel
+def _transmit(random: np.ndarray, machine: Machine, strand: np.ndarray, read: np.ndarray) -> int:
+    return draw_read(random, machine, strand, read)
+
+
+def simulated(
+    source: PoolSource,
+    channel: Channel,
+    ends: ReadEnds,
+    sample: dict[int, list[Molecule]],
+    seed: int,
+) -> dict[int, list[Molecule]]:
+    """The sample, with each read replaced by one of its kind from the fitted model."""
+    rng, random, machine = np.random.default_rng(seed), generator(b"%d" % seed), machine_of(channel)
+    missing, extra = ends.missing.cumsum(axis=-1), ends.extra.cumsum(axis=-1)
+    adapters = (ends.flank[..., :UNKNOWN] + 1e-9).cumsum(axis=-1)
+
+    def number(sums: np.ndarray) -> int:
+        return int(sums.searchsorted(rng.random() * sums[-1]))
+
+    def flank(kind: int, side: int) -> list[int]:
+        size = number(extra[kind, side])
+        near = [*map(number, adapters[kind, side, :size])]
+        return near + rng.integers(4, size=size - len(near)).tolist()
+
+    def drawn(strand: np.ndarray, kind: int) -> Read:
+        part = strand[: len(strand) - number(missing[kind, END])][number(missing[kind, START]) :]
+        read = np.empty(4 * len(strand), np.int64)
+        middle = read[: max(_transmit(random, machine, part, read), 0)].tolist()
+        bases = flank(kind, START)[::-1] + middle + flank(kind, END)
+        return Read("".join([BASES[base] for base in bases]), "", kind)
+
+    return {
+        strand: [tuple(drawn(source.bases(strand), read.kind) for read in x) for x in molecules]
+        for strand, molecules in sample.items()
+    }
