@@ -90,6 +90,7 @@ def test_each_strand_in_a_long_read_is_found_once_in_little_memory(matcher):
         (["a{}", "b{}", "a{0};b{0}"], 1),
         (["a{}\tdx:i:-1", "b{}\tdx:i:-1", "c{}\tdx:i:1"], 1),
         (["a{}", "b{}"], 2),
+        (["a{};size=1", "b{};size=1"], 2),
         (["read{}.1", "read{}.2"], 2),
         (["same", "same"], 2),
         (["", ""], 2),
@@ -104,7 +105,7 @@ def test_reads_of_one_molecule_count_once(matcher, monkeypatch, titles, count, d
         for n, strand in enumerate(STRANDS * depth)
     ]
     sample = sampled(matcher, titled)
-    estimated = depth > 3 and ";" in titles[-1]
+    estimated = depth > 3 and ";b" in titles[-1]
     assert sample.coverage.mean() == pytest.approx(count * depth, rel=0.3 if estimated else 1e-9)
     assert (sample.reads, sample.unmatched.total()) == (len(titled), 0)
 
