@@ -9,6 +9,7 @@ all longer strings. A path that has become lighter than the threshold is *retire
 Layout: y is numbered as in a tree (see `rewards`). The paths of all depths lie on one stack.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +17,13 @@ import numpy as np
 from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.jit import inline, kernel
-from bdc_capacity.numerics.machine import run_all
+from bdc_capacity.numerics.machine import in_order
 from bdc_capacity.numerics.simd import LANES, fma, load, splat, store
 from bdc_capacity.proof.any_channel.channel import Strings
 from bdc_capacity.proof.any_channel.source import Roots, SourceChain
 
-MAX_PATHS, MAX_BLOCK, TASKS = 1 << 21, 64, 64
+MAX_PATHS, MAX_BLOCK, OUTSIDE = 1 << 21, 64, -1
+TURN = 1 << 23  # of work, about 0.1 s. Ctrl-C is heard between turns.
 LAST_NUMBER = 2**45  # a longer output is retired, so that no number overflows
 TINY = 1e-290
 
@@ -114,6 +116,20 @@ def _append(
     return new, work + end - start, retired
 
 
+@inline
+def _begin(table: Table, stack: Stack, first: int, state: int, threshold: float) -> int:
+    """Depth 0, which has the strings of the first symbol. Returns their number."""
+    count = 0
+    while table.chances[first, count] > 0:
+        store(stack.vectors, count, splat(0.0))
+        stack.vectors[LANES * count + table.lanes[first, count]] = table.chances[first, count]
+        stack.outputs[count] = table.numbers[first, count]
+        count += 1
+    stack.ends[0], stack.sums[0] = _settle(stack, 0, count, threshold)
+    stack.weights[0], stack.states[0], stack.tried[0] = 1.0, state, 0
+    return count
+
+
 @kernel
 def _walk(
     table: Table,
@@ -123,18 +139,18 @@ def _walk(
     state: int,
     threshold: float,
     block: int,
-    most_work: float,
-) -> tuple[float, int]:
-    """The mean over the inputs that begin with the root, and the work. Depth 0 has one symbol."""
-    first, count = root[0], 0
-    while table.chances[first, count] > 0:
-        store(stack.vectors, count, splat(0.0))
-        stack.vectors[LANES * count + table.lanes[first, count]] = table.chances[first, count]
-        stack.outputs[count] = table.numbers[first, count]
-        count += 1
-    stack.ends[0], stack.sums[0] = _settle(stack, 0, count, threshold)
-    stack.weights[0], stack.states[0], stack.tried[0], depth, work = 1.0, state, 0, 0, count
-    while work <= most_work:
+    depth: int,
+    turn: int,
+) -> tuple[int, int]:
+    """Go on from this depth for a turn of so much work. Returns the depth and the work.
+
+    A walk begins and ends at the depth OUTSIDE. It leaves in sums[0] the mean over the inputs that
+    begin with the root.
+    """
+    work = 0
+    if depth == OUTSIDE:
+        depth, work = 0, _begin(table, stack, root[0], state, threshold)
+    while work <= turn:
         start, end, forced = (
             stack.ends[depth - 1] if depth else 0,
             stack.ends[depth],
@@ -142,7 +158,7 @@ def _walk(
         )
         if start == end or stack.tried[depth] == (1 if forced else source.chances.shape[1]):
             if not depth:
-                return stack.sums[0], work
+                return OUTSIDE, work
             depth -= 1
             stack.sums[depth] += stack.sums[depth + 1]
             continue
@@ -159,7 +175,7 @@ def _walk(
             stack.weights[depth], stack.tried[depth] = weight, 0
             stack.sums[depth] = weight * (early + late)
             stack.states[depth] = state if forced else source.after[stack.states[depth - 1], u]
-    return 0.0, work
+    return depth, work
 
 
 def _table(strings: Strings) -> Table:
@@ -190,14 +206,27 @@ def ambiguities(
 
     Whether the work passes `most_work` does not depend on the threads.
     """
-    table, values, work = _table(strings), np.zeros(len(roots.states)), [0] * TASKS
+    table, values, work = _table(strings), np.zeros(len(roots.states)), 0
+    waiting, turn = iter(range(len(values))), int(min(TURN, max(walk.most_work, 0) / 8))
 
-    def run(task: int) -> None:
-        stack, left = _stack(), float(walk.most_work - sum(work))
-        for i in range(task, len(values), TASKS):
-            root = roots.symbols[i], roots.states[i], walk.thresholds[i]
-            values[i], steps = _walk(table, stack, source, *root, walk.block, left - work[task])
-            work[task] += steps
+    def turns() -> Iterator[int]:
+        """One thread's work in each turn. It takes whichever root is next."""
+        stack, done = _stack(), 0
+        for i in waiting:
+            root, depth = (roots.symbols[i], roots.states[i], walk.thresholds[i]), OUTSIDE
+            while True:
+                depth, steps = _walk(table, stack, source, *root, walk.block, depth, turn - done)
+                done += steps
+                if depth == OUTSIDE:
+                    break
+                yield done
+                done = 0
+            values[i] = stack.sums[0]
+        yield done
 
-    run_all(run, range(min(TASKS, len(values))), threads)
-    return values, sum(work)
+    walkers = [turns() for _ in range(threads)]
+    while work <= walk.most_work:
+        if not (more := sum(in_order(lambda each: next(each, 0), walkers, threads))):
+            break
+        work += more
+    return values, work
