@@ -18,11 +18,12 @@ from any_channel_truth import (
 from conftest import ROOT
 
 from bdc_capacity.errors import BdcError
-from bdc_capacity.proof.any_channel import lower, upper, words
+from bdc_capacity.proof.any_channel import ambiguity, lower, upper, words
 from bdc_capacity.proof.any_channel.ambiguity import WalkSizes, ambiguities
 from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.any_channel.graph import brackets, require_closed, steps_of
 from bdc_capacity.proof.any_channel.rewards import window_rewards
+from bdc_capacity.proof.any_channel.search.potential import DAMPING, potential
 from bdc_capacity.proof.any_channel.search.windows import group, list_windows
 from bdc_capacity.proof.any_channel.source import Roots, markov_chain, source_chain
 from bdc_capacity.solvers.any_channel.symmetries import find_symmetries
@@ -83,7 +84,7 @@ class Case:
 def test_every_step_of_every_short_input_is_below_the_bound(shape):
     case, window = Case(*shape), shape[4]
     f = case.rng.normal(size=case.rewards[:, 0].shape)
-    bound = brackets(steps_of(case.seen, case.windows, case.r), case.rewards, f, 1).max()
+    bound = brackets(steps_of(case.seen, case.windows, case.r), case.rewards, f).max()
     slack = []
     for x in (x for n in range(window + 1, 6) for x in product(range(shape[1]), repeat=n)):
         step, tail = case.phi(x) - case.phi(x[1:]), case.beginnings(x[window + 1 :])
@@ -161,6 +162,19 @@ def test_symmetries_change_neither_bound(channel, cut, order):
         lower.source_lower(strings, lower.ChannelSource(*x, 3, 4, 1e-16), 2) for x in pairs
     )
     assert first.value == pytest.approx(second.value, abs=1e-9)
+
+
+@pytest.mark.parametrize(("channel", "cut", "_"), SYMMETRIC.values(), ids=SYMMETRIC)
+def test_the_tuned_search_finds_the_potential_of_the_plain_one_to_the_last_bit(channel, cut, _):
+    """A certificate holds no f, so its claim depends on this."""
+    strings = channel.strings(cut)
+    steps = steps_of(strings, list_windows(strings, find_symmetries(strings), 8), 1)
+    rewards = np.random.default_rng(0).normal(size=(*steps.successors.shape, strings.outputs))
+    f = np.zeros_like(rewards[:, 0])
+    for _ in range(5):
+        rise = brackets(steps, rewards, f)
+        f += DAMPING * (rise - rise[0, 0])
+    assert (potential(steps, rewards, 5, 2) == f).all()
 
 
 def test_eight_letters_have_all_their_symmetries():
@@ -292,6 +306,14 @@ def test_a_walk_that_gives_up_says_so_and_only_loses():
     assert bound.walked(8, 1e-7, 2, work) == (whole, work)
     less, spent = bound.walked(8, 1e-7, 2, work // 3)
     assert less.value < whole.value and work // 3 < spent < work
+
+
+def test_a_walk_in_short_turns_is_the_same_walk(monkeypatch):
+    strings = Channel(2, deletion=0.2).strings()
+    bound = lower.SourceBound(strings, random_source(strings, 2, 0))
+    whole = bound.walked(14, 1e-5, 1)
+    monkeypatch.setattr(ambiguity, "TURN", 500)
+    assert whole[1] > 10_000 and bound.walked(14, 1e-5, 1) == whole == bound.walked(14, 1e-5, 3)
 
 
 def test_the_models_fill_in_the_tables_that_they_describe():

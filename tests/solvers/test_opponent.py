@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from any_channel_truth import random_channel
 
-from bdc_capacity.numerics import simd
 from bdc_capacity.proof.any_channel.graph import steps_of
+from bdc_capacity.proof.any_channel.search.potential import BATCH, by_window, sweep_of
 from bdc_capacity.proof.any_channel.search.windows import list_windows
-from bdc_capacity.solvers.any_channel.opponent import _weigh
+from bdc_capacity.solvers.any_channel.opponent import Flows, _weigh
 
 
 @pytest.mark.parametrize(("inputs", "outputs", "r"), [(2, 2, 0), (2, 3, 1), (3, 2, 2)])
@@ -26,8 +26,10 @@ def test_weights_and_flows_match_their_plain_twin(inputs, outputs, r):
         flows[0, state, q] += 2 ** (logs[state, u, q] - 3)
         np.add.at(flows[1], after, 2 ** (logs[state, u, q] - 3) * probabilities)
 
-    edges, found = np.empty_like(scores), np.zeros_like(flows)
-    top = _weigh(steps, scores, f, 3.0, np.array([0, len(f)]), edges, found, simd.zeros(3))
-    assert top == pytest.approx(logs.max())
-    np.testing.assert_allclose(edges, 2 ** (logs - 3), rtol=1e-10)
-    np.testing.assert_allclose(found, flows, rtol=1e-10)
+    scores, scratch = by_window(steps, scores), np.zeros((3, outputs**r, BATCH))
+    found = Flows(0 * scores, np.zeros(f.T.shape), np.zeros(f.size), np.full(BATCH, -np.inf))
+    _weigh(sweep_of(steps), scores, f.T.ravel(), 3.0, scratch, found)
+    assert found.tops.max() == pytest.approx(logs.max() - 3)
+    np.testing.assert_allclose(found.edges.transpose(2, 0, 1), 2 ** (logs - 3), rtol=1e-10)
+    np.testing.assert_allclose(found.out, flows[0].T, rtol=1e-10)
+    np.testing.assert_allclose(found.into, flows[1].T.ravel(), rtol=1e-10)

@@ -6,12 +6,9 @@ import numpy as np
 
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.arrays import Floats, Ints
-from bdc_capacity.numerics.jit import inline, kernel
-from bdc_capacity.numerics.machine import run_all
+from bdc_capacity.numerics.jit import kernel
 from bdc_capacity.proof.any_channel.channel import Strings
 from bdc_capacity.proof.any_channel.words import relabelled, require_symmetries
-
-SPAN = 1 << 14
 
 
 class Windows(NamedTuple):
@@ -64,33 +61,21 @@ def steps_of(strings: Strings, windows: Windows, r: int) -> Steps:
     return Steps(*edges, relabel.astype(np.uint32), targets.astype(np.uint32), kept)
 
 
-@inline
-def mean_next(steps: Steps, f: Floats, state: int, u: int, q: int) -> float:
-    """The mean of f after one step."""
-    far, total = steps.far[state], 0.0
-    row, relabel = f[steps.successors[state, u]], steps.relabel[steps.moves[state, u]]
-    for j in range(steps.targets.shape[2]):
-        total += steps.chances[far, q, j] * row[relabel[steps.targets[far, q, j]]]
-    return total
-
-
 @kernel
-def _best(steps: Steps, rewards: Floats, f: Floats, first: int, out: Floats) -> None:
-    for i in range(len(out)):
-        for q in range(f.shape[1]):
-            best = -np.inf
-            for u in range(rewards.shape[1]):
-                if steps.successors[first + i, u] >= 0:
-                    best = max(
-                        best, rewards[first + i, u, q] + mean_next(steps, f, first + i, u, q)
-                    )
-            out[i, q] = best - f[first + i, q]
+def _best(steps: Steps, rewards: Floats, f: Floats, out: Floats) -> None:
+    for w in range(len(f)):
+        for u in range(rewards.shape[1]):
+            if steps.successors[w, u] < 0:
+                continue
+            row, relabel = f[steps.successors[w, u]], steps.relabel[steps.moves[w, u]]
+            for q in range(f.shape[1]):
+                far, mean = steps.far[w], 0.0
+                for j in range(steps.targets.shape[2]):
+                    mean += steps.chances[far, q, j] * row[relabel[steps.targets[far, q, j]]]
+                out[w, q] = max(out[w, q], rewards[w, u, q] + mean)
 
 
-def brackets(steps: Steps, rewards: Floats, f: Floats, threads: int) -> Floats:
+def brackets(steps: Steps, rewards: Floats, f: Floats) -> Floats:
     """At [w, q], the largest over u of R + E f(next) - f(w, q)."""
-    out, spans = np.empty_like(f), range(0, len(f), SPAN)
-    run_all(
-        lambda i: _best(steps, rewards, f, i, out[i : i + SPAN]), spans, min(threads, len(spans))
-    )
-    return out
+    _best(steps, rewards, f, best := np.full_like(f, -np.inf))
+    return best - f

@@ -18,6 +18,7 @@ from bdc_capacity.proof.any_channel.channel import Strings
 
 FLOOR = 2.0**-300  # added to each nominal probability, so that all have a logarithm
 SHORT_ROW = 16
+PART_WORDS = 1 << 25  # in one call of the kernel, under a second. Ctrl-C is heard between calls.
 
 
 class RewardTables(NamedTuple):
@@ -48,13 +49,13 @@ def _row(starts: Ints, k: int) -> slice:
 
 
 @inline
-def _fill(out: Floats, value: float) -> None:
+def fill(out: Floats, value: float) -> None:
     for i in range(len(out)):
         out[i] = value
 
 
 @inline
-def _add_scaled(out: Floats, factor: float, values: Floats) -> None:
+def add_scaled(out: Floats, factor: float, values: Floats) -> None:
     if factor != 0:
         for i in range(len(out)):
             out[i] += factor * values[i]
@@ -66,7 +67,7 @@ def _add_contracted(out: Floats, left: Floats, values: Floats) -> None:
     n = len(out)
     if n >= SHORT_ROW:
         for s in range(len(left)):
-            _add_scaled(out, left[s], values[s * n :])
+            add_scaled(out, left[s], values[s * n :])
         return
     half, step = np.uint64(len(left) // 2), np.uint64(n)
     for t in range(n):
@@ -87,7 +88,7 @@ def _put_in_front(out: Floats, given: RewardTables, u: int, tree: Floats, length
             tree[_row(given.starts, length - k)],
         )
         for s in range(len(weights) if given.masses[u, k] else 0):
-            _add_scaled(out[s * len(rest) : (s + 1) * len(rest)], weights[s], rest)
+            add_scaled(out[s * len(rest) : (s + 1) * len(rest)], weights[s], rest)
 
 
 @inline
@@ -115,12 +116,12 @@ def _extend(given: RewardTables, work: Scratch, depth: int, u: int) -> None:
     starts, m = given.starts, len(given.starts) - 2
     cut, begun, nominal = work.cut[depth + 1], work.begun[depth + 1], work.nominal[depth + 1]
     for tree in (cut, begun, nominal):
-        _fill(tree, 0.0)
+        fill(tree, 0.0)
     for k in range(m + 1):
         _put_in_front(cut[_row(starts, k)], given, u, (work.cut if k < m else work.begun)[depth], k)
-    _add_scaled(begun, 1.0, cut)
+    add_scaled(begun, 1.0, cut)
     _sum_upwards(begun, starts)
-    _fill(nominal[_row(starts, m)], FLOOR)
+    fill(nominal[_row(starts, m)], FLOOR)
     _put_in_front(nominal[_row(starts, m)], given, u, work.nominal[depth], m)
     _sum_upwards(nominal, starts)
 
@@ -129,21 +130,21 @@ def _extend(given: RewardTables, work: Scratch, depth: int, u: int) -> None:
 def _costs(given: RewardTables, work: Scratch, u: int) -> None:
     """c(z). A string s of k symbols adds a term that depends on the first m - k symbols of z."""
     starts, m, size = given.starts, len(given.starts) - 2, np.uint64(given.starts[2] - 1)
-    _fill(work.longer, FLOOR)
+    fill(work.longer, FLOOR)
     _put_in_front(work.longer, given, u, work.nominal[-1], m)
     _logarithms(work.longer, work.longer)
-    _fill(work.costs[_row(starts, m - given.longest)], 0.0)
+    fill(work.costs[_row(starts, m - given.longest)], 0.0)
     for k in range(given.longest, -1, -1):
         terms = work.costs[_row(starts, m - k)]
         if given.masses[u, k]:
             _add_contracted(terms, given.weights[u][_row(starts, k)], work.longer)
-        _add_scaled(terms, -given.masses[u, k], work.logs[_row(starts, m - k)])
+        add_scaled(terms, -given.masses[u, k], work.logs[_row(starts, m - k)])
         if k:
             children = work.costs[_row(starts, m - k + 1)]
             for y in range(size):
                 for i in range(np.uint64(len(terms))):
                     children[i * size + y] = terms[i]
-    _add_scaled(work.costs[_row(starts, m)], 1.0, given.lengths[u])
+    add_scaled(work.costs[_row(starts, m)], 1.0, given.lengths[u])
 
 
 @inline
@@ -151,7 +152,7 @@ def _worst_tails(given: RewardTables, work: Scratch, r: int, out: Floats) -> Non
     """The largest mean of c over the tails that begin with each q."""
     starts, m, size = given.starts, len(given.starts) - 2, given.starts[2] - 1
     gains, costs = work.gains, work.costs[_row(starts, m)]
-    _fill(gains, 0.0)
+    fill(gains, 0.0)
     for k in range(m + 1):
         _add_contracted(gains[_row(starts, k)], work.cut[-1][_row(starts, m - k)], costs)
     for i in range(starts[m] - 1, starts[r] - 1, -1):
@@ -176,8 +177,8 @@ def _walk(given: RewardTables, work: Scratch, windows: Ints, r: int, rewards: Fl
         while state and shared < len(window) and window[shared] == windows[state - 1, shared]:
             shared += 1
         if not shared:
-            _fill(work.nominal[0], 0.0)
-            _add_scaled(work.nominal[0][_row(starts, m)], 1.0, given.tails[window[0]])
+            fill(work.nominal[0], 0.0)
+            add_scaled(work.nominal[0][_row(starts, m)], 1.0, given.tails[window[0]])
             _sum_upwards(work.nominal[0], starts)
         for depth in range(shared, len(window)):
             _extend(given, work, depth, window[depth])
@@ -210,6 +211,6 @@ def window_rewards(
         work = Scratch(*rows, *map(np.zeros, (tree, last, tree, tree)))
         _walk(given, work, windows[part], r, rewards[part])
 
-    step = max(64, len(windows) // 256)
+    step = max(1, min(PART_WORDS // (leaves * strings.inputs), max(64, len(windows) // 256)))
     run_all(run, [slice(i, i + step) for i in range(0, len(windows), step)], threads)
     return rewards

@@ -83,7 +83,7 @@ def require_sizes(strings: Strings, code: Code) -> None:
 
 
 def bytes_per_window(strings: Strings, window: int, r: int) -> int:
-    return 8 * strings.outputs**r * (strings.inputs + 3) + strings.inputs * (2 * window + 100)
+    return strings.outputs**r * (20 * strings.inputs + 24) + strings.inputs * (2 * window + 100)
 
 
 def code_upper(strings: Strings, code: Code, threads: int) -> Estimate:
@@ -110,7 +110,7 @@ def code_upper(strings: Strings, code: Code, threads: int) -> Estimate:
     steps = steps_of(seen, windows, code.r)
     f = potential(steps, rewards, code.passes, threads)
     require(np.isfinite(rewards).all() and np.isfinite(f).all(), "a reward or f is not a number")
-    upper = float(brackets(steps, rewards, f, threads).max())
+    upper = float(brackets(steps, rewards, f).max())
 
     merged = sum(np.count_nonzero(each) for each in strings.by_length[m + 1 :])
     terms = size**m + 4 * size**strings.longest + (code.window + 2) * (m * size + merged + 32)

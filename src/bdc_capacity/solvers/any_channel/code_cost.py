@@ -1,4 +1,7 @@
-"""The planned cost of one rung of an upper bound. Each constant is a measured time in ns."""
+"""The planned cost of one rung of an upper bound.
+
+Each constant is a measured time in ns. Work that keeps one of two threads idle counts double.
+"""
 
 import math
 
@@ -35,7 +38,7 @@ class CodeCosts:
     def _pass(self, code: Code, window: int) -> float:
         """One pass of the value iteration."""
         targets = min(self.size**code.r, self.most_strings)
-        return self._edges(code, window) * (2 + 0.9 * targets) + 1e4
+        return self._edges(code, window) * (3 + 0.35 * targets) + 1e4
 
     def _string_lengths(self, width: int) -> int:
         return len({min(k, width) for k in self.lengths})
@@ -44,10 +47,10 @@ class CodeCosts:
         """With the listing of the windows, and all else that comes before."""
         inputs, size, longest = self.inputs, self.size, self.strings.longest
         edges, words = self.windows(window) * inputs, size**code.m
-        per_word = (5 + 1.3 * self._string_lengths(code.m)) * (1.6 if size == 2 else 1)
-        per_edge = per_word * words + 4 * size ** min(longest, code.m) + 1500 + 30 * window
+        per_word = (8 + 2.5 * self._string_lengths(code.m)) * (1.6 if size == 2 else 1)
+        per_edge = per_word * words + 4 * size ** min(longest, code.m) + 2000 + 40 * window
         orders = min(edges, math.factorial(inputs) / len(self.group) * inputs * window)
-        listing = 2 * min(orders, math.factorial(inputs)) * (5e3 + 3 * inputs * len(self.group))
+        listing = 2 * min(orders, math.factorial(inputs)) * (1.5e4 + 9 * inputs * len(self.group))
         moves = min(len(self.group), inputs * window) + 10
         tables = 5 * moves * (inputs * size**longest + size ** (code.order + 1))
         steps = 1e4 * min(inputs * self.most_strings, 2 * words)
@@ -65,11 +68,11 @@ class CodeCosts:
 
     def iteration(self, code: Code, window: int, widths: list[int]) -> float:
         """In seconds."""
-        per_word = 1.7 + 0.6 * min(self.strings.longest, code.order)
+        per_word = 1.8 + 0.1 * self.size + 0.8 * min(self.strings.longest, code.order)
         linear = per_word * self._near(code, widths) + 3e4 * len(widths)
-        linear += self._far(code, window, widths) * (1 + 0.13 * self.inputs ** len(widths))
-        reply = 25 * self.size ** (code.order + 1)
-        return 1e-9 * (linear + 22 * self._pass(code, window) + reply + 3e5)
+        linear += self._far(code, window, widths) * (1.2 + 0.15 * self.inputs ** len(widths))
+        reply = 45 * self.size ** (code.order + 1)
+        return 1e-9 * (linear + 31 * self._pass(code, window) + reply + 4e5)
 
     def rung(self, rung: CodeRung) -> Budget:
         """The fit and the proof."""
@@ -80,7 +83,7 @@ class CodeCosts:
             far = self._far(code, window, rung.widths)
             once += self._rewards(code, window) + 10 * far * self._string_lengths(rung.widths[-1])
             once += len(LATER) * JUDGE_PASSES * self._pass(code, window)
-            arrays = 20 * far + 8 * self._near(code, rung.widths) + 100 * self._edges(code, window)
+            arrays = 20 * far + 8 * self._near(code, rung.widths) + 110 * self._edges(code, window)
             memory = max(memory, arrays)
         memory += 200 * (code.window + 4) * self.size**code.m
         memory += 200 * self.inputs * self.size ** (code.order + 1)

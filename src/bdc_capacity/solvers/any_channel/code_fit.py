@@ -15,9 +15,9 @@ import numpy as np
 
 from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.proof.any_channel.channel import Strings
-from bdc_capacity.proof.any_channel.graph import brackets, steps_of
+from bdc_capacity.proof.any_channel.graph import steps_of
 from bdc_capacity.proof.any_channel.rewards import window_rewards
-from bdc_capacity.proof.any_channel.search.potential import potential
+from bdc_capacity.proof.any_channel.search.potential import by_window, improve, rises, sweep_of
 from bdc_capacity.proof.any_channel.search.windows import list_windows
 from bdc_capacity.proof.any_channel.upper import Code, mean_lengths, nominal_tails
 from bdc_capacity.proof.any_channel.words import orbits, shortened, word_weights
@@ -84,23 +84,24 @@ def fit_code(strings: Strings, rung: CodeRung, earlier: Code | None, threads: in
     lengths = lengths.repeat(len(orbit) // len(lengths))
     means = mean_lengths(strings, lengths).repeat(size ** (code.m - code.order), axis=1)
     tails = nominal_tails(strings, code.m, code.stay)
-    guess = window_rewards(seen, means, tails, windows.symbols, code.r, threads)
+    guess = by_window(steps, window_rewards(seen, means, tails, windows.symbols, code.r, threads))
     guess -= linear.on_edges(lengths)
 
     symbols = sum(k * each.sum(axis=1) for k, each in enumerate(strings.by_length))
     excess = symbols - np.mean(symbols)  # of the mean length of each input's string
-    start, f = np.append(1.0, lengths), np.zeros((len(guess), guess.shape[2]))
+    start, f = np.append(1.0, lengths), np.zeros(guess.shape[1:])
     weights, values = Momentum(start, start), Momentum(f, f.copy())
-    marks, top = [], 0.0
+    sweep, scores, marks, top = sweep_of(steps), np.empty_like(guess), [], 0.0
     for iteration in range(iterations):
         beta, phi = weights.point[0], weights.point[1:]
         if iteration in (int(share * iterations) for share in LATER):
             marks.append((weights.previous, values.previous))
-        scores = linear.on_edges(phi - phi.mean())  # centred, since it is in single precision
-        scores += beta * guess + phi.mean() * excess[:, None]
-        edges, top = respond(steps, scores, values.point, top * beta, threads)
+        np.multiply(beta, guess, out=scores)
+        scores += linear.on_edges(phi - phi.mean())  # centred, since it is in single precision
+        scores += phi.mean() * excess[:, None, None]
+        edges, top = respond(sweep, scores, values.point, top * beta, threads)
         top /= beta
-        log.debug("step %d of %d of a search for an upper bound", iteration + 1, iterations)
+        log.debug("step %d of %d for an upper bound: about %.5f", iteration + 1, iterations, top)
         reply = best_lengths(linear.words(edges), orbit, size)
         weights.advance(np.append(1.0, reply), score=0.0)
         values.advance(values.point / beta, score=0.0)
@@ -108,12 +109,9 @@ def fit_code(strings: Strings, rung: CodeRung, earlier: Code | None, threads: in
     def judged(since: tuple[Floats, Floats]) -> tuple[float, Floats]:
         steps_since = weights.previous - since[0]
         lengths = normalised(steps_since[1:] / steps_since[0], size)
-        rewards, hint = (
-            guess + linear.on_edges(lengths),
-            (values.previous - since[1]) / steps_since[0],
-        )
-        f = potential(steps, rewards, JUDGE_PASSES, threads, hint)
-        return float(brackets(steps, rewards, f, threads).max()), lengths
+        rewards, f = guess + linear.on_edges(lengths), (values.previous - since[1]) / steps_since[0]
+        improve(sweep, rewards, f, JUDGE_PASSES, threads)
+        return float(rises(sweep, rewards, f, threads).max()), lengths
 
     lengths = min(map(judged, marks), key=lambda each: each[0])[1]
     return code._replace(weights=whole_weights(np.exp2(-lengths), orbit).clip(1))

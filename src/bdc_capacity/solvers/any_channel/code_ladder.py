@@ -20,7 +20,7 @@ from bdc_capacity.solvers.any_channel.cost import Budget
 
 log = logging.getLogger(__name__)
 MOST_WEIGHTS, MOST_ITERATIONS, PASSES = 70_000, 600, 200
-FIRST_SECONDS = 0.2  # the ladder starts at the last size that costs no more
+FIRST_SECONDS = 0.35  # the ladder starts at the last size that costs no more
 LEAST_GROWTH = 2  # of the cost from one fit to the next, so that the rungs below cost little
 # The fit may neglect an event whose probability is this share of that of a deletion.
 NEGLECTED = 0.02
@@ -56,7 +56,7 @@ def _rung(costs: CodeCosts, code: Code, fit_window: int) -> CodeRung:
     splits = (widths[: near + 1] for near in range(fit_window))
     seconds, widths = min((costs.iteration(code, fit_window, x), x) for x in splits)
     most = min(MOST_ITERATIONS, int(60 / (deletion + 1e-9) ** 0.7))  # a wide gap needs fewer
-    return CodeRung(code, fit_window, min(most, int(5500 * math.sqrt(seconds))), widths)
+    return CodeRung(code, fit_window, min(most, int(4600 * math.sqrt(seconds))), widths)
 
 
 def _every_size(costs: CodeCosts, symmetries: Ints) -> Iterator[CodeRung]:

@@ -1,4 +1,7 @@
-"""What a time buys for any channel, in seconds on one core of the benchmark machine."""
+"""What a time buys for any channel.
+
+Costs are planned in seconds on one core. A 2.6 GHz Xeon takes about a quarter longer than planned.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,7 +9,8 @@ from typing import NamedTuple
 # Of the time. The upper bound has far more to gain, and its rungs are so far apart that it seldom
 # spends all of its share.
 LOWER_SHARE, UPPER_SHARE = 0.3, 0.8
-THREAD_WORTH = 0.85
+THREAD_WORTH = 0.85  # of the second thread
+SERIAL_SHARE = 2 / (1 + THREAD_WORTH) - 1  # which, by Amdahl's law, makes later ones worth less
 BASE_MB = 300  # Python, its libraries and the table of strings
 LOWER_MB = 1200
 
@@ -18,7 +22,7 @@ class Budget(NamedTuple):
 
 def budget(side: str, minutes: float, threads: int = 2, memory_mb: float = math.inf) -> Budget:
     """One side's share of so many minutes on so many threads."""
-    seconds = 60 * minutes * (1 + THREAD_WORTH * (threads - 1))
+    seconds = 60 * minutes / (SERIAL_SHARE + (1 - SERIAL_SHARE) / threads)
     if side == "lower":
         return Budget(LOWER_SHARE * seconds, LOWER_MB)
     return Budget(UPPER_SHARE * seconds, min(memory_mb, 7000, 500 + 20 * seconds))

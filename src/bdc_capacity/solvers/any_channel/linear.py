@@ -18,6 +18,7 @@ from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.jit import inline, kernel
 from bdc_capacity.numerics.machine import in_order, run_all
 from bdc_capacity.proof.any_channel.channel import Strings
+from bdc_capacity.proof.any_channel.rewards import add_scaled
 from bdc_capacity.proof.any_channel.upper import suffix_weights
 from bdc_capacity.proof.any_channel.words import of_input, pushed, shortened
 
@@ -28,14 +29,8 @@ NEGLIGIBLE = 1e-13  # products of smaller values would be subnormal, and slow
 
 
 def _singles(values: np.ndarray) -> Singles:
-    return np.where(np.abs(values) > NEGLIGIBLE, values, 0).astype(np.float32)
-
-
-@inline
-def _add_scaled(out: Singles, factor: float, values: Singles) -> None:
-    if factor != 0:
-        for i in range(len(out)):
-            out[i] += factor * values[i]
+    kept = (values > NEGLIGIBLE) | (values < -NEGLIGIBLE)
+    return (values * kept).astype(np.float32)
 
 
 @inline
@@ -71,7 +66,7 @@ def _pull(
             while strings:
                 count, end = words // strings, end - strings
                 for s in range(strings):
-                    _add_scaled(sums[:count], weights[u, end + s], before[row, s * count :])
+                    add_scaled(sums[:count], weights[u, end + s], before[row, s * count :])
                 strings //= size
                 if strings:
                     _spread(spare, sums, count, size, np.float32(1))
@@ -96,7 +91,7 @@ def _push(
                     _gather(spare, sums, count, size, np.float32(1))
                     sums, spare = spare, sums
                 for s in range(strings):
-                    _add_scaled(out[s * count : (s + 1) * count], weights[u, start + s], sums)
+                    add_scaled(out[s * count : (s + 1) * count], weights[u, start + s], sums)
                 start, strings = start + strings, strings * size
         for i in range(words):
             out[i] = out[i] if out[i] > NEGLIGIBLE else 0
@@ -131,8 +126,12 @@ class Linear:
                 laws[symbols == u] = _singles(pushed(weights, before[parents[symbols == u]]))
             far = is_new.cumsum() - 1
         self.laws = laws.reshape(-1, laws.shape[2])
-        self.places = far, windows[:, depth:] @ inputs ** np.arange(near)[::-1]
-        self.shape = len(laws), laws.shape[1], inputs**near, inputs
+        # Where each edge lies in the matrix product, whose axes are [far, q, near, u].
+        known, nears = laws.shape[1], inputs**near
+        places = far * known * nears + windows[:, depth:] @ inputs ** np.arange(near)[::-1]
+        u, q = np.ogrid[:inputs, :known]
+        self.places = (q * nears * inputs + u)[:, :, None] + places * inputs
+        self.masses = np.zeros((len(self.laws), nears * inputs), np.float32)
 
     def _run(self, step: Callable[..., None], tree: Singles, *sides: Singles) -> None:
         def run(rows: Ints) -> None:
@@ -147,22 +146,19 @@ class Linear:
         parts = in_order(lambda part: part @ right, np.array_split(left, PARTS), threads)
         return np.concatenate([*parts])
 
-    def on_edges(self, lengths: Floats) -> Floats:
-        """At [window, u, q]."""
+    def on_edges(self, lengths: Floats) -> Singles:
+        """At [u, q, window]."""
         values = _singles(lengths)[None]
         for tree, kept in zip(self.trees, self.counts[1:], strict=True):
             after = np.empty((len(tree), len(values), kept), np.float32)
             self._run(_pull, tree, values, after)
             values = after.reshape(-1, kept)
-        table = self._product(self.laws, values.T).reshape(self.shape)
-        edges = table[self.places[0], :, self.places[1]]
-        return edges.transpose(0, 2, 1).astype(np.float64, order="C")
+        return self._product(self.laws, values.T).take(self.places)
 
     def words(self, edges: Floats) -> Floats:
         """The mass of each word y z under this distribution of the edges."""
-        table = np.zeros(self.shape, np.float32)
-        table[self.places[0], :, self.places[1]] = _singles(edges).transpose(0, 2, 1)
-        laws = self._product(table.reshape(len(self.laws), -1).T, self.laws)
+        self.masses.ravel()[self.places] = _singles(edges)
+        laws = self._product(self.masses.T, self.laws)
         for tree, words in zip(self.trees[::-1], self.counts[-2::-1], strict=True):
             after = laws.reshape(len(tree), -1, laws.shape[1])
             laws = np.zeros((after.shape[1], words), np.float32)
