@@ -6,6 +6,7 @@ fails if a run takes over 1.5 times its minutes plus 10 s, or more memory than i
 
 import argparse
 import json
+import math
 import sys
 import tempfile
 from pathlib import Path
@@ -15,7 +16,11 @@ from run import ROOT, Tree, line
 from bdc_capacity.solvers.any_channel.cost import budget
 
 THREADS, DIGITS = 2, "0123456789abcdef"
+REPEATS = [0.7**k / math.factorial(k) for k in range(9)]
 TABLES = {
+    "Poisson repeats of mean 0.7": {
+        u: {k * u: odds / sum(REPEATS) for k, odds in enumerate(REPEATS)} for u in "01"
+    },
     "strings of 8 symbols": {u: {u: 0.99, 8 * u: 0.01} for u in "ACGT"},
     "16 outputs": {u: {u: 0.9, DIGITS[8 + int(u)]: 0.09, 4 * u: 0.01} for u in DIGITS[:8]},
     "a prefix code": {"a": {"0": 1}, "b": {"10": 1}, "c": {"11": 1}},

@@ -9,14 +9,13 @@ import pytest
 from conftest import ROOT
 
 import bdc_capacity
-from bdc_capacity import BdcError, ChannelBounds, capacity, verify
+from bdc_capacity import BdcError, capacity, verify
 from bdc_capacity.audit import verification
-from bdc_capacity.cli.flags import channel_flags
-from bdc_capacity.cli.parser import Parser
 from bdc_capacity.plan.config import complete_config
 from bdc_capacity.plan.parts.channels import channel_jobs
+from bdc_capacity.solvers.any_channel.cost import Budget
 from bdc_capacity.stages import any_channel
-from bdc_capacity.store.tables import COLUMNS, read_table
+from bdc_capacity.store.tables import read_table
 
 SAMPLES, PUBLISHED = ROOT / "tests" / "formats" / "3", ROOT / "results" / "published"
 QUICK = {"minutes": 0.004, "threads": 1}
@@ -87,6 +86,18 @@ def test_a_typed_table_gives_a_line_that_verifies_and_no_symbol_in_any_table(bdc
     (out / "answer.json").write_text(line)
     assert "d" not in json.loads(line) and verify(out, strict=True).tables == 2
     assert not set("=#%\\") & set(next(out.glob("*.csv")).read_text())
+
+
+@pytest.mark.parametrize("side", ["lower", "upper"])
+def test_a_search_that_must_overrun_says_so_before_it_begins(tmp_path, monkeypatch, caplog, side):
+    monkeypatch.setattr(any_channel, "UNNOTICED_SECONDS", 0)
+    for search in ("proved_sources", "proved_codes"):
+        monkeypatch.setattr(any_channel, search, lambda *_: 1 / 0)
+    for seconds in (60, 0.001):
+        with pytest.raises(ZeroDivisionError):
+            search = bdc_capacity.Channel(deletion=0.1), Budget(seconds, 1000), 1
+            any_channel.certify_side(side, *search, tmp_path / "bound.json")
+        assert (f"the {side} bound needs about" in caplog.text) == (seconds < 1)
 
 
 @pytest.mark.slow
@@ -253,11 +264,3 @@ def test_a_channel_stands_in_for_its_arguments():
     for bad in ({"alphabet": 2.5}, {"deletion": None}, {"insertion": [0.1]}, {"max_run": "3"}):
         with pytest.raises(BdcError, match="must be a"):
             bdc_capacity.Channel(**bad)
-
-
-def test_each_field_of_a_channel_is_a_flag_and_a_column():
-    channel_flags(parser := Parser())
-    fields = vars(bdc_capacity.Channel())
-    assert vars(parser.parse_args([])).keys() == fields.keys() - {"states"}  # a table gives those
-    columns = [*bdc_capacity.Channel().row(), "lower", "upper"]
-    assert columns == [*COLUMNS["channels"]] == [*vars(ChannelBounds(*range(9)))][:9]

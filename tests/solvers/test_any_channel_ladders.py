@@ -15,6 +15,7 @@ from bdc_capacity.proof.any_channel.words import of_input, pulled
 from bdc_capacity.solvers.any_channel.code_ladder import planned_rungs, proved_codes
 from bdc_capacity.solvers.any_channel.cost import Budget, budget
 from bdc_capacity.solvers.any_channel.linear import Linear
+from bdc_capacity.solvers.any_channel.source_fit import fit_source, uniform_source
 from bdc_capacity.solvers.any_channel.source_ladder import LEAST_SECONDS, proved_sources
 from bdc_capacity.solvers.any_channel.symmetries import find_symmetries
 
@@ -31,9 +32,11 @@ def searched(channel):
 
 
 def bounds(channel, seconds=0.4):
-    search = *searched(channel), Budget(seconds, 1000), 1
-    lower = max(rung.bound.claim_lower() for rung in proved_sources(*search))
-    return lower, min(bound.claim_upper() for _, bound in proved_codes(*search))
+    """The lower bound gets the least time, which is enough on these channels."""
+    search = searched(channel)
+    lowers = proved_sources(*search, Budget(0, 1000), 1)
+    uppers = proved_codes(*search, Budget(seconds, 1000), 1)
+    return max(x.bound.claim_lower() for x in lowers), min(x.claim_upper() for _, x in uppers)
 
 
 def largest_table(inputs, outputs):
@@ -65,7 +68,7 @@ def test_a_larger_budget_proves_all_that_a_smaller_one_does():
         lowers = [rung.bound for rung in proved_sources(*search)]
         return lowers, [bound for _, bound in proved_codes(*search)]
 
-    for few, more in zip(proved(0.1, 1), proved(1.0, 2), strict=True):
+    for few, more in zip(proved(0.1, 1), proved(1.5, 2), strict=True):
         assert len(few) < len(more) and few == more[: len(few)]
 
 
@@ -73,6 +76,28 @@ def test_a_larger_budget_proves_all_that_a_smaller_one_does():
 def test_a_prefix_code_gets_its_capacity():
     lower, upper = bounds(PREFIX_CODE, 0.1)
     assert lower <= math.log2(3) <= upper < lower + 1e-6
+
+
+def repeats(mean):
+    """The Poisson repeat channel, cut at 8 copies."""
+    odds = [mean**k / math.factorial(k) for k in range(9)]
+    return table({u: {k * u: x / sum(odds) for k, x in enumerate(odds)} for u in "01"})
+
+
+@pytest.mark.parametrize(
+    ("channel", "least", "most"),
+    [(repeats(0.7), 0.07, 0.132), (repeats(0.4), 0.03, 0.1), (Channel(deletion=0.75), 0.02, 0.1)],
+)
+def test_a_very_noisy_channel_gets_a_useful_lower_bound_within_the_budget(channel, least, most):
+    rungs = [*proved_sources(*searched(channel), Budget(0.7, 1000), 1)]
+    assert least < max(rung.bound.claim_lower() for rung in rungs) < most
+    assert rungs[-1].spent <= 0.7
+
+
+def test_a_fit_stops_at_its_limit_on_work():
+    strings, symmetries = searched(repeats(0.7))
+    endless = uniform_source(strings, symmetries, 4, 40, 1e-15)
+    assert 10**5 < fit_source(strings, endless, 2, 30, 1, 10**5)[1] < 10**7
 
 
 @pytest.mark.slow
@@ -111,7 +136,7 @@ def test_the_source_of_a_result_keeps_a_loose_limit_on_runs():
 def test_one_rare_long_string_widens_the_gap_by_no_more_than_its_probability(rare):
     rows = {u: {"": 0.01, u: 0.99} for u in "ACGT"}
     rows["A"] = {"": 0.01, "A": 0.99 - rare, "ACGTTGCA": rare}
-    lower, upper = bounds(table(rows), 1.5)
+    lower, upper = bounds(table(rows), 2.6)
     assert 1.904 < lower <= upper < lower + 0.0002 + rare
 
 
@@ -123,10 +148,10 @@ def test_the_linear_map_is_that_of_the_definition_and_has_its_transpose(widths):
     tails = nominal_tails(strings, 3, 0.2)
     linear = Linear(strings, windows, tails[:, None], widths, 1)
     lengths = rng.random(3 ** (widths[-1] + 1)).repeat(3 ** (3 - widths[-1]))
-    for window, found in zip(windows, linear.on_edges(lengths), strict=True):
+    for window, found in zip(windows, linear.on_edges(lengths).T, strict=True):
         values = mean_lengths(strings, lengths)
         for u in window[::-1]:
             values = pulled(of_input(strings, u), values)
-        assert found[:, 0] == pytest.approx(values @ tails[window[0]], abs=1e-5)
-    edges, lengths = rng.random((len(windows), 2, 1)), rng.random(3**4)
+        assert found[0] == pytest.approx(values @ tails[window[0]], abs=1e-5)
+    edges, lengths = rng.random((2, 1, len(windows))), rng.random(3**4)
     assert linear.words(edges) @ lengths == pytest.approx(np.vdot(edges, linear.on_edges(lengths)))

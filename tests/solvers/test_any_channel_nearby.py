@@ -6,21 +6,18 @@ import pytest
 from conftest import ROOT
 
 from bdc_capacity import BdcError, verify
-from bdc_capacity.proof.any_channel.channel import Channel
-from bdc_capacity.solvers.any_channel.cost import budget
-from bdc_capacity.stages.any_channel import certify_side, nearby
+from bdc_capacity.stages.any_channel import binary_upper, nearby
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("side", "minutes"), [("lower", 0.002), ("upper", 0.012)])
-def test_a_nearby_bound_holds_and_is_almost_that_of_a_search(tmp_path, side, minutes):
+def test_a_nearby_bound_holds_and_is_almost_that_of_a_search(tmp_path):
     hub, searched, moved = (tmp_path / f"{name}.json" for name in ("hub", "searched", "moved"))
     for d, path in ((0.05, hub), (0.052, searched)):
-        certify_side(side, Channel(deletion=d), budget(side, minutes), 1, path)
+        binary_upper(d, 0.016, 1, path)
     nearby(0.052, 1, hub, 1, moved)
     old, best, found = (json.loads(path.read_text()) for path in (hub, searched, moved))
     assert (found["deletion"], found["order"]) == (0.052, old["order"]) and verify(moved)
-    assert found[side] == pytest.approx(best[side], abs=1e-4)
+    assert found["upper"] == pytest.approx(best["upper"], abs=1e-4)
 
 
 def test_a_hub_of_another_channel_is_refused(tmp_path):

@@ -33,10 +33,10 @@ rule any_channel:
         max_insertions=CHANNEL.argument("max_insertions"),  # None is no limit
         max_run=CHANNEL.argument("max_run"),
         minutes=CHANNEL.argument("minutes"),  # the entry's own, or else channel_minutes
-        code=code_version("stages.channel_point.find"),
+        code=code_version("stages.any_channel.find"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.channel_point.find"
+        "{params.bdc} stage stages.any_channel.find"
         " --side {wildcards.side} --alphabet {params.alphabet} --model {params.model}"
         " --deletion {params.deletion} --insertion {params.insertion}"
         " --substitution {params.substitution} --max-insertions {params.max_insertions}"

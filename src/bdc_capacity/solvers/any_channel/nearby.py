@@ -1,4 +1,4 @@
-"""A witness that was fitted to one channel, the hub, put to use on a channel that is near it."""
+"""The output distribution of one channel, the hub, put to use on a channel that is near it."""
 
 from collections.abc import Iterator
 
@@ -6,8 +6,6 @@ import numpy as np
 
 from bdc_capacity.numerics.rounding import Estimate
 from bdc_capacity.proof.any_channel.channel import Strings
-from bdc_capacity.proof.any_channel.lower import SourceBound
-from bdc_capacity.proof.any_channel.source import ChannelSource
 from bdc_capacity.proof.any_channel.upper import Code, channel_upper
 from bdc_capacity.proof.any_channel.words import orbits
 from bdc_capacity.solvers.any_channel.code_cost import CodeCosts
@@ -20,15 +18,8 @@ from bdc_capacity.solvers.any_channel.code_fit import (
 )
 from bdc_capacity.solvers.any_channel.code_ladder import planned_rungs, proved_codes
 from bdc_capacity.solvers.any_channel.cost import Budget
-from bdc_capacity.solvers.any_channel.source_cost import (
-    SECONDS_PER_WORK,
-    bound_seconds,
-    walk_seconds,
-)
-from bdc_capacity.solvers.any_channel.source_ladder import FIRST_THRESHOLD, SourceRung
 
 SHIFT_SHARE = 0.15  # of the cost of the proof, for each of the two small fits
-DEEPER = 32  # from one threshold to the next, so that the walks before the last cost little
 
 
 def nearby_codes(
@@ -52,24 +43,3 @@ def nearby_codes(
     orbit = orbits(code.symmetries[:, strings.inputs :], code.order + 1)
     code = code._replace(weights=whole_weights(np.exp2(-lengths), orbit).clip(1))
     yield code, channel_upper(strings, code, threads)
-
-
-def nearby_sources(
-    source: ChannelSource, strings: Strings, budget: Budget, threads: int
-) -> Iterator[SourceRung]:
-    """The hub's source, at thresholds that fall to its own, as far as the budget pays for.
-
-    It needs no fit, since it loses only in proportion to the square of the distance.
-    """
-    thresholds = [source.threshold]
-    while thresholds[0] * DEEPER <= FIRST_THRESHOLD:
-        thresholds.insert(0, thresholds[0] * DEEPER)
-    bound, most = SourceBound(strings, source), np.inf
-    spent = bound_seconds(strings, source.order, source.outputs)
-    for threshold in thresholds:
-        proved, work = bound.walked(source.block, threshold, threads, most)
-        if work > most:
-            return
-        spent += walk_seconds(strings, work)
-        yield SourceRung(source._replace(threshold=threshold), proved, spent)
-        most = (budget.seconds - spent) / SECONDS_PER_WORK

@@ -139,9 +139,14 @@ def _word_chances(chances: Floats, start: Floats, length: int) -> Floats:
 
 
 def fit_source(
-    strings: Strings, source: ChannelSource, order: int, iterations: int, threads: int
+    strings: Strings,
+    source: ChannelSource,
+    order: int,
+    iterations: int,
+    threads: int,
+    most_work: float = math.inf,
 ) -> tuple[Ints, int]:
-    """The weights of a source of this order, and the work of the walks.
+    """The weights of a source of this order, and the work of the walks. It stops past `most_work`.
 
     It starts from a source of no higher order, and takes its threshold and its block.
     """
@@ -170,9 +175,11 @@ def fit_source(
         if iteration % REFRESH == 0:
             weights = np.bincount(root_of, blocks.reshape(len(root_of), -1).sum(axis=1))
             roots = Roots(symbols, least % len(allowed), weights.clip(1 / len(least)))
-            walk = WalkSizes(source.threshold / roots.chances, source.block, math.inf)
+            walk = WalkSizes(source.threshold / roots.chances, source.block, most_work - total_work)
             known, work = ambiguities(strings, chain, roots, walk, threads)
-            known, total_work = (known - entropies[symbols[:, 0]])[root_of], total_work + work
+            if (total_work := total_work + work) > most_work:
+                break
+            known = (known - entropies[symbols[:, 0]])[root_of]
         earnings = output.lengths(block) + known.repeat(len(blocks) // len(known))
         gains = _advantages(chain, blocks, earnings - blocks @ earnings).ravel().clip(-2, 2)
         gains = (np.bincount(orbit, gains) / np.bincount(orbit))[orbit].reshape(allowed.shape)
