@@ -143,7 +143,7 @@ def test_an_altered_estimate_fails(refused, tmp_path):
 @pytest.mark.slow
 def test_the_source_of_a_capacity_reaches_about_that_capacity():
     capacity = bdc_capacity.capacity(deletion=0.1, minutes=0.005)
-    found = finite(deletion=0.1, length=200, source=capacity.source, minutes=0.05)
+    found = finite(deletion=0.1, length=200, source=capacity.source, minutes=0.02)
     assert capacity.lower - 0.005 < found.information < capacity.upper + 0.02
 
 

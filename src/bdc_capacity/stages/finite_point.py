@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from bdc_capacity.numerics.fingerprint import code_hash
+from bdc_capacity.numerics.rounding import round_up
 from bdc_capacity.proof.any_channel.certificate import channel_fields
 from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.finite.certificate import FORMAT, sampled_fields
 from bdc_capacity.proof.finite.draws import CodeSource, uniform_code_source
-from bdc_capacity.proof.reads.certificate import GUIDED, GUIDED_FORMAT, estimate_fields
+from bdc_capacity.proof.reads.certificate import DECIMALS, GUIDED, GUIDED_FORMAT, estimate_fields
 from bdc_capacity.proof.reads.densities import Experiment
 from bdc_capacity.solvers.finite.code_source import code_source
 from bdc_capacity.solvers.finite.converse_search import best_converse, separated_witness
@@ -82,9 +83,10 @@ class FinitePoint:
         seconds = (1 - ESTIMATE_SHARE) * self.budgets["information"].seconds
         pilot = bound_pilot(experiment, seconds, threads)
         fields = information_claim(experiment, pilot, seconds, threads)
-        (threshold, nodes, _), strands, _ = self._estimate
-        if strands:
-            fields |= estimate_fields(experiment, threshold, nodes, strands, threads)
+        (threshold, nodes, _), strands, least_error, _ = self._estimate
+        if strands and (found := estimate_fields(experiment, threshold, nodes, strands, threads)):
+            error = max(found["standard_error"], round_up(least_error, DECIMALS))
+            fields |= found | {"standard_error": error}
         return fields | {"format": GUIDED_FORMAT, "reads": self.goal.reads}
 
     def find(self, side: str, certificate: Path) -> None:

@@ -122,7 +122,8 @@ def _check_information(record: Record, threads: int) -> None:
         require(
             found := estimate_fields(experiment, *sizes, threads), "its samples give no estimate"
         )
-        _require_estimate(record, *(found[name] for name in _ESTIMATE))
+        error = max(found["standard_error"], record.number("standard_error"))  # for the pruning
+        _require_estimate(record, found["information"], error)
 
 
 def _require_estimate(record: Record, mean: float, error: float) -> None:

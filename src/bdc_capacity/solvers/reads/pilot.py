@@ -23,7 +23,9 @@ PROBE_LENGTH = 100  # strands of this length show whether any pilot is affordabl
 DOUBTED = 0.02  # the share of the strands, those with the least q, that get a wider search
 FEWEST_FOR_BOUND, FEWEST_FOR_ESTIMATE = 2 * BATCH, 16  # strands
 ENOUGH_STRANDS = 300_000  # for the information; its standard error is then near the fifth decimal
-MOST_BIAS, UNSEEN_BIAS = 0.5, 2e-7  # in standard errors, and in bits per input symbol
+# In bits per input symbol: a change that no decimal shows, and the most that pruning may add to the
+# standard error of an estimate.
+UNSEEN_CHANGE, MOST_PRUNING_ERROR = 2e-7, 0.005
 
 
 class Pilot(NamedTuple):
@@ -89,33 +91,33 @@ def bound_pilot(experiment: Experiment, seconds: float, threads: int) -> Pilot:
 class EstimatePlan(NamedTuple):
     search: SearchEffort
     strands: int  # 0 if there is no estimate
-    least_seconds: float  # which one needs in that case; infinite if no search is wide enough
+    least_error: float = 0.0  # its standard error must be at least this, to cover the pruning
+    least_seconds: float = 0.0  # if there is none; infinite if no search is wide enough
 
 
 def estimate_plan(experiment: Experiment, seconds: float, threads: int) -> EstimatePlan:
-    """The guided search that allows the most strands.
+    """The guided search with the least standard error.
 
-    A search's bias is judged by the change that the next wider one makes. It allows only so many
-    strands that their standard error stays well above that change.
+    That is at least twice the change that the next wider search makes, and so covers its bias.
     """
-    ladder = _ladder(experiment, seconds, threads, is_guided=True)
+    ladder, length = _ladder(experiment, seconds, threads, is_guided=True), experiment.length
     narrow = next(ladder, next(ladder))  # the probe, if no pilot is affordable
-    best = EstimatePlan(narrow.search, 0, math.inf)
+    plans, needed = {}, math.inf
     for _ in LADDER[1:]:
         # The fewest strands cost about as much as the wider pilot.
-        needed = narrow.spent + 2 * FEWEST_FOR_ESTIMATE * narrow.seconds - SPARE_SECONDS
-        if needed > seconds or not (wide := next(ladder, None)):
-            return best if best.strands else best._replace(least_seconds=needed)
-        changes = _changes(narrow, wide)
-        bias = abs(changes.mean()) + changes.std() / math.sqrt(len(changes))
-        bias = max(bias - UNSEEN_BIAS * experiment.length, 0.0)
-        unbiased = (MOST_BIAS * wide.samples.density.std() / bias) ** 2 if bias else math.inf
-        affordable = np.clip(
-            (seconds - wide.spent) / narrow.seconds, FEWEST_FOR_ESTIMATE, ENOUGH_STRANDS
-        )
-        if (strands := int(min(unbiased, affordable))) >= max(best.strands, FEWEST_FOR_ESTIMATE):
-            best = EstimatePlan(narrow.search, strands, 0.0)
-        if unbiased >= affordable:
+        cost = narrow.spent + 2 * FEWEST_FOR_ESTIMATE * narrow.seconds - SPARE_SECONDS
+        if cost > seconds or not (wide := next(ladder, None)):
+            needed = cost
+            break
+        changes, deviation = _changes(narrow, wide) / length, wide.samples.density.std() / length
+        change = abs(changes.mean()) + changes.std() / math.sqrt(len(changes))
+        pruning = 2 * max(change - UNSEEN_CHANGE, 0.0)
+        affordable = (seconds - wide.spent) / narrow.seconds
+        strands = int(np.clip(affordable, FEWEST_FOR_ESTIMATE, ENOUGH_STRANDS))
+        sampling = deviation / math.sqrt(strands)
+        if pruning <= max(sampling, MOST_PRUNING_ERROR):
+            plans[max(sampling, pruning)] = EstimatePlan(narrow.search, strands, pruning)
+        if pruning <= sampling:
             break
         narrow = wide
-    return best
+    return plans[min(plans)] if plans else EstimatePlan(narrow.search, 0, least_seconds=needed)
