@@ -27,9 +27,10 @@ from bdc_capacity.proof.reads.estimate import estimate_of, strand_entropy
 from bdc_capacity.proof.reads.guess import (
     LOG_PRIOR_SHARE,
     LOG_SHARES,
-    Guess,
     SearchEffort,
+    decoder_of,
     log_searches,
+    scratch_for,
 )
 from bdc_capacity.proof.reads.machine import draw_read, machine_of
 
@@ -85,17 +86,17 @@ def prior(source, strands):
     return np.array(found)
 
 
-def guesses(guess, strands, reads):
-    """q(strand | reads) of each strand."""
-    sizes = np.array([*map(len, reads)])
-    padded = np.array([[*read, *[0] * (sizes.max() + 1 - len(read))] for read in reads])
-    given = guess.decoder, guess.search, guess.scratch()
-    found = [log_searches(*given, np.array(x), padded.copy(), sizes, GO)[0] for x in strands]
-    return np.maximum(np.exp2(found), 2**LOG_PRIOR_SHARE * prior_of(guess.decoder, strands))
+def guesser(channel, source, length, search):
+    """A function that gives q(strand | reads) of each strand."""
+    given = decoder_of(machine_of(channel), source, length, False), search, scratch_for(search)
 
+    def guesses(strands, reads):
+        sizes = np.array([*map(len, reads)])
+        padded = np.array([[*read, *[0] * (sizes.max() + 1 - len(read))] for read in reads])
+        found = [log_searches(*given, np.array(x), padded.copy(), sizes, GO)[0] for x in strands]
+        return np.maximum(np.exp2(found), 2**LOG_PRIOR_SHARE * prior(source, strands))
 
-def prior_of(decoder, strands):
-    return prior(CodeSource(decoder.successor, decoder.source), strands)
+    return guesses
 
 
 def estimate(experiment, strands, search=None):
@@ -124,12 +125,12 @@ def test_reads_are_drawn_from_the_stated_channel(name):
 def test_a_wide_search_gives_the_posterior(name, reads):
     (channel, listed), strands = CASES[name], [*product(range(2), repeat=5)]
     (w, outputs), random = truth.matrix(listed, strands), np.random.default_rng(reads)
-    guess = Guess(channel, MARKOV, 5, WIDE)
+    guess = guesser(channel, MARKOV, 5, WIDE)
     for sent in random.integers(len(strands), size=4):
         columns = random.choice(len(outputs), reads, p=w[sent])
         posterior = prior(MARKOV, strands) * w[:, columns].prod(axis=1)
         posterior /= posterior.sum()
-        found = guesses(guess, strands, [outputs[y] for y in columns])
+        found = guess(strands, [outputs[y] for y in columns])
         likely = posterior > 1e-3
         assert found[likely] == pytest.approx(2 ** LOG_SHARES[0] * posterior[likely], rel=1e-7)
 
@@ -142,7 +143,7 @@ def test_a_wide_search_gives_the_posterior_with_unlimited_insertions():
     w, outputs = truth.matrix(truth.bursty(3, 0.1, 0.2, 0.1, None, 4), strands)
     reads = (2, 0, 1), (2,), ()
     posterior = w[:, [*map(outputs.index, reads)]].prod(axis=1)
-    found = guesses(Guess(channel, uniform_code_source(channel), 2, WIDE), strands, reads)
+    found = guesser(channel, uniform_code_source(channel), 2, WIDE)(strands, reads)
     assert found == pytest.approx(2 ** LOG_SHARES[0] * posterior / posterior.sum(), rel=1e-7)
 
 
@@ -153,10 +154,10 @@ def test_a_wide_search_gives_the_posterior_with_unlimited_insertions():
 def test_the_guess_sums_to_at_most_1_whatever_is_dropped_and_whatever_the_reads(name, search):
     """It would not, if the pruning looked at the strand."""
     strands, random = [*product(range(2), repeat=7)], np.random.default_rng(0)
-    guess, sums = Guess(CASES[name][0], MARKOV, 7, search), []
+    guess, sums = guesser(CASES[name][0], MARKOV, 7, search), []
     for count in (1, 2, 3, 8, 1, 2):
         reads = [random.integers(2, size=random.integers(3, 9)) for _ in range(count)]
-        sums.append(guesses(guess, strands, reads).sum())
+        sums.append(guess(strands, reads).sum())
     assert 2**-12.01 <= min(sums) <= max(sums) <= 1
     assert max(sums) > 0.5 or search.nodes == 1
 

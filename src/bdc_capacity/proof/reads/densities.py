@@ -6,6 +6,7 @@ E min(1, 2^-i (M - 1) / 2), which is the dependence-testing bound.
 
 import logging
 import math
+import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -16,20 +17,27 @@ from bdc_capacity.numerics.jit import kernel
 from bdc_capacity.numerics.stoppable import stoppable
 from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.finite.betting import log_wealth
-from bdc_capacity.proof.finite.draws import CodeSource, draw_codeword, generator, thresholds
-from bdc_capacity.proof.finite.limits import MAX_READS
+from bdc_capacity.proof.finite.draws import (
+    CodeSource,
+    draw_codeword,
+    generator,
+    require_source,
+    thresholds,
+)
+from bdc_capacity.proof.finite.limits import MAX_LENGTH, MAX_READS
 from bdc_capacity.proof.reads.guess import (
     LOG_PRIOR_SHARE,
-    Guess,
     SearchEffort,
+    decoder_of,
     log_prior,
     log_searches,
+    scratch_for,
 )
-from bdc_capacity.proof.reads.machine import Machine, draw_read
+from bdc_capacity.proof.reads.machine import Machine, draw_read, machine_of
 from bdc_capacity.proof.reads.trellis import Decoder, TrellisScratch
 
 log = logging.getLogger(__name__)
-BATCH, MAX_BATCHES = 32, 1 << 21
+BATCH, MAX_BATCHES, MAX_NODES = 32, 1 << 21, 1 << 14
 LOG_MARGIN = 1e-6  # more than the rounding of log P
 
 
@@ -97,8 +105,12 @@ def draw_strands(
     channel, source, length, reads = experiment
     require(1 <= reads <= MAX_READS, f"reads must be from 1 to {MAX_READS}, not {reads}")
     require(1 <= count <= MAX_BATCHES * BATCH, "the number of samples is out of range")
-    guess = Guess(channel, source, length, search, is_guided)
-    machine, source_rows = guess.machine, thresholds(source.probabilities())
+    require(1 <= length <= MAX_LENGTH, f"the length must be from 1 to {MAX_LENGTH}")
+    fits = 1e-30 <= search.threshold <= 0.1 and 1 <= search.nodes <= MAX_NODES
+    require(fits, "the size of the search is out of range")
+    require_source(source, channel)
+    machine, source_rows = machine_of(channel), thresholds(source.probabilities())
+    decoder, own = decoder_of(machine, source, length, is_guided), threading.local()
     inserted = min(3 * length * machine.insertion / (1 - machine.insertion), 1e6)
     room = (machine.string.shape[1] + 1) * length + math.ceil(inserted) + 64
     # A task is a batch, or an equal part of one if there are too few to keep the threads busy.
@@ -107,7 +119,8 @@ def draw_strands(
     def fill(task: int, stop: np.ndarray) -> None:
         batch, skipped = divmod(task * size, BATCH)
         buffers = tuple(np.empty(shape, np.int64) for shape in (length, (reads, room), reads))
-        given = machine, source_rows, guess.decoder, guess.search, guess.scratch(), buffers, skipped
+        own.scratch = getattr(own, "scratch", None) or scratch_for(search)
+        given = machine, source_rows, decoder, search, own.scratch, buffers, skipped
         _sample(generator(b"%b %d" % (seed, batch)), *given, stop, out[task * size :][:size])
 
     for task, _ in enumerate(stoppable(fill, math.ceil(count / size), threads)):

@@ -5,19 +5,14 @@ strands. To leave out a term can only lower it, so a wider search need not run w
 has done well.
 """
 
-import threading
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from bdc_capacity.errors import require
 from bdc_capacity.numerics.arrays import Ints
 from bdc_capacity.numerics.jit import inline, kernel
-from bdc_capacity.proof.any_channel.channel import Channel
-from bdc_capacity.proof.finite.draws import CodeSource, require_source
-from bdc_capacity.proof.finite.limits import MAX_LENGTH, MAX_READS
-from bdc_capacity.proof.reads.machine import machine_of
+from bdc_capacity.proof.finite.draws import CodeSource
+from bdc_capacity.proof.reads.machine import Machine
 from bdc_capacity.proof.reads.search.model import read_model, replace_by_strings
 from bdc_capacity.proof.reads.trellis import (
     Decoder,
@@ -31,7 +26,6 @@ from bdc_capacity.proof.reads.trellis import (
 LOG_SHARES, LOG_PRIOR_SHARE = (-0.007, -8.0, -11.0), -12.0
 # From one search to the next, the threshold is multiplied by the first and the nodes by the second.
 DEEPER, WIDER = 1e-3, 4
-MAX_NODES = 1 << 14
 NO_DOUBT = -1e9  # with this `doubt`, only a strand that is lost is searched again
 
 
@@ -83,50 +77,11 @@ def log_searches(
     return best, edges
 
 
-class Guess:
-    """q(x | reads), for strands of this length from this source. Threads may share it."""
+def decoder_of(machine: Machine, source: CodeSource, length: int, is_guided: bool) -> Decoder:
+    """A guided one only estimates the posterior, and must not be used for a bound."""
+    model = read_model(machine, length, limits_insertions=is_guided)
+    return Decoder(model, source.probabilities(), source.successor, is_guided)
 
-    def __init__(
-        self,
-        channel: Channel,
-        source: CodeSource,
-        length: int,
-        search: SearchEffort | None = None,
-        is_guided: bool = False,
-    ):
-        """A guided one only estimates the posterior, and must not be used for a bound."""
-        threshold, nodes, doubt = search or SearchEffort()
-        self.search = SearchEffort(float(threshold), nodes, float(doubt))
-        require_source(source, channel)
-        require(1 <= length <= MAX_LENGTH, f"the length must be from 1 to {MAX_LENGTH}")
-        fits = 1e-30 <= threshold <= 0.1 and 1 <= nodes <= MAX_NODES
-        require(fits, "the size of the search is out of range")
-        self.machine, self.length, self._own = machine_of(channel), length, threading.local()
-        model = read_model(self.machine, length, limits_insertions=is_guided)
-        self.decoder = Decoder(model, source.probabilities(), source.successor, is_guided)
 
-    def scratch(self) -> TrellisScratch:
-        """That of this thread."""
-        if not hasattr(self._own, "scratch"):
-            self._own.scratch = new_scratch(self.search.nodes * WIDER ** (len(LOG_SHARES) - 1))
-        return self._own.scratch
-
-    def log_probability(self, strand: Ints, reads: Sequence[Ints]) -> float:
-        """log2 q(strand | reads). Without a read, q is the source."""
-        require(len(strand) == self.length and len(reads) <= MAX_READS, "the sizes are wrong")
-        words = [
-            (strand, self.decoder.source.shape[1]),
-            *((x, self.machine.outputs) for x in reads),
-        ]
-        require(all(((x >= 0) & (x < size)).all() for x, size in words), "a symbol is unknown")
-        with np.errstate(divide="ignore"):
-            prior = float(log_prior(self.decoder, strand))
-        if not len(reads):
-            return prior
-        sizes = np.array([*map(len, reads)])
-        padded = np.zeros((len(reads), sizes.max()), np.int64)
-        for row, read in zip(padded, reads, strict=True):
-            row[: len(read)] = read
-        given = np.array(strand, np.int64), padded, sizes, np.zeros(1, bool)
-        found, _ = log_searches(self.decoder, self.search, self.scratch(), *given)
-        return max(found, LOG_PRIOR_SHARE + prior)
+def scratch_for(search: SearchEffort) -> TrellisScratch:
+    return new_scratch(search.nodes * WIDER ** (len(LOG_SHARES) - 1))

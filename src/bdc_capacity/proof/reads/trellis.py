@@ -158,11 +158,8 @@ def _advance_read(
                 end, after = start + model.length[index(move)], model.after[index(move)]
                 flow = weight * model.weight[index(move)]
                 flow *= outlook_at(later, after, later_place - end)
-                if (
-                    not (cut <= flow or true_cut <= flow * share)
-                    or flow > MOST_FLOW
-                    or made == room
-                ):
+                is_heavy = flow >= cut or flow * share >= true_cut
+                if not is_heavy or flow > MOST_FLOW or made == room:
                     continue
                 cut, edges = max(cut, flow * pruning.threshold), edges + 1
                 if pruning.is_guided:
