@@ -15,13 +15,15 @@ def words(n):
 @cache
 def counts(n, k):
     """N[x, y], by trying every set of surviving positions."""
-    table, xs = np.zeros((2**n, 2**k), np.int64), np.arange(2**n)
+    table, xs = np.zeros(2 ** (n + k), np.int32), np.arange(2**n, dtype=np.int32)
+    bits = [xs >> (n - 1 - position) & 1 for position in range(n)]
     for kept in combinations(range(n), k):
-        ys = np.zeros_like(xs)
+        place = xs.copy()  # x, and then y
         for position in kept:
-            ys = 2 * ys + (xs >> (n - 1 - position) & 1)
-        table[xs, ys] += 1
-    return table
+            place <<= 1
+            place |= bits[position]
+        np.add.at(table, place, np.int32(1))
+    return table.reshape(2**n, 2**k).astype(np.int64)
 
 
 def matrix(n, k):

@@ -102,8 +102,8 @@ def folder(tmp_path):
         ("width.csv", "d_min,d_max,largest_width\n0,1,0.78\n", "below the proved 0.788656"),
         ("width.csv", "d_min,d_max,largest_width\n0.5,0.6,0.169\n", "below the proved 0.1691723"),
         ("width.csv", "d_min,d_max,largest_width\n1,0,1\n", "not a range"),
-        ("step.csv", "d,lower\n0.500001,0.10566\n", "no certificate"),
-        ("step.csv", "d,upper\n0.499999,0.16918\n", "no certificate"),
+        ("step.csv", "d,lower\n0.500001,0.10566\n", "above the proved 0.105650"),
+        ("step.csv", "d,upper\n0.499999,0.16918\n", "below the proved 0.169193"),
     ],
 )
 def test_widths_and_steps_are_checked(refused, folder, name, text, words):
@@ -218,6 +218,6 @@ def test_bad_requests(refused, words, command):
 
 
 def test_a_bound_carried_from_far_off_points_to_certify(bdc):
-    assert all(f"`bdc certify {d}`" in bdc("bounds", d).out for d in (0.0003, 0.0555, 0.101))
+    assert all(f"`bdc certify {d}`" in bdc("bounds", d).err for d in (0.0003, 0.0555, 0.101))
     near = 0, 5e-5, 0.05, 0.5, 0.500001, 0.92, 0.925, 0.99, 1
-    assert not any("certify" in bdc("bounds", d).out for d in near)
+    assert not any("certify" in bdc("bounds", d).err for d in near)

@@ -247,11 +247,11 @@ def test_poisson_lengths_with_decimals_move_to_a_smaller_lambda(hurried):
 @pytest.mark.parametrize(
     ("words", "lengths", "rows"),
     [
-        ("'two', which is not a number", ["two", "7"], [[0.5, 0.5]]),
-        ("'lengths' must be a list of numbers", [[2, 7]], [[0.5, 0.5]]),
+        ("must be a number, not .two.", ["two", "7"], [[0.5, 0.5]]),
+        ("each entry of 'lengths' must be a number", [[2, 7]], [[0.5, 0.5]]),
         ("must be a list of numbers", [], [[]]),
         ("1 to 16 lengths", list(range(1, 18)), [[1 / 17] * 17]),
-        ("'nan', which is not a number", [2, float("nan")], [[0.5, 0.5]]),
+        ("must be a number, not nan", [2, float("nan")], [[0.5, 0.5]]),
         ("not between 0", [0, 2], [[0.5, 0.5]]),
         ("not whole", [2.5, 7], [[0.5, 0.5]]),
         ("listed twice", [2, 2], [[0.5, 0.5]]),
@@ -259,7 +259,7 @@ def test_poisson_lengths_with_decimals_move_to_a_smaller_lambda(hurried):
         ("equally long lists", [2, 7], [[0.5, 0.5], [1]]),
         ("1, 2 or 4 rows of 2", [2, 7], [[0.5, 0.5]] * 3),
         (r"not in \[0, 1\]", [2, 7], [[1.5, -0.5]]),
-        ("'nan', which is not a number", [2, 7], [[float("nan"), 1]]),
+        ("must be a number, not nan", [2, 7], [[float("nan"), 1]]),
         ("row 1 of the transition sums to 0.9", [2, 7], [[0.5, 0.5], [0.5, 0.4]]),
     ],
 )
