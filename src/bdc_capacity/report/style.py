@@ -55,7 +55,3 @@ def run_figure(height: float, png: Path, miniature: bool) -> Iterator[Figure]:
         yield figure
         if miniature:
             figure.suptitle(MINIATURE, color=RED, fontsize=9)
-
-
-def new_figure(width: float, height: float) -> Figure:
-    return Figure((width, height), layout="constrained")
