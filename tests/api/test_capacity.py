@@ -9,13 +9,13 @@ import pytest
 from conftest import ROOT
 
 import bdc_capacity
-from bdc_capacity import BdcError, capacity, verify
+from bdc_capacity import BdcError, ChannelBounds, capacity, verify
 from bdc_capacity.audit import verification
 from bdc_capacity.plan.config import complete_config
 from bdc_capacity.plan.parts.channels import channel_jobs
 from bdc_capacity.solvers.any_channel.cost import Budget
 from bdc_capacity.stages import any_channel
-from bdc_capacity.store.tables import read_table
+from bdc_capacity.store.tables import COLUMNS, read_table
 
 SAMPLES, PUBLISHED = ROOT / "tests" / "formats" / "3", ROOT / "results" / "published"
 QUICK = {"minutes": 0.004, "threads": 1}
@@ -77,9 +77,9 @@ def test_endless_insertions_are_charged_however_many():
 
 @pytest.mark.slow
 def test_a_typed_table_gives_a_line_that_verifies_and_no_symbol_in_any_table(bdc, tmp_path):
-    text = (
-        '{ // mine\n "=": {"": 1/10, "=": .8, "#\\\\": 10%,},\n "%": {"": 0.1, "%": 0.9, "=": 0}}'
-    )
+    text = """{ // mine
+        "=": {"": 1/10, "=": .8, "#\\\\": 10%, "#": 0, "\\\\": 0,},
+        "%": {"": 0.1, "%": 0.9, "=": 0}}"""
     (tmp_path / "table.txt").write_text(text, "utf-16")
     words = "--table", tmp_path / "table.txt", "--max-run", 2, "--minutes", 0.004, "--json"
     line = bdc("capacity", *words, "--output", out := tmp_path / "out").out
@@ -264,3 +264,8 @@ def test_a_channel_stands_in_for_its_arguments():
     for bad in ({"alphabet": 2.5}, {"deletion": None}, {"insertion": [0.1]}, {"max_run": "3"}):
         with pytest.raises(BdcError, match="must be a"):
             bdc_capacity.Channel(**bad)
+
+
+def test_the_row_of_a_channel_has_the_columns_of_its_table_and_of_its_result():
+    columns = [*bdc_capacity.Channel().row(), "lower", "upper"]
+    assert columns == [*COLUMNS["channels"]] == [*vars(ChannelBounds(*range(9)))][:9]

@@ -12,8 +12,7 @@ from bdc_capacity.proof.any_channel.certificate import FORMAT, channel_fields, c
 from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.any_channel.upper import Code
 from bdc_capacity.solvers.any_channel.code_ladder import planned_rungs, proved_codes
-from bdc_capacity.solvers.any_channel.cost import Budget, budget
-from bdc_capacity.solvers.any_channel.cut import cut_strings
+from bdc_capacity.solvers.any_channel.cost import Budget, budget, cut_strings
 from bdc_capacity.solvers.any_channel.nearby import nearby_codes
 from bdc_capacity.solvers.any_channel.source_ladder import least_source_seconds, proved_sources
 from bdc_capacity.solvers.any_channel.symmetries import find_symmetries
@@ -91,5 +90,6 @@ def nearby(d: float, minutes: float, hub: Path, threads: int, certificate: Path)
         record = read_record(hub, FORMAT)
         fitted, channel = channel_of(record), Channel(deletion=d)
         require(fitted == Channel(deletion=fitted.deletion), "not of the binary deletion channel")
-        search = channel.strings(), budget("upper", minutes), threads
-        _keep_code(certificate, channel, 0, nearby_codes(*code_of(record), *search))
+        (strings, code), given = code_of(record), budget("upper", minutes)
+        codes = nearby_codes(strings, code, channel.strings(), given, threads)
+        _keep_code(certificate, channel, 0, codes)

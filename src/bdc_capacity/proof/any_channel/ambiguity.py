@@ -70,11 +70,8 @@ def _settle(stack: Stack, start: int, end: int, least: float) -> tuple[int, floa
             retired += value
         else:
             store(stack.vectors, kept, vector)
-            stack.outputs[kept], stack.totals[kept], stack.values[kept] = (
-                stack.outputs[i],
-                total,
-                value,
-            )
+            stack.outputs[kept] = stack.outputs[i]
+            stack.totals[kept], stack.values[kept] = total, value
             kept += 1
     return kept, retired
 
@@ -151,11 +148,8 @@ def _walk(
     if depth == OUTSIDE:
         depth, work = 0, _begin(table, stack, root[0], state, threshold)
     while work <= turn:
-        start, end, forced = (
-            stack.ends[depth - 1] if depth else 0,
-            stack.ends[depth],
-            depth + 1 < len(root),
-        )
+        start, end = stack.ends[depth - 1] if depth else 0, stack.ends[depth]
+        forced = depth + 1 < len(root)
         if start == end or stack.tried[depth] == (1 if forced else source.chances.shape[1]):
             if not depth:
                 return OUTSIDE, work
@@ -169,9 +163,8 @@ def _walk(
             least = threshold / weight
             new, steps, early = _append(table, stack, u, start, end, least)
             depth, work = depth + 1, work + steps
-            stack.ends[depth], late = _settle(
-                stack, end, new, least if depth + 1 < block else np.inf
-            )
+            least = least if depth + 1 < block else np.inf
+            stack.ends[depth], late = _settle(stack, end, new, least)
             stack.weights[depth], stack.tried[depth] = weight, 0
             stack.sums[depth] = weight * (early + late)
             stack.states[depth] = state if forced else source.after[stack.states[depth - 1], u]
@@ -189,14 +182,9 @@ def _table(strings: Strings) -> Table:
 
 
 def _stack() -> Stack:
-    def empty(size: int, dtype: type = np.float64) -> np.ndarray:
-        return np.empty(size, dtype)
-
-    paths = empty(MAX_PATHS, np.int64), simd.zeros(MAX_PATHS), empty(MAX_PATHS), empty(MAX_PATHS)
-    counts = empty(MAX_BLOCK, np.int64), empty(MAX_BLOCK, np.int64), empty(MAX_BLOCK, np.int64)
-    return Stack(
-        *paths, empty(4 * MAX_PATHS, np.int32), *counts, empty(MAX_BLOCK), empty(MAX_BLOCK)
-    )
+    paths = np.empty(MAX_PATHS, np.int64), simd.zeros(MAX_PATHS), *np.empty((2, MAX_PATHS))
+    depths = *np.empty((3, MAX_BLOCK), np.int64), *np.empty((2, MAX_BLOCK))
+    return Stack._make((*paths, np.empty(4 * MAX_PATHS, np.int32), *depths))
 
 
 def ambiguities(

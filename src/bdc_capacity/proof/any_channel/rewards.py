@@ -83,10 +83,8 @@ def _add_contracted(out: Floats, left: Floats, values: Floats) -> None:
 def _put_in_front(out: Floats, given: RewardTables, u: int, tree: Floats, length: int) -> None:
     """out[s z] += W(s|u) tree[z], for the strings s z of this length."""
     for k in range(min(length, given.longest) + 1):
-        weights, rest = (
-            given.weights[u][_row(given.starts, k)],
-            tree[_row(given.starts, length - k)],
-        )
+        weights = given.weights[u][_row(given.starts, k)]
+        rest = tree[_row(given.starts, length - k)]
         for s in range(len(weights) if given.masses[u, k] else 0):
             add_scaled(out[s * len(rest) : (s + 1) * len(rest)], weights[s], rest)
 
@@ -200,9 +198,8 @@ def window_rewards(
     masses = np.stack([each.sum(axis=1) for each in strings.by_length], axis=1)
     require(strings.longest < len(starts) - 1, "a string is longer than a word")
     lengths = np.ascontiguousarray(lengths)  # any other layout would compile a second kernel
-    given = RewardTables(
-        starts, strings.longest, np.hstack(strings.by_length), masses, lengths, tails
-    )
+    weights = np.hstack(strings.by_length)
+    given = RewardTables(starts, strings.longest, weights, masses, lengths, tails)
     rewards = np.zeros((len(windows), strings.inputs, size**r))
 
     def run(part: slice) -> None:

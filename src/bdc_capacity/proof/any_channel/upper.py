@@ -69,13 +69,10 @@ def nominal_tails(strings: Strings, m: int, stay: float) -> Floats:
     return tails
 
 
-def require_sizes(strings: Strings, code: Code) -> None:
+def _require_sizes(strings: Strings, code: Code) -> None:
     size = strings.outputs
     sizes = 1 <= code.order <= code.m <= 18 and size**code.m <= MAX_WORDS
-    require(
-        sizes,
-        "the output distribution's order must be from 1 to m, and m must give 2^18 words at most",
-    )
+    require(sizes, "the order must be from 1 to m, and m must give 2^18 words at most")
     require(0 <= code.r <= code.m and size**code.r <= MAX_KNOWN, "r is out of range")
     require(1 <= code.window <= MAX_WINDOW_BITS / math.log2(strings.inputs), "no such window")
     require(0 <= code.stay <= 0.99, "stay must be from 0 to 0.99")
@@ -88,7 +85,7 @@ def bytes_per_window(strings: Strings, window: int, r: int) -> int:
 
 def code_upper(strings: Strings, code: Code, threads: int) -> Estimate:
     """value + error is an upper bound on the capacity of the stated channel."""
-    require_sizes(strings, code)
+    _require_sizes(strings, code)
     require_symmetries(strings, code.symmetries)
     size, m = strings.outputs, code.m
     weights = word_weights(code.weights, code.symmetries[:, strings.inputs :], code.order + 1)

@@ -12,7 +12,7 @@ from bdc_capacity.proof.any_channel.channel import Strings
 MAX_WEIGHT = 2**31
 
 
-def heads(weights: list[np.ndarray], words: int) -> list[np.ndarray]:
+def _heads(weights: list[np.ndarray], words: int) -> list[np.ndarray]:
     """The weights of each length that has any, with longer strings cut to the length of a word."""
     cut = (x if len(x) <= words else x.reshape(words, -1).sum(axis=1) for x in weights)
     return [each for each in cut if each.any()]
@@ -21,7 +21,7 @@ def heads(weights: list[np.ndarray], words: int) -> list[np.ndarray]:
 def pulled(weights: list[np.ndarray], values: np.ndarray) -> np.ndarray:
     """z -> the sum over s of weight(s) value(the first n symbols of s z)."""
     total = np.zeros_like(values)
-    for each in heads(weights, values.shape[-1]):
+    for each in _heads(weights, values.shape[-1]):
         short = each @ values.reshape(*values.shape[:-1], len(each), -1)
         total += np.repeat(short, len(each), axis=-1)
     return total
@@ -30,10 +30,8 @@ def pulled(weights: list[np.ndarray], values: np.ndarray) -> np.ndarray:
 def pushed(weights: list[np.ndarray], law: np.ndarray) -> np.ndarray:
     """The distribution of the first n symbols of s z, for s by its weight and z by this one."""
     total = np.zeros_like(law)
-    for each in heads(weights, law.shape[-1]):
-        short = (
-            (law.reshape(-1, len(each)) @ np.ones(len(each), law.dtype)) if len(each) > 1 else law
-        )
+    for each in _heads(weights, law.shape[-1]):
+        short = law.reshape(-1, len(each)) @ np.ones(len(each), law.dtype) if len(each) > 1 else law
         short = short.reshape(*law.shape[:-1], law.shape[-1] // len(each))
         total += (each[:, None] * short[..., None, :]).reshape(law.shape)
     return total

@@ -41,7 +41,7 @@ class CodeRung(NamedTuple):
     widths: list[int]  # for `Linear`
 
 
-def normalised(lengths: Floats, size: int) -> Floats:
+def _normalised(lengths: Floats, size: int) -> Floats:
     by_symbol = lengths.reshape(size, -1)
     by_symbol = by_symbol - by_symbol.min(axis=0)
     return (by_symbol + np.log2(np.exp2(-by_symbol).sum(axis=0))).ravel()
@@ -50,7 +50,7 @@ def normalised(lengths: Floats, size: int) -> Floats:
 def best_lengths(masses: Floats, orbit: Ints, size: int) -> Floats:
     """Of the best symmetric output distribution for these masses of the words y z."""
     mean = (np.bincount(orbit, masses) / np.bincount(orbit))[orbit].reshape(size, -1)
-    return normalised(-np.log2(mean + 1e-6 * mean.sum(axis=0) + 1e-25), size)
+    return _normalised(-np.log2(mean + 1e-6 * mean.sum(axis=0) + 1e-25), size)
 
 
 def whole_weights(chances: Floats, orbit: Ints) -> Ints:
@@ -68,7 +68,14 @@ def _tails_by_q(strings: Strings, code: Code) -> Floats:
 def code_lengths(strings: Strings, code: Code) -> Floats:
     """l(y|z), on the words y z."""
     weights = word_weights(code.weights, code.symmetries[:, strings.inputs :], code.order + 1)
-    return normalised(-np.log2(weights), strings.outputs)
+    return _normalised(-np.log2(weights), strings.outputs)
+
+
+def with_lengths(strings: Strings, code: Code, lengths: Floats) -> Code:
+    """The inverse of `code_lengths`, up to rounding."""
+    orbit = orbits(code.symmetries[:, strings.inputs :], code.order + 1)
+    chances = np.exp2(-_normalised(lengths, strings.outputs))
+    return code._replace(weights=whole_weights(chances, orbit).clip(1))
 
 
 def fit_code(strings: Strings, rung: CodeRung, earlier: Code | None, threads: int) -> Code:
@@ -108,10 +115,9 @@ def fit_code(strings: Strings, rung: CodeRung, earlier: Code | None, threads: in
 
     def judged(since: tuple[Floats, Floats]) -> tuple[float, Floats]:
         steps_since = weights.previous - since[0]
-        lengths = normalised(steps_since[1:] / steps_since[0], size)
+        lengths = _normalised(steps_since[1:] / steps_since[0], size)
         rewards, f = guess + linear.on_edges(lengths), (values.previous - since[1]) / steps_since[0]
         improve(sweep, rewards, f, JUDGE_PASSES, threads)
         return float(rises(sweep, rewards, f, threads).max()), lengths
 
-    lengths = min(map(judged, marks), key=lambda each: each[0])[1]
-    return code._replace(weights=whole_weights(np.exp2(-lengths), orbit).clip(1))
+    return with_lengths(strings, code, min(map(judged, marks), key=lambda each: each[0])[1])

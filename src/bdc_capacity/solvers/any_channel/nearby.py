@@ -7,16 +7,8 @@ import numpy as np
 from bdc_capacity.numerics.rounding import Estimate
 from bdc_capacity.proof.any_channel.channel import Strings
 from bdc_capacity.proof.any_channel.upper import Code, channel_upper
-from bdc_capacity.proof.any_channel.words import orbits
-from bdc_capacity.solvers.any_channel.code_cost import CodeCosts
-from bdc_capacity.solvers.any_channel.code_fit import (
-    CodeRung,
-    code_lengths,
-    fit_code,
-    normalised,
-    whole_weights,
-)
-from bdc_capacity.solvers.any_channel.code_ladder import planned_rungs, proved_codes
+from bdc_capacity.solvers.any_channel.code_fit import CodeRung, code_lengths, fit_code, with_lengths
+from bdc_capacity.solvers.any_channel.code_ladder import CodeCosts, planned_rungs, proved_codes
 from bdc_capacity.solvers.any_channel.cost import Budget
 
 SHIFT_SHARE = 0.15  # of the cost of the proof, for each of the two small fits
@@ -39,7 +31,5 @@ def nearby_codes(
         return
     old, new = (code_lengths(x, fit_code(x, rung, None, threads)) for x in (hub, strings))
     lengths = code_lengths(hub, code)
-    lengths = normalised(lengths + (new - old).repeat(len(lengths) // len(new)), strings.outputs)
-    orbit = orbits(code.symmetries[:, strings.inputs :], code.order + 1)
-    code = code._replace(weights=whole_weights(np.exp2(-lengths), orbit).clip(1))
+    code = with_lengths(strings, code, lengths + (new - old).repeat(len(lengths) // len(new)))
     yield code, channel_upper(strings, code, threads)

@@ -62,9 +62,8 @@ class _Output:
         self.start = np.full(contexts, 1 / contexts)
         self.laws = np.full((contexts, strings.outputs**symbols), strings.outputs**-symbols)
         self.orbit = orbits(symmetries[:, strings.inputs :], symbols + 1)
-        self.symbols = (
-            np.arange(contexts)[:, None] // strings.inputs ** np.arange(order) % strings.inputs
-        )
+        digits = strings.inputs ** np.arange(order)
+        self.symbols = np.arange(contexts)[:, None] // digits % strings.inputs
 
     def follow(self, chain: SourceChain, passes: int) -> None:
         chances, after = chain.chances, chain.after
@@ -94,11 +93,8 @@ class _Output:
 def _advantages(chain: SourceChain, blocks: Floats, earnings: Floats) -> Floats:
     """At [context, u]. The blocks that begin after the context does count through the next one."""
     chances, after = chain.chances, chain.after
-    masses, total, before = (
-        np.stack((blocks * earnings, blocks + 1e-200)),
-        np.zeros(chances.size),
-        1,
-    )
+    masses = np.stack((blocks * earnings, blocks + 1e-200))
+    total, before = np.zeros(chances.size), 1
     while before * chances.size <= len(blocks):
         sums = np.einsum("kbwa->kw", masses.reshape(2, before, chances.size, -1))
         total, before = total + sums[0] / sums[1], before * chances.shape[1]
@@ -168,7 +164,6 @@ def fit_source(
         return weights / weights.sum(axis=1, keepdims=True)
 
     for iteration in range(iterations):
-        log.debug("step %d of %d of a search for a lower bound", iteration + 1, iterations)
         chain = markov_chain(chances_at(search.point), order)
         output.follow(chain, order + 2 if iteration else PASSES)
         blocks = _word_chances(chain.chances, output.start, block)
@@ -181,7 +176,9 @@ def fit_source(
                 break
             known = (known - entropies[symbols[:, 0]])[root_of]
         earnings = output.lengths(block) + known.repeat(len(blocks) // len(known))
-        gains = _advantages(chain, blocks, earnings - blocks @ earnings).ravel().clip(-2, 2)
+        rate = blocks @ earnings
+        log.debug("step %d of %d for a lower bound: about %.5f", iteration + 1, iterations, rate)
+        gains = _advantages(chain, blocks, earnings - rate).ravel().clip(-2, 2)
         gains = (np.bincount(orbit, gains) / np.bincount(orbit))[orbit].reshape(allowed.shape)
         search.streak = min(iteration, LONGEST_STREAK)
         search.advance(gains, score=0.0, step=1.0)

@@ -6,7 +6,7 @@ from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.any_channel.lower import root_length
 from bdc_capacity.proof.any_channel.source import source_chain
 from bdc_capacity.proof.finite.draws import CodeSource
-from bdc_capacity.solvers.any_channel.cut import cut_strings
+from bdc_capacity.solvers.any_channel.cost import cut_strings
 from bdc_capacity.solvers.any_channel.source_fit import fit_source, uniform_source
 from bdc_capacity.solvers.any_channel.source_ladder import FIRST_THRESHOLD
 from bdc_capacity.solvers.any_channel.symmetries import find_symmetries
