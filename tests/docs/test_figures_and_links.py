@@ -43,7 +43,7 @@ def test_headline_figures_are_the_published_ones():
         assert f"| {constant} |" in page
     rows = list(csv.reader((PUBLISHED / "frontier.csv").read_text().splitlines()))[1:]
     shown = re.findall(r"(?m)^\| 0\..*", page)
-    assert len(shown) > 10 and set(shown) <= {f"| {' | '.join(row)} |" for row in rows}
+    assert len(shown) > 10 and set(shown) <= {f"| {' | '.join(row[:5])} |" for row in rows}
     assert all(f" {len(rows)} points" in text for text in (page, PAGES[0].read_text()))
 
 
