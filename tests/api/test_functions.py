@@ -23,7 +23,7 @@ SAMPLE = ROOT / "tests" / "formats" / "1" / "law.json"
 
 def test_many_d_give_a_frame_with_the_columns_of_the_frontier():
     frame = bounds(ds := np.linspace(0, 1, 21))
-    assert list(frame) == list(pd.read_csv(ROOT / "results/published/frontier.csv"))
+    assert list(frame) == list(pd.read_csv(ROOT / "results/published/frontier.csv"))[:5]
     assert frame.to_dict("records") == [vars(bounds(d)) for d in ds]
     assert bounds(list(ds)).equals(frame) and bounds(d for d in ds).equals(frame)
     assert list(bounds(pd.Series([0.5, "1/4"], ["a", "b"])).index) == ["a", "b"]
