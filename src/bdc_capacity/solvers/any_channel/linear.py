@@ -24,7 +24,7 @@ from bdc_capacity.proof.any_channel.words import of_input, pushed, shortened
 
 Singles = NDArray[np.float32]
 PARTS = 4
-LEAST_SHARED = 1 << 18  # on smaller arrays, starting threads costs more than it saves
+LEAST_SHARED = 1 << 17  # on smaller arrays, starting threads costs more than it saves
 NEGLIGIBLE = 1e-13  # products of smaller values would be subnormal, and slow
 
 
@@ -65,8 +65,9 @@ def _pull(
                 sums[i] = 0
             while strings:
                 count, end = words // strings, end - strings
-                for s in range(strings):
-                    add_scaled(sums[:count], weights[u, end + s], before[row, s * count :])
+                for s, weight in enumerate(weights[u][end : end + strings]):
+                    if weight:  # a table of long strings has few of them
+                        add_scaled(sums[:count], weight, before[row, s * count :])
                 strings //= size
                 if strings:
                     _spread(spare, sums, count, size, np.float32(1))
@@ -90,8 +91,9 @@ def _push(
                 if start:
                     _gather(spare, sums, count, size, np.float32(1))
                     sums, spare = spare, sums
-                for s in range(strings):
-                    add_scaled(out[s * count : (s + 1) * count], weights[u, start + s], sums)
+                for s, weight in enumerate(weights[u][start : start + strings]):
+                    if weight:
+                        add_scaled(out[s * count : (s + 1) * count], weight, sums)
                 start, strings = start + strings, strings * size
         for i in range(words):
             out[i] = out[i] if out[i] > NEGLIGIBLE else 0
