@@ -26,8 +26,7 @@ log = logging.getLogger(__name__)
 KEPT_PER_STRAND = 26  # enough for the 8 molecules that can be scored, even with three reads each
 KEPT_IN_SMALL_POOL = 20_000  # a pool with few strands keeps more of each, up to this many in all
 FLANK = 64  # a long read keeps one to two times this many bases on either side of its strand
-MIN_DUPLEX = re.compile(r"[\w-]+;[\w-]+")  # the names of both parents
-_OVERLAP = 10  # the score from which mates are merged
+MIN_OVERLAP = 10  # the score from which mates are merged
 FORWARD, REVERSED, MERGED = KINDS = range(3)  # the kinds of reads, whose ends may differ
 # A name and the number of a mate, as in "x/1", "x 1:N:0" and the archives' "SRR7.5.1".
 _MATE = re.compile(r"(\S+)(?:/|\s+(?=\d:))([12])(?![\w/])|([SED]RR\d+\.\d+)\.([12])\b")
