@@ -64,12 +64,12 @@ def _refine(
     return counts.reshape(*shape, 4) / (totals.reshape(shape) + by_row)[..., None]
 
 
-def _groupings() -> list[np.ndarray]:
-    """Each gives a group to every context: by its last run, its G and C, or its last few bases."""
-    latest_first = np.arange(CONTEXTS)[:, None] // 4 ** np.arange(ORDER) % 4
-    run = (latest_first == latest_first[:, :1]).cumprod(axis=1).sum(axis=1)
-    by_order = [np.arange(CONTEXTS) % 4**order for order in range(ORDER + 1)]
-    return [4 * run + by_order[1], np.isin(latest_first, (1, 2)).sum(axis=1), *by_order]
+# A grouping gives a group to every context: by its last few bases, its last run, or its G and C.
+_LATEST_FIRST = np.arange(CONTEXTS)[:, None] // 4 ** np.arange(ORDER) % 4
+BY_ORDER = [np.arange(CONTEXTS) % 4**order for order in range(ORDER + 1)]
+BY_RUN = 4 * (_LATEST_FIRST[:, :1] == _LATEST_FIRST).cumprod(axis=1).sum(axis=1) + BY_ORDER[1]
+BY_GC = np.isin(_LATEST_FIRST, (1, 2)).sum(axis=1)
+COARSEST_FIRST = *BY_ORDER[:2], BY_GC, BY_RUN, *BY_ORDER[2:]
 
 
 class PoolSource:
@@ -93,10 +93,10 @@ class PoolSource:
         low, high = np.quantile([pool.primers[0], width - pool.primers[1]], [0.2, 0.8])
         middle = np.flatnonzero((low <= columns) & (columns <= high))
         left_out = np.full(len(middle), 0.25, np.float32)
-        for period, grouping in product(PERIODS, _groupings()):
+        for period, grouping in product(PERIODS, COARSEST_FIRST):
             refine(middle, period, grouping, left_out)
         left_out = self.table[columns, contexts, bases]
-        for grouping in _groupings()[2:]:
+        for grouping in BY_ORDER:
             refine(np.arange(len(bases)), width, grouping, left_out)
         sums = [np.bincount(columns, x, width) + 1e-9 for x in self.table[columns, contexts].T]
         self.profile = np.transpose(sums / np.sum(sums, axis=0))
