@@ -15,7 +15,7 @@ from run import ROOT, Tree, line
 
 from bdc_capacity.solvers.any_channel.cost import budget
 
-THREADS, DIGITS = 2, "0123456789abcdef"
+THREADS, DIGITS = 2, "0123456789pqrstu"
 REPEATS = [0.7**k / math.factorial(k) for k in range(9)]
 TABLES = {
     "Poisson repeats of mean 0.7": {
