@@ -13,7 +13,7 @@ from pathlib import Path
 
 from run import ROOT, Tree, line
 
-from bdc_capacity.solvers.any_channel.cost import budget
+from bdc_capacity.channels.searches.cost import budget
 
 THREADS, DIGITS = 2, "0123456789pqrstu"
 REPEATS = [0.7**k / math.factorial(k) for k in range(9)]

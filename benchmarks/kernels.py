@@ -14,8 +14,8 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
 
-from bdc_capacity.solvers.cell import cost, reference
-from bdc_capacity.solvers.cell.solve import make_channel, solve_cell
+from bdc_capacity.paper.searches.blocks import cost, reference
+from bdc_capacity.paper.searches.blocks.solve import make_channel, solve_cell
 
 
 def timed(function, *arguments):

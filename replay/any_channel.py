@@ -1,4 +1,4 @@
-"""Replay an `any_channel_upper` or `any_channel_lower` certificate: docs/proof-any-channel.md."""
+"""Replay an `any_channel_upper` or `any_channel_lower` certificate: docs/proof-general.md."""
 
 from any_channel_lower import lower_bound
 from any_channel_model import read_channel

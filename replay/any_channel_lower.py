@@ -1,4 +1,4 @@
-"""The lower bound of docs/proof-any-channel.md.
+"""The lower bound of docs/proof-general.md.
 
     C >= B - sum_u π(u) H(W(.|u)) + G - charge.
 

@@ -1,4 +1,4 @@
-"""The upper bound of docs/proof-any-channel.md.
+"""The upper bound of docs/proof-general.md.
 
     C <= max over (u,w,q) of [ R(u,w,q) + sum_s W(s|w_L) f(w', (s q)[r]) - f(w,q) ] + charge.
 

@@ -1,4 +1,4 @@
-"""Replay an `output_code` certificate: docs/proof-output-code.md.
+"""Replay an `output_code` certificate: docs/proof-stationary.md.
 
     C(d) <= max over (u,w,q) of [ R(u,w,q) + d f(w',q) + (1-d) f(w',q') - f(w,q) ].
 

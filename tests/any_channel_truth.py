@@ -11,9 +11,9 @@ from pathlib import Path
 import numba
 import numpy as np
 
-from bdc_capacity.proof.any_channel.certificate import channel_of
-from bdc_capacity.proof.any_channel.channel import Channel
-from bdc_capacity.proof.any_channel.source import ChannelSource, source_chain
+from bdc_capacity.proof.general.certificate import channel_of
+from bdc_capacity.proof.general.channel import Channel
+from bdc_capacity.proof.general.source import ChannelSource, source_chain
 from bdc_capacity.store.archive import read_record
 
 

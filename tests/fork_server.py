@@ -13,10 +13,10 @@ from snakemake.cli import get_argument_parser
 
 import bdc_capacity.cli
 import bdc_capacity.runner.reproduce
-from bdc_capacity.plan.config import complete_config
+from bdc_capacity.runner.settings import complete_config
 
 get_argument_parser()  # which loads Snakemake's plugins
-bdc_capacity.plan.all_jobs.Plan(complete_config([]), 16000)
+bdc_capacity.runner.plan.Plan(complete_config([]), 16000)
 gc.freeze()
 
 for line in sys.stdin:

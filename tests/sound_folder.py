@@ -8,11 +8,11 @@ import pytest
 import bdc_capacity
 from bdc_capacity.audit import verification
 from bdc_capacity.audit.by_products import is_by_product
-from bdc_capacity.report import paper_tables
-from bdc_capacity.stages import cell
-from bdc_capacity.stages import frontier_tables as frontier
-from bdc_capacity.stages import law_rate as evaluate
-from bdc_capacity.stages import upper_tables as upper
+from bdc_capacity.frontier import tables as frontier
+from bdc_capacity.paper import cell_job as cell
+from bdc_capacity.paper import law_rate as evaluate
+from bdc_capacity.paper import printed_tables as paper_tables
+from bdc_capacity.paper import upper_tables as upper
 from bdc_capacity.store.tables import write_table
 
 SAMPLES = Path(__file__).parent / "formats" / "1"

@@ -1,4 +1,4 @@
-(** The definitions of docs/proof-output-code.md.
+(** The definitions of docs/proof-stationary.md.
 
     The proof has no need of m and r. So here the code, the guess and the potential may look at a
     whole padded output, which is a stream of bits. The checker's look at its first m or r bits. *)

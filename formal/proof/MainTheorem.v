@@ -1,4 +1,4 @@
-(** The theorem of docs/proof-output-code.md, with U = c (1-d), extended to every larger d. *)
+(** The theorem of docs/proof-stationary.md, with U = c (1-d), extended to every larger d. *)
 From Bdc Require Export Step5_Sum LargerD.
 
 Theorem output_code_bound d c Q least (f : potential) M L :

@@ -12,14 +12,13 @@ from bdc_capacity.numerics import fingerprint  # noqa: F401 (it notes the files 
 from bdc_capacity.version import __version__
 
 if TYPE_CHECKING:
-    from bdc_capacity.api.fit import ChannelFit, fit
-    from bdc_capacity.api.source import FiniteStateSource
     from bdc_capacity.audit.verdict import Verification
     from bdc_capacity.channels.functions import capacity, read_channel
+    from bdc_capacity.channels.source import FiniteStateSource
     from bdc_capacity.codes.functions import finite
     from bdc_capacity.frontier.functions import bounds, certify, rate, verify
     from bdc_capacity.paper.functions import cell, search
-    from bdc_capacity.proof.any_channel.channel import Channel
+    from bdc_capacity.proof.general.channel import Channel
     from bdc_capacity.results import (
         Bounds,
         CellBound,
@@ -28,6 +27,7 @@ if TYPE_CHECKING:
         RateBound,
         SearchResult,
     )
+    from bdc_capacity.sequencing.functions import ChannelFit, fit
 
 __all__ = [
     "BdcError",
@@ -54,14 +54,14 @@ __all__ = [
     "verify",
 ]
 _HOMES = {
-    "api.fit": "ChannelFit fit",
-    "api.source": "FiniteStateSource",
+    "sequencing.functions": "ChannelFit fit",
+    "channels.source": "FiniteStateSource",
     "audit.verdict": "Verification",
     "channels.functions": "capacity read_channel",
     "codes.functions": "finite",
     "frontier.functions": "bounds certify rate verify",
     "paper.functions": "cell search",
-    "proof.any_channel.channel": "Channel",
+    "proof.general.channel": "Channel",
     "results": "Bounds CellBound ChannelBounds FiniteBounds RateBound SearchResult",
 }
 

@@ -13,12 +13,12 @@ from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.audit.reading import read_statement
 from bdc_capacity.audit.rows import check_row
 from bdc_capacity.audit.verification import Audit
-from bdc_capacity.plan.config import complete_config
-from bdc_capacity.plan.parts.frontier import frontier_points
-from bdc_capacity.plan.parts.paper import grid_cells
+from bdc_capacity.frontier.plan import frontier_points
+from bdc_capacity.paper import printed_tables as paper_tables
+from bdc_capacity.paper.plan import grid_cells
 from bdc_capacity.proof.claims import CELL, SIDES, Claim, Claims
 from bdc_capacity.proof.consequences import Consequences
-from bdc_capacity.report import paper_tables
+from bdc_capacity.runner.settings import complete_config
 from bdc_capacity.store import literature as lit
 
 PUBLISHED = ROOT / "results" / "published"

@@ -9,8 +9,8 @@ import pytest
 from conftest import ROOT
 
 from bdc_capacity.audit.verification import Audit
-from bdc_capacity.plan.config import complete_config, read_config
-from bdc_capacity.plan.parts.paper import grid_cells
+from bdc_capacity.paper.plan import grid_cells
+from bdc_capacity.runner.settings import complete_config, read_config
 from bdc_capacity.store import literature as lit
 from bdc_capacity.store.archive import read_record
 

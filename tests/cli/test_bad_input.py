@@ -3,7 +3,7 @@
 import pytest
 
 import bdc_capacity
-from bdc_capacity.store.law_file import read_law
+from bdc_capacity.paper.law_file import read_law
 
 LAW = "length,probability\n3,0.5\n8,0.499\n15,0.001\n"
 

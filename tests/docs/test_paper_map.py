@@ -17,26 +17,27 @@ from matplotlib.figure import Figure
 from scipy import stats
 from scipy.optimize import minimize
 
-from bdc_capacity.plan.config import complete_config
-from bdc_capacity.plan.parts.paper import grid_cells
-from bdc_capacity.proof.cell.orbits import orbits
+from bdc_capacity.paper import figures as paper_figures
+from bdc_capacity.paper import printed_tables as paper_tables
+from bdc_capacity.paper import upper_tables
+from bdc_capacity.paper.plan import grid_cells
+from bdc_capacity.paper.searches.blocks import reference
+from bdc_capacity.paper.searches.blocks.blahut_arimoto import enclose
+from bdc_capacity.paper.searches.blocks.listed import ListedChannel, Rows
+from bdc_capacity.paper.searches.blocks.lno import LnoChannel
+from bdc_capacity.paper.searches.blocks.plain_channel import PlainChannel
+from bdc_capacity.paper.searches.blocks.sparse import SparseChannel
+from bdc_capacity.paper.searches.blocks.symmetry import Layout
+from bdc_capacity.paper.searches.theorem4 import searches
+from bdc_capacity.paper.searches.theorem4.objective import RateModel
+from bdc_capacity.paper.searches.theorem4.searches import best_geometric_law
+from bdc_capacity.proof.blocks.lemmas import lemma1_upper, lemma2_upper, lemma3_upper
+from bdc_capacity.proof.blocks.mixture import block_upper, mixture_upper
+from bdc_capacity.proof.blocks.orbits import orbits
 from bdc_capacity.proof.envelope import anchor, best_upper, poisson_anchor
-from bdc_capacity.proof.law.channel import RepeatChannel
-from bdc_capacity.proof.law.theorem4 import rate_lower
-from bdc_capacity.proof.lemmas import lemma1_upper, lemma2_upper, lemma3_upper
-from bdc_capacity.proof.mixture import block_upper, mixture_upper
-from bdc_capacity.report import paper_figures, paper_tables
-from bdc_capacity.solvers.cell import reference
-from bdc_capacity.solvers.cell.blahut_arimoto import enclose
-from bdc_capacity.solvers.cell.listed import ListedChannel, Rows
-from bdc_capacity.solvers.cell.lno import LnoChannel
-from bdc_capacity.solvers.cell.plain_channel import PlainChannel
-from bdc_capacity.solvers.cell.sparse import SparseChannel
-from bdc_capacity.solvers.cell.symmetry import Layout
-from bdc_capacity.solvers.law import searches
-from bdc_capacity.solvers.law.objective import RateModel
-from bdc_capacity.solvers.law.searches import best_geometric_law
-from bdc_capacity.stages import upper_tables
+from bdc_capacity.proof.theorem4.bound import rate_lower
+from bdc_capacity.proof.theorem4.channel import RepeatChannel
+from bdc_capacity.runner.settings import complete_config
 
 PUBLISHED = ROOT / "results" / "published"
 CELLS, UPPER, LOWER, LAWS = (

@@ -88,7 +88,7 @@ def test_the_statement_fits_on_a_screen_and_needs_no_other_file() -> None:
 
 def test_each_step_of_the_written_proof_has_a_file_of_its_name() -> None:
     steps = re.findall(
-        r"(?m)^\*\*(\d\. .*?)\.\*\*", (ROOT / "docs/proof-output-code.md").read_text()
+        r"(?m)^\*\*(\d\. .*?)\.\*\*", (ROOT / "docs/proof-stationary.md").read_text()
     )
     files = sorted((FORMAL / "proof").glob("Step*.v"))
     assert len(steps) == 5

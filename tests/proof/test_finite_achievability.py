@@ -6,10 +6,10 @@ import pytest
 from scipy.stats import binom
 
 from bdc_capacity import BdcError, Channel, read_channel
+from bdc_capacity.codes.searches.default_source import code_source
 from bdc_capacity.proof.finite import achievability
 from bdc_capacity.proof.finite.achievability import RandomCode, Sampling, passes_test
 from bdc_capacity.proof.finite.draws import CodeSource, noise_of, random_bits, require_source
-from bdc_capacity.solvers.finite.code_source import code_source
 
 UNIFORM = CodeSource(np.zeros((1, 2), np.int64), np.ones((1, 2), np.int64))
 

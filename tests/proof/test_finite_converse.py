@@ -8,16 +8,16 @@ import pytest
 from scipy.stats import binom
 
 from bdc_capacity import BdcError, Channel, read_channel
-from bdc_capacity.proof.any_channel.words import word_weights
-from bdc_capacity.proof.finite.converse import ConverseWitness, Grid, most_bits, proved_curve
-from bdc_capacity.proof.finite.transitions import Shape, all_windows, short_strings
-from bdc_capacity.solvers.any_channel.symmetries import find_symmetries
-from bdc_capacity.solvers.finite.converse_search import (
+from bdc_capacity.channels.searches.symmetries import find_symmetries
+from bdc_capacity.codes.goal import Goal
+from bdc_capacity.codes.searches.converse_search import (
     ConverseSizes,
     fitted_witness,
     separated_witness,
 )
-from bdc_capacity.solvers.finite.goal import Goal
+from bdc_capacity.proof.finite.converse import ConverseWitness, Grid, most_bits, proved_curve
+from bdc_capacity.proof.finite.transitions import Shape, all_windows, short_strings
+from bdc_capacity.proof.general.words import word_weights
 
 
 def fitted(channel, length, error, m=2, window=3, delay=1, follows=True):

@@ -10,15 +10,15 @@ from flint import arb, arb_mat, ctx, fmpq
 
 from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.jit import inline
-from bdc_capacity.proof.bit_source.bound import source_lower
-from bdc_capacity.proof.bit_source.source import BitSource, entropy_increments
-from bdc_capacity.proof.cell.bound import cell_enclosure
-from bdc_capacity.proof.cell.inputs import row_entropies_by_flips
-from bdc_capacity.proof.cell.orbits import orbits
-from bdc_capacity.proof.law.channel import RepeatChannel
-from bdc_capacity.proof.law.law import law_array
-from bdc_capacity.proof.law.theorem4 import rate_lower
-from bdc_capacity.solvers.cell.solve import solve_cell
+from bdc_capacity.paper.searches.blocks.solve import solve_cell
+from bdc_capacity.proof.blocks.bound import cell_enclosure
+from bdc_capacity.proof.blocks.inputs import row_entropies_by_flips
+from bdc_capacity.proof.blocks.orbits import orbits
+from bdc_capacity.proof.finite_state.bound import source_lower
+from bdc_capacity.proof.finite_state.source import BitSource, entropy_increments
+from bdc_capacity.proof.theorem4.bound import rate_lower
+from bdc_capacity.proof.theorem4.channel import RepeatChannel
+from bdc_capacity.proof.theorem4.law import law_array
 
 ctx.prec = 150
 

@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from bdc_capacity.proof.any_channel.certificate import channel_fields
-from bdc_capacity.proof.any_channel.channel import Channel
-from bdc_capacity.proof.any_channel.lower import source_lower
-from bdc_capacity.proof.any_channel.source import ChannelSource
-from bdc_capacity.proof.any_channel.upper import Code, channel_upper
-from bdc_capacity.proof.any_channel.words import orbits
-from bdc_capacity.solvers.any_channel.symmetries import find_symmetries
+from bdc_capacity.channels.searches.symmetries import find_symmetries
+from bdc_capacity.proof.general.certificate import channel_fields
+from bdc_capacity.proof.general.channel import Channel
+from bdc_capacity.proof.general.lower import source_lower
+from bdc_capacity.proof.general.source import ChannelSource
+from bdc_capacity.proof.general.upper import Code, channel_upper
+from bdc_capacity.proof.general.words import orbits
 
 ROOT = Path(__file__).parents[2]
 sys.path.append(str(ROOT / "replay"))

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 from conftest import TINY
 
-from bdc_capacity.plan.job import Job
+from bdc_capacity.jobs.job import Job
 from bdc_capacity.runner.controller import Controller
 from bdc_capacity.runner.logger_plugin import LogHandler
 

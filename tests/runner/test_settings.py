@@ -4,10 +4,10 @@ import pytest
 from conftest import DRY, ROOT, TINY
 
 from bdc_capacity import BdcError
-from bdc_capacity.plan.all_jobs import Plan
-from bdc_capacity.plan.config import complete_config, overrides
-from bdc_capacity.plan.parts.paper import grid_cells
-from bdc_capacity.plan.settings_file import read_config, schema
+from bdc_capacity.jobs.settings_file import read_config, schema
+from bdc_capacity.paper.plan import grid_cells
+from bdc_capacity.runner.plan import Plan
+from bdc_capacity.runner.settings import complete_config, overrides
 
 CONFIG = "n_max: 10\ntolerance: 0.001\nsolver: lno\nlower_d: [0.1, 0.5]\n"
 

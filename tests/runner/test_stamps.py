@@ -12,8 +12,8 @@ from conftest import DRY, ROOT, Checkout, counts
 
 import bdc_capacity
 from bdc_capacity.numerics.fingerprint import EDITED
-from bdc_capacity.plan.all_jobs import Plan
-from bdc_capacity.plan.config import complete_config, read_config
+from bdc_capacity.runner.plan import Plan
+from bdc_capacity.runner.settings import complete_config, read_config
 from bdc_capacity.runner.stamps import Stamps, context, job_of, write_stamp
 
 QUICK = read_config(ROOT / "workflow/presets/quick.yaml")
@@ -184,7 +184,7 @@ EDIT_WHILE_RUNNING = """
 import sys
 from pathlib import Path
 from bdc_capacity.cli import main
-from bdc_capacity.stages import provenance
+from bdc_capacity.jobs import provenance
 
 def edit(*_, **__):
     with open(provenance.__file__, "a") as file:
@@ -192,7 +192,7 @@ def edit(*_, **__):
 
 provenance.write_record = edit
 stamp = "--stamp", "stamps/a.stamp", "--settings", "{}"
-main(["stage", "stages.provenance.record_run", "--record", "x", *stamp])
+main(["stage", "jobs.provenance.record_run", "--record", "x", *stamp])
 """
 
 

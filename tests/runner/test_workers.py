@@ -11,8 +11,8 @@ import pytest
 from conftest import TINY, counts, has_ended, wait_for
 
 from bdc_capacity.errors import BdcError
+from bdc_capacity.paper import verdict
 from bdc_capacity.runner import workers
-from bdc_capacity.stages import verdict
 from bdc_capacity.store.archive import read_record, write_record
 
 HOLD = (
@@ -31,7 +31,7 @@ def owner():
 
 def short_job(address, folder, k=2, stamp="stamps/c.stamp"):
     """Its exit status, what it said, and whether its own process loaded numpy."""
-    words = f"stage stages.cell.run_cell --n 5 --k {k} --tolerance 0.01 --solver lno"
+    words = f"stage paper.cell_job.run_cell --n 5 --k {k} --tolerance 0.01 --solver lno"
     words += f" --threads 1 --cell c.csv --certificate c.npz --checkpoints . --stamp {stamp}"
     command = [sys.executable, "-X", "importtime", "-m", "bdc_capacity", *words.split()]
     env = os.environ | {workers.VARIABLE: address}

@@ -87,12 +87,12 @@ def test_results_copied_without_snakemakes_records(checkout, quick, tmp_path):
     ("edits", "reruns", "spared"),
     [
         (
-            {"errors.py": '# A comment.\n"""Words."""', "report/style.py": "EDITED = 1"},
+            {"errors.py": '# A comment.\n"""Words."""', "jobs/style.py": "EDITED = 1"},
             {"figure1"},
             {"small_cell", "search_law", "stationary_upper", "finite_state_lower", "upper_curve"},
         ),
         (
-            {"stages/cell.py": "EDITED = 1"},
+            {"paper/cell_job.py": "EDITED = 1"},
             {"small_cell"},
             {"search_law", "stationary_upper"},
         ),

@@ -33,10 +33,10 @@ rule any_channel:
         max_insertions=CHANNEL.argument("max_insertions"),  # None is no limit
         max_run=CHANNEL.argument("max_run"),
         minutes=CHANNEL.argument("minutes"),  # the entry's own, or else channel_minutes
-        code=code_version("stages.any_channel.find"),
+        code=code_version("channels.jobs.find"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.any_channel.find"
+        "{params.bdc} stage channels.jobs.find"
         " --side {wildcards.side} --alphabet {params.alphabet} --model {params.model}"
         " --deletion {params.deletion} --insertion {params.insertion}"
         " --substitution {params.substitution} --max-insertions {params.max_insertions}"
@@ -60,10 +60,10 @@ rule channel_table:
     resources:
         mem_mb=750,
     params:
-        code=code_version("stages.channel_table.table"),
+        code=code_version("channels.tables.table"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.channel_table.table"
+        "{params.bdc} stage channels.tables.table"
         " --certificates {input.certificates:q}"
         " --channels {output.channels:q} --stamp {output.stamp:q} 2> {log:q}"
 
@@ -85,10 +85,10 @@ rule channel_plot:
         mem_mb=750,
     params:
         miniature=config["miniature"],
-        code=code_version("report.channels.draw"),
+        code=code_version("channels.figures.draw"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage report.channels.draw"
+        "{params.bdc} stage channels.figures.draw"
         " --channels {input.channels:q}"
         " --miniature {params.miniature}"
         " --png {output.png:q} --stamp {output.stamp:q} 2> {log:q}"
@@ -112,12 +112,12 @@ rule verify_channels:
         mem_mb=planned("verify_channels").mem_mb,
         runtime=planned("verify_channels").runtime,
     params:
-        code=code_version("stages.verdict.conclude"),
+        code=code_version("paper.verdict.conclude"),
         bdc=BDC,
     message:
         "Verifying, into {output.verdict}"
     shell:
-        "{params.bdc} stage stages.verdict.conclude"
+        "{params.bdc} stage paper.verdict.conclude"
         " --files {input.files:q} --receipts {input.receipts:q}"
         " --threads {threads}"
         " --verdict {output.verdict:q} --stamp {output.stamp:q} 2> {log:q}"

@@ -37,10 +37,10 @@ rule finite_converse:
         error=CONVERSE.argument("error"),
         minutes=CONVERSE.argument("minutes"),  # the entry's own, or else finite_minutes
         side="upper",
-        code=code_version("stages.finite_point.find"),
+        code=code_version("codes.jobs.find"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.finite_point.find"
+        "{params.bdc} stage codes.jobs.find"
         " --alphabet {params.alphabet} --model {params.model} --deletion {params.deletion}"
         " --insertion {params.insertion} --substitution {params.substitution}"
         " --max-insertions {params.max_insertions} --max-run {params.max_run}"
@@ -76,10 +76,10 @@ rule finite_achievability:
         error=ACHIEVABILITY.argument("error"),
         minutes=ACHIEVABILITY.argument("minutes"),  # the entry's own, or else finite_minutes
         side="lower",
-        code=code_version("stages.finite_point.find"),
+        code=code_version("codes.jobs.find"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.finite_point.find"
+        "{params.bdc} stage codes.jobs.find"
         " --alphabet {params.alphabet} --model {params.model} --deletion {params.deletion}"
         " --insertion {params.insertion} --substitution {params.substitution}"
         " --max-insertions {params.max_insertions} --max-run {params.max_run}"
@@ -115,10 +115,10 @@ rule finite_information:
         error=INFORMATION.argument("error"),
         minutes=INFORMATION.argument("minutes"),  # the entry's own, or else finite_minutes
         side="information",
-        code=code_version("stages.finite_point.find"),
+        code=code_version("codes.jobs.find"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.finite_point.find"
+        "{params.bdc} stage codes.jobs.find"
         " --alphabet {params.alphabet} --model {params.model} --deletion {params.deletion}"
         " --insertion {params.insertion} --substitution {params.substitution}"
         " --max-insertions {params.max_insertions} --max-run {params.max_run}"
@@ -143,10 +143,10 @@ rule finite_table:
     resources:
         mem_mb=750,
     params:
-        code=code_version("stages.finite_table.table"),
+        code=code_version("codes.tables.table"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.finite_table.table"
+        "{params.bdc} stage codes.tables.table"
         " --certificates {input.certificates:q}"
         " --finite {output.finite:q} --stamp {output.stamp:q} 2> {log:q}"
 
@@ -171,10 +171,10 @@ rule finite_plot:
         mem_mb=750,
     params:
         miniature=config["miniature"],
-        code=code_version("report.finite.draw"),
+        code=code_version("codes.figures.draw"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage report.finite.draw"
+        "{params.bdc} stage codes.figures.draw"
         " --finite {input.finite:q} --capacities {input.capacities:q}"
         " --miniature {params.miniature}"
         " --png {output.png:q} --stamp {output.stamp:q} 2> {log:q}"
@@ -197,10 +197,10 @@ rule reads_plot:
         mem_mb=750,
     params:
         miniature=config["miniature"],
-        code=code_version("report.finite.draw_reads"),
+        code=code_version("codes.figures.draw_reads"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage report.finite.draw_reads"
+        "{params.bdc} stage codes.figures.draw_reads"
         " --finite {input.finite:q} --miniature {params.miniature}"
         " --png {output.png:q} --stamp {output.stamp:q} 2> {log:q}"
 
@@ -223,12 +223,12 @@ rule verify_finite:
         mem_mb=planned("verify_finite").mem_mb,
         runtime=planned("verify_finite").runtime,
     params:
-        code=code_version("stages.verdict.conclude"),
+        code=code_version("paper.verdict.conclude"),
         bdc=BDC,
     message:
         "Verifying, into {output.verdict}"
     shell:
-        "{params.bdc} stage stages.verdict.conclude"
+        "{params.bdc} stage paper.verdict.conclude"
         " --files {input.files:q} --receipts {input.receipts:q}"
         " --threads {threads}"
         " --verdict {output.verdict:q} --stamp {output.stamp:q} 2> {log:q}"

@@ -2,7 +2,7 @@
 #
 # At each d of the setting frontier_d, called a hub, a job fits a witness and proves its bound. Its
 # sizes are those of the entry for that d in frontier_upper, frontier_general, frontier_lower or
-# frontier_runs. Sizes that no entry gives are a function of d, in plan/methods.py.
+# frontier_runs. Sizes that no entry gives are a function of d, in frontier/methods.py.
 #
 # settings.smk explains the helpers that the rules use.
 
@@ -36,10 +36,10 @@ rule ascend_law:
         method="ascent",
         span=config["search_span"],
         iterations=config["ascent_iterations"],
-        code=code_version("stages.law_search.find_law"),
+        code=code_version("paper.law_search.find_law"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.law_search.find_law"
+        "{params.bdc} stage paper.law_search.find_law"
         " --start {input.start:q}"
         " --channel {wildcards.channel} --parameter {wildcards.parameter} --method {params.method}"
         " --span {params.span} --iterations {params.iterations}"
@@ -73,10 +73,10 @@ rule stationary_upper:
         r=UPPER.argument("r"),  # output bits from past the window that the proof follows
         checkpoints=CHECKPOINTS,
         checkpoint_seconds=incidental(config["checkpoint_seconds"]),
-        code=code_version("stages.output_code.find"),
+        code=code_version("frontier.jobs.stationary.find"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.output_code.find"
+        "{params.bdc} stage frontier.jobs.stationary.find"
         " --d {wildcards.d} --m {params.m} --flip {params.flip} --fit-window {params.fit_window}"
         " --window {params.window} --iterations {params.iterations} --r {params.r}"
         " --threads {threads}"
@@ -103,10 +103,10 @@ rule general_upper:
         runtime=GENERAL.runtime,
     params:
         minutes=GENERAL.argument("minutes"),
-        code=code_version("stages.any_channel.binary_upper"),
+        code=code_version("channels.jobs.binary_upper"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.any_channel.binary_upper"
+        "{params.bdc} stage channels.jobs.binary_upper"
         " --d {wildcards.d} --minutes {params.minutes} --threads {threads}"
         " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
 
@@ -132,10 +132,10 @@ rule finite_state_lower:
         block=LOWER.argument("block"),  # every input of this many bits is listed
         contexts=LOWER.argument("contexts"),  # the most states of the source
         effort=LOWER.argument("effort"),  # how far likely inputs are followed past the block
-        code=code_version("stages.bit_source.find"),
+        code=code_version("frontier.jobs.finite_state.find"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.bit_source.find"
+        "{params.bdc} stage frontier.jobs.finite_state.find"
         " --d {wildcards.d} --block {params.block} --contexts {params.contexts}"
         " --effort {params.effort} --threads {threads}"
         " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
@@ -167,10 +167,10 @@ rule runs_lower:
         grid=RUNS.argument("grid"),  # points on each axis of the proof's grid
         checkpoints=CHECKPOINTS,
         checkpoint_seconds=incidental(config["checkpoint_seconds"]),
-        code=code_version("stages.run_source.find"),
+        code=code_version("frontier.jobs.runs.find"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.run_source.find"
+        "{params.bdc} stage frontier.jobs.runs.find"
         " --d {wildcards.d} --symbols {params.symbols} --steps {params.steps} --seed {params.seed}"
         " --threshold {params.threshold} --grid {params.grid} --threads {threads}"
         " --checkpoints {params.checkpoints:q} --checkpoint-seconds {params.checkpoint_seconds}"
@@ -206,10 +206,10 @@ rule nearby_upper:
     params:
         window=NEARBY_UPPER.argument("window"),
         r=NEARBY_UPPER.argument("r"),
-        code=code_version("stages.output_code.nearby"),
+        code=code_version("frontier.jobs.stationary.nearby"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.output_code.nearby"
+        "{params.bdc} stage frontier.jobs.stationary.nearby"
         " --hubs {input.hubs:q}"
         " --d {wildcards.d} --window {params.window} --r {params.r} --threads {threads}"
         " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
@@ -233,10 +233,10 @@ rule nearby_general:
         runtime=NEARBY_GENERAL.runtime,
     params:
         minutes=NEARBY_GENERAL.argument("minutes"),  # the hub's, up to a limit
-        code=code_version("stages.any_channel.nearby"),
+        code=code_version("channels.jobs.nearby"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.any_channel.nearby"
+        "{params.bdc} stage channels.jobs.nearby"
         " --hub {input.hub:q}"
         " --d {wildcards.d} --minutes {params.minutes} --threads {threads}"
         " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
@@ -261,10 +261,10 @@ rule nearby_lower:
     params:
         block=NEARBY_LOWER.argument("block"),
         effort=NEARBY_LOWER.argument("effort"),
-        code=code_version("stages.bit_source.nearby"),
+        code=code_version("frontier.jobs.finite_state.nearby"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.bit_source.nearby"
+        "{params.bdc} stage frontier.jobs.finite_state.nearby"
         " --hub {input.hub:q}"
         " --d {wildcards.d} --block {params.block} --effort {params.effort} --threads {threads}"
         " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
@@ -289,10 +289,10 @@ rule nearby_runs:
     params:
         threshold=NEARBY_RUNS.argument("threshold"),
         grid=NEARBY_RUNS.argument("grid"),
-        code=code_version("stages.run_source.nearby"),
+        code=code_version("frontier.jobs.runs.nearby"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.run_source.nearby"
+        "{params.bdc} stage frontier.jobs.runs.nearby"
         " --hub {input.hub:q}"
         " --d {wildcards.d} --threshold {params.threshold} --grid {params.grid} --threads {threads}"
         " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
@@ -323,10 +323,10 @@ rule frontier_table:
         mem_mb=750,
     params:
         grid=planned("frontier_table").argument("grid"),  # from frontier_d and frontier_step
-        code=code_version("stages.frontier_tables.table"),
+        code=code_version("frontier.tables.table"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.frontier_tables.table"
+        "{params.bdc} stage frontier.tables.table"
         " --certificates {input.certificates:q}"
         " --grid {params.grid}"
         " --frontier {output.frontier:q} --constants {output.frontier_constants:q}"
@@ -351,10 +351,10 @@ rule frontier_plot:
         mem_mb=750,
     params:
         miniature=config["miniature"],
-        code=code_version("report.frontier.draw"),
+        code=code_version("frontier.figures.draw"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage report.frontier.draw"
+        "{params.bdc} stage frontier.figures.draw"
         " --frontier {input.frontier:q} --constants {input.constants:q}"
         " --miniature {params.miniature}"
         " --png {output.png:q} --stamp {output.stamp:q} 2> {log:q}"
@@ -378,12 +378,12 @@ rule verify_frontier:
         mem_mb=planned("verify_frontier").mem_mb,
         runtime=planned("verify_frontier").runtime,
     params:
-        code=code_version("stages.verdict.conclude"),
+        code=code_version("paper.verdict.conclude"),
         bdc=BDC,
     message:
         "Verifying, into {output.verdict}"
     shell:
-        "{params.bdc} stage stages.verdict.conclude"
+        "{params.bdc} stage paper.verdict.conclude"
         " --files {input.files:q} --receipts {input.receipts:q}"
         " --threads {threads}"
         " --verdict {output.verdict:q} --stamp {output.stamp:q} 2> {log:q}"

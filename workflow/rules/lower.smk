@@ -34,10 +34,10 @@ rule search_law:
         seed=config["seed"],
         hops=config["search_hops"],
         iterations=config["search_iterations"],
-        code=code_version("stages.law_search.find_law"),
+        code=code_version("paper.law_search.find_law"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.law_search.find_law"
+        "{params.bdc} stage paper.law_search.find_law"
         " --method {wildcards.method} --channel {wildcards.channel}"
         " --parameter {wildcards.parameter} --span {params.span} --seed {params.seed}"
         " --hops {params.hops} --iterations {params.iterations}"
@@ -62,10 +62,10 @@ rule evaluate_law:
     resources:
         mem_mb=EVALUATION.mem_mb,
     params:
-        code=code_version("stages.law_rate.certify_law"),
+        code=code_version("paper.law_rate.certify_law"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.law_rate.certify_law"
+        "{params.bdc} stage paper.law_rate.certify_law"
         " --law {input.law:q}"
         " --method {wildcards.method} --channel {wildcards.channel}"
         " --parameter {wildcards.parameter}"
@@ -91,10 +91,10 @@ rule lower_table:
     resources:
         mem_mb=750,
     params:
-        code=code_version("stages.lower_tables.table"),
+        code=code_version("paper.lower_tables.table"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.lower_tables.table"
+        "{params.bdc} stage paper.lower_tables.table"
         " --certificates {input.certificates:q} --searches {input.searches:q}"
         " --law-summary {output.law_summary:q} --lower-bound {output.lower_bound:q}"
         " --stamp {output.stamp:q} 2> {log:q}"

@@ -23,10 +23,10 @@ rule figure1:
         mem_mb=750,
     params:
         miniature=config["miniature"],
-        code=code_version("report.paper_figures.figure1"),
+        code=code_version("paper.figures.figure1"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage report.paper_figures.figure1"
+        "{params.bdc} stage paper.figures.figure1"
         " --upper {input.upper:q} --lower {input.lower:q} --laws {input.laws:q}"
         " --miniature {params.miniature}"
         " --png {output.png:q} --stamp {output.stamp:q} 2> {log:q}"
@@ -49,10 +49,10 @@ rule table1:
     resources:
         mem_mb=750,
     params:
-        code=code_version("report.paper_tables.table1"),
+        code=code_version("paper.printed_tables.table1"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage report.paper_tables.table1"
+        "{params.bdc} stage paper.printed_tables.table1"
         " --upper {input.upper:q}"
         " --csv {output.csv:q} --stamp {output.stamp:q} 2> {log:q}"
 
@@ -75,10 +75,10 @@ rule table2:
     resources:
         mem_mb=750,
     params:
-        code=code_version("report.paper_tables.table2"),
+        code=code_version("paper.printed_tables.table2"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage report.paper_tables.table2"
+        "{params.bdc} stage paper.printed_tables.table2"
         " --lower {input.lower:q} --laws {input.laws:q}"
         " --csv {output.csv:q} --stamp {output.stamp:q} 2> {log:q}"
 
@@ -100,10 +100,10 @@ rule heat_map:
         mem_mb=750,
     params:
         miniature=config["miniature"],
-        code=code_version("report.paper_figures.heat_map"),
+        code=code_version("paper.figures.heat_map"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage report.paper_figures.heat_map"
+        "{params.bdc} stage paper.figures.heat_map"
         " --table {input.table:q}"
         " --miniature {params.miniature}"
         " --png {output.png:q} --stamp {output.stamp:q} 2> {log:q}"
@@ -126,10 +126,10 @@ rule law_plot:
         mem_mb=750,
     params:
         miniature=config["miniature"],
-        code=code_version("report.paper_figures.law_plot"),
+        code=code_version("paper.figures.law_plot"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage report.paper_figures.law_plot"
+        "{params.bdc} stage paper.figures.law_plot"
         " --certificates {input.certificates:q}"
         " --miniature {params.miniature}"
         " --png {output.png:q} --stamp {output.stamp:q} 2> {log:q}"
@@ -158,12 +158,12 @@ rule verify_paper:
         mem_mb=planned("verify_paper").mem_mb,
         runtime=planned("verify_paper").runtime,
     params:
-        code=code_version("stages.verdict.conclude"),
+        code=code_version("paper.verdict.conclude"),
         bdc=BDC,
     message:
         "Verifying, into {output.verdict}"
     shell:
-        "{params.bdc} stage stages.verdict.conclude"
+        "{params.bdc} stage paper.verdict.conclude"
         " --files {input.files:q} --receipts {input.receipts:q}"
         " --threads {threads}"
         " --verdict {output.verdict:q} --stamp {output.stamp:q} 2> {log:q}"

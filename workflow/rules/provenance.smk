@@ -17,8 +17,8 @@ rule provenance:
         mem_mb=750,
     params:
         settings=lambda wildcards: json.dumps(config),
-        code=code_version("stages.provenance.record_run"),
+        code=code_version("jobs.provenance.record_run"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.provenance.record_run --settings {params.settings:q}"
+        "{params.bdc} stage jobs.provenance.record_run --settings {params.settings:q}"
         " --record {output.record:q} --stamp {output.stamp:q} 2> {log:q}"

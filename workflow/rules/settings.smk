@@ -12,8 +12,8 @@ import json
 import shlex
 import sys
 
-from bdc_capacity.plan.all_jobs import PARTS
-from bdc_capacity.plan.parts.channels import PART as CHANNELS
+from bdc_capacity.runner.plan import PARTS
+from bdc_capacity.channels.plan import PART as CHANNELS
 from bdc_capacity.runner.controller import Controller
 from bdc_capacity.runner.directives import Planned
 

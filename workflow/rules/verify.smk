@@ -27,10 +27,10 @@ rule check_certificates:
         mem_mb=CHECK.mem_mb,
         runtime=CHECK.runtime,
     params:
-        code=code_version("stages.verdict.prove"),
+        code=code_version("paper.verdict.prove"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.verdict.prove"
+        "{params.bdc} stage paper.verdict.prove"
         " --certificates {input.certificates:q}"
         " --threads {threads}"
         " --receipt {output.receipt:q} --stamp {output.stamp:q} 2> {log:q}"
@@ -61,7 +61,7 @@ rule publish:
         folder=incidental(RUN.published),  # the setting published_dir
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.publication.publish --files {input.files:q}"
+        "{params.bdc} stage paper.publication.publish --files {input.files:q}"
         " --results {params.results:q} --folder {params.folder:q} 2> {log:q}"
 
 
@@ -79,5 +79,5 @@ rule publish_channels:
         folder=incidental(RUN.published),  # the setting published_dir
         bdc=BDC,
     shell:
-        "{params.bdc} stage stages.publication.publish --files {input.files:q}"
+        "{params.bdc} stage paper.publication.publish --files {input.files:q}"
         " --results {params.results:q} --folder {params.folder:q} 2> {log:q}"

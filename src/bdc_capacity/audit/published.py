@@ -14,10 +14,10 @@ from bdc_capacity.numerics.rounding import (
     show_lower,
     show_upper,
 )
+from bdc_capacity.proof.blocks.lemmas import Cell
+from bdc_capacity.proof.blocks.mixture import mixture_upper
 from bdc_capacity.proof.envelope import Anchor, anchor
 from bdc_capacity.proof.every_d import Bound, Envelope, best_length
-from bdc_capacity.proof.lemmas import Cell
-from bdc_capacity.proof.mixture import mixture_upper
 from bdc_capacity.store.bundle import PUBLISHED
 from bdc_capacity.store.tables import Row, read_table
 

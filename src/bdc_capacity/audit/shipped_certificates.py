@@ -13,11 +13,11 @@ from bdc_capacity.audit.rows import follows, implied_for
 from bdc_capacity.audit.verification import Audit
 from bdc_capacity.errors import require
 from bdc_capacity.proof import kinds
+from bdc_capacity.proof.blocks.lemmas import Cell
 from bdc_capacity.proof.claims import CELL, SIDES, Claim, Claims
 from bdc_capacity.proof.consequences import Consequences
 from bdc_capacity.proof.deletion_rows import cell_of
 from bdc_capacity.proof.every_d import best_length
-from bdc_capacity.proof.lemmas import Cell
 from bdc_capacity.proof.rows import Row, number
 from bdc_capacity.store.bundle import PUBLISHED
 

@@ -4,14 +4,14 @@ import logging
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal, overload
 
-from bdc_capacity.api import arguments, sweeps
-from bdc_capacity.api.arguments import File, Number
-from bdc_capacity.api.channels import user_channel, user_channels
-from bdc_capacity.api.sides import user_resources
-from bdc_capacity.api.sweeps import TextFormat
+from bdc_capacity.channels.reading.channel import user_channel, user_channels
 from bdc_capacity.errors import require
+from bdc_capacity.jobs import arguments, sweeps
+from bdc_capacity.jobs.arguments import File, Number
+from bdc_capacity.jobs.sides import user_resources
+from bdc_capacity.jobs.sweeps import TextFormat
 from bdc_capacity.progress import progress_on_stderr
-from bdc_capacity.proof.any_channel.channel import NO_MEMORY, Channel
+from bdc_capacity.proof.general.channel import NO_MEMORY, Channel
 from bdc_capacity.results import ChannelBounds
 from bdc_capacity.store.replacing import require_outputs
 
@@ -121,7 +121,7 @@ def capacity(
     if source := arguments.optional_path("save_source", save_source):
         require(len(channels) == 1, "a sweep has a source for each point; save them one at a time")
         require_outputs([source], [table])
-    from bdc_capacity.api.capacity import capacity_of  # slow, so bad input goes first
+    from bdc_capacity.channels.sides import capacity_of  # slow, so bad input goes first
 
     found = [capacity_of(each, resources) for each in sweeps.announced(channels)]
     if source:

@@ -6,10 +6,10 @@ from argparse import Namespace
 from typing import Any
 
 import bdc_capacity as api
-from bdc_capacity.api.sweeps import table_text
 from bdc_capacity.cli import texts
 from bdc_capacity.cli.parser import Outcome
 from bdc_capacity.errors import FailedCheck, require
+from bdc_capacity.jobs.sweeps import table_text
 
 log = logging.getLogger(__name__)
 SWEEPING = {"bounds", "capacity", "finite"}

@@ -138,7 +138,7 @@ Run the workflow in the current folder. Any other flag, such as --resources or
 
 
 def targets() -> str:
-    from bdc_capacity.plan.all_jobs import PARTS
+    from bdc_capacity.runner.plan import PARTS
 
     return _TARGETS.format(parts="".join(f"  {part.name:<10} {part.purpose}\n" for part in PARTS))
 

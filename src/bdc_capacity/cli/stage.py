@@ -14,8 +14,8 @@ from typing import Any, get_args, get_origin
 
 from bdc_capacity.cli.parser import Parser
 from bdc_capacity.errors import BdcError, require
+from bdc_capacity.jobs.job_log import logged
 from bdc_capacity.runner.stamps import stamped
-from bdc_capacity.stages.job_log import logged
 
 
 def _reader(annotation: Any) -> Callable[[str], Any]:

@@ -5,18 +5,18 @@ from collections.abc import Iterable
 from functools import cache
 from typing import TYPE_CHECKING, Any, Literal, overload
 
-from bdc_capacity.api import arguments, sweeps
-from bdc_capacity.api.arguments import File, Number
-from bdc_capacity.api.channels import SWEPT, user_channels
-from bdc_capacity.api.code_source import read_source, user_code_source
-from bdc_capacity.api.sides import user_resources
-from bdc_capacity.api.source import FiniteStateSource
-from bdc_capacity.api.sweeps import TextFormat
+from bdc_capacity.channels.reading.channel import SWEPT, user_channels
+from bdc_capacity.channels.source import FiniteStateSource
+from bdc_capacity.codes.goal import Goal, require_goal
+from bdc_capacity.codes.source import read_source, user_code_source
 from bdc_capacity.errors import require
+from bdc_capacity.jobs import arguments, sweeps
+from bdc_capacity.jobs.arguments import File, Number
+from bdc_capacity.jobs.sides import user_resources
+from bdc_capacity.jobs.sweeps import TextFormat
 from bdc_capacity.progress import progress_on_stderr
-from bdc_capacity.proof.any_channel.channel import COLUMNS, Channel
+from bdc_capacity.proof.general.channel import COLUMNS, Channel
 from bdc_capacity.results import FiniteBounds
-from bdc_capacity.solvers.finite.goal import Goal, require_goal
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -126,8 +126,8 @@ def finite(
         _require_bits(*point)
     given = read_source(source)
     own = {} if given is None else {each: user_code_source(given, each) for each in channels}
-    from bdc_capacity.api.finite import finite_of  # slow, so bad input goes first
-    from bdc_capacity.stages.finite_point import default_source
+    from bdc_capacity.codes.jobs import default_source
+    from bdc_capacity.codes.sides import finite_of  # slow, so bad input goes first
 
     fitted, found = cache(default_source), []
     for each, goal in sweeps.announced(points):

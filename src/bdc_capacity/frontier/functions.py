@@ -7,11 +7,11 @@ import logging
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal, overload
 
-from bdc_capacity.api import arguments, sweeps
-from bdc_capacity.api.arguments import File, Number
-from bdc_capacity.api.sweeps import TextFormat
 from bdc_capacity.audit.verdict import Verification
 from bdc_capacity.errors import FailedCheck, require
+from bdc_capacity.jobs import arguments, sweeps
+from bdc_capacity.jobs.arguments import File, Number
+from bdc_capacity.jobs.sweeps import TextFormat
 from bdc_capacity.progress import progress_on_stderr
 from bdc_capacity.results import NOT_KEPT, Bounds, RateBound
 
@@ -59,7 +59,7 @@ def bounds(
         0  0.0    1.0    1.0
         1  1.0    0.0    0.0
     """
-    from bdc_capacity.api.lookup import look_up
+    from bdc_capacity.frontier.lookup import look_up
 
     form, digits = sweeps.user_format(format, digits)
     ds, folder = arguments.numbers("d", d), arguments.optional_path("results", results)
@@ -100,8 +100,8 @@ def certify(
         >>> 0.5 < found.lower < found.upper < 0.65
         True
     """
-    from bdc_capacity.api.certify import certify_at
-    from bdc_capacity.api.sides import user_resources
+    from bdc_capacity.frontier.certification import certify_at
+    from bdc_capacity.jobs.sides import user_resources
 
     return certify_at(arguments.number("d", d), user_resources(minutes, threads, output))
 
@@ -143,8 +143,8 @@ def rate(
         >>> round(found.rate, 4)
         0.0888
     """
-    from bdc_capacity.api.rate import RateRequest, user_rate
-    from bdc_capacity.proof.law.channel import choose_channel
+    from bdc_capacity.frontier.given_source import RateRequest, user_rate
+    from bdc_capacity.proof.theorem4.channel import choose_channel
 
     channel = choose_channel(*map(arguments.optional_number, ("d", "poisson"), (d, poisson)))
     path = arguments.optional_path("certificate", certificate, ".json")
@@ -184,7 +184,7 @@ def verify(
         >>> verdict.ok, verdict.certificates
         (True, 1)
     """
-    from bdc_capacity.api.verify import user_verdict
+    from bdc_capacity.frontier.verification import user_verdict
 
     given = [path for each in paths for path in arguments.listed(each)]
     if published is None or str(published) in ("True", "False"):

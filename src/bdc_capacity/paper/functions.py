@@ -3,10 +3,10 @@
 import logging
 from dataclasses import asdict
 
-from bdc_capacity.api import arguments
-from bdc_capacity.api.arguments import File, Number
 from bdc_capacity.errors import require
-from bdc_capacity.plan.settings_file import default
+from bdc_capacity.jobs import arguments
+from bdc_capacity.jobs.arguments import File, Number
+from bdc_capacity.jobs.settings_file import default
 from bdc_capacity.progress import progress_on_stderr
 from bdc_capacity.results import CLOSED_FORM, NOT_KEPT, CellBound, SearchResult
 from bdc_capacity.store.replacing import require_outputs
@@ -54,8 +54,8 @@ def cell(
         >>> found.upper - found.lower <= 1e-4
         True
     """
-    from bdc_capacity.solvers.cell.cost import SOLVERS
-    from bdc_capacity.stages.cell import run_cell
+    from bdc_capacity.paper.cell_job import run_cell
+    from bdc_capacity.paper.searches.blocks.cost import SOLVERS
 
     def setting(name: str, value: Number | None) -> float:
         return default(name) if value is None else arguments.number(name, value)
@@ -105,12 +105,12 @@ def search(
         >>> max(found.law, key=found.law.get)  # the likeliest run length
         1
     """
-    from bdc_capacity.proof.law.channel import choose_channel
-    from bdc_capacity.proof.law.law import law_array, law_mapping
-    from bdc_capacity.solvers.law.objective import RateModel, longest_run
-    from bdc_capacity.solvers.law.searches import information_loss, search_law
-    from bdc_capacity.stages.law_rate import law_rate
-    from bdc_capacity.store.law_file import write_law
+    from bdc_capacity.paper.law_file import write_law
+    from bdc_capacity.paper.law_rate import law_rate
+    from bdc_capacity.paper.searches.theorem4.objective import RateModel, longest_run
+    from bdc_capacity.paper.searches.theorem4.searches import information_loss, search_law
+    from bdc_capacity.proof.theorem4.channel import choose_channel
+    from bdc_capacity.proof.theorem4.law import law_array, law_mapping
 
     channel = choose_channel(*map(arguments.optional_number, ("d", "poisson"), (d, poisson)))
     seed, path = arguments.whole("seed", seed), arguments.optional_path("output", output)

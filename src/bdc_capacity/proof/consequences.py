@@ -5,12 +5,12 @@ from fractions import Fraction
 from functools import cache, cached_property
 
 from bdc_capacity.numerics.rounding import exact_number
-from bdc_capacity.proof.cell.limits import MAX_N
+from bdc_capacity.proof.blocks.lemmas import Cell, Entry, complete_table
+from bdc_capacity.proof.blocks.limits import MAX_N
+from bdc_capacity.proof.blocks.mixture import mixture_upper
 from bdc_capacity.proof.claims import Claims
 from bdc_capacity.proof.envelope import ERASURE, Anchor, anchor, best_upper
 from bdc_capacity.proof.every_d import Envelope
-from bdc_capacity.proof.lemmas import Cell, Entry, complete_table
-from bdc_capacity.proof.mixture import mixture_upper
 
 
 class Consequences:

@@ -5,18 +5,18 @@ import numpy as np
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.record import Record
 from bdc_capacity.proof import deletion_rows
-from bdc_capacity.proof.any_channel import certificate as any_channel
-from bdc_capacity.proof.any_channel import rows as channel_rows
-from bdc_capacity.proof.bit_source import certificate as bit_source
-from bdc_capacity.proof.cell import certificate as cell
+from bdc_capacity.proof.blocks import certificate as cell
 from bdc_capacity.proof.claims import CertificateKind, Claim
 from bdc_capacity.proof.finite import certificate as finite
 from bdc_capacity.proof.finite import rows as finite_rows
-from bdc_capacity.proof.law import certificate as law
-from bdc_capacity.proof.output_code import certificate as output_code
+from bdc_capacity.proof.finite_state import certificate as bit_source
+from bdc_capacity.proof.general import certificate as any_channel
+from bdc_capacity.proof.general import rows as channel_rows
 from bdc_capacity.proof.reads import certificate as reads
 from bdc_capacity.proof.rows import Row, RowKind
-from bdc_capacity.proof.run_source import certificate as run_source
+from bdc_capacity.proof.runs import certificate as run_source
+from bdc_capacity.proof.stationary import certificate as output_code
+from bdc_capacity.proof.theorem4 import certificate as law
 
 _METHODS = cell, law, output_code, bit_source, run_source, any_channel, finite, reads
 CERTIFICATES = {kind.name: kind for method in _METHODS for kind in method.KINDS}

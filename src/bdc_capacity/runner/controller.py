@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from bdc_capacity.errors import BdcError, require
+from bdc_capacity.jobs.job import Job
 from bdc_capacity.numerics.fingerprint import code_hash
 from bdc_capacity.numerics.machine import memory_mb
-from bdc_capacity.plan.all_jobs import Plan
-from bdc_capacity.plan.config import complete_config, overrides
-from bdc_capacity.plan.job import Job
 from bdc_capacity.runner import lock, slurm, stop, workers
+from bdc_capacity.runner.plan import Plan
+from bdc_capacity.runner.settings import complete_config, overrides
 from bdc_capacity.runner.snakemake_internals import Snakemake
 from bdc_capacity.runner.stamps import Stamps, context, job_of
 

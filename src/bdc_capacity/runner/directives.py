@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from bdc_capacity.plan.job import Job
+from bdc_capacity.jobs.job import Job
 from bdc_capacity.runner.controller import Controller, one_line_errors
 
 RETRIES = 3

@@ -19,9 +19,9 @@ from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.machine import cache_home, thread_count
-from bdc_capacity.plan.config import complete_config, overrides
 from bdc_capacity.runner import logger_plugin, stop
 from bdc_capacity.runner.controller import Controller
+from bdc_capacity.runner.settings import complete_config, overrides
 from bdc_capacity.runner.summary import failure, summary
 from bdc_capacity.store.bundle import ROOT
 from bdc_capacity.store.files import require_writable, write_text

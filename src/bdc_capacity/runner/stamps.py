@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import Any
 
 from bdc_capacity.errors import BdcError
+from bdc_capacity.jobs.job import Job
 from bdc_capacity.numerics.fingerprint import code_hash, same_code
-from bdc_capacity.plan.job import Job
 from bdc_capacity.runner.lock import as_a_job
 from bdc_capacity.store.files import read_text, write_text
 from bdc_capacity.version import __version__

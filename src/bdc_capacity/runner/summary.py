@@ -4,9 +4,9 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from bdc_capacity.plan.all_jobs import PARTS
 from bdc_capacity.runner.controller import Controller
 from bdc_capacity.runner.logger_plugin import LogHandler
+from bdc_capacity.runner.plan import PARTS
 
 MOST_FAILURES, LOG_LINES = 3, 12
 MINIATURE = (

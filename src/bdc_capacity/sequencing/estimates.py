@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from bdc_capacity.errors import require
-from bdc_capacity.proof.any_channel.channel import Channel
+from bdc_capacity.proof.general.channel import Channel
 from bdc_capacity.sequencing.em import ModelFit, fit_model
 from bdc_capacity.sequencing.matching import ReadMatcher
 from bdc_capacity.sequencing.molecules import MoleculeSample, merged, sample_molecules

@@ -13,8 +13,8 @@ import numpy as np
 
 from bdc_capacity.numerics.jit import kernel
 from bdc_capacity.numerics.machine import in_order
-from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.finite.draws import generator
+from bdc_capacity.proof.general.channel import Channel
 from bdc_capacity.proof.reads.machine import Machine, draw_read, machine_of
 from bdc_capacity.sequencing.bases import BASES, BITS_PER_BASE, UNKNOWN
 from bdc_capacity.sequencing.decoder import base_factors

@@ -16,7 +16,6 @@ from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.jit import inline, kernel
 from bdc_capacity.numerics.machine import require_memory
 from bdc_capacity.numerics.stoppable import stoppable
-from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.finite.betting import EVIDENCE, log_wealth
 from bdc_capacity.proof.finite.draws import (
     BITS,
@@ -41,6 +40,7 @@ from bdc_capacity.proof.finite.likelihood import (
     read_output,
 )
 from bdc_capacity.proof.finite.limits import MAX_LENGTH
+from bdc_capacity.proof.general.channel import Channel
 
 log = logging.getLogger(__name__)
 BATCH, MAX_BATCHES, MAX_BAND, MAX_RIVALS = 256, 1 << 22, 500, 1 << 12

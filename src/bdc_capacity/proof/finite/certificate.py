@@ -14,14 +14,14 @@ import numpy as np
 
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.record import Record
-from bdc_capacity.proof.any_channel.certificate import channel_of
-from bdc_capacity.proof.any_channel.channel import COLUMNS, NO_MEMORY, Channel
 from bdc_capacity.proof.claims import CertificateKind, Claim
 from bdc_capacity.proof.finite.achievability import RandomCode, Sampling, passes_test
 from bdc_capacity.proof.finite.betting import RISK
 from bdc_capacity.proof.finite.converse import ConverseWitness, Grid, most_bits, proved_curve
 from bdc_capacity.proof.finite.draws import CodeSource, require_source, uniform_code_source
 from bdc_capacity.proof.finite.transitions import Shape
+from bdc_capacity.proof.general.certificate import channel_of
+from bdc_capacity.proof.general.channel import COLUMNS, NO_MEMORY, Channel
 
 FORMAT = 4
 CODE_SIZE = "code size"  # the quantity, in bits, whose subject is a CodeSubject

@@ -20,7 +20,6 @@ from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.jit import inline, kernel
 from bdc_capacity.numerics.machine import require_memory, run_all
 from bdc_capacity.numerics.rounding import UNIT_ROUNDOFF
-from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.finite.limits import MAX_LENGTH
 from bdc_capacity.proof.finite.transitions import (
     Shape,
@@ -29,6 +28,7 @@ from bdc_capacity.proof.finite.transitions import (
     short_strings,
     windowed,
 )
+from bdc_capacity.proof.general.channel import Channel
 
 log = logging.getLogger(__name__)
 MAX_POINTS, MAX_LOG = 1 << 16, 500

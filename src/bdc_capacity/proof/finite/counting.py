@@ -6,7 +6,7 @@ Codewords that are equal cannot be told apart, so each input is decoded to one m
 import math
 
 from bdc_capacity.numerics.rounding import Number, exact
-from bdc_capacity.proof.any_channel.channel import Channel
+from bdc_capacity.proof.general.channel import Channel
 
 MARGIN = 1e-9  # more than the rounding of the logarithms
 

@@ -15,7 +15,7 @@ import numpy as np
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.jit import inline
-from bdc_capacity.proof.any_channel.channel import Channel
+from bdc_capacity.proof.general.channel import Channel
 
 BITS, MAX_STATES, NO_LIMIT = 53, 4096, 2**62
 LONGEST_RUN = 40  # of a uniform source under a looser limit, which loses under 1e-12 bits a symbol

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.rounding import Number, exact
-from bdc_capacity.proof.any_channel.channel import Channel
-from bdc_capacity.proof.any_channel.rows import CHANNEL_DETAILS, channel_in
 from bdc_capacity.proof.claims import SIDES, Claim, Claims
 from bdc_capacity.proof.consequences import Consequences
 from bdc_capacity.proof.finite.betting import RISK
 from bdc_capacity.proof.finite.certificate import CODE_SIZE, FORMAT
 from bdc_capacity.proof.finite.counting import counted_bits, counted_error
 from bdc_capacity.proof.finite.limits import MAX_LENGTH, MAX_READS
+from bdc_capacity.proof.general.channel import Channel
+from bdc_capacity.proof.general.rows import CHANNEL_DETAILS, channel_in
 from bdc_capacity.proof.reads.certificate import INFORMATION
 from bdc_capacity.proof.rows import NO_CERTIFICATE, Implied, Row, RowKind, number, strongest, whole
 

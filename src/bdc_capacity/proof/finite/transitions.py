@@ -11,10 +11,10 @@ import numpy as np
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.machine import require_memory
-from bdc_capacity.proof.any_channel.channel import Channel, Strings
-from bdc_capacity.proof.any_channel.graph import Windows, require_closed
-from bdc_capacity.proof.any_channel.search.windows import list_windows
-from bdc_capacity.proof.any_channel.words import relabelled, word_weights
+from bdc_capacity.proof.general.channel import Channel, Strings
+from bdc_capacity.proof.general.graph import Windows, require_closed
+from bdc_capacity.proof.general.search.windows import list_windows
+from bdc_capacity.proof.general.words import relabelled, word_weights
 
 MAX_WINDOWS, MAX_WORDS, BYTES_PER_TERM = 1 << 16, 1 << 16, 80
 GUESS_STEPS_PER_BIT = 8

@@ -8,8 +8,6 @@ from typing import Any, NamedTuple
 
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.record import Record
-from bdc_capacity.proof.any_channel.certificate import channel_of
-from bdc_capacity.proof.any_channel.channel import COLUMNS, Channel
 from bdc_capacity.proof.claims import CertificateKind, Claim
 from bdc_capacity.proof.finite.betting import EVIDENCE, RISK
 from bdc_capacity.proof.finite.certificate import (
@@ -22,6 +20,8 @@ from bdc_capacity.proof.finite.certificate import (
     source_name,
     subject_of,
 )
+from bdc_capacity.proof.general.certificate import channel_of
+from bdc_capacity.proof.general.channel import COLUMNS, Channel
 from bdc_capacity.proof.reads.densities import (
     BATCH,
     Experiment,

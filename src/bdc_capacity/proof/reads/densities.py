@@ -15,7 +15,6 @@ from bdc_capacity.errors import require
 from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.jit import kernel
 from bdc_capacity.numerics.stoppable import stoppable
-from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.finite.betting import log_wealth
 from bdc_capacity.proof.finite.draws import (
     CodeSource,
@@ -25,6 +24,7 @@ from bdc_capacity.proof.finite.draws import (
     thresholds,
 )
 from bdc_capacity.proof.finite.limits import MAX_LENGTH, MAX_READS
+from bdc_capacity.proof.general.channel import Channel
 from bdc_capacity.proof.reads.guess import (
     LOG_PRIOR_SHARE,
     SearchEffort,

@@ -12,7 +12,6 @@ import numpy as np
 
 from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.jit import inline
-from bdc_capacity.proof.any_channel.channel import Channel
 from bdc_capacity.proof.finite.draws import (
     BITS,
     NO_LIMIT,
@@ -21,6 +20,7 @@ from bdc_capacity.proof.finite.draws import (
     random_bits,
     thresholds,
 )
+from bdc_capacity.proof.general.channel import Channel
 from bdc_capacity.proof.reads.state_table import state_table
 
 

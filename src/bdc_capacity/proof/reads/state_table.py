@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from bdc_capacity.numerics.rounding import exact
-from bdc_capacity.proof.any_channel.channel import Channel
-from bdc_capacity.proof.any_channel.states import StateMove, StateTable
+from bdc_capacity.proof.general.channel import Channel
+from bdc_capacity.proof.general.states import StateMove, StateTable
 
 
 def _memoryless_rows(channel: Channel) -> list[tuple[str, str, float]]:

@@ -14,7 +14,7 @@ from scipy.sparse import csr_array, lil_array
 from bdc_capacity.numerics.arrays import Floats, Ints, entropy_terms
 from bdc_capacity.numerics.jit import inline, kernel
 from bdc_capacity.numerics.machine import require_memory
-from bdc_capacity.proof.any_channel.states import long_run
+from bdc_capacity.proof.general.states import long_run
 from bdc_capacity.proof.reads.machine import Machine
 
 # The outlook covers lengths within so many standard deviations of their mean, and so many more.

@@ -1,0 +1,1 @@
+"""What all subjects share: a job's record, log and checkpoints, and the style of figures."""

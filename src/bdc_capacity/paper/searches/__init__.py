@@ -1,0 +1,1 @@
+"""The searches for the paper's witnesses. Nothing here needs to be trusted."""

@@ -1,1 +1,0 @@
-"""Settings in, jobs out: grids, sizes and costs. It writes nothing."""

@@ -1,1 +1,0 @@
-"""What the workflow runs for each subject. Each module has a `PART`."""
