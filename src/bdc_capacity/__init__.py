@@ -14,19 +14,15 @@ from bdc_capacity.version import __version__
 if TYPE_CHECKING:
     from bdc_capacity.audit.verdict import Verification
     from bdc_capacity.channels.functions import capacity, read_channel
+    from bdc_capacity.channels.results import ChannelBounds
     from bdc_capacity.channels.source import FiniteStateSource
     from bdc_capacity.codes.functions import finite
+    from bdc_capacity.codes.results import FiniteBounds
     from bdc_capacity.frontier.functions import bounds, certify, rate, verify
+    from bdc_capacity.frontier.results import Bounds
     from bdc_capacity.paper.functions import cell, search
+    from bdc_capacity.paper.results import CellBound, RateBound, SearchResult
     from bdc_capacity.proof.general.channel import Channel
-    from bdc_capacity.results import (
-        Bounds,
-        CellBound,
-        ChannelBounds,
-        FiniteBounds,
-        RateBound,
-        SearchResult,
-    )
     from bdc_capacity.sequencing.functions import ChannelFit, fit
 
 __all__ = [
@@ -62,7 +58,10 @@ _HOMES = {
     "frontier.functions": "bounds certify rate verify",
     "paper.functions": "cell search",
     "proof.general.channel": "Channel",
-    "results": "Bounds CellBound ChannelBounds FiniteBounds RateBound SearchResult",
+    "channels.results": "ChannelBounds",
+    "codes.results": "FiniteBounds",
+    "frontier.results": "Bounds",
+    "paper.results": "CellBound RateBound SearchResult",
 }
 
 

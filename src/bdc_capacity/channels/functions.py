@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 from bdc_capacity.channels.reading.channel import user_channel, user_channels
+from bdc_capacity.channels.results import ChannelBounds
 from bdc_capacity.errors import require
 from bdc_capacity.jobs import arguments, sweeps
 from bdc_capacity.jobs.arguments import File, Number
@@ -12,7 +13,6 @@ from bdc_capacity.jobs.sides import user_resources
 from bdc_capacity.jobs.sweeps import TextFormat
 from bdc_capacity.progress import progress_on_stderr
 from bdc_capacity.proof.general.channel import NO_MEMORY, Channel
-from bdc_capacity.results import ChannelBounds
 from bdc_capacity.store.replacing import require_outputs
 
 if TYPE_CHECKING:

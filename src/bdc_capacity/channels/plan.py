@@ -7,9 +7,9 @@ from bdc_capacity.channels.searches.cost import budget
 from bdc_capacity.errors import naming, require
 from bdc_capacity.jobs import job
 from bdc_capacity.jobs.job import Config, Job, Part
+from bdc_capacity.jobs.results import SIDES
 from bdc_capacity.numerics.rounding import exact, show_upper
 from bdc_capacity.proof.general.channel import Channel
-from bdc_capacity.results import SIDES
 from bdc_capacity.store.tables import read_table
 
 

@@ -4,14 +4,15 @@ import logging
 from pathlib import Path
 
 from bdc_capacity.audit.published import name_better_published
+from bdc_capacity.channels.results import ChannelBounds
 from bdc_capacity.channels.searches.cost import budget
 from bdc_capacity.channels.source import certified_source
 from bdc_capacity.errors import require
+from bdc_capacity.jobs.results import SIDES
 from bdc_capacity.jobs.sides import Resources, SideSearch, prove_sides
 from bdc_capacity.numerics.machine import memory_mb
 from bdc_capacity.proof.general.channel import Channel
 from bdc_capacity.proof.general.summary import channel_summary
-from bdc_capacity.results import SIDES, ChannelBounds
 from bdc_capacity.store.tables import Row
 
 log = logging.getLogger(__name__)

@@ -4,9 +4,9 @@ from dataclasses import astuple
 from pathlib import Path
 
 from bdc_capacity.audit.claims import read_claims
+from bdc_capacity.channels.results import ChannelRow
 from bdc_capacity.errors import require
 from bdc_capacity.proof.general.rows import best_capacity
-from bdc_capacity.results import ChannelRow
 from bdc_capacity.store.tables import write_table
 
 

@@ -6,10 +6,8 @@ from argparse import Namespace
 from typing import Any
 
 import bdc_capacity as api
-from bdc_capacity.cli import texts
 from bdc_capacity.cli.parser import Outcome
 from bdc_capacity.errors import FailedCheck, require
-from bdc_capacity.jobs.sweeps import table_text
 
 log = logging.getLogger(__name__)
 SWEEPING = {"bounds", "capacity", "finite"}
@@ -18,17 +16,17 @@ SWEEPING = {"bounds", "capacity", "finite"}
 def _json(result: Any, text: str) -> str:
     """The certificates, which are no fields, are named on standard error."""
     for line in text.splitlines():
-        if "certificate: " in line or texts.PROVES_NOTHING in line:
+        if "certificate: " in line or "proves nothing" in line:
             log.info("%s", line)
     is_finite = isinstance(result, api.FiniteBounds)
-    return json.dumps(result.row() | (result.certificate_columns() if is_finite else {}))
+    return json.dumps(result.printed_row(None) if is_finite else result.row())
 
 
 def _table(results: list[Any], form: str, digits: int | None) -> str:
     """A table for a paper has no room for its certificates, so standard error names them."""
-    text = table_text(results, form, digits)
+    text = results[0].table(results, form, digits)
     for number, result in enumerate(results, 1) if "_certificate" not in text else ():
-        for line in texts.certificate_lines(result):
+        for line in result.certificate_lines():
             log.info("row %d: %s", number, line)
     return text.removesuffix("\n")
 
@@ -45,5 +43,5 @@ def answer(args: Namespace) -> Outcome:
         return f"bdc: {error}", 1
     if form:
         return _table(results, form, digits), 0
-    shown = [texts.text(each, digits) for each in results]
+    shown = [each.text(digits) for each in results]
     return "\n".join(map(_json, results, shown)) if as_json else "\n\n".join(shown), 0

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 from bdc_capacity.channels.reading.channel import SWEPT, user_channels
 from bdc_capacity.channels.source import FiniteStateSource
 from bdc_capacity.codes.goal import Goal, require_goal
+from bdc_capacity.codes.results import FiniteBounds
 from bdc_capacity.codes.source import read_source, user_code_source
 from bdc_capacity.errors import require
 from bdc_capacity.jobs import arguments, sweeps
@@ -16,7 +17,6 @@ from bdc_capacity.jobs.sides import user_resources
 from bdc_capacity.jobs.sweeps import TextFormat
 from bdc_capacity.progress import progress_on_stderr
 from bdc_capacity.proof.general.channel import COLUMNS, Channel
-from bdc_capacity.results import FiniteBounds
 
 if TYPE_CHECKING:
     from pandas import DataFrame

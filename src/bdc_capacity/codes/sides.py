@@ -9,7 +9,9 @@ from typing import Any
 from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.codes.goal import Goal, goal_name
 from bdc_capacity.codes.jobs import FinitePoint
+from bdc_capacity.codes.results import FiniteBounds
 from bdc_capacity.codes.tables import finite_bounds
+from bdc_capacity.jobs.results import CLOSED_FORM
 from bdc_capacity.jobs.sides import Resources, SideSearch, prove_sides
 from bdc_capacity.numerics.machine import memory_mb
 from bdc_capacity.numerics.rounding import significant
@@ -17,7 +19,6 @@ from bdc_capacity.proof.finite.certificate import source_name
 from bdc_capacity.proof.finite.draws import CodeSource
 from bdc_capacity.proof.finite.rows import Setup
 from bdc_capacity.proof.general.channel import Channel
-from bdc_capacity.results import CLOSED_FORM, FiniteBounds
 
 log = logging.getLogger(__name__)
 FIGURES = {

@@ -6,6 +6,13 @@ from typing import Any
 
 from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.codes.goal import Goal
+from bdc_capacity.codes.results import (
+    BIT_DIGITS,
+    CODE_RATE,
+    ERROR_PROBABILITY,
+    FINITE_DIGITS,
+    FiniteBounds,
+)
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.rounding import exact, round_down, round_up, significant
 from bdc_capacity.proof.claims import Claims
@@ -14,13 +21,6 @@ from bdc_capacity.proof.finite.certificate import CODE_SIZE
 from bdc_capacity.proof.finite.rows import Setup, best_bits, best_errors, sampled_bounds
 from bdc_capacity.proof.general.summary import channel_summary
 from bdc_capacity.proof.reads.certificate import INFORMATION
-from bdc_capacity.results import (
-    BIT_DIGITS,
-    CODE_RATE,
-    ERROR_PROBABILITY,
-    FINITE_DIGITS,
-    FiniteBounds,
-)
 from bdc_capacity.store.tables import COLUMNS, write_table
 
 CROSSING = "two bounds cross; run `bdc verify` on the certificates"

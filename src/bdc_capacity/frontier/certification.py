@@ -10,12 +10,13 @@ from bdc_capacity.channels.sides import channel_side
 from bdc_capacity.errors import require
 from bdc_capacity.frontier.lookup import bounds_at
 from bdc_capacity.frontier.methods import BINARY_METHODS, GENERAL, OUTPUT_CODE, FrontierMethod
+from bdc_capacity.frontier.results import Bounds
 from bdc_capacity.jobs.job import Config
+from bdc_capacity.jobs.results import SIDES
 from bdc_capacity.jobs.sides import Resources, SideSearch, prove_sides
 from bdc_capacity.numerics.machine import memory_mb
 from bdc_capacity.proof.every_d import Envelope
 from bdc_capacity.proof.general.channel import Channel
-from bdc_capacity.results import SIDES, Bounds
 from bdc_capacity.store.tables import Row
 
 # The share of the time that goes to the upper bound, which has more to gain.

@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 from bdc_capacity.audit.verdict import Verification
 from bdc_capacity.errors import FailedCheck, require
+from bdc_capacity.frontier.results import Bounds
 from bdc_capacity.jobs import arguments, sweeps
 from bdc_capacity.jobs.arguments import File, Number
+from bdc_capacity.jobs.results import NOT_KEPT
 from bdc_capacity.jobs.sweeps import TextFormat
+from bdc_capacity.paper.results import RateBound
 from bdc_capacity.progress import progress_on_stderr
-from bdc_capacity.results import NOT_KEPT, Bounds, RateBound
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -68,8 +70,10 @@ def bounds(
         raise FailedCheck(f"FAILED {'; '.join(found.failures)}")
     if len(ds) == 1 and found.worth_certifying:
         log.info("these are extended from other d; `bdc certify %s` would do better", ds[0])
-    if form or not arguments.is_many(d):
-        return sweeps.answer(found.bounds, form, digits)
+    if form:
+        return found.bounds if form == "list" else Bounds.table(found.bounds, form, digits)
+    if not arguments.is_many(d):
+        return found.bounds[0]
     import pandas as pd
 
     index = d.index if isinstance(d, pd.Series) else None

@@ -14,10 +14,10 @@ from bdc_capacity.jobs import arguments
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.paper.law_file import COLUMNS, parse_law
 from bdc_capacity.paper.law_rate import law_rate, with_ratio
+from bdc_capacity.paper.results import RateBound
 from bdc_capacity.proof.finite_state.source import BitSource
 from bdc_capacity.proof.theorem4.channel import RepeatChannel
 from bdc_capacity.proof.theorem4.law import law_array
-from bdc_capacity.results import RateBound
 from bdc_capacity.store.files import read_text
 from bdc_capacity.store.replacing import require_outputs
 from bdc_capacity.store.typed_json import is_json, parse_typed_json

@@ -13,13 +13,13 @@ from bdc_capacity.audit.published import (
     published_table,
 )
 from bdc_capacity.errors import require
+from bdc_capacity.frontier.results import Bounds
 from bdc_capacity.jobs.sweeps import as_meant, rounded_outwards
 from bdc_capacity.numerics.machine import thread_count
 from bdc_capacity.numerics.rounding import round_down, round_up
 from bdc_capacity.proof.envelope import Anchor
 from bdc_capacity.proof.every_d import Envelope
 from bdc_capacity.proof.limits import MAX_D, MIN_D
-from bdc_capacity.results import Bounds
 
 log = logging.getLogger(__name__)
 # A gap this many times that at the grid points on both sides is mostly due to the distance.

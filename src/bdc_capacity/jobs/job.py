@@ -69,7 +69,7 @@ class Job:
 
 
 class Part(NamedTuple):
-    """All that the workflow knows of a subject, besides its rules. `all_jobs.PARTS` finds it."""
+    """All that the workflow knows of a subject, besides its rules. `runner.plan.PARTS` finds it."""
 
     name: str  # of its target. Its verdict is the job verify_{name}, in verified/{name}.txt.
     place: int  # among the parts, in `--help` and in the summary of a run

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.jobs import arguments
-from bdc_capacity.results import NOT_KEPT, Certified
+from bdc_capacity.jobs.results import NOT_KEPT, Certified
 from bdc_capacity.store.files import require_writable
 from bdc_capacity.store.tables import Row, write_csv
 

@@ -8,8 +8,8 @@ from typing import Any, Literal, TypeVar
 
 from bdc_capacity.errors import require
 from bdc_capacity.jobs import arguments
+from bdc_capacity.jobs.results import Certified
 from bdc_capacity.numerics.rounding import DIGITS, round_down, round_up, significant
-from bdc_capacity.results import Certified
 from bdc_capacity.store.printing import FORMATS
 
 log = logging.getLogger(__name__)
@@ -78,7 +78,7 @@ def answer(
 ) -> Any:
     """In the form asked for; else a DataFrame if a swept argument is a list, or the one result."""
     if form:
-        return results if form == "list" else table_text(results, form, digits)
+        return results if form == "list" else results[0].table(results, form, digits)
     if not any(map(arguments.is_many, swept)):
         return results[0]
     import pandas as pd
@@ -86,13 +86,3 @@ def answer(
     frame = pd.DataFrame([each.row() | each.certificate_columns() for each in results])
     frame = frame.drop(columns=["input_symbols", "output_symbols"])
     return frame.astype({"max_insertions": "Int64", "max_run": "Int64"})
-
-
-def table_text(results: list[Any], form: str, digits: int | None) -> str:
-    from bdc_capacity.jobs.result_tables import bounds_table, channels_table, finite_table
-    from bdc_capacity.results import ChannelBounds, FiniteBounds
-
-    if results and isinstance(results[0], FiniteBounds):
-        return finite_table(results, form)
-    is_channel = results and isinstance(results[0], ChannelBounds)
-    return (channels_table if is_channel else bounds_table)(results, form, digits)

@@ -7,10 +7,10 @@ from pathlib import Path
 from bdc_capacity.errors import require
 from bdc_capacity.jobs.checkpoint import saving
 from bdc_capacity.numerics.fingerprint import code_hash
+from bdc_capacity.paper.results import CellBound
 from bdc_capacity.paper.searches.blocks import saved_state
 from bdc_capacity.paper.searches.blocks.cost import require_cell
 from bdc_capacity.paper.searches.blocks.solve import solve_cell
-from bdc_capacity.results import CellBound
 from bdc_capacity.store import tables
 from bdc_capacity.store.archive import write_record
 from bdc_capacity.store.replacing import require_outputs

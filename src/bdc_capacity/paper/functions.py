@@ -6,9 +6,10 @@ from dataclasses import asdict
 from bdc_capacity.errors import require
 from bdc_capacity.jobs import arguments
 from bdc_capacity.jobs.arguments import File, Number
+from bdc_capacity.jobs.results import CLOSED_FORM, NOT_KEPT
 from bdc_capacity.jobs.settings_file import default
+from bdc_capacity.paper.results import CellBound, SearchResult
 from bdc_capacity.progress import progress_on_stderr
-from bdc_capacity.results import CLOSED_FORM, NOT_KEPT, CellBound, SearchResult
 from bdc_capacity.store.replacing import require_outputs
 
 log = logging.getLogger(__name__)

@@ -7,10 +7,10 @@ import numpy as np
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.fingerprint import code_hash
 from bdc_capacity.paper.law_file import read_law
+from bdc_capacity.paper.results import RateBound
 from bdc_capacity.proof.theorem4.bound import rate_lower, ratio_lower
 from bdc_capacity.proof.theorem4.channel import RepeatChannel
 from bdc_capacity.proof.theorem4.law import law_array
-from bdc_capacity.results import RateBound
 from bdc_capacity.store.archive import write_record
 
 

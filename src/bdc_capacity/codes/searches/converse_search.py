@@ -11,6 +11,7 @@ import numpy as np
 from bdc_capacity.channels.searches.cost import Budget
 from bdc_capacity.channels.searches.symmetries import find_symmetries
 from bdc_capacity.codes.goal import FIRST_POWER, Goal, next_power
+from bdc_capacity.codes.results import BIT_DIGITS
 from bdc_capacity.codes.searches.converse_fit import SCALE, fit_converse
 from bdc_capacity.codes.searches.converse_grid import best_start, choose_grid
 from bdc_capacity.numerics.arrays import Ints
@@ -34,7 +35,6 @@ from bdc_capacity.proof.finite.transitions import (
 )
 from bdc_capacity.proof.general.channel import Channel, Strings, longest_string
 from bdc_capacity.proof.general.search.windows import group
-from bdc_capacity.results import BIT_DIGITS
 
 ITERATIONS = 60
 # Seconds on one core: of the fit for each choice of the adversary and for each term, and of the

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bdc_capacity.codes.goal import Goal
+from bdc_capacity.codes.results import BIT_DIGITS, FINITE_DIGITS
 from bdc_capacity.codes.searches.reads_pilot import ENOUGH_STRANDS, Pilot
 from bdc_capacity.codes.searches.sampling_plan import ENOUGH_SAMPLES
 from bdc_capacity.numerics.rounding import round_down, significant
@@ -20,7 +21,6 @@ from bdc_capacity.proof.reads.densities import (
     information_evidence,
 )
 from bdc_capacity.proof.reads.guess import LOG_PRIOR_SHARE
-from bdc_capacity.results import BIT_DIGITS, FINITE_DIGITS
 
 SPARE_EVIDENCE = 1.0  # for a CPU that rounds in another way
 CAP_DEVIATIONS = 3  # above the pilot's largest information density

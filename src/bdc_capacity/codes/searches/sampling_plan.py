@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from scipy.stats import binom
 
 from bdc_capacity.codes.goal import SPARE_SECONDS, Goal
+from bdc_capacity.codes.results import BIT_DIGITS
 from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.rounding import round_down, significant
 from bdc_capacity.proof.finite.achievability import (
@@ -24,7 +25,6 @@ from bdc_capacity.proof.finite.betting import EVIDENCE, TRIES
 from bdc_capacity.proof.finite.certificate import CodeSubject, is_confirmed
 from bdc_capacity.proof.finite.draws import CodeSource, insertion_of, noise_of
 from bdc_capacity.proof.general.channel import Channel
-from bdc_capacity.results import BIT_DIGITS
 
 log = logging.getLogger(__name__)
 # Seconds on one core: for each symbol of a sample, for each row of a recursion, and for each place.

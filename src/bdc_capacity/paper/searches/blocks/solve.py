@@ -7,6 +7,7 @@ import numpy as np
 
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
+from bdc_capacity.paper.results import CellBound
 from bdc_capacity.paper.searches.blocks import cost
 from bdc_capacity.paper.searches.blocks.blahut_arimoto import State, enclose, first_state
 from bdc_capacity.paper.searches.blocks.channel import CellChannel
@@ -20,7 +21,6 @@ from bdc_capacity.paper.searches.blocks.saved_state import (
 from bdc_capacity.proof.blocks.limits import closed_form
 from bdc_capacity.proof.blocks.orbits import orbits
 from bdc_capacity.proof.blocks.precision import cell_margin, coarse_error, least_tolerance
-from bdc_capacity.results import CellBound
 
 
 class CellWitness(NamedTuple):

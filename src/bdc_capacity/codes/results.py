@@ -1,0 +1,160 @@
+"""What `finite` returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from bdc_capacity.channels.results import channel_lines
+from bdc_capacity.jobs.results import CLOSED_FORM, Certified
+
+FINITE_DIGITS = 6  # the decimals of a rate at finite length
+FINITE_FORMAT = 4  # of the files on such rates
+BIT_DIGITS = 3  # the decimals of a number of bits
+# The quantities that they bound.
+CODE_RATE, ERROR_PROBABILITY, INFORMATION = "code rate", "error probability", "information"
+
+
+@dataclass(frozen=True)
+class FiniteBounds(Certified):
+    """Bounds on the best error-correcting code of a given length, as `finite` returns them.
+
+    M* is the largest number of codewords at the block error probability `error`. A field that does
+    not apply to the `quantity` is None.
+
+    Attributes:
+        quantity: What is bounded: "code rate" if `error` was given, "error probability" if `bits`
+            was given, and otherwise "information".
+        alphabet: The number of input symbols.
+        model: "davey-mackay" or "gallager". For a channel given by a table it is "table" followed
+            by a hash of the table, and the three probabilities that follow are None.
+        deletion: The probability of a deletion, as it was stated.
+        insertion: The probability of an insertion, as it was stated.
+        substitution: The probability of a substitution, given that the symbol is sent.
+        max_insertions: The most insertions before one symbol, or None for no limit.
+        max_run: The longest run of one symbol in the input, or None for no limit.
+        burst: The probability of a deletion right after a deletion, or None.
+        length: The number of input symbols in a codeword.
+        reads: The number of reads of each codeword.
+        source: The distribution of the random codewords: "uniform", or "markov" and a hash.
+        error: The block error probability, averaged over the codewords.
+        bits: The base-2 logarithm of the number of codewords whose error probability is bounded.
+        lower: `lower_bits` divided by the length, in bits per input symbol.
+        upper: `upper_bits` divided by the length.
+        lower_bits: The lower bound on log2 M*.
+        upper_bits: The upper bound on log2 M*.
+        error_lower: The lower bound on the error probability of the best 2^`bits` codewords.
+        error_upper: The upper bound on that error probability.
+        information: An estimate, and not a bound, of the mutual information between a codeword and
+            its reads, in bits per input symbol.
+        standard_error: The standard error of that estimate.
+        information_lower: A sampled lower bound on that mutual information.
+        sampled: The names of the bounds that are sampled and not proved, separated by spaces.
+        risk: The largest probability that any one of the sampled bounds is false.
+        input_symbols: The input alphabet, with one character for each symbol.
+        output_symbols: The output alphabet, in the same form.
+        mean_deletion: The mean number of deletions per input symbol, for uniform input. The three
+            means are None if no input symbol is also an output symbol.
+        mean_insertion: The mean number of insertions per input symbol.
+        mean_substitution: The mean number of substitutions per symbol that is sent.
+
+    Example:
+        >>> import bdc_capacity
+        >>> found = bdc_capacity.finite(substitution=0.11, length=50, error=0.1, minutes=0.01)
+        >>> found.quantity, found.lower_bits < found.upper_bits, found.error_upper
+        ('code rate', True, None)
+    """
+
+    quantity: str
+    alphabet: int
+    model: str
+    deletion: float | None
+    insertion: float | None
+    substitution: float | None
+    max_insertions: int | None
+    max_run: int | None
+    burst: float | None = field(default=None, kw_only=True)
+    length: int
+    reads: int = 1
+    source: str = ""
+    error: float | None = None
+    bits: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+    lower_bits: float | None = None
+    upper_bits: float | None = None
+    error_lower: float | None = None
+    error_upper: float | None = None
+    information: float | None = None
+    standard_error: float | None = None
+    information_lower: float | None = None
+    sampled: str = ""
+    risk: float = 0.0
+    input_symbols: str = ""
+    output_symbols: str = ""
+    mean_deletion: float | None = None
+    mean_insertion: float | None = None
+    mean_substitution: float | None = None
+
+    def row(self) -> dict[str, Any]:
+        """Without the figures that it does not have."""
+        row = super().row()
+        names = [*row]
+        figures = names[names.index("error") : names.index("sampled")]
+        own = {name: x for name, x in row.items() if x is not None or name not in figures}
+        return own | {"format": FINITE_FORMAT}
+
+    def text(self, digits: int | None = None) -> str:
+        lines = [] if self.quantity == INFORMATION else _code_lines(self)
+        estimate = "information: no estimate, since --minutes is too short for an unbiased one"
+        if self.information is not None:
+            error = f"an estimate, with the standard error {self.standard_error:.6f}"
+            estimate = f"information = {self.information} bits per input symbol ({error})"
+        standard = _sampled(self) if self.information_lower else "too few samples to show more"
+        lines += [
+            f"the mutual information of a strand of {self.length} symbols, {_reads(self)}:",
+            estimate,
+            f"information >= {self.information_lower} ({standard})",
+            f"source: {self.source}",
+        ]
+        roles = {"upper": "converse", "lower": "achievability"}
+        named = self.proved_by(**{roles.get(x, x): proof for x, proof in self.certificates.items()})
+        return "\n".join(lines + channel_lines(self) + named.certificate_lines())
+
+
+def _code_lines(found: FiniteBounds) -> list[str]:
+    code = f"the best error-correcting code of {found.length} symbols"
+    if found.bits is None:
+        lines = [
+            f"{code} at the error probability {found.error}, {_reads(found)}:",
+            f"{found.lower_bits} <= bits <= {found.upper_bits}",
+            f"{found.lower} <= rate <= {found.upper} bits per input symbol",
+        ]
+        sampled, proved = "lower", "upper"
+    else:
+        lines = [
+            f"{code} that carries {str(found.bits).removesuffix('.0')} bits, {_reads(found)}:",
+            f"{found.error_lower} <= error probability <= {found.error_upper}",
+        ]
+        sampled, proved = "upper", "lower"
+    if {"lower", "error_upper"} & {*found.sampled.split()}:
+        standard = _sampled(found)
+    elif "lower" in found.certificates:
+        standard = "trivial, since sampling found no better one"
+    else:
+        standard = "trivial, since --minutes is too short for sampling"
+    lines.append(f"the {proved} bound is proved; the {sampled} bound is {standard}")
+    if found.certificates["upper"] == CLOSED_FORM:
+        has_memory = found.burst is not None or found.model.startswith("states")
+        case = "a channel with bursts or states" if has_memory else "several reads"
+        reason = f"we have proved no other for {case}"
+        if found.reads == 1 and not has_memory:
+            reason = "--minutes is too short for another"
+        lines.append(f"the {proved} bound only counts the inputs: {reason}")
+    return lines
+
+
+def _reads(found: FiniteBounds) -> str:
+    return "with one read" if found.reads == 1 else f"with {found.reads} reads"
+
+
+def _sampled(found: FiniteBounds) -> str:
+    return f"sampled, and it is false with probability at most {found.risk:g}"
