@@ -9,7 +9,7 @@ from bdc_capacity import Channel, bounds, capacity, certify, read_channel, verif
 from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.frontier.lookup import bounds_at
 from bdc_capacity.proof.claims import Claims
-from bdc_capacity.proof.every_d import Envelope
+from bdc_capacity.proof.envelope import Envelope
 from bdc_capacity.proof.general.certificate import channel_fields
 from bdc_capacity.proof.kinds import claims_of
 from bdc_capacity.store.archive import Record

@@ -19,8 +19,7 @@ from bdc_capacity.frontier.jobs import runs as run_source
 from bdc_capacity.frontier.jobs import stationary as output_code
 from bdc_capacity.frontier.plan import frontier_points
 from bdc_capacity.frontier.searches.stationary.fit import code_between
-from bdc_capacity.proof.envelope import anchor, best_upper
-from bdc_capacity.proof.every_d import Envelope, step_loss
+from bdc_capacity.proof.envelope import Envelope, anchor, best_upper, step_loss
 from bdc_capacity.proof.stationary.window import OutputCode
 from bdc_capacity.runner.plan import Plan
 from bdc_capacity.runner.settings import complete_config

@@ -15,7 +15,7 @@ from bdc_capacity.jobs.job import Config
 from bdc_capacity.jobs.results import SIDES
 from bdc_capacity.jobs.sides import Resources, SideSearch, prove_sides
 from bdc_capacity.numerics.machine import memory_mb
-from bdc_capacity.proof.every_d import Envelope
+from bdc_capacity.proof.envelope import Envelope
 from bdc_capacity.proof.general.channel import Channel
 from bdc_capacity.store.tables import Row
 

@@ -11,7 +11,7 @@ from bdc_capacity.audit.published import table_anchors
 from bdc_capacity.jobs import style
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.paper.figures import D_LABEL, label_capacities, plot_both
-from bdc_capacity.proof.every_d import Envelope
+from bdc_capacity.proof.envelope import Envelope
 from bdc_capacity.store import literature
 from bdc_capacity.store.tables import read_table
 

@@ -17,8 +17,7 @@ from bdc_capacity.frontier.results import Bounds
 from bdc_capacity.jobs.sweeps import as_meant, rounded_outwards
 from bdc_capacity.numerics.machine import thread_count
 from bdc_capacity.numerics.rounding import round_down, round_up
-from bdc_capacity.proof.envelope import Anchor
-from bdc_capacity.proof.every_d import Envelope
+from bdc_capacity.proof.envelope import Anchor, Envelope
 from bdc_capacity.proof.limits import MAX_D, MIN_D
 
 log = logging.getLogger(__name__)

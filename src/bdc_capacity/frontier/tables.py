@@ -8,7 +8,7 @@ from bdc_capacity.audit.published import CLOSED_FORM
 from bdc_capacity.errors import require
 from bdc_capacity.frontier.lookup import bounds_at
 from bdc_capacity.numerics.rounding import exact, round_down, round_up
-from bdc_capacity.proof.every_d import Envelope
+from bdc_capacity.proof.envelope import Envelope
 from bdc_capacity.store.tables import FORMATS, write_table
 
 WIDTH_RANGES = ((0.0, 1.0), (0.0, 0.25))

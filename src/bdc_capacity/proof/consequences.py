@@ -9,8 +9,7 @@ from bdc_capacity.proof.blocks.lemmas import Cell, Entry, complete_table
 from bdc_capacity.proof.blocks.limits import MAX_N
 from bdc_capacity.proof.blocks.mixture import mixture_upper
 from bdc_capacity.proof.claims import Claims
-from bdc_capacity.proof.envelope import ERASURE, Anchor, anchor, best_upper
-from bdc_capacity.proof.every_d import Envelope
+from bdc_capacity.proof.envelope import ERASURE, Anchor, Envelope, anchor, best_upper
 
 
 class Consequences:

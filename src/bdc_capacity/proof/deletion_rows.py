@@ -12,8 +12,7 @@ from bdc_capacity.proof.blocks.lemmas import Cell
 from bdc_capacity.proof.blocks.limits import MAX_N
 from bdc_capacity.proof.claims import NUMBER, RATE, SIDES
 from bdc_capacity.proof.consequences import Consequences
-from bdc_capacity.proof.envelope import Anchor, best_upper
-from bdc_capacity.proof.every_d import Bound, best_length
+from bdc_capacity.proof.envelope import Anchor, Bound, best_length, best_upper
 from bdc_capacity.proof.rows import NO_CERTIFICATE, Implied, Row, RowKind, number, whole
 
 LOWER = {"lower", "direct", "geometric", "prc"}
