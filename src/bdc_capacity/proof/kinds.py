@@ -8,6 +8,7 @@ from bdc_capacity.proof import deletion_rows
 from bdc_capacity.proof.blocks import certificate as cell
 from bdc_capacity.proof.claims import CertificateKind, Claim
 from bdc_capacity.proof.finite import certificate as finite
+from bdc_capacity.proof.finite import converse_certificate as converse
 from bdc_capacity.proof.finite import rows as finite_rows
 from bdc_capacity.proof.finite_state import certificate as bit_source
 from bdc_capacity.proof.general import certificate as any_channel
@@ -18,7 +19,7 @@ from bdc_capacity.proof.runs import certificate as run_source
 from bdc_capacity.proof.stationary import certificate as output_code
 from bdc_capacity.proof.theorem4 import certificate as law
 
-_METHODS = cell, law, output_code, bit_source, run_source, any_channel, finite, reads
+_METHODS = cell, law, output_code, bit_source, run_source, any_channel, converse, finite, reads
 CERTIFICATES = {kind.name: kind for method in _METHODS for kind in method.KINDS}
 ROWS = [*channel_rows.ROWS, *deletion_rows.ROWS, *finite_rows.ROWS]
 

@@ -16,7 +16,6 @@ from bdc_capacity.codes.searches.converse_fit import SCALE, fit_converse
 from bdc_capacity.codes.searches.converse_grid import best_start, choose_grid
 from bdc_capacity.numerics.arrays import Ints
 from bdc_capacity.numerics.rounding import round_up, significant
-from bdc_capacity.proof.finite.certificate import converse_fields
 from bdc_capacity.proof.finite.converse import (
     MAX_POINTS,
     ConverseWitness,
@@ -25,6 +24,7 @@ from bdc_capacity.proof.finite.converse import (
     most_bits,
     proved_curve,
 )
+from bdc_capacity.proof.finite.converse_certificate import converse_fields
 from bdc_capacity.proof.finite.transitions import (
     BYTES_PER_TERM,
     MAX_WINDOWS,

@@ -1,9 +1,7 @@
-"""The certificates on error-correcting codes of a finite length: their claims, and their checks.
+"""What a claim on codes of a finite length speaks of, and the certificate of achievability.
 
-A certificate speaks of a channel, a length and an error probability. The converse says that every
-code with at most that error probability has at most 2^upper_bits words, if each is read once. The
-achievability bound says that some such code has at least 2^lower_bits words. It is sampled, and
-not proved. proof/reads/certificate.py has those on several reads.
+It says that some code with at most the error probability has at least 2^lower_bits words. That is
+sampled, and not proved. proof/reads/certificate.py has those on several reads.
 """
 
 import hashlib
@@ -17,11 +15,9 @@ from bdc_capacity.numerics.record import Record
 from bdc_capacity.proof.claims import CertificateKind, Claim
 from bdc_capacity.proof.finite.achievability import RandomCode, Sampling, passes_test
 from bdc_capacity.proof.finite.betting import RISK
-from bdc_capacity.proof.finite.converse import ConverseWitness, Grid, most_bits, proved_curve
 from bdc_capacity.proof.finite.draws import CodeSource, require_source, uniform_code_source
-from bdc_capacity.proof.finite.transitions import Shape
 from bdc_capacity.proof.general.certificate import channel_of
-from bdc_capacity.proof.general.channel import COLUMNS, NO_MEMORY, Channel
+from bdc_capacity.proof.general.channel import COLUMNS, Channel
 
 FORMAT = 4
 CODE_SIZE = "code size"  # the quantity, in bits, whose subject is a CodeSubject
@@ -71,31 +67,6 @@ def sampled_fields(source: CodeSource) -> dict[str, Any]:
     return {"standard": "sampled", "risk": RISK, **source._asdict()}
 
 
-def converse_fields(witness: ConverseWitness) -> dict[str, Any]:
-    shape = witness.shape._asdict() | {"guess": witness.guess} if witness.shape else {}
-    return {
-        "longest": witness.longest,
-        "weights": witness.weights,
-        **shape,
-        **witness.grid._asdict(),
-    }
-
-
-def _check_converse(record: Record, threads: int) -> None:
-    channel, length, error, *_ = subject_of(record)
-    shape, guess = None, np.empty(0, np.int64)
-    if any(name in record for name in (*Shape._fields, "guess")):
-        shape = record.parts(Shape, symmetries=record.array("symmetries", np.int64, 2))
-        guess = record.array("guess", np.int64, 4)
-    grid = record.parts(Grid, log_weights=record.array("log_weights"))
-    witness = ConverseWitness(
-        record.whole("longest"), shape, record.array("weights", np.int64), guess, grid
-    )
-    proved = most_bits(proved_curve(channel, witness, length, threads), error)
-    claim = record.number("upper_bits")
-    require(claim >= proved, f"claims upper_bits {claim}, but its witness gives {proved:.6f}")
-
-
 def is_confirmed(
     subject: CodeSubject, bits: float, source: CodeSource, how: Sampling, threads: int
 ) -> bool:
@@ -115,21 +86,14 @@ def _check_achievability(record: Record, threads: int) -> None:
     require(confirmed, "the samples do not confirm its claim")
 
 
-def _converse(record: Record) -> list[Claim]:
-    require(not subject_of(record).channel.has_memory, NO_MEMORY)
-    return [Claim(CODE_SIZE, subject_of(record), "upper", record.number("upper_bits"))]
-
-
 def _achievability(record: Record) -> list[Claim]:
     subject = subject_of(record)
     source = source_name(subject.channel, sampled_source(record, subject.channel))
     return [Claim(CODE_SIZE, subject._replace(source=source), "lower", record.number("lower_bits"))]
 
 
-_UPPER = *_FIELDS, "upper_bits", "longest", "weights", "guess", *Shape._fields, *Grid._fields
 _LOWER = *_FIELDS, "lower_bits", *SAMPLED_FIELDS, *Sampling._fields
 KINDS = [
-    CertificateKind("finite_converse", _UPPER, _converse, _check_converse),
     CertificateKind(
         "finite_achievability", _LOWER, _achievability, _check_achievability, risk=RISK
     ),
