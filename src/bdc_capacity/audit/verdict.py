@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from posixpath import dirname
 
 
 @dataclass(frozen=True)
@@ -56,40 +57,31 @@ class Verification:
         """
         return not self.failures
 
+    def text(self, strict: bool = False) -> str:
+        """Of a verdict that holds. If it is strict, the claimless files are only counted."""
+        lines = [f"all hold: {_count(self.certificates, 'certificate')}"]
+        lines[0] += f", {_count(self.tables, 'table')}"
+        if self.unread:
+            lines[0] += f"; {_count(len(self.unread), 'file')} not read in full"
+        if self.sampled:
+            lines[0] += f"; {self.sampled} of the certificates sampled and not proved"
+            lines.append(f"their total risk is {self.risk:g}, for certificates made in good faith")
+        if self.solved:
+            cells = " ".join(f"({n},{k})" for n, k in self.solved)
+            lines.append(f"solved anew and checked, as their witnesses were left out: {cells}")
+        if counted := {*self.claimless} if strict else set():
+            lines.append(f"not read: {_count(len(counted), 'file')} known to state no bound")
+        return "\n".join(lines + _by_folder(sorted({*self.skipped} - counted)))
+
 
 def _count(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
 
 
-def _folder(path: str) -> str:
-    return path.rpartition("/")[0]
-
-
-def _skipped_lines(skipped: tuple[str, ...]) -> list[str]:
+def _by_folder(skipped: list[str]) -> list[str]:
     """Everything by name. A folder gets one line, which takes in a subfolder of one entry too."""
-    sizes, lines = Counter(map(_folder, skipped)), defaultdict(list)
-    for entry in sorted(skipped):
-        folder = _folder(entry)
-        folder = _folder(folder) if sizes[folder] == 1 else folder
-        lines[folder].append(entry.removeprefix(folder).lstrip("/"))
-    return [f"skipped in {folder or '.'}: {', '.join(lines[folder])}" for folder in sorted(lines)]
-
-
-def verdict_text(result: Verification, strict: bool = False) -> str:
-    """A strict verdict has skipped only claimless files, which it counts."""
-    lines = [
-        f"all hold: {_count(result.certificates, 'certificate')}, {_count(result.tables, 'table')}"
-    ]
-    skipped = result.skipped
-    if result.unread:
-        lines[0] += f"; {_count(len(result.unread), 'file')} not read in full"
-    if result.sampled:
-        lines[0] += f"; {result.sampled} of the certificates sampled and not proved"
-        lines.append(f"their total risk is {result.risk:g}, for certificates made in good faith")
-    if result.solved:
-        cells = " ".join(f"({n},{k})" for n, k in result.solved)
-        lines.append(f"solved anew and checked, as their witnesses were left out: {cells}")
-    if strict and result.claimless:
-        skipped = tuple(set(skipped) - set(result.claimless))
-        lines.append(f"not read: {_count(len(result.claimless), 'file')} known to state no bound")
-    return "\n".join(lines + _skipped_lines(skipped))
+    sizes, names = Counter(map(dirname, skipped)), defaultdict(list)
+    for entry in skipped:
+        folder = dirname(dirname(entry)) if sizes[dirname(entry)] == 1 else dirname(entry)
+        names[folder].append(entry.removeprefix(folder).lstrip("/"))
+    return [f"skipped in {folder or '.'}: {', '.join(names[folder])}" for folder in sorted(names)]

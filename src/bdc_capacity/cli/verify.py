@@ -4,7 +4,6 @@ from argparse import Namespace
 from collections.abc import Iterable
 
 import bdc_capacity as api
-from bdc_capacity.audit.verdict import verdict_text
 from bdc_capacity.cli.parser import Outcome
 from bdc_capacity.errors import require
 from bdc_capacity.store.numbers import typed_number
@@ -22,4 +21,4 @@ def verify(args: Namespace) -> Outcome:
     published = ds or args.published is not None
     require(paths or published, "give paths, or --published (see `bdc verify --help`)")
     result = api.verify(paths, threads=args.threads, published=published, strict=args.strict)
-    return (verdict_text(result, args.strict), 0) if result else failed(result.failures)
+    return (result.text(args.strict), 0) if result else failed(result.failures)

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from bdc_capacity.audit.verdict import verdict_text
 from bdc_capacity.audit.verification import Audit
 from bdc_capacity.errors import require
 from bdc_capacity.paper.omitted_cell import solve_again
@@ -26,4 +25,4 @@ def conclude(files: list[Path], receipts: list[Path], threads: int, verdict: Pat
     audit.read_all(files)
     result = audit.verdict(threads, solve_again)
     require(result.ok, f"FAILED {'; '.join(result.failures)}")
-    write_text(verdict, verdict_text(result, strict=True) + "\n")
+    write_text(verdict, result.text(strict=True) + "\n")
