@@ -2,11 +2,13 @@
 
 import pandas as pd
 import pytest
+from conftest import ROOT
 
 from bdc_capacity import BdcError, capacity, finite, verify
+from bdc_capacity.audit.reading import require_own_table
 from bdc_capacity.store.replacing import require_companion, require_outputs
 
-MATRIX = "sent,0,1,deleted\n0,90,5,5\n1,5,90,5\n"
+MATRIX = "sent,0,1,deleted\n0,.9,.05,.05\n1,.05,.9,.05\n"
 
 
 @pytest.mark.parametrize("link", ["symlink_to", "hardlink_to", None])
@@ -52,3 +54,27 @@ def test_a_better_certificate_is_used_only_if_it_holds(tmp_path):
     lower.with_name(lower.name.replace("0.004min", "9min")).write_text(false)
     assert false != lower.read_text()
     assert capacity(deletion=0.1, minutes=0.004, output=tmp_path) == first
+
+
+OURS = "d,lower,upper,lower_method,upper_method\n1.0,0.0,0.0,trivial,erasure channel\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("my notes\n", "d,lower,upper\n1,0,0\n", "\0", f"My title\n{OURS}"),
+        OURS + OURS.partition("\n")[2],
+        OURS.replace("\n", ",mine\n"),
+    ],
+)
+def test_a_users_file_with_the_name_of_a_table_stays(bdc, refused, tmp_path, text):
+    (table := tmp_path / "bounds_1.0.csv").write_text(text)
+    refused("is not a table that this command wrote", "certify", 1, "--output", tmp_path)
+    assert table.read_text() == text
+    table.write_text(OURS)
+    assert bdc("certify", 1, "--output", tmp_path).status == 0
+
+
+def test_the_tables_of_earlier_releases_are_ours():
+    tables = [*(ROOT / "tests" / "formats" / "4").glob("*.csv")]
+    assert [*map(require_own_table, tables)] == [None] * 5

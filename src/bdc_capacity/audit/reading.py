@@ -1,6 +1,7 @@
 """What one file states: whatever parses as a certificate or a table, under any name."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from bdc_capacity.proof import kinds
 from bdc_capacity.proof.claims import CertificateKind
 from bdc_capacity.proof.rows import Row
 from bdc_capacity.store.archive import is_zip, parse_json, zip_fields
-from bdc_capacity.store.files import own_stream, read_text
+from bdc_capacity.store.files import own_stream, read_text, require_writable
 from bdc_capacity.store.parquet_sheet import parquet_sheet
 from bdc_capacity.store.sheets import Fields, Sheet, text_sheets
 from bdc_capacity.store.tables import COLUMNS
@@ -234,3 +235,19 @@ def read_statement(path: Path) -> Statement:
         statement.is_claimless = False
         return statement
     return Statement(skipped=[WHOLE], is_claimless=statement.is_claimless)
+
+
+def require_own_table(path: Path) -> None:
+    """Before a command replaces a table that no flag names: it has one row of ours, and no more."""
+    require_writable(path)
+    if not path.is_file() or not path.stat().st_size:
+        return
+    with suppress(BdcError):
+        found = read_statement(path)
+        if (
+            len(found.rows) == 1
+            and not found.skipped
+            and {"model", "upper_method"} & {*found.rows[0]}
+        ):
+            return
+    raise BdcError(f"{path} would be replaced, and is not a table that this command wrote; move it")

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple, TypeVar
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.jobs import arguments
 from bdc_capacity.jobs.results import NOT_KEPT, Certified
-from bdc_capacity.store.files import require_writable
 from bdc_capacity.store.tables import Row, write_csv
 
 log = logging.getLogger(__name__)
@@ -73,10 +72,12 @@ def prove_sides(
     `table`. A call that is stopped leaves the finished sides and their row. A better certificate
     that an earlier call left is checked and used, so a shorter call never weakens the table.
     """
+    from bdc_capacity.audit.reading import require_own_table
+
     output, threads = resources.output, resources.threads
     with nullcontext(output) if output else TemporaryDirectory() as name:
         folder, done = Path(name), dict[str, Path]()
-        require_writable(folder / table)
+        require_own_table(folder / table)
         for side in sides:
             if side.find is None:
                 continue
