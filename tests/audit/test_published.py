@@ -14,7 +14,7 @@ from bdc_capacity.audit.reading import read_statement
 from bdc_capacity.audit.rows import check_row
 from bdc_capacity.audit.verification import Audit
 from bdc_capacity.frontier.plan import frontier_points
-from bdc_capacity.paper import printed_tables as paper_tables
+from bdc_capacity.paper import tables as paper_tables
 from bdc_capacity.paper.plan import grid_cells
 from bdc_capacity.proof.claims import CELL, SIDES, Claim, Claims
 from bdc_capacity.proof.consequences import Consequences

@@ -18,8 +18,7 @@ from scipy import stats
 from scipy.optimize import minimize
 
 from bdc_capacity.paper import figures as paper_figures
-from bdc_capacity.paper import printed_tables as paper_tables
-from bdc_capacity.paper import upper_tables
+from bdc_capacity.paper import tables as paper_tables
 from bdc_capacity.paper.plan import grid_cells
 from bdc_capacity.paper.searches.blocks import reference
 from bdc_capacity.paper.searches.blocks.blahut_arimoto import enclose
@@ -297,10 +296,10 @@ def test_the_papers_poisson_rate_gives_theorem_1_2():
 # The functions that write files
 
 
-@checks(upper_tables.curve)
+@checks(paper_tables.upper_table)
 def test_the_curve_gives_table_1_and_theorem_1_1(tmp_path):
     bounds, constant = tmp_path / "upper_bound.csv", tmp_path / "upper_constant.csv"
-    upper_tables.curve(CELLS, 5, 0.68, bounds, constant)
+    paper_tables.upper_table(CELLS, 5, 0.68, bounds, constant)
     rows, ratio = by_d(bounds), by_d(constant)[0.68]["constant"]
     assert 0.3745 - TABLE_1_SLACK < ratio <= 0.3745
     assert list(rows) == [0.2, 0.4, 0.6, 0.68, 0.8] and rows[0.8]["bound"] <= 0.3745 * 0.2

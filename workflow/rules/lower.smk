@@ -91,10 +91,10 @@ rule lower_table:
     resources:
         mem_mb=750,
     params:
-        code=code_version("paper.lower_tables.table"),
+        code=code_version("paper.tables.lower_table"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage paper.lower_tables.table"
+        "{params.bdc} stage paper.tables.lower_table"
         " --certificates {input.certificates:q} --searches {input.searches:q}"
         " --law-summary {output.law_summary:q} --lower-bound {output.lower_bound:q}"
         " --stamp {output.stamp:q} 2> {log:q}"

@@ -49,10 +49,10 @@ rule table1:
     resources:
         mem_mb=750,
     params:
-        code=code_version("paper.printed_tables.table1"),
+        code=code_version("paper.tables.table1"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage paper.printed_tables.table1"
+        "{params.bdc} stage paper.tables.table1"
         " --upper {input.upper:q}"
         " --csv {output.csv:q} --stamp {output.stamp:q} 2> {log:q}"
 
@@ -75,10 +75,10 @@ rule table2:
     resources:
         mem_mb=750,
     params:
-        code=code_version("paper.printed_tables.table2"),
+        code=code_version("paper.tables.table2"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage paper.printed_tables.table2"
+        "{params.bdc} stage paper.tables.table2"
         " --lower {input.lower:q} --laws {input.laws:q}"
         " --csv {output.csv:q} --stamp {output.stamp:q} 2> {log:q}"
 

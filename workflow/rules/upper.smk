@@ -22,12 +22,12 @@ rule capacity_table:
         mem_mb=750,
     params:
         n_max=max([config["n_max"], *(n for n, k in config["long_cells"])]),
-        code=code_version("paper.upper_tables.table"),
+        code=code_version("paper.tables.cell_table"),
         bdc=BDC,
     message:
         "Completing the table, into {output.capacity_table}"
     shell:
-        "{params.bdc} stage paper.upper_tables.table"
+        "{params.bdc} stage paper.tables.cell_table"
         " --cells {input.cells:q}"
         " --n-max {params.n_max}"
         " --cell-summary {output.cell_summary:q} --capacity-table {output.capacity_table:q}"
@@ -57,10 +57,10 @@ rule upper_curve:
     params:
         points=config["upper_points"],
         constant_d=config["constant_d"],
-        code=code_version("paper.upper_tables.curve"),
+        code=code_version("paper.tables.upper_table"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage paper.upper_tables.curve"
+        "{params.bdc} stage paper.tables.upper_table"
         " --table {input.table:q}"
         " --points {params.points} --constant-d {params.constant_d}"
         " --upper-bound {output.upper_bound:q} --upper-constant {output.upper_constant:q}"

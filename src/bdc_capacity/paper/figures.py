@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from bdc_capacity.jobs.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, run_figure
-from bdc_capacity.paper.printed_tables import geometric_rates
+from bdc_capacity.paper.tables import geometric_rates
 from bdc_capacity.store import literature
 from bdc_capacity.store.archive import read_record
 from bdc_capacity.store.tables import read_table
