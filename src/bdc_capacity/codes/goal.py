@@ -32,6 +32,7 @@ class Goal(NamedTuple):
     error: float | None
     bits: float | None = None
     reads: int = 1
+    estimate_share: float = 0.5  # of the time for the information; its lower bound has the rest
 
     @property
     def is_on_codes(self) -> bool:

@@ -27,7 +27,6 @@ log = logging.getLogger(__name__)
 # The sampler for one read visits every state of the source. Past so many, that for any number of
 # reads is faster.
 MOST_VISITED_STATES = 32
-ESTIMATE_SHARE = 0.6  # of the time for the information; its lower bound has the rest
 
 
 def default_source(channel: Channel, reads: int, threads: int) -> CodeSource:
@@ -63,7 +62,7 @@ class FinitePoint:
 
     @cached_property
     def _estimate(self) -> EstimatePlan:
-        seconds = ESTIMATE_SHARE * self.budgets["information"].seconds
+        seconds = self.goal.estimate_share * self.budgets["information"].seconds
         return estimate_plan(self.experiment, seconds, self.threads)
 
     def least_minutes(self, side: str) -> float:
@@ -71,7 +70,7 @@ class FinitePoint:
         if side == "upper":
             seconds = separated_witness(self.channel, self.goal, 0)[1] - SPARE_SECONDS
         elif side == "information":
-            seconds = self._estimate.least_seconds / ESTIMATE_SHARE
+            seconds = self._estimate.least_seconds / self.goal.estimate_share
         elif self._has_union_bound:
             seconds = least_seconds(self.channel, self.source, self.goal, self.planned_threads)
         else:
@@ -80,7 +79,7 @@ class FinitePoint:
 
     def _information(self) -> dict[str, Any]:
         experiment, threads = self.experiment, self.threads
-        seconds = (1 - ESTIMATE_SHARE) * self.budgets["information"].seconds
+        seconds = (1 - self.goal.estimate_share) * self.budgets["information"].seconds
         pilot = bound_pilot(experiment, seconds, threads)
         fields = information_claim(experiment, pilot, seconds, threads)
         (threshold, nodes, _), strands, least_error, _ = self._estimate

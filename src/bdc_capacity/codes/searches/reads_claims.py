@@ -49,7 +49,8 @@ def information_claim(
 ) -> dict[str, Any]:
     """A lower bound on the mutual information of a strand and its reads."""
     density, bits = pilot.samples.density, 0.0
-    cap = float(max(0, math.ceil(density.max() + CAP_DEVIATIONS * density.std() + 1)))
+    likely = math.ceil(density.max() + CAP_DEVIATIONS * density.std() + 1)
+    cap = float(np.clip(likely, 0, experiment.length * math.log2(experiment.channel.alphabet)))
     mean_square = density.var() / (cap - LOG_PRIOR_SHARE) ** 2
     how = _test(pilot, pilot.batches(seconds, ENOUGH_STRANDS), mean_square)
     if how.batches:

@@ -54,12 +54,13 @@ class ReadsTest(NamedTuple):
 
 
 class InformationSubject(NamedTuple):
-    """It has the estimate too, which is no bound."""
+    """The claim is on the mean of min(i, `cap`). The estimate is no bound."""
 
     channel: Channel
     length: int
     reads: int
     source: str
+    cap: float
     information: float | None
     standard_error: float | None
     is_guided: bool  # otherwise pruning may have biased the estimate
@@ -145,7 +146,8 @@ def _information(record: Record) -> list[Claim]:
     channel, source, length, reads = _experiment(record)
     mean, error = (record.number(name) if name in record else None for name in _ESTIMATE)
     name, is_guided = source_name(channel, source), record.text("kind") == GUIDED
-    subject = InformationSubject(channel, length, reads, name, mean, error, is_guided)
+    cap = record.number("cap")
+    subject = InformationSubject(channel, length, reads, name, cap, mean, error, is_guided)
     return [Claim(INFORMATION, subject, "lower", record.number("information_lower"))]
 
 
