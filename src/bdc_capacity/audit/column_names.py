@@ -5,11 +5,11 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
+from bdc_capacity.audit.markup import unstyled
 from bdc_capacity.errors import require
 from bdc_capacity.proof import kinds
 from bdc_capacity.proof.claims import NUMBER
 from bdc_capacity.proof.theorem4.certificate import METHODS as LAW_METHODS
-from bdc_capacity.store.markup import unstyled
 
 # Longer text is no heading of ours, and to respell it could take time quadratic in its length.
 LONGEST_NAME = 200

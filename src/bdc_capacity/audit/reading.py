@@ -8,7 +8,9 @@ from typing import Any
 
 from bdc_capacity.audit import column_names as names
 from bdc_capacity.audit.by_products import is_by_product, is_input
+from bdc_capacity.audit.parquet_sheet import parquet_sheet
 from bdc_capacity.audit.rows import checked_columns, claim_columns, require_format
+from bdc_capacity.audit.sheets import Fields, Sheet, text_sheets
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.record import NEWEST_FORMAT, Record, spelling
 from bdc_capacity.numerics.rounding import exact_number
@@ -17,8 +19,6 @@ from bdc_capacity.proof.claims import CertificateKind
 from bdc_capacity.proof.rows import Row
 from bdc_capacity.store.archive import is_zip, parse_json, zip_fields
 from bdc_capacity.store.files import own_stream, read_text, require_writable
-from bdc_capacity.store.parquet_sheet import parquet_sheet
-from bdc_capacity.store.sheets import Fields, Sheet, text_sheets
 from bdc_capacity.store.tables import COLUMNS
 
 # A file with such a name is meant to be read, so one that cannot be is damaged, and not foreign.

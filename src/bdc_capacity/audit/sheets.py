@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
+from bdc_capacity.audit.markup import latex_lines, rounding_option, unstyled
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.store.delimited import split_line
-from bdc_capacity.store.markup import latex_lines, rounding_option, unstyled
 
 Fields = list[str]
 Lines = list[tuple[str, Fields]]

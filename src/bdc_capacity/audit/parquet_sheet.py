@@ -4,9 +4,9 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from bdc_capacity.audit.sheets import Sheet
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.machine import require_memory
-from bdc_capacity.store.sheets import Sheet
 
 # About what one value takes in Arrow, in pandas and as text together.
 BYTES_PER_VALUE = 200
