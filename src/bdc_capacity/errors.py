@@ -1,7 +1,8 @@
 """The one exception that users are meant to see."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 class BdcError(ValueError):
@@ -27,6 +28,15 @@ def require(condition: object, message: str) -> None:
     """Raise BdcError unless the condition holds. Phrase it so that NaN fails."""
     if not condition:
         raise BdcError(message)
+
+
+def once_each(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
+    """As a dict. Readers disagree on which of two equal names counts, so neither does."""
+    found = {}
+    for name, value in pairs:
+        require(name not in found, f"{str(name)[:40]!r} is given twice")
+        found[name] = value
+    return found
 
 
 @contextmanager

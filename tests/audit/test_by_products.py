@@ -29,6 +29,7 @@ FALSE = [
     json.dumps(json.loads(STAMP) | {"upper": 0.01}),
     '{"settings": {"d": 0.5, "best_upper": 0.01}}',
     json.dumps(LAW | {"lower": 0.4}),
+    '{"a": 1}\nd,upper\n0.5,0.01\n',
 ]
 
 

@@ -61,7 +61,7 @@ def with_attrs(**attrs):
         (true_frame().rename_axis("max_run"), "column 'max_run' is not proved"),
         (true_frame().set_axis(pd.RangeIndex(5, 7)), "column '' is not proved"),
         (true_frame().set_axis(["C < 0.01", "x"]), "column '' is not proved"),
-        (true_frame().set_axis(pd.Index([0.9, 0.9], name="d")), "'d' is repeated"),
+        (true_frame().set_axis(pd.Index([0.9, 0.9], name="d")), "'d' is given twice"),
         (true_frame().assign(upper=0.01).set_index(["d", "upper"]), "upper is below"),
         (true_frame().rename_axis(columns="in nats"), "the name over its columns is not proved"),
         (pd.concat({"ternary": true_frame()}, axis=1), "reads as part of a claim"),
@@ -91,8 +91,8 @@ def test_a_run_limit_in_a_range_index_is_part_of_the_channel(refused, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('"name": "d"', '"name": "upper"', "renames its index"),
-        ('"name": "lower"', '"name": "upper"', "renames its columns"),
+        ('"name": "d"', '"name": "upper"', "another name"),
+        ('"name": "lower"', '"name": "upper"', "another name"),
         ('"numpy_type": "float64"', '"numpy_type": "Float32"', "other values"),
         ('"index_columns": ["d"]', '"index_columns": [7]', "damaged"),
     ],
@@ -168,7 +168,7 @@ def test_an_unknown_key_of_a_certificate_is_named(tmp_path, name, key, value):
         fields = json.loads((SAMPLES / name).read_text())
     write_record(path := tmp_path / name, **fields | {key: value})
     found = failures(path)
-    assert f"key {key!r} is not proved" in found or "'iterations' is repeated" in found
+    assert f"key {key!r} is not proved" in found or "'iterations' is given twice" in found
 
 
 def test_a_member_of_a_zip_is_a_key(tmp_path):

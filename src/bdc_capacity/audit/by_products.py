@@ -26,8 +26,8 @@ def is_by_product(path: Path) -> bool:
     return is_figure or any(named)
 
 
-def is_input(content: str | dict[str, Any]) -> bool:
-    """Of a text, or of a JSON object."""
-    if isinstance(content, str):
-        return bool(re.fullmatch(_LAW, content))
-    return content.get("kind") in _INPUT_KINDS or content.keys() in _SOURCE_KEYS
+def is_input(content: Any) -> bool:
+    """Of a text, or of a JSON value."""
+    if isinstance(content, dict):
+        return content.get("kind") in _INPUT_KINDS or content.keys() in _SOURCE_KEYS
+    return isinstance(content, str) and bool(re.fullmatch(_LAW, content))

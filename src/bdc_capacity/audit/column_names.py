@@ -2,13 +2,13 @@
 
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Iterable
 
 from bdc_capacity.audit.markup import unstyled
-from bdc_capacity.errors import require
+from bdc_capacity.errors import once_each
 from bdc_capacity.proof import kinds
 from bdc_capacity.proof.claims import NUMBER
+from bdc_capacity.proof.rows import RowKind
 from bdc_capacity.proof.theorem4.certificate import METHODS as LAW_METHODS
 
 # Longer text is no heading of ours, and to respell it could take time quadratic in its length.
@@ -48,8 +48,7 @@ def column_names(headings: Iterable[str]) -> list[str]:
             name = f"paper_{last}" if name == "paper" else f"{last}_difference"
         last = name if name in ("direct", "prc") else last
         names.append(name)
-    for name, count in Counter(filter(None, names)).most_common(1):
-        require(count == 1, f"{name!r} is repeated")
+    once_each((name, None) for name in names if name)
     return names
 
 
@@ -58,7 +57,7 @@ def names_a_bound(name: str) -> bool:
     return name in kinds.BOUNDS or bool(re.search(_BOUND_WORDS, name))
 
 
-def shared_labels() -> dict[str, str]:
+def _shared_labels() -> dict[str, str]:
     """The regular expression of each label that any table may have."""
     certified = [kind.methods for kind in kinds.CERTIFICATES.values() if kind.methods]
     origins = "|".join([*certified, "erasure channel", "trivial", r"1 - h\(d\) \(Gallager\)"])
@@ -68,9 +67,11 @@ def shared_labels() -> dict[str, str]:
     return ORIGIN | methods | {"format": r"\d"}
 
 
-def is_label(name: str, values: list[str], forms: dict[str, str]) -> bool:
-    """Also the index that pandas writes: no name, and the rows counted."""
+def is_known(name: str, values: list[str], row_kinds: list[RowKind]) -> bool:
+    """Whether each row's kind checks it or has such a label, or it is the index of pandas."""
     if not name:
         counts = ([str(i + first) for i in range(len(values))] for first in (0, 1))
         return not any(values) or values in counts
-    return name in forms and all(not text or re.fullmatch(forms[name], text) for text in values)
+    shared = _shared_labels().get(name)
+    forms = (".*" if name in x.details else x.labels.get(name, shared) for x in row_kinds)
+    return all(form and re.fullmatch(f"{form}|", x) for form, x in zip(forms, values, strict=True))

@@ -4,6 +4,9 @@ Anything else stays in the text, where it makes a heading unknown or a number no
 """
 
 import re
+from itertools import accumulate
+
+from bdc_capacity.errors import BdcError
 
 # The options of siunitx that place or style a number, and leave its digits as they were typed.
 _OPTION = (
@@ -44,16 +47,18 @@ _STYLES = [
     r"\\bfseries (.*)",
     *(r"\$([^$]*)\$", r"\*\*(.*)\*\*", r"\*([^*]*)\*", r"__(.*)__", r"`([^`]*)`"),
 ]
+_STYLE = re.compile("|".join(_STYLES))
 
 
 def _without_comments(text: str) -> str:
     return re.sub(r"(\\.)|%.*", lambda found: found[1] or "", text)
 
 
-def rounding_option(text: str) -> str | None:
-    """An option by which siunitx would print other digits than those of this LaTeX source."""
-    found = _ROUNDING.search(_without_comments(text))
-    return " ".join(found[0].split()) if found else None
+def require_no_rounding(text: str) -> None:
+    """Refuse an option by which siunitx would print other digits than those of this source."""
+    for option in _ROUNDING.findall(_without_comments(text)):
+        option = " ".join(option.split())
+        raise BdcError(f"with {option} siunitx prints other numbers; round them outwards")
 
 
 def latex_lines(text: str) -> list[str]:
@@ -64,19 +69,11 @@ def latex_lines(text: str) -> list[str]:
 
 def unstyled(text: str) -> str:
     """A cell without the styles that enclose the whole of it."""
-    text = text.strip()
     for _ in range(MOST_STYLES):
-        styles = _STYLES if text[:1] in ("\\", "{", "$", "*", "_", "`") else ()
-        found = next(filter(None, (re.fullmatch(style, text) for style in styles)), None)
-        if not found or not _is_balanced(found[1]):
+        found = _STYLE.fullmatch(text := text.strip())
+        inner = "".join(found.groups("")) if found else text
+        # In {a}{b} the first brace does not enclose the whole.
+        if not found or -1 in accumulate((x == "{") - (x == "}") for x in inner):
             break
-        text = found[1].strip()
-    return text
-
-
-def _is_balanced(text: str) -> bool:
-    depth = 0
-    for letter in text:
-        if (depth := depth + (letter == "{") - (letter == "}")) < 0:
-            return False
-    return depth == 0
+        text = inner
+    return text.strip()

@@ -1,36 +1,34 @@
-"""Tables as a reader sees them, in CSV, Markdown or LaTeX: headings, and rows of text."""
+"""The tables of bounds in a text, as a reader sees them: CSV, Markdown or LaTeX."""
 
 import re
-from collections.abc import Callable
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from bdc_capacity.audit.markup import latex_lines, rounding_option, unstyled
+from bdc_capacity.audit.column_names import names_a_bound, plain
+from bdc_capacity.audit.markup import latex_lines, require_no_rounding, unstyled
 from bdc_capacity.errors import BdcError, require
+from bdc_capacity.numerics.rounding import exact_number
+from bdc_capacity.proof import kinds
 from bdc_capacity.store.delimited import split_line
 
 Fields = list[str]
-Lines = list[tuple[str, Fields]]
-# Whether a line heads a table that is wanted, given the next line and the delimiter.
-IsHeader = Callable[[Fields, Fields, str], bool]
-
 PRINTED, DELIMITED = "|&", ",;\t "
-_MARKDOWN_RULE = re.compile(r"[\s|:]*-[\s|:-]*")
+LONGEST_COLUMN = 20  # letters; a longer field is prose
 _SAVETXT = r"-?\d\.\d{18}e[+-]\d+"
 
 
 class Sheet(NamedTuple):
     headings: Fields
     rows: list[Fields]
+    has_comments: bool = False  # in LaTeX, which does not print them
 
 
-class TextTables(NamedTuple):
-    """The wanted tables of a text, and its other lines, both in fields and as text."""
+def is_number(text: str) -> bool:
+    return exact_number(text.replace(",", ".")) is not None
 
-    sheets: list[Sheet]
-    outside: list[Fields]
-    rest: str
-    may_be_cut: bool
-    has_comments: bool
+
+def _has_decimals(texts: Fields) -> bool:
+    return any(re.fullmatch(r"\D{0,12}\d*[.,]\d+([eE][+-]?\d+)?\D{0,12}", text) for text in texts)
 
 
 def _cell(text: str) -> str:
@@ -44,59 +42,64 @@ def _fields(line: str, delimiter: str) -> Fields:
     if delimiter in PRINTED:
         cells = map(unstyled, line.strip().removeprefix("|").removesuffix("|").split(delimiter))
         return ["" if cell == "--" else _cell(cell.replace("\\_", "_")) for cell in cells]
-    if not re.search(r"\d", line):
-        line = line.removeprefix("#")  # as numpy.savetxt writes a header
-    try:
-        return list(map(_cell, split_line(line, delimiter)))
+    try:  # numpy.savetxt puts # before its header
+        return [*map(_cell, split_line(re.sub(r"^#(?!.*\d)", "", line), delimiter))]
     except BdcError:
         return [line]
 
 
-def _lines(text: str, delimiter: str) -> Lines:
-    """Each line and its fields. Rules go, and so do blank lines except between Markdown tables."""
+def _lines(text: str, delimiter: str) -> list[tuple[Fields, str]]:
+    """Rules go, and so do blank lines except between Markdown tables."""
     lines = latex_lines(text) if delimiter == "&" else text.split("\n")
     if delimiter == "|":
-        return [(x, _fields(x, "|")) for x in lines if not _MARKDOWN_RULE.fullmatch(x)]
-    return [(line, fields) for line in lines if any(fields := _fields(line, delimiter))]
+        return [(_fields(x, "|"), x) for x in lines if not re.fullmatch(r"[\s|:]*-[\s|:-]*", x)]
+    return [(fields, line) for line in lines if any(fields := _fields(line, delimiter))]
 
 
-def _split(text: str, delimiter: str, is_header: IsHeader) -> tuple[list[Sheet], Lines]:
+def _is_header(line: Fields, below: Fields, delimiter: str) -> bool:
+    """Headings name a bound, and stand over figures. A list of our own columns needs no figure."""
+    words = set(map(plain, line)) if len(line) > 1 else set()
+    if not any(map(names_a_bound, words)):
+        return False
+    numbers, is_plain = sum(map(is_number, below)), not any(map(is_number, line))
+    is_spaced, is_aligned = delimiter == " ", len(line) == len(below)
+    if words & kinds.BOUNDS and words & kinds.SUBJECTS and (is_aligned or not is_spaced):
+        return numbers > 0 or (not is_spaced and all(len(word) < LONGEST_COLUMN for word in words))
+    if words & kinds.BOUNDS and not is_spaced:
+        return is_plain and numbers > 0
+    is_figures = _has_decimals(below) and 2 * numbers >= len(below) > 1
+    return is_plain and is_figures and (is_aligned or is_spaced)
+
+
+def _split(text: str, delimiter: str) -> tuple[list[Sheet], str]:
     """The tables and the other lines. A printed table ends at a line with no delimiter."""
-    lines, start = _lines(text, delimiter), 0
-    sheets, outside = [], []
-    while start < len(lines):
-        header, end = lines[start][1], start + 1
-        while end < len(lines) and lines[end][1] == header:
-            end += 1
-        below = lines[end][1] if end < len(lines) else []
-        if is_header(header, below, delimiter):
-            while end < len(lines) and (delimiter not in PRINTED or len(lines[end][1]) > 1):
-                end += 1
-            sheets.append(Sheet(header, [row for _, row in lines[start:end] if row != header]))
-        elif any(header):
-            outside += lines[start:end]
-        start = end
-    return sheets, outside
+    has_comments = delimiter == "&" and bool(re.search(r"(?<!\\)%", text))
+    sheets, outside, is_inside = list[Sheet](), [], False
+    runs = [(fields, [*run]) for fields, run in groupby(_lines(text, delimiter), lambda x: x[0])]
+    for (fields, run), (below, _) in pairwise([*runs, ([], [])]):
+        if is_inside and (delimiter in DELIMITED or len(fields) > 1):
+            sheets[-1].rows.extend([fields] * len(run) if fields != sheets[-1].headings else [])
+        elif is_inside := _is_header(fields, below, delimiter):
+            sheets.append(Sheet(fields, [], has_comments))
+        elif any(fields):
+            outside += run
+    widths = {len(sheet.headings) for sheet in sheets}
+    for fields, _ in outside:
+        stray = len(fields) in widths and (is_number(fields[0]) or _has_decimals(fields[1:]))
+        require(not stray, f"the row {fields} stands outside its table, or above its headings")
+    return sheets, "".join(f"{line}\n" for _, line in outside) if sheets else text
 
 
-def text_sheets(text: str, is_header: IsHeader) -> TextTables:
-    """Every wanted table. Its delimiter is the one that makes a line its headings."""
+def text_sheets(text: str) -> tuple[list[Sheet], str]:
+    """Every table, and the rest. A table's delimiter is the one that makes a line its headings."""
     # numpy.savetxt separates its rows by its own delimiter, whatever its header has.
-    text = re.sub(
-        rf"(?m)^# *(\w+(?:[,; \t]+\w+)+)(?=\n{_SAVETXT}([,; \t]))",
-        lambda found: re.sub(r"[,; \t]+", found[2], found[1]),
-        text,
-    )
-    sheets, outside, may_be_cut, has_comments = [], [], False, False
+    header = rf"(?m)^# *(\w+(?:[,; \t]+\w+)+)(?=\n{_SAVETXT}([,; \t]))"
+    text, sheets = re.sub(header, lambda x: re.sub(r"[,; \t]+", x[2], x[1]), text), []
+    cut = "its last line does not end in a newline, so it may be cut off; if it is whole, add one"
     for delimiter in PRINTED + DELIMITED:
-        found, lines = _split(text, delimiter, is_header) if delimiter in text else ([], [])
-        if not found:
-            continue
-        if delimiter == "&":
-            option, has_comments = rounding_option(text), bool(re.search(r"(?<!\\)%", text))
-            require(not option, f"with {option} siunitx prints other numbers; round them outwards")
-        may_be_cut |= delimiter in DELIMITED and not text.endswith("\n")
-        sheets += found
-        outside += [fields for _, fields in lines]
-        text = "".join(f"{line}\n" for line, _ in lines)
-    return TextTables(sheets, outside, text, may_be_cut, has_comments)
+        found, rest = _split(text, delimiter) if delimiter in text else ([], text)
+        if found and delimiter == "&":
+            require_no_rounding(text)
+        require(not found or delimiter in PRINTED or text.endswith("\n"), cut)
+        sheets, text = sheets + found, rest
+    return sheets, text

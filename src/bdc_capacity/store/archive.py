@@ -1,10 +1,7 @@
 """Versioned records of scalars and arrays, as JSON or as .npz with a JSON member. No pickle."""
 
 import json
-import tokenize
 import zipfile
-import zlib
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -13,16 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from bdc_capacity.errors import BdcError, require
+from bdc_capacity.errors import BdcError, once_each
 from bdc_capacity.numerics.machine import require_memory
 from bdc_capacity.numerics.record import NEWEST_FORMAT, Record, Spelled
 from bdc_capacity.store.files import atomic, read_text, write_text
 from bdc_capacity.version import __version__
 
-_DAMAGE = (
-    *(OSError, EOFError, ValueError, KeyError, RuntimeError, MemoryError, SyntaxError),
-    *(AttributeError, zipfile.BadZipFile, zlib.error, tokenize.TokenError),
-)
+ZIP = b"PK\3\4"  # how such a file begins
 
 
 def write_record(path: Path, kind: str, **fields: Any) -> None:
@@ -45,34 +39,28 @@ def write_record(path: Path, kind: str, **fields: Any) -> None:
                 np.lib.format.write_array(member, array, allow_pickle=False)
 
 
-def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Readers disagree on which of two equal keys counts, so neither does."""
-    for name, count in Counter(name for name, _ in pairs).most_common(1):
-        require(count == 1, f"key {name!r} is repeated")
-    return dict(pairs)
-
-
 @contextmanager
-def _damage_reported() -> Iterator[None]:
+def damage_reported() -> Iterator[None]:
+    """Around a library's parser, which may raise anything on a damaged file."""
     try:
         yield
     except BdcError:
         raise
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise BdcError(f"it cannot be read: {error.strerror}") from None
-    except _DAMAGE as error:
+    except Exception as error:
         raise BdcError(f"damaged or cut off ({' '.join(str(error).split())[:100]})") from None
 
 
 def parse_json(text: str | bytes) -> Any:
     """JSON without repeated keys, whose numbers remember their digits."""
-    with _damage_reported():
-        return json.loads(text, object_pairs_hook=_once_each, parse_float=Spelled)
+    with damage_reported():
+        return json.loads(text, object_pairs_hook=once_each, parse_float=Spelled)
 
 
 def _read_array(path: Path, member: zipfile.ZipInfo) -> np.ndarray:
     require_memory("reading it", member.file_size / 1e6)
-    with _damage_reported(), zipfile.ZipFile(path) as archive, archive.open(member) as file:
+    with damage_reported(), zipfile.ZipFile(path) as archive, archive.open(member) as file:
         array = np.lib.format.read_array(file, allow_pickle=False)
         file.read()  # the checksum is compared at the member's end
     return array
@@ -80,23 +68,17 @@ def _read_array(path: Path, member: zipfile.ZipInfo) -> np.ndarray:
 
 def zip_fields(path: Path) -> dict[str, Any] | None:
     """The fields of a zip, or None if it is not ours. An array is a function that reads it."""
-    with _damage_reported(), zipfile.ZipFile(path) as archive:
-        members = _once_each([(each.filename, each) for each in archive.infolist()])
+    with damage_reported(), zipfile.ZipFile(path) as archive:
+        members = once_each((each.filename, each) for each in archive.infolist())
         if "fields.json" not in members:
             return None
         require_memory("reading it", members.pop("fields.json").file_size / 1e5)
-        pairs = list(parse_json(archive.read("fields.json")).items())
-    pairs += [
-        (name.removesuffix(".npy"), partial(_read_array, path, members[name])) for name in members
-    ]
-    return _once_each(pairs)
-
-
-def is_zip(path: Path) -> bool:
-    with _damage_reported(), path.open("rb") as file:
-        return file.read(4) == b"PK\3\4"
+        arrays = ((x.removesuffix(".npy"), partial(_read_array, path, members[x])) for x in members)
+        return once_each([*parse_json(archive.read("fields.json")).items(), *arrays])
 
 
 def read_record(path: Path, newest: int = NEWEST_FORMAT) -> Record:
     """Read either form, whatever the file is called. The caller names the file in any error."""
-    return Record(zip_fields(path) if is_zip(path) else parse_json(read_text(path)), newest)
+    with damage_reported(), path.open("rb") as file:
+        is_zip = file.read(len(ZIP)) == ZIP
+    return Record(zip_fields(path) if is_zip else parse_json(read_text(path)), newest)
