@@ -92,7 +92,7 @@ def test_a_deletion_by_another_name_is_refused_in_each_form(read, label):
         with pytest.raises(BdcError, match='ambiguous; write a deletion as "" and an erasure as'):
             read(text)
     if label != "deleted":
-        with pytest.raises(BdcError, match="ambiguous; head a deletion `deleted` and an erasure"):
+        with pytest.raises(BdcError, match="misread; head a deletion `deleted` and an erasure"):
             read(COUNTS.replace("deleted", label))
 
 
@@ -112,7 +112,7 @@ def test_each_character_is_a_symbol_where_nothing_else_can_be_meant(read, caplog
     assert read(table) == json.loads(json.dumps(table)) and not caplog.text
 
 
-@pytest.mark.parametrize(("string", "remedy"), [("1x", "x"), ("12", "00")])
+@pytest.mark.parametrize(("string", "remedy"), [("1x", "x"), ("12", "00"), ("d", ""), ("-", "")])
 def test_the_remedy_for_an_ambiguous_string_works(read, string, remedy):
     table = {"0": {"0": 1}, "1": {string: 1}}
     with pytest.raises(BdcError, match=f'add the output "{remedy}": 0'):
@@ -144,7 +144,7 @@ def test_the_remedy_for_an_ambiguous_string_works(read, string, remedy):
 )
 def test_counts_are_normalised(read, caplog, table):
     assert read(table) == COUNTED
-    assert caplog.messages == ["the rows of 'A', 'C' are read as counts, and normalised"]
+    assert caplog.messages == ["the rows of whole numbers are read as counts, and normalised"]
 
 
 @pytest.mark.parametrize(
@@ -182,28 +182,28 @@ def test_rounded_rows_are_normalised(read, caplog, kept, total):
     found = read({"0": {"0": kept, "1": 0.0334, "": 0.0333}, "1": {"1": 0.9999999}})
     assert found["0"]["0"] == pytest.approx(kept / total, abs=1e-15)
     assert found["1"] == {"1": 0.9999999}, "a certificate of release 1.2 has it as typed"
-    assert caplog.messages == [f"rows were normalised: that of '0' summed to {total}"]
+    assert caplog.messages == [f"the row of '0' summed to {total}, and was normalised"]
 
 
 @pytest.mark.parametrize(
     ("words", "table"),
     [
-        ("10 is ambiguous", "{0: {0: 0.5, 1: 0.25, 2: 0.25}, 1: {10: 0.5, 11: 0.25, 12: 0.25}}"),
-        ("10 is ambiguous", {0: {0: 0.5, 1: 0.25, 2: 0.25}, 1: {10: 0.5, 11: 0.25, 12: 0.25}}),
-        ("11 is ambiguous.*put it in quotes", {0: {0: 1}, 1: {1: 0.9, 11: 0.1}}),
+        ("'10' is ambiguous", "{0: {0: 0.5, 1: 0.25, 2: 0.25}, 1: {10: 0.5, 11: 0.25, 12: 0.25}}"),
+        ("'10' is ambiguous", {0: {0: 0.5, 1: 0.25, 2: 0.25}, 1: {10: 0.5, 11: 0.25, 12: 0.25}}),
+        ("'11' is ambiguous.*put it in quotes", {0: {0: 1}, 1: {1: 0.9, 11: 0.1}}),
         ("'0 0' is ambiguous", {"0": {"0 0": 1}, "1": {"1": 1}}),
         ("'err' is ambiguous", {"0": {"err": 1}, "1": {"1": 1}}),
-        ("input '-' could stand for insertions", {u: {"A": 1, "": 1} for u in "AC-"}),
+        ("'-' is ambiguous; write insertions", {u: {"A": 1, "": 1} for u in "AC-"}),
         ("column 12 could be one symbol", "sent,0,1,2,12\n0,1,0,0,0\n1,0,1,1,1"),
         ("row '-' and the column '-'", COUNTS.replace("deleted", "-") + "-,3,2,0"),
-        ("row '-' is no symbol sent", COUNTS + "-,3,2,0"),
-        ("row 'mean' has no column", COUNTS + "mean,50,93,7"),
+        ("row '-' could be misread", COUNTS + "-,3,2,0"),
+        ("row 'mean' could be misread", COUNTS + "mean,50,93,7"),
         ("column 'n' is a total", "sent,A,C,deleted,n\nA,90,6,4,100\nC,10,180,10,200"),
         ("column 'N' is a total", "sent,A,C,N\nA,90,6,100\nC,10,180,200"),
         ("column '' is a total", "sent,A,C,\nA,90,6,96\nC,10,180,190"),
         ("column 'n' is a total", "sent,x,y,n\nA,90,6,96\nC,10,180,190"),
         ("row 'n' is a total", "sent,A,C,n\nA,9,1,10\nC,2,8,10\nn,11,9,20"),
-        ("column 'depth' is no symbol sent", "sent,A,C,depth\nA,90,6,101\nC,10,180,203"),
+        ("column 'depth' could be misread", "sent,A,C,depth\nA,90,6,101\nC,10,180,203"),
         ("first column has no heading", frame(COUNTS).set_axis([3, 7]).to_csv()),
         ("first line could be a row", "A,90,6,4\nC,10,80,9\nG,1,2,70"),
         ("could hold labels or numbers", "x,a,b\n0,9,1\n1,1,9"),
@@ -220,7 +220,7 @@ def test_rounded_rows_are_normalised(read, caplog, kept, total):
         pytest.param("nested too deeply", "{0:" * 5000, id="deep"),
         ("sum to 1.0011", {"0": {"0": 0.9011, "1": 0.1}, "1": {"1": 1}}),
         ("percentages with %", [[90.5, 9.5], [1, 99]]),
-        ("the columns do", [[0.9, 0.25], [0.1, 0.75]]),
+        ("a row for each symbol sent", [[0.9, 0.25], [0.1, 0.75]]),
         ("2 x 3 matrix needs labels", np.ones((2, 3))),
         ("2 x 3 matrix needs labels", pd.DataFrame(np.ones((2, 3)))),
         ("equally long", [[1, 0], [1]]),
@@ -228,13 +228,13 @@ def test_rounded_rows_are_normalised(read, caplog, kept, total):
         ("transpose it", frame(COUNTS, index_col=0).T),
         ("transpose it", pd.DataFrame(COUNTED)),
         ("is a total", COUNTS + "Total,100,186,14"),
-        ("what was inserted", COUNTS.replace("deleted", "inserted")),
+        ("'inserted' could be misread.*an insertion with", COUNTS.replace("deleted", "inserted")),
         ("head a deletion `deleted`", frame(COUNTS.replace("deleted", ""))),
-        ("same label", COUNTS.replace("C", "A")),
+        ("'A' is given twice", COUNTS.replace("C", "A")),
         ("ambiguous as a count", COUNTS.replace("90", '"9,000"')),
         ("write 0 for none", COUNTS.replace("6", "")),
-        ("'9O', which is not a number", COUNTS.replace("90", "9O")),
-        ("'-6', which is not a number", COUNTS.replace("6", "-6")),
+        ("'9O' for 'A' is not a number", COUNTS.replace("90", "9O")),
+        ("'-6' for 'A' is not a number", COUNTS.replace("6", "-6")),
         ("line 3 has 3 fields", COUNTS.replace(",180", "")),
         ("could hold labels or numbers", "erased,0,1\n5,90,5\n7,3,90"),
         ("it is empty", "\n"),

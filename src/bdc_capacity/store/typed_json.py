@@ -5,12 +5,9 @@ It is spelled as strict JSON, line for line, for `json` to parse. Every key and 
 
 import json
 import re
-from collections import Counter
-from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any
 
-from bdc_capacity.errors import BdcError, require
+from bdc_capacity.errors import BdcError, once_each, require
 
 # Curly, angled and backward quotes, as word processors and Markdown leave them.
 _DOUBLE, _SINGLE = "\u201c\u201d\u201e\u00ab\u00bb", "\u2018\u2019\u201a`"
@@ -45,42 +42,28 @@ def is_json(text: str) -> bool:
     return bool(re.search(r"(?m)(^|:|\*/) *+\t*+(\{|\[\s*+[\[\d.])|:\n[ \t]++\S++ *+(?<=: )", text))
 
 
-def _tokens(text: str) -> Iterator[tuple[str, int]]:
-    """Each in strict JSON, with its line."""
-    line = 1
-    for found in _TOKEN.finditer(text):
-        if stray := found["stray"]:
-            problem = _STRAY.get(stray, f"the quote {stray} is not closed")
-            raise BdcError(f"line {line}: not valid JSON: {problem}")
-        if found["bare"]:
-            yield json.dumps(_UNQUOTED * bool(found["key"]) + found[0].strip()), line
-        elif found["quoted"]:
-            yield json.dumps(found[0][1:-1].replace("''", "'")), line
-        elif found["strict"]:
-            yield found[0], line
-        line += found[0].count("\n")
+def _strict_token(found: re.Match[str]) -> str:
+    """Of spaces and comments only the newlines are left."""
+    if stray := found["stray"]:
+        problem = _STRAY.get(stray, f"the quote {stray} is not closed")
+        raise json.JSONDecodeError(problem, found.string, found.start())
+    if found["bare"]:
+        return json.dumps(_UNQUOTED * bool(found["key"]) + found[0].strip())
+    if found["quoted"]:
+        return json.dumps(found[0][1:-1].replace("''", "'"))
+    return found["strict"] or "\n" * found[0].count("\n")
 
 
 def _strict(text: str) -> str:
     """With outer braces, a comma wherever a new line separates two items, and no last comma."""
-    tokens = [*_tokens(text)]
-    require(tokens, "it is empty")
-    if tokens[0][0] not in "{[":
-        tokens = [("{", 1), *tokens, ("}", tokens[-1][1])]
-    pieces = ["\n" * (tokens[0][1] - 1)]
-    for (token, line), (following, next_line) in pairwise(tokens):
-        if token != "," or following not in "}]":
-            separates = next_line > line and token not in "{[,:" and following not in "}],:"
-            pieces.append(token + "," * separates)
-        pieces.append("\n" * (next_line - line))
-    return "".join([*pieces, tokens[-1][0]])
+    text = re.sub(r'(?<=["}\]])(?=\n++["{\[])', ",", _TOKEN.sub(_strict_token, text))
+    require(text.strip(), "it is empty")
+    text = text if text.lstrip()[0] in "{[" else f"{{{text}}}"
+    return re.sub(r'("(?:\\.|[^"\\])*+")|,(?=\n*+[}\]])', r"\1", text)
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    pairs = [(Unquoted(key[1:]) if key[:1] == _UNQUOTED else key, x) for key, x in pairs]
-    for key, count in Counter(key for key, _ in pairs).items():
-        require(count == 1, f"the key {key[:40]!r} is given twice")
-    return dict(pairs)
+    return once_each((Unquoted(key[1:]) if key[:1] == _UNQUOTED else key, x) for key, x in pairs)
 
 
 def parse_typed_json(text: str) -> Any:

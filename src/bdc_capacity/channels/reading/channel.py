@@ -4,6 +4,7 @@ import logging
 import os
 from typing import Any
 
+from bdc_capacity.channels.reading.labels import matrix_rows
 from bdc_capacity.channels.reading.matrix import text_matrix
 from bdc_capacity.channels.reading.states import has_states, read_state_channel
 from bdc_capacity.channels.reading.table import normalised, table_rows
@@ -19,15 +20,18 @@ SWEPT = *RATES, "burst"
 
 
 def _table_channel(table: Any, max_run: int | None) -> Channel:
+    """From the text of a file, or from what it would hold. Notes are shown only if it is read."""
+    notes, is_text = list[str](), isinstance(table, str)
+    if is_text and is_json(table):
+        table, is_text = parse_typed_json(table), False
     if has_states(table):
-        channel, notes = read_state_channel(table, max_run)
+        channel = read_state_channel(table, max_run, notes)
     else:
-        cells, renamed = table_rows(table)
-        rows, divided = normalised(cells)
-        entries = tuple((u, string, x) for u, row in rows.items() for string, x in row.items())
+        cells = matrix_rows(text_matrix(table), notes) if is_text else table_rows(table, notes)
+        rows = {str(u): normalised(repr(u), row, notes) for u, row in cells.items()}
+        entries = tuple((u, str(y), x) for u, row in rows.items() for y, x in row.items())
         channel = Channel(len(rows), "table", max_run=max_run, table=entries)
-        notes = renamed + divided
-    for note in notes:
+    for note in dict.fromkeys(notes):
         log.warning("%s", note)
     return channel
 
@@ -57,7 +61,7 @@ def user_channel(channel: Any, **named: Any) -> Channel:
         return _table_channel(table, max_run)
     text = read_text(arguments.path("table", table))
     with naming(table):
-        return _table_channel((parse_typed_json if is_json(text) else text_matrix)(text), max_run)
+        return _table_channel(text, max_run)
 
 
 def user_channels(channel: Any, **named: Any) -> list[Channel]:

@@ -1,13 +1,15 @@
 """The file of a channel with states. docs/finite.md has the format."""
 
 import json
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from bdc_capacity.channels.reading.labels import require_plain_keys
-from bdc_capacity.channels.reading.table import Rows, keyed_by_text, normalised
-from bdc_capacity.errors import BdcError, require
+from bdc_capacity.channels.reading.table import keyed_by_text, normalised
+from bdc_capacity.errors import once_each, require
 from bdc_capacity.jobs import arguments
 from bdc_capacity.proof.finite.draws import insertion_of
 from bdc_capacity.proof.general.channel import Channel
@@ -22,6 +24,8 @@ FORM = (
     ' {"good": {"0": {"good": {"0": 0.9}, "bad": {"": 0.1}}, ...}, ...}'
 )
 START_DIGITS = 12  # of a stationary distribution, so that every CPU reads the same channel
+# By state, by an input symbol with any that precede it, and by output string and next state.
+Stated = dict[str, dict[str, dict[tuple[str, str], float]]]
 
 
 def has_states(parsed: Any) -> bool:
@@ -29,71 +33,58 @@ def has_states(parsed: Any) -> bool:
     return isinstance(parsed, Mapping) and any(key in parsed for key in ("states", "kind"))
 
 
-def _distributions(cells: Rows) -> tuple[Rows, list[str]]:
+def _distribution(name: str, cells: dict[Any, Any], notes: list[str]) -> dict[Any, float]:
     """As `normalised`, but a row that it leaves as typed is divided by its sum too."""
-    rows, notes = normalised(cells)
-    for name, row in rows.items():
-        total = round(sum(row[key] for key in sorted(row)), 12)
-        rows[name] = {key: row[key] / total for key in sorted(row)}
-    return rows, notes
+    row = normalised(name, cells, notes)
+    total = round(math.fsum(row.values()), 12)
+    return {key: row[key] / total for key in sorted(row)}
 
 
-def _stated_moves(states: Any) -> tuple[list[StateMove], list[str]]:
-    """As they are written. Their `symbol` may be an input symbol after some that precede it."""
-    rows: Rows = {}
-    meanings = {}
+def _outcomes(state: str, given: Any) -> Iterator[tuple[tuple[str, str], Any]]:
+    """Each output string and next state, with its cell. Without a next state, the state stays."""
+    for key, value in keyed_by_text(given, FORM).items():
+        after, strings = (key, value) if isinstance(value, Mapping) else (state, {key: value})
+        yield from (((string, after), cell) for string, cell in keyed_by_text(strings).items())
+
+
+def _stated(states: Any, notes: list[str]) -> Stated:
+    stated, inputs, outputs = dict[str, Any](), set[str](), list[str]()
     for state, table in keyed_by_text(states, FORM).items():
-        for word, outcomes in keyed_by_text(table, FORM).items():
+        for word, given in keyed_by_text(table, FORM).items():
             require(word, f"the state {state!r} has an empty input")
-            row = rows.setdefault(name := f"{word} in the state {state}", {})
-            for key, value in keyed_by_text(outcomes, FORM).items():
-                # Without a next state, the state stays.
-                after, strings = (
-                    (key, value) if isinstance(value, Mapping) else (state, {key: value})
-                )
-                for string, cell in keyed_by_text(strings).items():
-                    label = f"{string} -> {after}"
-                    require(label not in row, f"{string!r} is repeated for {name}")
-                    row[label], meanings[name, label] = cell, (state, word, string, after)
-    require(meanings, FORM)
-    inputs = {word[-1] for _, word, _, _ in meanings.values()}
-    require_plain_keys(inputs, [string for _, _, string, _ in meanings.values()])
-    rows, notes = _distributions(rows)
-    moves = ((*map(str, meanings[name, y]), x) for name in rows for y, x in rows[name].items())
-    return [*map(StateMove._make, moves)], notes
+            name, cells = f"{word!r} in the state {state!r}", once_each(_outcomes(state, given))
+            stated.setdefault(state, {})[word] = _distribution(name, cells, notes)
+            inputs.add(word[-1])
+            outputs += [string for string, _ in cells]
+    require(stated, FORM)
+    require_plain_keys(inputs, outputs)
+    return stated
 
 
 def _remembering(state: str, context: str) -> str:
-    return f"{state} after {context}" if context else state
+    return f"{state} after {context}" if context else str(state)
 
 
-def _longest_ending(word: str, among: set[str]) -> str:
+def _longest_ending(word: str, among: Iterable[str]) -> str:
     return max((each for each in among if word.endswith(each)), key=len, default="")
 
 
-def _with_contexts(stated: list[StateMove]) -> tuple[tuple[StateMove, ...], dict[str, str]]:
+def _with_contexts(stated: Stated) -> tuple[tuple[StateMove, ...], dict[str, str]]:
     """Give each state a copy for each stretch of preceding input that matters.
 
     Also returns the stated name of each copy.
     """
-    states, words = sorted({x.state for x in stated}), {x.symbol for x in stated}
+    words, moves = {word for rows in stated.values() for word in rows}, []
     contexts = {word[:end] for word in words for end in range(len(word))}
-    origins = {_remembering(state, context): state for state in states for context in contexts}
-    require(len(origins) == len(states) * len(contexts), "no state's name may contain ' after '")
-    moves = []
-    for state in states:
-        own = [move for move in stated if move.state == state]
-        for context, symbol in ((x, y) for x in contexts for y in {*"".join(words)}):
-            word = _longest_ending(context + symbol, {move.symbol for move in own})
-            require(word, f"the state {state!r} has no row for the input {symbol!r}")
-            later = _longest_ending(context + symbol, contexts)
-            moves += [
-                StateMove(
-                    _remembering(state, context), symbol, string, _remembering(after, later), x
-                )
-                for _, stated_word, string, after, x in own
-                if stated_word == word
-            ]
+    origins = {_remembering(state, context): state for state in stated for context in contexts}
+    require(len(origins) == len(stated) * len(contexts), "no state's name may contain ' after '")
+    for state, context, symbol in product(stated, contexts, {*"".join(words)}):
+        word, later = (_longest_ending(context + symbol, x) for x in (stated[state], contexts))
+        require(word, f"the state {state!r} has no row for the input {symbol!r}")
+        for (string, after), probability in stated[state][word].items():
+            require(after in stated, f"the state {after!r} is used but not defined")
+            move = _remembering(state, context), symbol, str(string), _remembering(after, later)
+            moves.append(StateMove(*move, probability))
     return tuple(sorted(moves)), origins
 
 
@@ -111,8 +102,7 @@ def _stationary_start(moves: tuple[StateMove, ...], origins: dict[str, str]) -> 
     return {name: round(share, START_DIGITS) for name, share in found[0].items()}
 
 
-def read_state_channel(parsed: Any, max_run: int | None) -> tuple[Channel, list[str]]:
-    """With notes of the rows that were normalised."""
+def read_state_channel(parsed: Any, max_run: int | None, notes: list[str]) -> Channel:
     fields = keyed_by_text(parsed)
     is_ours = fields.get("kind") == KIND and "format" in fields
     require(is_ours, f'a channel with states begins "format": {FORMAT}, "kind": "{KIND}"')
@@ -120,24 +110,18 @@ def read_state_channel(parsed: Any, max_run: int | None) -> tuple[Channel, list[
     require(str(fields["format"]) == str(FORMAT), later)
     for key in fields:
         require(key in KEYS, f"the key {key[:40]!r} is unknown; the keys are {', '.join(KEYS)}")
-    stated, notes = _stated_moves(fields.get("states"))
-    if undefined := {move.after for move in stated} - {move.state for move in stated}:
-        raise BdcError(f"the state {min(undefined)!r} is used but not defined")
-    moves, origins = _with_contexts(stated)
+    moves, origins = _with_contexts(_stated(fields.get("states"), notes))
     start = fields["start"] if "start" in fields else _stationary_start(moves, origins)
-    shares = keyed_by_text(
-        {start: 1} if isinstance(start, str) else start,
-        '"start" names a state, or gives each its probability',
-    )
-    rows, start_notes = _distributions({"start": shares})
-    channel = Channel(
+    form = '"start" names a state, or gives each its probability'
+    cells = keyed_by_text({start: 1} if isinstance(start, str) else start, form)
+    shares = tuple((str(state), x) for state, x in _distribution('"start"', cells, notes).items())
+    return Channel(
         alphabet=len({move.symbol for move in moves}),
         model="states",
         insertion=arguments.number("insertion", fields.get("insertion", 0)),
         max_run=max_run,
-        states=StateTable(tuple(rows["start"].items()), moves),
+        states=StateTable(shares, moves),
     )
-    return channel, notes + start_notes
 
 
 def write_state_channel(path: Path, channel: Channel, symbols: str) -> None:
@@ -149,6 +133,5 @@ def write_state_channel(path: Path, channel: Channel, symbols: str) -> None:
         row = states.setdefault(state, {}).setdefault(symbol.translate(letters), {})
         row.setdefault(after, {})[string.translate(letters)] = float(probability)
     head = {"format": FORMAT, "kind": KIND, "insertion": insertion_of(channel)}
-    write_text(
-        path, json.dumps(head | {"start": dict(table.start), "states": states}, indent=1) + "\n"
-    )
+    fields = head | {"start": dict(table.start), "states": states}
+    write_text(path, json.dumps(fields, indent=1) + "\n")
