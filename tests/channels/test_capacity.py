@@ -144,7 +144,7 @@ def test_bad_flags(refused, words, arguments):
         ("16 at most", {"0": {17 * "0": 1}, "1": {"1": 1}}),
         ("16 output symbols", {"0": dict.fromkeys("abcdefghijklmnopqrst", 0.05), "1": {"a": 1}}),
         ("2 to 8 symbols", {"0": {"0": 1}}),
-        ("repeated", {0: {0: 1}, "0": {"0": 1}, "1": {"1": 1}}),
+        ("given twice", {0: {0: 1}, "0": {"0": 1}, "1": {"1": 1}}),
         ("a table gives", [0.9, 0.1]),
     ],
 )
