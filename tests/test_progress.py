@@ -18,12 +18,12 @@ log = logging.getLogger("bdc_capacity.work")
 @pytest.fixture
 def stderr(monkeypatch):
     def replace(where):
-        monkeypatch.setattr(sys, "stderr", stream := io.StringIO())
+        module = "ipykernel.iostream" if where == "notebook" else "io"
+        stream = type("OutStream", (io.StringIO,), {"__module__": module})()
+        monkeypatch.setattr(sys, "stderr", stream)
         monkeypatch.setattr(progress, "TICK_SECONDS", 0.002)
         monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
-        monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
-        if where == "notebook":
-            monkeypatch.setitem(sys.modules, "ipykernel", None)
+        monkeypatch.setitem(sys.modules, "ipykernel", None)  # to import it is no notebook
         stream.isatty = lambda: where == "terminal"
         return stream
 
@@ -48,10 +48,11 @@ def test_a_pipe_gets_a_line_only_now_and_then(stderr, monkeypatch):
     with progress.progress_on_stderr():
         log.debug("iteration 3", extra={"share": 0.5})
         time.sleep(0.02)
-        assert not stream.getvalue()
-        monkeypatch.setattr(progress, "SOONEST_SECONDS", 0)
-        wait_for(stream.getvalue)
-    assert stream.getvalue().endswith(" s: 50%, iteration 3\n")
+    assert not stream.getvalue()
+    monkeypatch.setattr(progress, "LINE_SECONDS", 0.002)
+    with progress.progress_on_stderr():
+        log.debug("iteration 3", extra={"share": 0.5})
+        wait_for(lambda: stream.getvalue().endswith(" s: 50%, iteration 3\n"))
 
 
 def test_a_function_that_nobody_watches_shows_nothing(stderr, caplog):

@@ -16,23 +16,22 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 TICK_SECONDS, QUIET_SECONDS = 0.2, 1
-# Where nobody watches, a line follows each tenth of the work but no sooner than the first of these,
-# and else after the second or a tenth of the time so far.
-SOONEST_SECONDS, LATEST_SECONDS = 5, 30
+# Where nobody watches, a line follows after so long, or after a tenth of the time so far.
+LINE_SECONDS = 15
 BAR = "{percentage:3.0f}%|{bar:20}| {remaining} left, {desc}"
 
 
 def _is_watched() -> bool:
     """On a terminal or in a notebook."""
-    return sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
+    is_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    return is_notebook or (sys.stderr is not None and sys.stderr.isatty())
 
 
 class _Display(logging.Handler):
     def __init__(self, as_log: bool):
         super().__init__()
-        self.as_log, self.is_live = as_log, _is_watched() and not as_log
-        self.started = self.shown_at = time.monotonic()
-        self.text, self.share, self.shown_share, self.is_shown = "working", 0.0, 0.0, True
+        self.as_log, self.started = as_log, time.monotonic()
+        self.text, self.share, self.is_shown = "working", 0.0, True
         self.counts, self.ended = Counter[str](), threading.Event()
         self.bar: Any = None
 
@@ -46,18 +45,8 @@ class _Display(logging.Handler):
             print(line, file=sys.stderr, flush=True)
 
     def _print_progress(self) -> None:
-        self.shown_at, self.shown_share, self.is_shown = time.monotonic(), self.share, True
         self._print(self._clocked(f"{self.share:.0%}, {self.text}" if self.share else self.text))
-
-    def _draw(self) -> None:
-        if self.bar is None:
-            from tqdm import tqdm  # here, since most calls end sooner than it loads
-
-            width, height = shutil.get_terminal_size()  # tqdm hides on a terminal that gives none
-            style = {"ncols": width - 1, "nrows": height, "leave": False}
-            self.bar = tqdm(total=1, bar_format="{desc}", smoothing=0, **style)
-        self.bar.bar_format, self.bar.n = BAR if self.share else "{desc}", self.share
-        self.bar.set_description_str(self._clocked(self.text))
+        self.is_shown = True
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno == logging.DEBUG:
@@ -70,22 +59,26 @@ class _Display(logging.Handler):
             if not self.is_shown:
                 self._print_progress()
             self._print(self._clocked(record.getMessage()))
-        else:
+        elif record.name != "bdc_capacity.store.files":  # only a log lists each file written
             self._print(f"bdc: {record.getMessage()}")
 
-    def tick(self) -> None:
-        """On a thread of its own, so that the clock runs during a long step."""
-        while not self.ended.wait(TICK_SECONDS):
-            with self.lock, suppress(OSError):  # type: ignore[union-attr]
-                age, has_moved = time.monotonic() - self.started, self.share - self.shown_share
-                wait = SOONEST_SECONDS if has_moved >= 0.1 else max(LATEST_SECONDS, age / 10)
-                if self.is_live and age >= QUIET_SECONDS:
-                    self._draw()
-                elif time.monotonic() >= self.shown_at + wait:
-                    self._print_progress()
-        if self.bar is not None:
-            with suppress(OSError):
-                self.bar.close()
+    def print_lines(self) -> None:
+        while not self.ended.wait(max(LINE_SECONDS, (time.monotonic() - self.started) / 10)):
+            with self.lock:  # type: ignore[union-attr]
+                self._print_progress()
+
+    def draw_bar(self) -> None:
+        if self.ended.wait(QUIET_SECONDS):
+            return
+        from tqdm import tqdm  # here, since most calls end sooner than it loads
+
+        width, height = shutil.get_terminal_size()  # tqdm hides on a terminal that gives none
+        style = {"ncols": width - 1, "nrows": height, "leave": False, "bar_format": "{desc}"}
+        with suppress(OSError), tqdm(total=1, smoothing=0, **style) as self.bar:
+            while not self.ended.wait(TICK_SECONDS):
+                with self.lock:  # type: ignore[union-attr]
+                    self.bar.bar_format, self.bar.n = BAR if self.share else "{desc}", self.share
+                    self.bar.set_description_str(self._clocked(self.text))
 
 
 @contextmanager
@@ -104,7 +97,8 @@ def progress_on_stderr(only_if_watched: bool = False, as_log: bool = False) -> I
     logger.setLevel(logging.DEBUG)
     logger.propagate = propagates and not only_if_watched
     logger.addHandler(display)
-    (clock := threading.Thread(target=display.tick, daemon=True)).start()
+    show = display.draw_bar if _is_watched() and not as_log else display.print_lines
+    (clock := threading.Thread(target=show, daemon=True)).start()  # it runs during a long step
     try:
         yield
     finally:

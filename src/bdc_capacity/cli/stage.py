@@ -5,6 +5,7 @@ Each argument of the function is a flag, and its annotation says how the flag is
 
 import inspect
 import json
+import logging
 import pkgutil
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -14,8 +15,9 @@ from typing import Any, get_args, get_origin
 
 from bdc_capacity.cli.parser import Parser
 from bdc_capacity.errors import BdcError, require
-from bdc_capacity.jobs.job_log import logged
 from bdc_capacity.runner.stamps import stamped
+
+log = logging.getLogger(__name__)
 
 
 def _reader(annotation: Any) -> Callable[[str], Any]:
@@ -54,8 +56,10 @@ def run_stage(name: str, options: list[str]) -> None:
             files[flag] = values
         else:
             settings[flag] = value
-    with (
-        logged(name, settings, files),
-        stamped(stamp, name, settings, files) if stamp else nullcontext(),
-    ):
+    given = settings | {
+        flag: x[0] if len(x) == 1 else f"{len(x)} files" for flag, x in files.items()
+    }
+    log.info("%s with %s", name, ", ".join(f"{flag}={x}" for flag, x in given.items()))
+    with stamped(stamp, name, settings, files) if stamp else nullcontext():
         function(**flags)
+    log.info("done")

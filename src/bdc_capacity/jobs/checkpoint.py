@@ -80,7 +80,7 @@ class SavedArrays(Checkpoint):
             if path.stem not in self.lasting:
                 path.unlink()
 
-    def _save(self, names: list[str]) -> bool:
+    def _save(self, names: list[str]) -> None:
         began, settings = time.monotonic(), json.dumps(self.settings | {"code": self.code})
         try:
             for name in names:
@@ -92,7 +92,6 @@ class SavedArrays(Checkpoint):
         now = time.monotonic()
         wait = min(WORK_PER_SAVE * (now - began), LONGEST_WAIT) if self.seconds else 0
         self._due = now + max(self.seconds, wait)
-        return not self._unsaved
 
     def _read(self, path: Path, arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
         record, settings = _as_today(zip_fields(path) or {})
@@ -131,13 +130,6 @@ class SavedArrays(Checkpoint):
     def keep(self, name: str, **arrays: np.ndarray) -> None:
         self._unsaved[name] = arrays
         self._save([name])
-
-    def replace(self, old: str, name: str, **arrays: np.ndarray) -> None:
-        self._unsaved.pop(old, None)
-        self.offer(name, **arrays)
-        if (self.folder / f"{old}.npz").exists() and self._save([*self._unsaved]):
-            with suppress(OSError):
-                self.discard(f"{old}.npz")
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from bdc_capacity.errors import BdcError, naming, require
+from bdc_capacity.errors import BdcError, naming, once_each, require
 from bdc_capacity.store.bundle import ROOT
 from bdc_capacity.store.files import read_text
 from bdc_capacity.store.numbers import typed_number
@@ -20,9 +20,7 @@ _BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}
 
 class _TextLoader(yaml.BaseLoader):
     def construct_mapping(self, node: Any, deep: bool = False) -> Any:
-        keys = [str(key.value) for key, _ in node.value]
-        for key in keys:
-            require(keys.count(key) == 1, f"key {key!r} is given twice")
+        once_each((str(key.value), value) for key, value in node.value)
         return super().construct_mapping(node, deep)
 
 
@@ -48,15 +46,12 @@ def schema() -> dict[str, Any]:
 
 
 def _typed_keys(settings: Mapping[Any, Any], known: dict[str, Any], name: str) -> dict[str, Any]:
-    typed = {}
-    for given, value in settings.items():
-        if (key := str(given).strip().lower()) not in known:
-            near = difflib.get_close_matches(key, known, 1, 0.5)
-            hint = f"did you mean {near[0]!r}?" if near else f"the keys are {', '.join(known)}"
-            raise BdcError(f"unknown {name} key {given!r}; {hint}")
-        require(key not in typed, f"{name} key {key!r} is given twice")
-        typed[key] = _typed(value, known[key], key)
-    return typed
+    typed = once_each((str(key).strip().lower(), value) for key, value in settings.items())
+    for key in sorted(typed.keys() - known.keys()):
+        near = difflib.get_close_matches(key, known, 1, 0.5)
+        hint = f"did you mean {near[0]!r}?" if near else f"the keys are {', '.join(known)}"
+        raise BdcError(f"unknown {name} key {key!r}; {hint}")
+    return {key: _typed(value, known[key], key) for key, value in typed.items()}
 
 
 def _typed(value: Any, rule: dict[str, Any], name: str) -> Any:

@@ -16,9 +16,6 @@ class Checkpoint:
     def keep(self, name: str, **arrays: np.ndarray) -> None:
         """Keep these arrays now."""
 
-    def replace(self, old: str, name: str, **arrays: np.ndarray) -> None:
-        """Offer arrays that make needless what was offered under the old name."""
-
     def discard(self, pattern: str) -> None:
         """Delete the files that match, or else fail."""
 

@@ -24,15 +24,16 @@ def write_record(path: Path, kind: str, **fields: Any) -> None:
 
     A kind that is younger than format 1 gives its `format` among the fields.
     """
+    summary = {name: x for name, x in fields.items() if isinstance(x, int | float)}
     fields = {"format": 1, "kind": kind, "version": __version__, **fields}
     arrays = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
     if path.suffix != ".npz":
         fields |= {name: value.tolist() for name, value in arrays.items()}
         lines = [f" {json.dumps(name)}: {json.dumps(value)}" for name, value in fields.items()]
-        write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
+        write_text(path, "{\n" + ",\n".join(lines) + "\n}\n", **summary)
         return
     scalars = {name: value for name, value in fields.items() if name not in arrays}
-    with atomic(path) as file, zipfile.ZipFile(file, "w") as archive:
+    with atomic(path, **summary) as file, zipfile.ZipFile(file, "w") as archive:
         archive.writestr(zipfile.ZipInfo("fields.json"), json.dumps(scalars))
         for name, array in arrays.items():
             with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:

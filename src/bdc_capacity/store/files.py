@@ -2,16 +2,18 @@
 
 import io
 import json
+import logging
 import os
 import shutil
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
 from bdc_capacity.errors import BdcError, require
 
+log = logging.getLogger(__name__)
 MAX_TEXT_BYTES = 8 * 10**6
 # Each is called just before a file is put in place, and may refuse by raising BdcError.
 BEFORE_REPLACING: list[Callable[[], None]] = []
@@ -39,21 +41,18 @@ def _streamed(path: Path) -> Iterator[BinaryIO]:
         stream.write(whole.getvalue())
 
 
-def _sync_folder(folder: Path) -> None:
-    """Make a rename outlast a power cut, on the file systems that can."""
-    with suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+def _behind_links(path: Path) -> Path:
+    target = Path(os.path.realpath(path))
+    require(not target.is_symlink(), f"cannot write {path}: its links form a loop")
+    return target
 
 
 @contextmanager
 def _replaced(path: Path) -> Iterator[BinaryIO]:
     partial = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
     path.parent.mkdir(parents=True, exist_ok=True)
-    try:
+    with ExitStack() as at_end:
+        at_end.callback(partial.unlink, missing_ok=True)
         with partial.open("wb") as file:
             yield file
             file.flush()
@@ -63,32 +62,27 @@ def _replaced(path: Path) -> Iterator[BinaryIO]:
         for check in BEFORE_REPLACING:
             check()
         partial.replace(path)
-        _sync_folder(path.parent)
-    finally:
-        partial.unlink(missing_ok=True)
-
-
-def _behind_links(path: Path) -> Path:
-    target = Path(os.path.realpath(path))
-    require(not target.is_symlink(), f"cannot write {path}: its links form a loop")
-    return target
+        with suppress(OSError):  # so that the rename outlasts a power cut, where that is possible
+            at_end.callback(os.close, folder := os.open(path.parent, os.O_RDONLY))
+            os.fsync(folder)
 
 
 @contextmanager
-def atomic(path: Path) -> Iterator[BinaryIO]:
+def atomic(path: Path, /, **summary: object) -> Iterator[BinaryIO]:
     """A file that replaces `path` once it is whole and on disk, or else leaves no trace.
 
-    A link is followed, and a pipe or a device is written to.
+    A link is followed, and a pipe or a device is written to. A job's log gets the `summary`.
     """
     try:
         with _streamed(path) if is_stream(path) else _replaced(_behind_links(path)) as file:
             yield file
     except OSError as error:
         raise BdcError(f"cannot write {path}: {error.strerror or error}") from None
+    log.info("wrote %s%s", path, "".join(f", {name}={x}" for name, x in summary.items()))
 
 
-def write_text(path: Path, text: str) -> None:
-    with atomic(path) as file:
+def write_text(path: Path, text: str, /, **summary: object) -> None:
+    with atomic(path, **summary) as file:
         file.write(text.encode())
 
 

@@ -45,7 +45,8 @@ _ABSENT = {"lower_certificate": "", "upper_certificate": "", "certificate": "", 
 
 
 def write_csv(path: Path, rows: list[Row]) -> None:
-    write_text(path, as_csv(rows[0], ([row.get(column) for column in rows[0]] for row in rows)))
+    text = as_csv(rows[0], ([row.get(column) for column in rows[0]] for row in rows))
+    write_text(path, text, **rows[0] if len(rows) == 1 else {"rows": len(rows)})
 
 
 def write_table(path: Path, rows: Iterable[Iterable[Any]]) -> None:

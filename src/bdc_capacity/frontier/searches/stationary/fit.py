@@ -152,5 +152,6 @@ def fit_code(
                 break
         state.advance(lengths)
         checkpoint.offer("fit", **state.arrays())
-    checkpoint.replace("fit", "code", repeat=state.best)
+    checkpoint.offer("code", repeat=state.best)
+    checkpoint.offer("fit")  # with no arrays, which frees them
     return replace(code, repeat=state.best)
