@@ -66,6 +66,21 @@ def test_primers_of_part_of_the_pool_match_nothing_and_an_index_alone_tells_stra
     assert isinstance(matcher.match(left + random_bases(rng, 80) + right), str)
 
 
+@pytest.mark.parametrize("payloads", [1, 10])
+def test_noisy_reads_of_strands_that_differ_only_by_an_index_find_their_own(payloads):
+    rng = random.Random(4)
+    shared = [random_bases(rng, 88) + RIGHT for _ in range(payloads)]
+    indexed = [LEFT + random_bases(rng, 12) + shared[n % payloads] for n in range(200)]
+    matcher = matcher_of(indexed + random_strands(rng, 200, 100))
+    found = [matcher.match(noisy(rng, x, **NANOPORE)) for x in indexed[:60]]
+    own = [x == (number, False) for number, x in enumerate(found) if not isinstance(x, str)]
+    assert all(own) and len(own) >= 40  # a sixth of the indices have two errors or more
+
+
+def test_a_read_that_lacks_the_middle_of_its_strand_matches(matcher):
+    assert [matcher.match(x[:40] + x[-40:]).strand for x in STRANDS] == list(range(40))
+
+
 def test_each_strand_in_a_long_read_is_found_once_in_little_memory(matcher):
     rng = random.Random(3)
     parts = [x + random_bases(rng, rng.choice([0, 9, 400])) for x in STRANDS]

@@ -8,8 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from Bio.Align import PairwiseAligner, substitution_matrices
-from scipy.ndimage import maximum_filter1d
+from Bio.Align import Alignment, PairwiseAligner
 
 from bdc_capacity.numerics.jit import kernel
 from bdc_capacity.sequencing.bases import UNKNOWN, encoded, reverse_complement
@@ -17,13 +16,16 @@ from bdc_capacity.sequencing.source import PoolSource
 
 PREDICTED = 0.7  # a base to which the source gives this probability is not telling
 SHORTEST_KMER, LONGEST_KMER = 7, 24
-MAX_OWNERS = 256  # a k-mer that occurs more often says little, and would take long to count
-MAX_CANDIDATES = 4
+MAX_OWNERS = 32  # a k-mer that occurs more often says little, and would drown an index
+# So many strands are aligned. If one fits well, up to MAX_OWNERS are, as an index alone may differ.
+CANDIDATES = 4
 PLACE_BITS = 11  # a place is a strand's number, followed by a position in so many bits
 SURE_VOTES = 40  # with this many, and twice those of any other, a candidate needs no alignment
 # Scores are bits of evidence against an unrelated read, if a fifth of the bases are in error.
-TELLING, UNTELLING, MISMATCH = 1.66, 0.1, -3.0
-INSERTION, DELETION = (-4.0, -2.0), (-4.5, -0.8)  # the first base, and each further one
+MATCH, MISMATCH = 1.66, -3.0
+_ALIGNER = PairwiseAligner(mode="local", match_score=MATCH, mismatch_score=MISMATCH, wildcard="N")
+_ALIGNER.open_insertion_score, _ALIGNER.extend_insertion_score = -4.0, -2.0
+_ALIGNER.open_deletion_score, _ALIGNER.extend_deletion_score = -4.5, -0.8
 STRIDES = 6, 1  # every sixth k-mer is enough to be sure of most reads
 MARGIN = 8  # a match has so many bits more than the best of all places would have by chance
 SHORTEST_READ, PRIMER_KMER = 20, 10
@@ -44,18 +46,6 @@ class _Index(NamedTuple):
     places: np.ndarray
 
 
-def _aligner() -> PairwiseAligner:
-    """A base that is not telling is written in lower case."""
-    scores = substitution_matrices.Array("ACGTNacgt", 2, np.full((9, 9), MISMATCH))
-    for base in "ACGT":
-        scores[base, base], scores[base.lower(), base] = TELLING, UNTELLING
-        scores[base, "N"] = scores[base.lower(), "N"] = 0
-    aligner = PairwiseAligner(mode="local", substitution_matrix=scores)
-    aligner.open_insertion_score, aligner.extend_insertion_score = INSERTION
-    aligner.open_deletion_score, aligner.extend_deletion_score = DELETION
-    return aligner
-
-
 @kernel
 def _hash_kmers(bases: np.ndarray, k: int, size: int, hashes: np.ndarray) -> None:
     """Of the k-mer that ends at each base, below a power of 2; that `size` itself if none does."""
@@ -68,15 +58,16 @@ def _hash_kmers(bases: np.ndarray, k: int, size: int, hashes: np.ndarray) -> Non
 
 @kernel
 def _vote(
-    hashes: np.ndarray, stride: int, index: _Index, chains: np.ndarray, best: np.ndarray
-) -> None:
-    """From a row of hashes for each orientation, rank in `best` the votes and fields of matches.
+    hashes: np.ndarray, stride: int, index: _Index, chains: np.ndarray, found: np.ndarray
+) -> int:
+    """From a row of hashes for each orientation, fill so many rows with votes, strand and side.
 
     A k-mer votes for the bases that it adds to a chain along nearly one diagonal. `chains` is
     scratch space, with the votes, read position and diagonal of each strand, and a list of those
     that have votes.
     """
     votes, latest, diagonals, voted = chains[0], chains[1], chains[2], chains[3]
+    count = 0
     for side, row in enumerate(hashes):
         listed = 0
         for at in range(0, len(row), stride):
@@ -91,19 +82,16 @@ def _vote(
                     votes[strand] += min(step, index.k)
                 latest[strand], diagonals[strand] = at, diagonal
         for strand in voted[:listed]:
-            rank = len(best) - 1  # the last row is spare
-            while rank and best[rank - 1, 0] < votes[strand]:
-                for field in range(3):
-                    best[rank, field] = best[rank - 1, field]
-                rank -= 1
-            best[rank, 0], best[rank, 1], best[rank, 2] = votes[strand], strand, side
-            votes[strand] = 0
+            found[count, 0], found[count, 1], found[count, 2] = votes[strand], strand, side
+            votes[strand], count = 0, count + 1
+    return count
 
 
 class ReadMatcher:
     def __init__(self, source: PoolSource):
         self.pool = pool = source.pool
-        self.aligner, self._chains = _aligner(), np.zeros((4, len(pool.strands)), np.int32)
+        self._chains = np.zeros((4, len(pool.strands)), np.int32)
+        self._found = np.empty((2 * len(pool.strands), 3), np.int32)
         packed = np.full((len(pool.strands), pool.width + 1), UNKNOWN, np.uint8)
         self.telling, bits = np.zeros(packed.shape, bool), 0.0
         for number, strand in enumerate(pool.strands):
@@ -117,10 +105,7 @@ class ReadMatcher:
         k = min(max(math.ceil((self.bits - 2) / per_base), SHORTEST_KMER), LONGEST_KMER)
         self.size, hashes = 2 << math.ceil(self.bits), np.empty(packed.size, np.int32)
         _hash_kmers(packed.ravel(), k, self.size, hashes)
-        tells = maximum_filter1d(
-            self.telling.ravel(), k, origin=(k - 1) // 2
-        )  # any base of a k-mer
-        places = np.flatnonzero(tells & (hashes < self.size))
+        places = np.flatnonzero(hashes < self.size)
         starts = np.cumsum(np.bincount(hashes[places] + 1, minlength=self.size + 2))
         strands, ends = np.divmod(places[hashes[places].argsort(kind="stable")], pool.width + 1)
         self.index = _Index(k, starts.astype(np.uint32), strands << PLACE_BITS | ends)
@@ -130,17 +115,11 @@ class ReadMatcher:
             y for x in inner if len(x) == PRIMER_KMER for y in (x, reverse_complement(x))
         ]
 
-    def _marked(self, strand: int) -> str:
-        letters = np.frombuffer(self.pool.strands[strand].encode(), np.uint8)
-        return (
-            np.where(self.telling[strand, : len(letters)], letters, letters + 32).tobytes().decode()
-        )
-
     def corners(self, strand: int, read: str) -> np.ndarray:
         """Of the best local alignment: a row of positions in the strand, and one in the read."""
         if (start := read.find(letters := self.pool.strands[strand])) >= 0:
             return np.array([[0, len(letters)], [start, start + len(letters)]])
-        return next(iter(self.aligner.align(letters, read))).coordinates
+        return next(iter(_ALIGNER.align(letters, read))).coordinates
 
     def match(self, read: str) -> Match | str:
         """The strand, or else the reason why there is none."""
@@ -150,22 +129,34 @@ class ReadMatcher:
         for side, row in zip(sides, hashes, strict=True):
             _hash_kmers(encoded(side), self.index.k, self.size, row)
         for stride in STRIDES:
-            best = np.zeros((MAX_CANDIDATES + 1, 3), np.int64)
-            _vote(hashes, stride, self.index, self._chains, best)
-            ranked = best[:-1].tolist()
-            candidates = [Match(*rest) for votes, *rest in ranked if 2 * votes > ranked[0][0]]
-            if ranked[0][0] >= SURE_VOTES and len(candidates) == 1:
-                return candidates[0]
-        scores = [self._evidence(x.strand, sides[x.is_reversed]) for x in candidates]
-        if not any(scores):
-            return ONLY_PRIMER if any(primer in read for primer in self.primers) else UNRELATED
-        nearest = [x for x, score in zip(candidates, scores, strict=True) if score == max(scores)]
-        # Equals are rivals only for one part of the read, which may hold several strands.
-        spans = [self.span(x, read) for x in nearest] if len(nearest) > 1 else []
-        for other, (start, stop) in zip(nearest, spans, strict=False):
-            if other.strand != nearest[0].strand and spans[0][0] < (start + stop) / 2 < spans[0][1]:
-                return AMBIGUOUS
-        return nearest[0]
+            found = self._found[: _vote(hashes, stride, self.index, self._chains, self._found)]
+            most = found[:, 0].max(initial=0)
+            found = found[2 * found[:, 0] > most]
+            if most >= SURE_VOTES and len(found) == 1:
+                return Match(*found[0, 1:].tolist())
+        ranked = found[np.argsort(-found[:, 0], kind="stable")[:MAX_OWNERS], 1:].tolist()
+        if ranked and (match := self._nearest([Match(*x) for x in ranked], sides)):
+            return match
+        return ONLY_PRIMER if any(primer in read for primer in self.primers) else UNRELATED
+
+    def _nearest(self, candidates: list[Match], sides: tuple[str, str]) -> Match | str | None:
+        """Equals are rivals only for one part of the read, which may hold several strands."""
+        strands, scores, most = self.pool.strands, dict[Match, float](), 0.0
+        for each in candidates:
+            letters = strands[each.strand]
+            if len(scores) < CANDIDATES or most > MATCH * len(letters) / 2:
+                scores[each] = round(_ALIGNER.score(letters, sides[each.is_reversed]), 6)
+                most = max(most, scores[each])
+        if most < MARGIN:
+            return None
+        equals = [each for each, score in scores.items() if score == most]
+        best, read = equals[0], sides[equals[0].is_reversed]
+        alignment = next(iter(_ALIGNER.align(strands[best.strand], read)))
+        if not self._is_evidence(best.strand, alignment):
+            return None
+        part = read[slice(*alignment.coordinates[1, [0, -1]])]
+        rivals = (_ALIGNER.score(strands[x.strand], part) for x in equals[1:])
+        return AMBIGUOUS if max(rivals, default=0) > most - 1e-6 else best
 
     def span(self, match: Match, read: str) -> list[int]:
         """Where the best alignment starts and stops in the read, as it came."""
@@ -174,9 +165,12 @@ class ReadMatcher:
             return [*map(int, ends)]
         return [*map(int, self.corners(match.strand, read)[1, [0, -1]])]
 
-    def _evidence(self, strand: int, read: str) -> float:
-        """The score, or 0 if it could be chance. A strand with few telling bases needs less."""
-        score = self.aligner.score(marked := self._marked(strand), read)
-        perfect = UNTELLING * len(marked) + (TELLING - UNTELLING) * self.telling[strand].sum()
-        needed = min(self.bits + math.log2(len(read)) + MARGIN, 0.7 * perfect)
-        return round(score, 6) if score >= needed else 0.0
+    def _is_evidence(self, strand: int, alignment: Alignment) -> bool:
+        """Whether its telling bases agree by more than chance. A strand with few needs less."""
+        (sent, seen), places = (encoded(row) for row in alignment), alignment.indices
+        in_gap = (places < 0).any(axis=0)
+        counts = self.telling[strand, np.maximum.accumulate(places[0])] & (seen != UNKNOWN)
+        counts &= ~(in_gap & np.roll(in_gap, 1))  # a gap of any length is one mismatch
+        score = min(np.where(sent == seen, MATCH, MISMATCH)[counts].sum(), alignment.score)
+        by_chance = self.bits + math.log2(len(alignment.query)) + MARGIN
+        return score >= min(by_chance, 0.7 * MATCH * self.telling[strand].sum())
