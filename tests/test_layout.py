@@ -15,7 +15,7 @@ ORDER = ["numerics", "store", "proof", "audit", "jobs"]
 ORDER += ["paper", "channels", "codes", "sequencing", "frontier", "runner", "cli"]
 MAY_IMPORT = {name: set(ORDER[:place]) for place, name in enumerate(ORDER)} | {
     "proof": {"numerics"},
-    "cli": {"__init__", "store", "jobs", "audit", "runner"},
+    "cli": {"__init__", "runner"},
     "__init__": set(ORDER) - {"runner", "cli"},
     "__main__": {"cli", "runner"},
     **{name: set() for name in sorted(FACE)},

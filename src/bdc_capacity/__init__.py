@@ -23,7 +23,8 @@ if TYPE_CHECKING:
     from bdc_capacity.paper.functions import cell, search
     from bdc_capacity.paper.results import CellBound, RateBound, SearchResult
     from bdc_capacity.proof.general.channel import Channel
-    from bdc_capacity.sequencing.functions import ChannelFit, fit
+    from bdc_capacity.sequencing.functions import fit
+    from bdc_capacity.sequencing.results import ChannelFit
 
 __all__ = [
     "BdcError",
@@ -50,7 +51,8 @@ __all__ = [
     "verify",
 ]
 _HOMES = {
-    "sequencing.functions": "ChannelFit fit",
+    "sequencing.functions": "fit",
+    "sequencing.results": "ChannelFit",
     "channels.source": "FiniteStateSource",
     "audit.verdict": "Verification",
     "channels.functions": "capacity read_channel",

@@ -10,7 +10,6 @@ from simulated_reads import NANOPORE, fasta, fastq, random_strands, sequenced, w
 
 import bdc_capacity
 from bdc_capacity import read_channel
-from bdc_capacity.cli.fit import fit_text
 
 EXAMPLE = ROOT / "examples" / "strands.fasta", ROOT / "examples" / "reads.fastq.gz"
 
@@ -57,7 +56,7 @@ def test_the_example_gives_its_rates_and_reads_of_the_model_agree_with_its_predi
 @pytest.mark.xdist_group("fit")
 def test_the_manual_shows_the_examples_output(example):
     page = (ROOT / "docs" / "sequencing.md").read_text()
-    for line in fit_text(example).splitlines():
+    for line in example.text().splitlines():
         # The prediction is a simulation, whose draws depend on the last digits of the rates.
         assert (line[:48] if line.count("+-") == 2 else line) in page
 

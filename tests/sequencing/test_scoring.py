@@ -17,7 +17,6 @@ from simulated_reads import (
 )
 
 import bdc_capacity
-from bdc_capacity.cli.fit import fit_text
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("fit")]
 ADAPTER = "AGATCGGAAGAGCACACGTCTGAACTCCAGTCAC"
@@ -87,7 +86,7 @@ def test_bases_that_are_never_read_carry_nothing_and_are_named(fit, plain, files
     for count, whole in plain.information.items():
         assert found.information[count] == pytest.approx(0.75 * whole, abs=0.04)
     assert found.unread_bases == [pytest.approx(unread, abs=2)]
-    assert "bases {} to {} were seldom".format(*found.unread_bases[0]) in fit_text(found)
+    assert "bases {} to {} were seldom".format(*found.unread_bases[0]) in found.text()
 
 
 def pool_and_bits(kind, rng):
@@ -130,7 +129,7 @@ def test_errors_that_all_reads_share_are_reported_and_more_reads_do_no_harm(fit)
     limit = 2 + 0.99 * math.log2(0.99) + 0.01 * math.log2(0.01 / 3)
     assert found.information[5] == pytest.approx(limit, abs=2 * found.information_error[5])
     assert all(found.information[k + 1] > found.information[k] - 0.001 for k in range(1, 5))
-    assert 5 in found.short_of_model and "fall short of the model" in fit_text(found)
+    assert 5 in found.short_of_model and "fall short of the model" in found.text()
 
 
 def test_a_substitution_channel_and_unknown_bases_cost_their_entropy(fit):

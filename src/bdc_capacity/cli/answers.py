@@ -2,6 +2,7 @@
 
 import json
 import logging
+import re
 from argparse import Namespace
 from typing import Any
 
@@ -11,6 +12,7 @@ from bdc_capacity.errors import FailedCheck, require
 
 log = logging.getLogger(__name__)
 SWEEPING = {"bounds", "capacity", "finite"}
+NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,/%eE+-]*")  # as in 0.5, 1/2 or 50%
 
 
 def _json(result: Any, text: str) -> str:
@@ -45,3 +47,21 @@ def answer(args: Namespace) -> Outcome:
         return _table(results, form, digits), 0
     shown = [each.text(digits) for each in results]
     return "\n".join(map(_json, results, shown)) if as_json else "\n\n".join(shown), 0
+
+
+def answer_bounds(args: Namespace) -> Outcome:
+    args.d = vars(args).pop("ds") + args.d
+    require(args.d, "give one or more values of d (see `bdc bounds --help`)")
+    return answer(args)
+
+
+def answer_verify(args: Namespace) -> Outcome:
+    """A word after --published is a d if it is a number, and else a path."""
+    words = args.published or []
+    ds = [*filter(NUMBER.fullmatch, words)]
+    paths = [*args.paths, *(word for word in words if word not in ds)]
+    published = ds or args.published is not None
+    require(paths or published, "give paths, or --published (see `bdc verify --help`)")
+    result = api.verify(paths, threads=args.threads, published=published, strict=args.strict)
+    failures = "\n".join(f"bdc: FAILED {failure}" for failure in result.failures)
+    return failures or result.text(args.strict), int(not result)

@@ -6,25 +6,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from bdc_capacity.cli import fit, flags
+from bdc_capacity.cli import flags
 from bdc_capacity.cli import help as texts
-from bdc_capacity.cli.answers import answer
-from bdc_capacity.cli.flags import SWEPT, Add, number
+from bdc_capacity.cli.answers import answer, answer_bounds, answer_verify
 from bdc_capacity.cli.parser import Outcome, Parser
-from bdc_capacity.errors import require
 from bdc_capacity.version import __version__
 
 
-def _bounds(args: Namespace) -> Outcome:
-    args.d = vars(args).pop("ds") + args.d
-    require(args.d, "give one or more values of d (see `bdc bounds --help`)")
-    return answer(args)
-
-
-def _verify(args: Namespace) -> Outcome:
-    from bdc_capacity.cli.verify import verify
-
-    return verify(args)
+def _file(word: str) -> str:
+    return "/dev/stdin" if word == "-" else word
 
 
 def _reproduce(args: Namespace) -> Outcome:
@@ -34,7 +24,7 @@ def _reproduce(args: Namespace) -> Outcome:
 
 
 def _stage(args: Namespace) -> Outcome:
-    from bdc_capacity.cli.stage import run_stage
+    from bdc_capacity.runner.stage import run_stage
 
     run_stage(args.name, args.options)
     return "", 0
@@ -45,7 +35,7 @@ def make_parser() -> Parser:
     parser.add_argument("--version", action="version", version=f"bdc {__version__}")
     commands = parser.add_subparsers(required=True, dest="command", metavar="COMMAND")
 
-    def command(name: str, text: str, *shared: Any, run: Callable[..., Outcome] = answer) -> Add:
+    def command(name: str, text: str, *shared: Any, run: Callable[..., Outcome] = answer) -> Any:
         """The first sentence of its text is its summary."""
         sub = commands.add_parser(name, help=texts.summary(text), description=text)
         sub.set_defaults(run=run)
@@ -55,15 +45,15 @@ def make_parser() -> Parser:
 
     sweep = flags.channel_flags, flags.resource_flags, flags.format_flags, flags.json_flag
 
-    add = command("bounds", texts.BOUNDS, flags.format_flags, flags.json_flag, run=_bounds)
-    add("ds", type=number, nargs="*", metavar="D", help="deletion probabilities")
-    add("--d", action="extend", default=[], metavar="D", help="the same", **SWEPT)
+    add = command("bounds", texts.BOUNDS, flags.format_flags, flags.json_flag, run=answer_bounds)
+    add("ds", nargs="*", metavar="D", help="deletion probabilities")
+    add("--d", action="extend", default=[], metavar="D", help="the same", nargs="+")
     add("--results", metavar="DIR", help="use your certificates too, where they are better")
 
     add = command("certify", texts.CERTIFY, flags.resource_flags, flags.json_flag)
-    add("d", type=number, metavar="D", help="the deletion probability")
+    add("d", metavar="D", help="the deletion probability")
 
-    add = command("verify", texts.VERIFY, flags.threads_flag, run=_verify)
+    add = command("verify", texts.VERIFY, flags.threads_flag, run=answer_verify)
     add("paths", type=Path, nargs="*", metavar="PATH", help="certificates, tables or folders")
     add("--published", nargs="*", metavar="D", help="draw on the certificates that we ship")
     add("--strict", action="store_true", help="fail on all that is neither proved nor sampled")
@@ -72,30 +62,37 @@ def make_parser() -> Parser:
     add("--save-source", metavar="JSON", help="write the lower bound's input distribution here")
 
     add = command("finite", texts.FINITE, *sweep)
-    add("--burst", metavar="B", help="probability of a deletion right after a deletion", **SWEPT)
-    add("--length", required=True, metavar="N", help="input symbols of a codeword", **SWEPT)
-    add("--reads", metavar="K", help="reads of each codeword: 1 to 8 (default 1)", **SWEPT)
+    add("--burst", metavar="B", help="probability of a deletion right after a deletion", nargs="+")
+    add("--length", required=True, metavar="N", help="input symbols of a codeword", nargs="+")
+    add("--reads", metavar="K", help="reads of each codeword: 1 to 8 (default 1)", nargs="+")
     add("--source", metavar="SOURCE", help="`uniform`, or a file from `bdc capacity --save-source`")
-    add("--error", metavar="EPS", help="bound the rate at this block error probability", **SWEPT)
-    add("--bits", metavar="B", help="or bound the error probability of 2^B codewords", **SWEPT)
+    add("--error", metavar="EPS", help="bound the rate at this block error probability", nargs="+")
+    add("--bits", metavar="B", help="or bound the error probability of 2^B codewords", nargs="+")
 
-    shared = fit.own_flags, flags.threads_flag, flags.json_flag
-    command("fit", fit.DESCRIPTION, *shared, run=fit.answer)
+    add = command("fit", texts.FIT, flags.threads_flag, flags.json_flag)
+    add("references", metavar="REFERENCES", help="the strands that were ordered")
+    add("reads", type=_file, nargs="+", metavar="READS", help="files of reads; - is standard input")
+    add("--output", metavar="FILE", help="write the channel here, for --table")
+    add("--figure", metavar="FILE", help="PNG, PDF or SVG (default: beside --output)")
+    add("--max-reads", type=int, metavar="K", help="score up to K reads (default 5)")
+    primers = "bases to leave out at each end (default: those that the references share)"
+    add("--primers", type=int, nargs=2, metavar=("LEFT", "RIGHT"), help=primers)
+    add("--seed", type=int, help="chooses the held-out strands (default 0)")
 
     add = command("cell", texts.CELL, flags.threads_flag, flags.json_flag)
     add("n", type=int, metavar="N", help="input bits")
     add("k", type=int, metavar="K", help="output bits")
-    add("--tolerance", type=number, metavar="T", help="largest gap (default: the setting's)")
+    add("--tolerance", metavar="T", help="largest gap (default: the setting's)")
     add("--solver", help="auto (the default), lno, sparse, algorithm1 or algorithm4")
     add("--output", metavar="CSV", help="write the result here")
     add("--certificate", metavar="NPZ", help="write the certificate here")
     add("--checkpoints", metavar="DIR", help="save to and resume from this folder")
-    add("--checkpoint-seconds", type=number, metavar="S", help="default: the setting's")
+    add("--checkpoint-seconds", metavar="S", help="default: the setting's")
 
     add = command("rate", texts.RATE, flags.repeat_flags, flags.threads_flag, flags.json_flag)
     add("law", metavar="FILE", help="the input distribution")
     add("--block", type=int, metavar="N", help="for a source of bits: more is tighter (default 16)")
-    add("--effort", type=number, metavar="E", help="likewise (default 1e6)")
+    add("--effort", metavar="E", help="likewise (default 1e6)")
     add("--certificate", metavar="JSON", help="write the certificate here")
 
     add = command("search", texts.SEARCH, flags.repeat_flags, flags.json_flag)

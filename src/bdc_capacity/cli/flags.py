@@ -1,22 +1,9 @@
-"""The flags that several commands share. Each function adds one set to a command's parser."""
+"""The flags that several commands share. Each function adds one set to a command's parser.
 
-import argparse
+A number that need not be whole stays text, such as 1/2, which the public function reads.
+"""
+
 from argparse import ArgumentParser
-from collections.abc import Callable
-from typing import Any
-
-from bdc_capacity.store.numbers import typed_number
-
-Add = Callable[..., argparse.Action]
-
-
-def number(text: str) -> float:
-    if (value := typed_number(text)) is None:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a finite number")
-    return value + 0.0
-
-
-SWEPT: dict[str, Any] = {"type": number, "nargs": "+"}
 
 
 def json_flag(parser: ArgumentParser) -> None:
@@ -29,7 +16,7 @@ def threads_flag(parser: ArgumentParser) -> None:
 
 def resource_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--minutes", type=number, metavar="M", help="about how long (default 2)")
+    add("--minutes", metavar="M", help="about how long (default 2)")
     add("--output", metavar="DIR", help="keep the certificates and a table here")
     threads_flag(parser)
 
@@ -42,13 +29,8 @@ def format_flags(parser: ArgumentParser) -> None:
 
 def repeat_flags(parser: ArgumentParser) -> None:
     add = parser.add_mutually_exclusive_group(required=True).add_argument
-    add("--d", type=number, help="the deletion channel with this probability")
-    add(
-        "--poisson",
-        type=number,
-        metavar="LAMBDA",
-        help="or the Poisson repeat channel with this mean",
-    )
+    add("--d", help="the deletion channel with this probability")
+    add("--poisson", metavar="LAMBDA", help="or the Poisson repeat channel with this mean")
 
 
 def channel_flags(parser: ArgumentParser) -> None:
@@ -61,7 +43,7 @@ def channel_flags(parser: ArgumentParser) -> None:
         " and not deleted; some papers give the unconditional rate (default 0)",
     }
     for rate, text in rates.items():
-        add(f"--{rate}", metavar=rate[0].upper(), help=text, **SWEPT)
+        add(f"--{rate}", metavar=rate[0].upper(), help=text, nargs="+")
     add("--model", type=str.lower, help="davey-mackay (the default) or gallager")
     add("--max-insertions", type=int, metavar="K", help="before each symbol (default: no limit)")
     add("--table", metavar="FILE", help="a table or a matrix, in place of the flags above")

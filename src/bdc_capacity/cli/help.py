@@ -88,6 +88,19 @@ The default --source is fitted to the channel for one read with independent erro
 --max-run. --burst keeps the mean number of deletions. See `bdc capacity` for the channels.
 """
 
+FIT = """\
+Fit a channel to sequencing reads, and estimate what 1, 2, 3 and more reads of a strand are
+worth. The files may be FASTA, FASTQ or one sequence a line, compressed or not, and the
+references may be an order sheet in CSV or TSV. Reads may have adapters and either orientation,
+may cover part of a strand, and need not be matched to their references. Mates count as one read.
+
+The rates of deletion, insertion and substitution, and the probability that a deletion follows
+a deletion, are fitted on some of the strands. On others, the command measures the entropy of
+the strands and the redundancy that the real reads need, and so the bits per base that are left.
+
+Every figure is an estimate with a standard error, and none is a proved bound.
+"""
+
 CELL = """\
 Find and prove lower and upper bounds on the capacity C_{n,k} of one block. That channel
 takes n bits and keeps k of them, chosen uniformly; the bounds are in bits per block.

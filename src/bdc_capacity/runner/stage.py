@@ -7,13 +7,13 @@ import inspect
 import json
 import logging
 import pkgutil
+from argparse import ArgumentParser
 from collections.abc import Callable
 from contextlib import nullcontext
 from pathlib import Path
 from types import NoneType
 from typing import Any, get_args, get_origin
 
-from bdc_capacity.cli.parser import Parser
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.runner.stamps import stamped
 
@@ -38,7 +38,7 @@ def run_stage(name: str, options: list[str]) -> None:
     except (ImportError, AttributeError, ValueError) as error:
         raise BdcError(f"there is no stage {name!r}: {error}") from None
     require(inspect.isfunction(function), f"there is no stage {name!r}: it is not a function")
-    parser = Parser(f"bdc stage {name}", description=inspect.getdoc(function))
+    parser = ArgumentParser(f"bdc stage {name}", description=function.__doc__, allow_abbrev=False)
     parser.add_argument("--stamp", type=Path, help="record the settings and the source code here")
     for argument in inspect.signature(function).parameters.values():
         parser.add_argument(

@@ -1,4 +1,4 @@
-"""The steps of `fit`, from a pool and files of reads to the fields of its result."""
+"""The steps of `fit`, from a pool and files of reads to its result."""
 
 import logging
 import math
@@ -16,6 +16,7 @@ from bdc_capacity.sequencing.matching import ReadMatcher
 from bdc_capacity.sequencing.molecules import MoleculeSample, merged, sample_molecules
 from bdc_capacity.sequencing.pool import StrandPool
 from bdc_capacity.sequencing.records import read_records
+from bdc_capacity.sequencing.results import ChannelFit
 from bdc_capacity.sequencing.scoring import Scores, score_strands, simulated
 from bdc_capacity.sequencing.source import PoolSource
 
@@ -92,8 +93,8 @@ def _score_fields(real: Scores, model: Scores, read_share: float) -> dict[str, A
 
 def estimates(
     pool: StrandPool, files: list[Path], max_reads: int, seed: int, threads: int
-) -> dict[str, Any]:
-    """The fields of `ChannelFit`. The strands are split at random before any read is seen."""
+) -> ChannelFit:
+    """The strands are split at random before any read is seen."""
     order = random.Random(seed).sample(range(len(pool.strands)), len(pool.strands))
     split = min(len(order) // 2, MAX_SCORED_STRANDS)
     held_out, training = order[:split], order[split : split + MAX_FITTED_STRANDS]
@@ -115,11 +116,11 @@ def estimates(
         source, Channel(alphabet=4, **fitted.rates._asdict()), fitted.ends, like, seed
     )
     model = score_strands(source, fitted.model, drawn, threads)
-    return {
+    return ChannelFit(
         **_run_fields(pool, sample),
         **_channel_fields(pool, fitted),
         **_score_fields(real, model, float((sample.coverage > 0).mean())),
-        "max_reads": max_reads,
-        "helped_reads": sum(x[0].is_cut for each in scored.values() for x in each),
-        "pool_information": real.pool_information(sample.coverage, sum(map(len, pool.strands))),
-    }
+        max_reads=max_reads,
+        helped_reads=sum(x[0].is_cut for each in scored.values() for x in each),
+        pool_information=real.pool_information(sample.coverage, sum(map(len, pool.strands))),
+    )

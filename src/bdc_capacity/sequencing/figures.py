@@ -1,21 +1,18 @@
 """The figure of `bdc fit`: errors by position, burst lengths, and bits per base against reads."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from bdc_capacity.jobs.style import BLUE, GREEN, GREY, PALE_BLUE, RED, drawing
-
-if TYPE_CHECKING:
-    from bdc_capacity.sequencing.functions import ChannelFit
+from bdc_capacity.sequencing.results import ChannelFit
 
 LONGEST_BURST = 15  # longer ones share the last bar
 
 
-def _plot_positions(axes: Axes, found: "ChannelFit") -> None:
+def _plot_positions(axes: Axes, found: ChannelFit) -> None:
     length, (left, right) = len(found.by_position["deletion"]), found.primers
     for (name, rates), color in zip(found.by_position.items(), (RED, GREEN, BLUE), strict=True):
         percent = 100 * np.array(rates, float)
@@ -30,7 +27,7 @@ def _plot_positions(axes: Axes, found: "ChannelFit") -> None:
     axes.legend(ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1))
 
 
-def _plot_bursts(axes: Axes, found: "ChannelFit") -> None:
+def _plot_bursts(axes: Axes, found: ChannelFit) -> None:
     axes.set(xlabel="Consecutive deleted bases", ylabel="Number of bursts")
     if not found.burst_lengths:
         axes.text(0.5, 0.5, "No deletions", ha="center", color=GREY, transform=axes.transAxes)
@@ -50,7 +47,7 @@ def _plot_bursts(axes: Axes, found: "ChannelFit") -> None:
     axes.legend(loc="upper right")
 
 
-def _plot_information(axes: Axes, found: "ChannelFit") -> None:
+def _plot_information(axes: Axes, found: ChannelFit) -> None:
     for means, errors, style, color, label in (
         (found.information, found.information_error, "o-", BLUE, "Held-out reads"),
         (found.model_information, found.model_information_error, "s--", RED, "Fitted model"),
@@ -64,7 +61,7 @@ def _plot_information(axes: Axes, found: "ChannelFit") -> None:
     axes.legend(loc="lower right", title="Bars: two standard errors", title_fontsize=8.5)
 
 
-def draw_fit(found: "ChannelFit", path: Path) -> None:
+def draw_fit(found: ChannelFit, path: Path) -> None:
     """In the format that the file's suffix names."""
     with drawing(5.2, path) as figure:
         grid = figure.add_gridspec(2, 2)

@@ -3,164 +3,24 @@
 import logging
 import os
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
 from itertools import combinations
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from bdc_capacity.channels.reading.states import write_state_channel
 from bdc_capacity.errors import require
 from bdc_capacity.jobs import arguments
+from bdc_capacity.jobs.arguments import File
 from bdc_capacity.progress import progress_on_stderr
+from bdc_capacity.sequencing.bases import BASES
+from bdc_capacity.sequencing.results import ChannelFit
 from bdc_capacity.store.files import is_stream
 from bdc_capacity.store.replacing import require_companion, require_outputs
-
-if TYPE_CHECKING:
-    from bdc_capacity.proof.general.channel import Channel
 
 log = logging.getLogger(__name__)
 
 DEFAULT_MAX_READS, MOST_READS = 5, 8
 FIGURE_SUFFIXES = ".png", ".pdf", ".svg"
-PathName = str | os.PathLike[str]
-
-
-@dataclass(frozen=True)
-class ChannelFit:
-    """Estimates of the channel of a sequencing run, as `fit` returns them.
-
-    No figure here is a bound. The payload of a strand is the part between its primers. Mates are
-    one molecule, and so are a duplex read and its parents. The mappings of figures have the
-    numbers of molecules of a strand, from 1 to `max_reads`, as their keys. docs/sequencing.md says
-    what each figure assumes.
-
-    Attributes:
-        reads: The number of reads in the files.
-        matched: How many of them match a reference strand.
-        unmatched: How many do not.
-        unmatched_reasons: How many do not, for each reason.
-        molecules: The number of molecules that the matched reads came from.
-        strands: The number of different reference strands.
-        duplicates: The number of references that repeat another, or its reverse complement.
-        strands_without_read: How many strands have no read.
-        coverage: The mean number of molecules of a strand.
-        dispersion: V, where that number has the variance coverage + V coverage^2; at least 0.
-        payload_length: The number of bases in the payload, or their mean if the lengths differ.
-        primers: The lengths of the two primers.
-        shared_bases: The number of positions between the primers that are left out of the payload,
-            because the strands share them.
-        unread_bases: The first and last position, from 1, of each stretch of the payload that
-            under a tenth of the molecules cover.
-        fitted_strands: The number of strands to which the channel was fitted.
-        fitted_reads: The number of molecules to which it was fitted.
-        deletion: The fitted probability of a deletion, as `finite` takes it.
-        deletion_error: Its standard error.
-        insertion: The fitted probability of an insertion.
-        insertion_error: Its standard error.
-        substitution: The fitted probability of a substitution, given that the base is sent.
-        substitution_error: Its standard error.
-        burst: The fitted probability of a deletion right after a deletion.
-        burst_error: Its standard error.
-        by_position: Under "deletion", "insertion" and "substitution", that rate at each position
-            of the longest strands, or None where nothing was read.
-        burst_lengths: How many runs of deletions have each length, in the best alignments.
-        held_out_strands: The number of strands that were held out of the fit.
-        scored_strands: How many of them were scored with each number of molecules.
-        scored_reads: The number of molecules that were scored.
-        helped_reads: How many of those were cut out of a long read with the help of their strand.
-        entropy: The bits per base of the payload of a reference drawn at random, with any index.
-        entropy_error: Its standard error.
-        redundancy: The bits per base of payload that an outer error-correcting code must spend,
-            as measured on the held-out strands with each number of molecules.
-        information: The entropy minus the redundancy.
-        information_error: Its standard errors.
-        model_information: The same information, from reads that the fitted model simulates.
-        model_information_error: Its standard errors.
-        short_of_model: The numbers of molecules with which the real reads give clearly less
-            information than the simulated ones.
-        max_reads: The most molecules of one strand that were scored together.
-        redundancy_at_coverage: The redundancy when each strand has the molecules that it actually
-            received, up to `max_reads`.
-        information_at_coverage: The entropy minus that redundancy.
-        information_at_coverage_error: Its standard error.
-        pool_information: The bits per synthesised base, primers included, at that coverage, when
-            the strands come in no order.
-        standard: Always "estimate".
-
-    Example:
-        >>> import bdc_capacity
-        >>> files = "examples/strands.fasta", "examples/reads.fastq.gz"  # in the repository
-        >>> found = bdc_capacity.fit(*files, max_reads=1)
-        >>> found.matched + found.unmatched == found.reads, round(found.redundancy[1], 1)
-        (True, 0.4)
-    """
-
-    reads: int
-    matched: int
-    unmatched: int
-    unmatched_reasons: dict[str, int]
-    molecules: int
-    strands: int
-    duplicates: int
-    strands_without_read: int
-    coverage: float
-    dispersion: float
-    payload_length: float
-    primers: tuple[int, int]
-    shared_bases: int
-    unread_bases: list[tuple[int, int]]
-    fitted_strands: int
-    fitted_reads: int
-    deletion: float
-    deletion_error: float
-    insertion: float
-    insertion_error: float
-    substitution: float
-    substitution_error: float
-    burst: float
-    burst_error: float
-    by_position: dict[str, list[float | None]]
-    burst_lengths: dict[int, int]
-    held_out_strands: int
-    scored_strands: dict[int, int]
-    scored_reads: int
-    helped_reads: int
-    entropy: float
-    entropy_error: float
-    redundancy: dict[int, float]
-    information: dict[int, float]
-    information_error: dict[int, float]
-    model_information: dict[int, float]
-    model_information_error: dict[int, float]
-    short_of_model: list[int]
-    max_reads: int
-    redundancy_at_coverage: float
-    information_at_coverage: float
-    information_at_coverage_error: float
-    pool_information: float
-    standard: str = "estimate"
-
-    @property
-    def channel(self) -> "Channel":
-        """The fitted channel.
-
-        Returns:
-            A `Channel` on four symbols with the fitted probabilities, which `finite` takes.
-
-        Example:
-            >>> import bdc_capacity
-            >>> files = "examples/strands.fasta", "examples/reads.fastq.gz"  # in the repository
-            >>> found = bdc_capacity.fit(*files, max_reads=1)
-            >>> found.channel.alphabet, found.channel.burst == found.burst
-            (4, True)
-        """
-        from bdc_capacity.proof.general.channel import Channel
-
-        rates = "deletion", "insertion", "substitution", "burst"
-        return Channel(alphabet=4, **{name: getattr(self, name) for name in rates})
-
-    def row(self) -> dict[str, Any]:
-        """The fields, as `--json` prints them."""
-        return asdict(self)
 
 
 def _figure_file(inputs: list[Path], output: Path | None, named: Path | None) -> Path | None:
@@ -189,11 +49,11 @@ def _primer_lengths(primers: Any) -> tuple[int, int] | None:
 
 @progress_on_stderr(only_if_watched=True)
 def fit(
-    references: PathName,
-    reads: PathName | Iterable[PathName],
-    *more_reads: PathName,
-    output: PathName | None = None,
-    figure: PathName | None = None,
+    references: File,
+    reads: File | Iterable[File],
+    *more_reads: File,
+    output: File | None = None,
+    figure: File | None = None,
     max_reads: int = DEFAULT_MAX_READS,
     primers: tuple[int, int] | None = None,
     seed: int = 0,
@@ -235,15 +95,10 @@ def fit(
     channel_file = arguments.optional_path("output", output)
     figure_file = _figure_file(inputs, channel_file, arguments.optional_path("figure", figure))
 
-    from bdc_capacity.channels.reading.states import (
-        write_state_channel,  # slow, so bad arguments go first
-    )
-    from bdc_capacity.sequencing.bases import BASES
-    from bdc_capacity.sequencing.estimates import estimates
+    from bdc_capacity.sequencing.estimates import estimates  # slow, so bad arguments go first
     from bdc_capacity.sequencing.pool import read_pool
 
-    pool = read_pool(inputs[0], primers)
-    found = ChannelFit(**estimates(pool, read_files, max_reads, seed, threads))
+    found = estimates(read_pool(inputs[0], primers), read_files, max_reads, seed, threads)
     if channel_file:
         write_state_channel(channel_file, found.channel, BASES)
         log.info("wrote the channel to %s", channel_file)

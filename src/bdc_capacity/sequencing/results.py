@@ -1,42 +1,153 @@
-"""The command `bdc fit`."""
+"""What `fit` returns, and how it prints."""
 
-import json
 import math
-from argparse import ArgumentParser, Namespace
-from pathlib import Path
+from dataclasses import asdict, dataclass
+from typing import Any
 
-import bdc_capacity as api
-from bdc_capacity.cli.parser import Outcome
+from bdc_capacity.proof.general.channel import Channel
 
-DESCRIPTION = """\
-Fit a channel to sequencing reads, and estimate what 1, 2, 3 and more reads of a strand are
-worth. The files may be FASTA, FASTQ or one sequence a line, compressed or not, and the
-references may be an order sheet in CSV or TSV. Reads may have adapters and either orientation,
-may cover part of a strand, and need not be matched to their references. Mates count as one read.
-
-The rates of deletion, insertion and substitution, and the probability that a deletion follows
-a deletion, are fitted on some of the strands. On others, the command measures the entropy of
-the strands and the redundancy that the real reads need, and so the bits per base that are left.
-
-Every figure is an estimate with a standard error, and none is a proved bound.
-"""
+RATES = "deletion", "insertion", "substitution", "burst"
 
 
-def own_flags(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    add("references", type=Path, metavar="REFERENCES", help="the strands that were ordered")
-    add("reads", type=Path, nargs="+", metavar="READS", help="files of reads; - is standard input")
-    add("--output", type=Path, metavar="FILE", help="write the channel here, for --table")
-    add("--figure", type=Path, metavar="FILE", help="PNG, PDF or SVG (default: beside --output)")
-    add("--max-reads", type=int, default=5, metavar="K", help="score up to K reads (default 5)")
-    add(
-        "--primers",
-        type=int,
-        nargs=2,
-        metavar=("LEFT", "RIGHT"),
-        help="bases to leave out at each end (default: those that the references share)",
-    )
-    add("--seed", type=int, default=0, help="chooses the held-out strands (default 0)")
+@dataclass(frozen=True)
+class ChannelFit:
+    """Estimates of the channel of a sequencing run, as `fit` returns them.
+
+    No figure here is a bound. The payload of a strand is the part between its primers. Mates are
+    one molecule, and so are a duplex read and its parents. The mappings of figures have the
+    numbers of molecules of a strand, from 1 to `max_reads`, as their keys. docs/sequencing.md says
+    what each figure assumes.
+
+    Attributes:
+        reads: The number of reads in the files.
+        matched: How many of them match a reference strand.
+        unmatched: How many do not.
+        unmatched_reasons: How many do not, for each reason.
+        molecules: The number of molecules that the matched reads came from.
+        strands: The number of different reference strands.
+        duplicates: The number of references that repeat another, or its reverse complement.
+        strands_without_read: How many strands have no read.
+        coverage: The mean number of molecules of a strand.
+        dispersion: V, where that number has the variance coverage + V coverage^2; at least 0.
+        payload_length: The number of bases in the payload, or their mean if the lengths differ.
+        primers: The lengths of the two primers.
+        shared_bases: The number of positions between the primers that are left out of the payload,
+            because the strands share them.
+        unread_bases: The first and last position, from 1, of each stretch of the payload that
+            under a tenth of the molecules cover.
+        fitted_strands: The number of strands to which the channel was fitted.
+        fitted_reads: The number of molecules to which it was fitted.
+        deletion: The fitted probability of a deletion, as `finite` takes it.
+        deletion_error: Its standard error.
+        insertion: The fitted probability of an insertion.
+        insertion_error: Its standard error.
+        substitution: The fitted probability of a substitution, given that the base is sent.
+        substitution_error: Its standard error.
+        burst: The fitted probability of a deletion right after a deletion.
+        burst_error: Its standard error.
+        by_position: Under "deletion", "insertion" and "substitution", that rate at each position
+            of the longest strands, or None where nothing was read.
+        burst_lengths: How many runs of deletions have each length, in the best alignments.
+        held_out_strands: The number of strands that were held out of the fit.
+        scored_strands: How many of them were scored with each number of molecules.
+        scored_reads: The number of molecules that were scored.
+        helped_reads: How many of those were cut out of a long read with the help of their strand.
+        entropy: The bits per base of the payload of a reference drawn at random, with any index.
+        entropy_error: Its standard error.
+        redundancy: The bits per base of payload that an outer error-correcting code must spend,
+            as measured on the held-out strands with each number of molecules.
+        information: The entropy minus the redundancy.
+        information_error: Its standard errors.
+        model_information: The same information, from reads that the fitted model simulates.
+        model_information_error: Its standard errors.
+        short_of_model: The numbers of molecules with which the real reads give clearly less
+            information than the simulated ones.
+        max_reads: The most molecules of one strand that were scored together.
+        redundancy_at_coverage: The redundancy when each strand has the molecules that it actually
+            received, up to `max_reads`.
+        information_at_coverage: The entropy minus that redundancy.
+        information_at_coverage_error: Its standard error.
+        pool_information: The bits per synthesised base, primers included, at that coverage, when
+            the strands come in no order.
+        standard: Always "estimate".
+
+    Example:
+        >>> import bdc_capacity
+        >>> files = "examples/strands.fasta", "examples/reads.fastq.gz"  # in the repository
+        >>> found = bdc_capacity.fit(*files, max_reads=1)
+        >>> found.matched + found.unmatched == found.reads, round(found.redundancy[1], 1)
+        (True, 0.4)
+    """
+
+    reads: int
+    matched: int
+    unmatched: int
+    unmatched_reasons: dict[str, int]
+    molecules: int
+    strands: int
+    duplicates: int
+    strands_without_read: int
+    coverage: float
+    dispersion: float
+    payload_length: float
+    primers: tuple[int, int]
+    shared_bases: int
+    unread_bases: list[tuple[int, int]]
+    fitted_strands: int
+    fitted_reads: int
+    deletion: float
+    deletion_error: float
+    insertion: float
+    insertion_error: float
+    substitution: float
+    substitution_error: float
+    burst: float
+    burst_error: float
+    by_position: dict[str, list[float | None]]
+    burst_lengths: dict[int, int]
+    held_out_strands: int
+    scored_strands: dict[int, int]
+    scored_reads: int
+    helped_reads: int
+    entropy: float
+    entropy_error: float
+    redundancy: dict[int, float]
+    information: dict[int, float]
+    information_error: dict[int, float]
+    model_information: dict[int, float]
+    model_information_error: dict[int, float]
+    short_of_model: list[int]
+    max_reads: int
+    redundancy_at_coverage: float
+    information_at_coverage: float
+    information_at_coverage_error: float
+    pool_information: float
+    standard: str = "estimate"
+
+    @property
+    def channel(self) -> Channel:
+        """The fitted channel.
+
+        Returns:
+            A `Channel` on four symbols with the fitted probabilities, which `finite` takes.
+
+        Example:
+            >>> import bdc_capacity
+            >>> files = "examples/strands.fasta", "examples/reads.fastq.gz"  # in the repository
+            >>> found = bdc_capacity.fit(*files, max_reads=1)
+            >>> found.channel.alphabet, found.channel.burst == found.burst
+            (4, True)
+        """
+        return Channel(alphabet=4, **{name: getattr(self, name) for name in RATES})
+
+    def row(self) -> dict[str, Any]:
+        """The fields, as `--json` prints them."""
+        return asdict(self)
+
+    def text(self, digits: None = None) -> str:
+        """What `bdc fit` prints."""
+        parts = _run_lines, _rate_lines, _information_lines, _caveat_lines
+        return "\n\n".join("\n".join(part(self)) for part in parts)
 
 
 def _with_error(value: float, error: float, decimals: int | None = None) -> str:
@@ -45,7 +156,7 @@ def _with_error(value: float, error: float, decimals: int | None = None) -> str:
     return f"{value:.{decimals}f} +- {max(error, 10**-decimals):.{decimals}f}"
 
 
-def _run_lines(found: "api.ChannelFit") -> list[str]:
+def _run_lines(found: ChannelFit) -> list[str]:
     left, right = found.primers
     reads = f"reads: {found.reads:,}; matched {found.matched:,} ({found.matched / found.reads:.2%})"
     if found.molecules != found.matched:
@@ -66,18 +177,18 @@ def _run_lines(found: "api.ChannelFit") -> list[str]:
     return [*lines, f"entropy: {_with_error(found.entropy, found.entropy_error, 5)} bits per base"]
 
 
-def _rate_lines(found: "api.ChannelFit") -> list[str]:
+def _rate_lines(found: ChannelFit) -> list[str]:
     lines = [
         f"channel, fitted to {found.fitted_reads:,} reads of {found.fitted_strands:,} strands:"
     ]
-    for name in ("deletion", "insertion", "substitution", "burst"):
+    for name in RATES:
         rate = _with_error(getattr(found, name), getattr(found, f"{name}_error"))
         lines.append(f"  {name:<14}{rate}")
     lines[-1] += "  (the probability of a deletion after a deletion)"
     return lines
 
 
-def _information_lines(found: "api.ChannelFit") -> list[str]:
+def _information_lines(found: ChannelFit) -> list[str]:
     row = "  {:>5}  {:>7}  {:>10}  {:<18}  {:<18}  {:>15}".format
     lines = [
         f"bits per base of the payload, on {found.held_out_strands:,} strands held out of the fit:",
@@ -102,7 +213,7 @@ def _information_lines(found: "api.ChannelFit") -> list[str]:
     ]
 
 
-def _caveat_lines(found: "api.ChannelFit") -> list[str]:
+def _caveat_lines(found: ChannelFit) -> list[str]:
     lines = [
         "these are estimates with standard errors, and not proved bounds",
         "they assume an ideal outer error-correcting code, and reads grouped by their true strand",
@@ -119,15 +230,3 @@ def _caveat_lines(found: "api.ChannelFit") -> list[str]:
             " longer ones with the help of their true strand"
         )
     return lines
-
-
-def fit_text(found: "api.ChannelFit") -> str:
-    parts = _run_lines, _rate_lines, _information_lines, _caveat_lines
-    return "\n\n".join("\n".join(part(found)) for part in parts)
-
-
-def answer(args: Namespace) -> Outcome:
-    reads = [Path("/dev/stdin") if path == Path("-") else path for path in args.reads]
-    names = "output", "figure", "max_reads", "primers", "seed", "threads"
-    found = api.fit(args.references, reads, **{name: vars(args)[name] for name in names})
-    return json.dumps(found.row()) if args.json else fit_text(found), 0
