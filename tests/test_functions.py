@@ -14,9 +14,7 @@ from conftest import ROOT
 import bdc_capacity
 from bdc_capacity import BdcError, bounds, capacity, cell, certify, rate, search, verify
 from bdc_capacity.audit import verification
-from bdc_capacity.channels import jobs as any_channel
 from bdc_capacity.cli.commands import make_parser
-from bdc_capacity.frontier.jobs import finite_state as bit_source
 
 LAW = {3: 0.5, 8: 0.3, 15: 0.2}
 SAMPLE = ROOT / "tests" / "formats" / "1" / "law.json"
@@ -140,17 +138,17 @@ def test_a_bound_from_blocks_has_its_cells_solved_anew(tmp_path, monkeypatch):
 
 @pytest.mark.slow
 def test_a_stopped_certify_keeps_its_finished_side(bdc, tmp_path, monkeypatch):
-    def stop(**_):
+    def stop(*_):
         raise KeyboardInterrupt
 
     words = "certify", 0.101, "--minutes", 0.004, "--output", tmp_path
     with monkeypatch.context() as patch:
-        patch.setattr(bit_source, "find", stop)
+        patch.setattr("bdc_capacity.frontier.jobs.fit_source", stop)
         stopped = bdc(*words)
     assert stopped.status == 130 and "the upper bound is done, and stays in" in stopped.err
     assert verify(tmp_path, strict=True).tables == 1
     assert "bdc certify" in bdc("bounds", 0.101, "--results", tmp_path).err
-    monkeypatch.setattr(any_channel, "certify_side", stop)
+    monkeypatch.setattr("bdc_capacity.channels.sides.certify_side", stop)
     done = bdc(*words)
     assert done.status == 0 and re.search("the published .*upper bound 0.56.* better", done.err)
     assert "bdc certify" not in bdc("bounds", 0.101, "--results", tmp_path).err

@@ -70,7 +70,7 @@ def test_the_answer_says_which_channel_was_read_and_verify_checks_that(bdc, tmp_
 
 def test_the_workflows_table_has_just_the_released_columns():
     folder = ROOT / "tests" / "formats" / "3"
-    rows = pd.DataFrame(map(vars, channel_bounds(sorted(folder.glob("*.json")))))
+    rows = pd.DataFrame(channel_bounds(sorted(folder.glob("*.json"))))
     assert list(rows) == list(pd.read_csv(folder / "channels.csv"))
 
 

@@ -13,14 +13,13 @@ from conftest import ROOT
 from sound_folder import frontier_tables
 
 import bdc_capacity
-from bdc_capacity.frontier import certification as certify
-from bdc_capacity.frontier.jobs import finite_state as bit_source
-from bdc_capacity.frontier.jobs import runs as run_source
-from bdc_capacity.frontier.jobs import stationary as output_code
+from bdc_capacity.frontier import jobs
+from bdc_capacity.frontier.methods import FINITE_STATE, STATIONARY
 from bdc_capacity.frontier.plan import frontier_points
 from bdc_capacity.frontier.searches.stationary.fit import code_between
+from bdc_capacity.frontier.sides import sized
 from bdc_capacity.proof.envelope import Envelope, anchor, best_upper, step_loss
-from bdc_capacity.proof.stationary.window import OutputCode
+from bdc_capacity.proof.stationary.witness import OutputCode
 from bdc_capacity.runner.plan import Plan
 from bdc_capacity.runner.settings import complete_config
 
@@ -157,9 +156,9 @@ def test_a_grid_of_ones_own_is_not_filled_and_entries_win():
 @pytest.mark.parametrize(
     ("stage", "sizes", "hub", "side", "d"),
     [
-        (output_code.nearby, [10, 0], "1/output_code.json", "upper", 0.5),
-        (bit_source.nearby, [10, 1e4], "1/source.json", "lower", 0.5),
-        (run_source.nearby, [1e-5, 8], "2/runs.json", "lower", 0.8),
+        (jobs.nearby_stationary, [10, 0], "1/output_code.json", "upper", 0.5),
+        (jobs.nearby_finite_state, [10, 1e4], "1/source.json", "lower", 0.5),
+        (jobs.nearby_runs, [1e-5, 8], "2/runs.json", "lower", 0.8),
     ],
 )
 def test_a_witness_serves_nearby_d(tmp_path, stage, sizes, hub, side, d):
@@ -198,11 +197,10 @@ def test_certify_encloses_the_published_bounds_and_verifies(bdc, tmp_path, d, wi
     assert bdc("verify", tmp_path).status == 0
 
 
-def test_more_minutes_buy_larger_sizes():
-    def seconds(minutes):
-        return sum(kind.cost(entry, 1)[0] for kind, entry in certify.jobs_at(0.37, minutes, 1))
-
-    assert 30 < seconds(1) <= 60 and 150 < seconds(5) <= 300
+@pytest.mark.parametrize("method", [STATIONARY, FINITE_STATE])
+@pytest.mark.parametrize("seconds", [30, 150])
+def test_the_sizes_of_certify_use_most_of_their_time(method, seconds):
+    assert seconds / 3 < method.cost(sized(method, 0.37, seconds, 1) | {"d": 0.37}, 1)[0] <= seconds
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,8 @@ import json
 import pytest
 
 from bdc_capacity.errors import BdcError
-from bdc_capacity.frontier.jobs import runs as run_source
+from bdc_capacity.frontier.jobs import find_runs
+from bdc_capacity.frontier.searches.runs import ascent
 from bdc_capacity.runner.plan import Plan
 from bdc_capacity.runner.settings import complete_config
 
@@ -13,7 +14,7 @@ SMALL = {"symbols": 3, "steps": 4, "seed": 0, "threshold": 1e-5, "grid": 6, "thr
 
 
 def make(path, d=1.0, **settings):
-    run_source.find(d, certificate=path, **SMALL | settings)
+    find_runs(d, certificate=path, **SMALL | settings)
     return json.loads(path.read_text())
 
 
@@ -40,15 +41,15 @@ def test_the_search_beats_its_start_and_the_best_law(d, copies, theorem_4, tmp_p
 
 
 def test_an_interrupted_search_resumes_to_the_same_certificate(certificate, tmp_path, monkeypatch):
-    advance, taken = run_source.advance, []
+    direction, taken = ascent.direction, []
 
-    def stop_once(state, *arguments):
-        taken.append(state.done)
+    def stop_once(source, channel, random):
+        taken.append(random.bit_generator.seed_seq.entropy[1])
         if len(taken) == 3:
             raise KeyboardInterrupt
-        advance(state, *arguments)
+        return direction(source, channel, random)
 
-    monkeypatch.setattr(run_source, "advance", stop_once)
+    monkeypatch.setattr(ascent, "direction", stop_once)
     saving = {"checkpoints": tmp_path / "saved", "checkpoint_seconds": 0}
     with pytest.raises(KeyboardInterrupt):
         make(tmp_path / "runs.json", **saving)

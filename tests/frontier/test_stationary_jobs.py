@@ -8,8 +8,7 @@ import os
 import pytest
 
 from bdc_capacity.errors import BdcError
-from bdc_capacity.frontier.jobs import stationary as output_code
-from bdc_capacity.frontier.jobs.stationary import find
+from bdc_capacity.frontier import jobs
 from bdc_capacity.jobs.checkpoint import SavedArrays
 from bdc_capacity.runner.plan import Plan
 from bdc_capacity.runner.settings import complete_config
@@ -22,7 +21,7 @@ def fresh(tmp_path_factory):
     """The certificates of jobs that were never interrupted, by their r."""
     path, found = tmp_path_factory.mktemp("fresh") / "upper.json", {}
     for r in (0, 2):
-        find(**JOB | {"r": r}, threads=1, certificate=path)
+        jobs.find_stationary(**JOB | {"r": r}, threads=1, certificate=path)
         found[r] = json.loads(path.read_text())
     return found
 
@@ -37,7 +36,7 @@ def run(tmp_path, caplog, monkeypatch):
     def job(checkpoints=tmp_path / "saved", **changes):
         path = tmp_path / "upper.json"
         options = {"checkpoints": checkpoints, "checkpoint_seconds": 0}
-        find(**JOB | changes, threads=1, certificate=path, **options)
+        jobs.find_stationary(**JOB | changes, threads=1, certificate=path, **options)
         return json.loads(path.read_text())
 
     return job
@@ -102,9 +101,10 @@ def test_bad_settings_are_refused_before_any_work(changes, words):
         Plan(settings, 16000).job("stationary/upper_0.6")
 
 
-def test_a_job_that_its_machine_cannot_hold_is_refused(run):
+def test_a_job_that_its_machine_cannot_hold_is_refused():
+    settings = complete_config([{"frontier_upper": [JOB | {"window": 34, "m": 16, "r": 16}]}])
     with pytest.raises(BdcError, match="GB of memory"):
-        run(window=34, m=16, r=16)
+        Plan(settings, 16000).job("stationary/upper_0.6").require_fit(16000, 0)
 
 
 @pytest.mark.slow
@@ -153,10 +153,8 @@ def test_rewards_are_not_used_without_the_distribution_that_they_are_of(
     """Another release, or another CPU, may fit another one."""
     interrupt("potential", 1)
     (tmp_path / "saved" / "upper_0.6" / "code.npz").unlink()
-    fit = output_code.fit_code
-    monkeypatch.setattr(
-        output_code, "fit_code", lambda d, m, flip, bits, _, *rest: fit(d, m, flip, bits, 3, *rest)
-    )
+    fit = jobs.fit_code
+    monkeypatch.setattr(jobs, "fit_code", lambda *sizes: fit(*sizes[:4], 3, *sizes[5:]))
     assert run() == run(None)
 
 

@@ -9,8 +9,7 @@ import pytest
 from conftest import ROOT
 
 import bdc_capacity
-from bdc_capacity.frontier.jobs import runs as run_source
-from bdc_capacity.frontier.jobs import stationary as output_code
+from bdc_capacity.frontier.jobs import find_runs, find_stationary
 
 SAMPLES = ROOT / "tests" / "formats"
 
@@ -72,7 +71,7 @@ def test_an_output_code(resumed, tmp_path, format, d, r, files):
     def job(**saving):
         sizes = {"m": 4, "flip": 0.25, "fit_window": 8, "window": 10, "iterations": 25, "r": r}
         path = tmp_path / "upper.json"
-        output_code.find(d=d, **sizes, threads=1, certificate=path, **saving)
+        find_stationary(d=d, **sizes, threads=1, certificate=path, **saving)
         assert bdc_capacity.verify(path)
         return json.loads(path.read_text())["upper"]
 
@@ -83,7 +82,7 @@ def test_an_output_code(resumed, tmp_path, format, d, r, files):
 def test_a_search_for_runs(resumed, tmp_path, format):
     def job(**saving):
         sizes = {"symbols": 3, "steps": 4, "seed": 0, "threshold": 1e-5, "grid": 6}
-        run_source.find(1.0, **sizes, threads=1, certificate=tmp_path / "runs.json", **saving)
+        find_runs(1.0, **sizes, threads=1, certificate=tmp_path / "runs.json", **saving)
         return json.loads((tmp_path / "runs.json").read_text())["lengths"]
 
     assert resumed(job, format, "runs_1.0", "search") == job()

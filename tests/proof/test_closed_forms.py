@@ -16,8 +16,7 @@ from bdc_capacity.numerics.rounding import (
     show_upper,
     significant,
 )
-from bdc_capacity.proof.envelope import gallager_anchors
-from bdc_capacity.proof.every_d import step_loss
+from bdc_capacity.proof.envelope import gallager_anchors, step_loss
 from bdc_capacity.proof.finite.counting import counted_bits, counted_error, input_count
 
 

@@ -4,11 +4,11 @@ import brute
 import numpy as np
 import pytest
 
-from bdc_capacity.frontier.searches.finite_state.fit import fit_source, objective
+from bdc_capacity.frontier.searches.finite_state import fit_source, objective
 from bdc_capacity.paper.searches.blocks.by_flips import RowEntropies
 from bdc_capacity.proof.finite_state import bound as finite_state
 from bdc_capacity.proof.finite_state import likely_blocks as likely
-from bdc_capacity.proof.finite_state.source import BitSource, entropy_increments
+from bdc_capacity.proof.finite_state.witness import BitSource, entropy_increments
 
 SOURCE = BitSource(np.array([[1, 0], [2, 0], [2, 1]]), np.array([0.1, 0.6, 0.3]))
 LAW = finite_state.stationary_law(SOURCE.steps().sum(axis=0))[0]
@@ -82,7 +82,7 @@ def test_likely_inputs_match_a_plain_walk(block, effort):
         index = sum((x[i] != x[i + 1]) << i for i in range(block - 1))
         return reached.sum() * (table[index] - increment(x, d))
 
-    ours = likely.likely_saving(SOURCE, LAW, d, table, effort, 2).value
+    ours = likely.likely_saving(SOURCE, LAW, d, table, effort, 2)[0]
     assert ours > 0 and ours == pytest.approx(saving("0", LAW), abs=1e-9)
 
 

@@ -10,8 +10,7 @@ import bdc_capacity
 from bdc_capacity.numerics.rounding import exact, round_down, round_up, show_lower, show_upper
 from bdc_capacity.proof.blocks import lemmas as table
 from bdc_capacity.proof.blocks.mixture import block_upper, mixture_upper, upper_curve
-from bdc_capacity.proof.envelope import anchor, best_upper, poisson_anchor
-from bdc_capacity.proof.every_d import Envelope
+from bdc_capacity.proof.envelope import Envelope, anchor, best_upper, poisson_anchor
 
 
 @pytest.fixture(scope="module")

@@ -15,7 +15,7 @@ from bdc_capacity.proof.blocks.bound import cell_enclosure
 from bdc_capacity.proof.blocks.inputs import row_entropies_by_flips
 from bdc_capacity.proof.blocks.orbits import orbits
 from bdc_capacity.proof.finite_state.bound import source_lower
-from bdc_capacity.proof.finite_state.source import BitSource, entropy_increments
+from bdc_capacity.proof.finite_state.witness import BitSource, entropy_increments
 from bdc_capacity.proof.theorem4.bound import rate_lower
 from bdc_capacity.proof.theorem4.channel import RepeatChannel
 from bdc_capacity.proof.theorem4.law import law_array

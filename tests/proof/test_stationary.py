@@ -11,16 +11,16 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from bdc_capacity.errors import BdcError
-from bdc_capacity.frontier.searches.stationary import watching_opponent as watching
-from bdc_capacity.frontier.searches.stationary.blind_opponent import nominal_rewards
+from bdc_capacity.frontier.searches.stationary import watching
+from bdc_capacity.frontier.searches.stationary.blind import nominal_rewards
 from bdc_capacity.frontier.searches.stationary.fit import fit_code
 from bdc_capacity.frontier.searches.stationary.lengths import CodeLengths
+from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT
 from bdc_capacity.proof.stationary import rewards as tuned
-from bdc_capacity.proof.stationary.bound import code_upper, potential_upper
+from bdc_capacity.proof.stationary.bound import potential_upper, stationary_upper
 from bdc_capacity.proof.stationary.rewards import window_rewards
-from bdc_capacity.proof.stationary.search import values
-from bdc_capacity.proof.stationary.search.cycles import cycle_potential
-from bdc_capacity.proof.stationary.window import OutputCode, edge_reward
+from bdc_capacity.proof.stationary.search import potential as search
+from bdc_capacity.proof.stationary.witness import OutputCode, edge_reward
 
 ctx.prec = 150
 
@@ -68,8 +68,8 @@ def moves(d, x, q):
 
 def potential(code, rewards):
     if len(rewards) == 1:
-        return cycle_potential(rewards[0], 1)[0][None]
-    return values.value_potential(rewards, code.d, None, 1)
+        return search.cycle_potential(rewards[0], 1)[0][None]
+    return search.value_potential(rewards, code.d, None, 1, NO_CHECKPOINT)
 
 
 @cache
@@ -217,8 +217,7 @@ def test_the_rounding_allowance_covers_ball_arithmetic(d, flip, rare, r):
         tuned._worst_rewards(walk)
         unrounded.extend(walk.out.ravel().tolist())
 
-    rewards = tuned.tabulate(record, code, window, r, 1)
-    rewards.flags.writeable = False
+    rewards = window_rewards(code, window, r, 1, fill=record)
     f = potential(code, rewards)
     value, error = potential_upper(code, rewards, f, 1)
     exact_d, truths, brackets = arb(round(d * 10**4)) / 10**4, [], []
@@ -243,7 +242,7 @@ def test_potential_meets_karps_maximum_mean_cycle(seed):
     for _ in range(states):
         walks.append((rewards + walks[-1].repeat(2)).reshape(2, states).max(axis=0))
     karp = np.min([(walks[-1] - walks[j]) / (states - j) for j in range(states)], axis=0).max()
-    f = cycle_potential(rewards, 1)[0]
+    f = search.cycle_potential(rewards, 1)[0]
     assert karp <= (rewards + np.tile(f, 2) - f.repeat(2)).max() <= karp + 3e-7
 
 
@@ -258,28 +257,30 @@ def test_value_iteration_meets_the_linear_program(d, r):
         rows.append([-1, *row.ravel()])
         limits.append(-float(rewards[index(x, q)]))
     least = linprog(np.eye(len(rows[0]))[0], rows, limits, bounds=(None, None)).fun
-    assert least - 1e-7 <= code_upper(code, window, 1, r).value <= least + 2e-5
+    assert least - 1e-7 <= stationary_upper(code, window, 1, r).value <= least + 2e-5
 
 
 def test_knowing_more_of_the_tail_never_hurts():
     code = fit_code(0.6, 5, 0.25, 9, 30, 1, 2)
-    bounds = [code_upper(code, 9, 1, r).value for r in range(6)]
+    bounds = [stationary_upper(code, 9, 1, r).value for r in range(6)]
     assert (np.diff(bounds) < 2e-5).all() and bounds[3] < bounds[0] - 0.01
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("r", [0, 3])
 def test_nothing_depends_on_the_number_of_threads(r, monkeypatch):
-    monkeypatch.setattr(values, "SPAN", 64)
+    monkeypatch.setattr(search, "SPAN", 64)
     one, three = (fit_code(0.5, 4, 0.25, 10, 12, threads, r) for threads in (1, 3))
     assert (one.repeat == three.repeat).all()
-    assert code_upper(one, 11, 1, r) == code_upper(one, 11, 3, r)
+    assert stationary_upper(one, 11, 1, r) == stationary_upper(one, 11, 3, r)
 
 
 def test_nominal_rewards_are_linear_in_the_code():
     code = random_code(0.4, 4)
     flat = OutputCode(0.4, 4, code.nominal_flip, np.full(8, 0.5))
-    difference = nominal_rewards(code, 9, 1) - nominal_rewards(flat, 9, 1)
+    difference = np.subtract(
+        *(window_rewards(x, 9, 0, 1, fill=nominal_rewards) for x in (code, flat))
+    )
     linear = CodeLengths(code, 9, 0, 2).on_edges(code.lengths()[0])
     np.testing.assert_allclose(linear - 0.6, difference, atol=1e-5)
 
@@ -322,11 +323,11 @@ def test_the_opponents_kernels_match_soft_value_iteration():
 
 
 def test_fit_beats_the_papers_blocks_and_stays_above_a_lower_bound():
-    assert 0.56196 < code_upper(fit_code(0.1, 8, 0.4, 12, 40, 1), 14, 2).claim_upper() < 0.575
+    assert 0.56196 < stationary_upper(fit_code(0.1, 8, 0.4, 12, 40, 1), 14, 2).claim_upper() < 0.575
 
 
 def test_fitting_against_the_tail_beats_a_code_fitted_without_it():
     blind, seeing = (
-        code_upper(fit_code(0.65, 6, 0.27, 13, 50, 1, r), 13, 1, 4).value for r in (0, 4)
+        stationary_upper(fit_code(0.65, 6, 0.27, 13, 50, 1, r), 13, 1, 4).value for r in (0, 4)
     )
     assert 0.35 * 0.18 < seeing < 0.35 * 0.25 < blind

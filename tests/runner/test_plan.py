@@ -6,7 +6,7 @@ import pytest
 from conftest import ROOT
 
 import bdc_capacity
-from bdc_capacity.frontier.methods import BINARY_METHODS, OUTPUT_CODE
+from bdc_capacity.frontier.methods import STATIONARY
 from bdc_capacity.jobs import settings_file
 from bdc_capacity.jobs.job import SNAKEMAKE_MB
 from bdc_capacity.paper.plan import grid_cells
@@ -75,14 +75,14 @@ def test_listed_sizes_stand_and_the_rule_fills_the_rest():
     kept = plan({"frontier_d": [0.5]}).job("stationary/upper_0.5").settings
     assert listed.items() <= kept.items()
     filled = plan({"frontier_upper": [{"d": 0.5, "window": 26}]}).job("stationary/upper_0.5")
-    assert filled.settings == OUTPUT_CODE.sizes({"d": 0.5}) | {"d": 0.5, "window": 26}
+    assert filled.settings == STATIONARY.sizes({"d": 0.5}) | {"d": 0.5, "window": 26}
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("d", [0.0001, 0.003, 0.123, 0.37, 0.62, 0.7, 0.9, 0.99])
 def test_default_sizes_suit_a_laptop(d):
-    for kind in BINARY_METHODS[: 2 + (d > 0.5)]:
-        job = plan().job(f"{kind.prefix}_{d}")
+    for label in ("upper", "lower", "runs")[: 2 + (d > 0.5)]:
+        job = plan().job(f"stationary/{label}_{d}")
         assert job.settings["d"] == d and job.seconds < 900 and job.memory_mb < 8000
 
 

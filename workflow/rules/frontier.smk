@@ -73,10 +73,10 @@ rule stationary_upper:
         r=UPPER.argument("r"),  # output bits from past the window that the proof follows
         checkpoints=CHECKPOINTS,
         checkpoint_seconds=incidental(config["checkpoint_seconds"]),
-        code=code_version("frontier.jobs.stationary.find"),
+        code=code_version("frontier.jobs.find_stationary"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage frontier.jobs.stationary.find"
+        "{params.bdc} stage frontier.jobs.find_stationary"
         " --d {wildcards.d} --m {params.m} --flip {params.flip} --fit-window {params.fit_window}"
         " --window {params.window} --iterations {params.iterations} --r {params.r}"
         " --threads {threads}"
@@ -103,10 +103,10 @@ rule general_upper:
         runtime=GENERAL.runtime,
     params:
         minutes=GENERAL.argument("minutes"),
-        code=code_version("channels.jobs.binary_upper"),
+        code=code_version("frontier.jobs.find_general"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage channels.jobs.binary_upper"
+        "{params.bdc} stage frontier.jobs.find_general"
         " --d {wildcards.d} --minutes {params.minutes} --threads {threads}"
         " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
 
@@ -132,10 +132,10 @@ rule finite_state_lower:
         block=LOWER.argument("block"),  # every input of this many bits is listed
         contexts=LOWER.argument("contexts"),  # the most states of the source
         effort=LOWER.argument("effort"),  # how far likely inputs are followed past the block
-        code=code_version("frontier.jobs.finite_state.find"),
+        code=code_version("frontier.jobs.find_finite_state"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage frontier.jobs.finite_state.find"
+        "{params.bdc} stage frontier.jobs.find_finite_state"
         " --d {wildcards.d} --block {params.block} --contexts {params.contexts}"
         " --effort {params.effort} --threads {threads}"
         " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
@@ -167,10 +167,10 @@ rule runs_lower:
         grid=RUNS.argument("grid"),  # points on each axis of the proof's grid
         checkpoints=CHECKPOINTS,
         checkpoint_seconds=incidental(config["checkpoint_seconds"]),
-        code=code_version("frontier.jobs.runs.find"),
+        code=code_version("frontier.jobs.find_runs"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage frontier.jobs.runs.find"
+        "{params.bdc} stage frontier.jobs.find_runs"
         " --d {wildcards.d} --symbols {params.symbols} --steps {params.steps} --seed {params.seed}"
         " --threshold {params.threshold} --grid {params.grid} --threads {threads}"
         " --checkpoints {params.checkpoints:q} --checkpoint-seconds {params.checkpoint_seconds}"
@@ -206,10 +206,10 @@ rule nearby_upper:
     params:
         window=NEARBY_UPPER.argument("window"),
         r=NEARBY_UPPER.argument("r"),
-        code=code_version("frontier.jobs.stationary.nearby"),
+        code=code_version("frontier.jobs.nearby_stationary"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage frontier.jobs.stationary.nearby"
+        "{params.bdc} stage frontier.jobs.nearby_stationary"
         " --hubs {input.hubs:q}"
         " --d {wildcards.d} --window {params.window} --r {params.r} --threads {threads}"
         " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
@@ -233,10 +233,10 @@ rule nearby_general:
         runtime=NEARBY_GENERAL.runtime,
     params:
         minutes=NEARBY_GENERAL.argument("minutes"),  # the hub's, up to a limit
-        code=code_version("channels.jobs.nearby"),
+        code=code_version("frontier.jobs.nearby_general"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage channels.jobs.nearby"
+        "{params.bdc} stage frontier.jobs.nearby_general"
         " --hub {input.hub:q}"
         " --d {wildcards.d} --minutes {params.minutes} --threads {threads}"
         " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
@@ -261,10 +261,10 @@ rule nearby_lower:
     params:
         block=NEARBY_LOWER.argument("block"),
         effort=NEARBY_LOWER.argument("effort"),
-        code=code_version("frontier.jobs.finite_state.nearby"),
+        code=code_version("frontier.jobs.nearby_finite_state"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage frontier.jobs.finite_state.nearby"
+        "{params.bdc} stage frontier.jobs.nearby_finite_state"
         " --hub {input.hub:q}"
         " --d {wildcards.d} --block {params.block} --effort {params.effort} --threads {threads}"
         " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"
@@ -289,10 +289,10 @@ rule nearby_runs:
     params:
         threshold=NEARBY_RUNS.argument("threshold"),
         grid=NEARBY_RUNS.argument("grid"),
-        code=code_version("frontier.jobs.runs.nearby"),
+        code=code_version("frontier.jobs.nearby_runs"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage frontier.jobs.runs.nearby"
+        "{params.bdc} stage frontier.jobs.nearby_runs"
         " --hub {input.hub:q}"
         " --d {wildcards.d} --threshold {params.threshold} --grid {params.grid} --threads {threads}"
         " --certificate {output.certificate:q} --stamp {output.stamp:q} 2> {log:q}"

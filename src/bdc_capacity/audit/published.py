@@ -16,8 +16,7 @@ from bdc_capacity.numerics.rounding import (
 )
 from bdc_capacity.proof.blocks.lemmas import Cell
 from bdc_capacity.proof.blocks.mixture import mixture_upper
-from bdc_capacity.proof.envelope import Anchor, anchor
-from bdc_capacity.proof.every_d import Bound, Envelope, best_length
+from bdc_capacity.proof.envelope import Anchor, Bound, Envelope, anchor, best_length
 from bdc_capacity.store.bundle import PUBLISHED
 from bdc_capacity.store.tables import Row, read_table
 

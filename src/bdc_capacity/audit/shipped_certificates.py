@@ -17,7 +17,7 @@ from bdc_capacity.proof.blocks.lemmas import Cell
 from bdc_capacity.proof.claims import CELL, SIDES, Claim, Claims
 from bdc_capacity.proof.consequences import Consequences
 from bdc_capacity.proof.deletion_rows import cell_of
-from bdc_capacity.proof.every_d import best_length
+from bdc_capacity.proof.envelope import best_length
 from bdc_capacity.proof.rows import Row, number
 from bdc_capacity.store.bundle import PUBLISHED
 

@@ -33,7 +33,8 @@ def read_channel(table: Any, *, max_run: int | None = None) -> Channel:
         max_run: The longest run of one symbol in the input, or None for no limit.
 
     Returns:
-        A `Channel`. A label that could be meant in two ways is refused by name.
+        A `Channel`, with None for its rates, since a table states none. A label that could be
+        meant in two ways is refused by name.
 
     Example:
         >>> import bdc_capacity

@@ -7,16 +7,14 @@ from typing import NamedTuple
 
 from bdc_capacity.channels.searches.code_ladder import planned_rungs, proved_codes
 from bdc_capacity.channels.searches.cost import Budget, budget, cut_strings
-from bdc_capacity.channels.searches.nearby import nearby_codes
 from bdc_capacity.channels.searches.source_ladder import least_source_seconds, proved_sources
 from bdc_capacity.channels.searches.symmetries import find_symmetries
-from bdc_capacity.errors import naming, require
 from bdc_capacity.numerics.fingerprint import code_hash
 from bdc_capacity.numerics.rounding import Estimate
-from bdc_capacity.proof.general.certificate import FORMAT, channel_fields, channel_of, code_of
+from bdc_capacity.proof.general.certificate import FORMAT, channel_fields
 from bdc_capacity.proof.general.channel import Channel
 from bdc_capacity.proof.general.upper import Code
-from bdc_capacity.store.archive import read_record, write_record
+from bdc_capacity.store.archive import write_record
 from bdc_capacity.store.files import require_writable
 
 log = logging.getLogger(__name__)
@@ -30,7 +28,7 @@ def _write(path: Path, channel: Channel, cut: int, witness: NamedTuple, **claim:
     write_record(path, f"any_channel_{next(iter(claim))}", format=FORMAT, code=code, **fields)
 
 
-def _keep_code(
+def keep_best_code(
     path: Path, channel: Channel, cut: int, proved: Iterable[tuple[Code, Estimate]]
 ) -> None:
     code, bound = min(proved, key=lambda each: each[1].claim_upper(DIGITS))
@@ -57,7 +55,7 @@ def certify_side(
         _write(certificate, channel, cut, source, lower=max(0.0, bound.claim_lower(DIGITS)))
     else:
         _announce_overrun(side, next(planned_rungs(*search))[1].seconds, given)
-        _keep_code(certificate, channel, cut, proved_codes(*search, threads))
+        keep_best_code(certificate, channel, cut, proved_codes(*search, threads))
 
 
 def find(
@@ -76,20 +74,3 @@ def find(
     """Bound one point of the setting `channels`. Its sizes are those of two threads."""
     channel = Channel(alphabet, model, deletion, insertion, substitution, max_insertions, max_run)
     certify_side(side, channel, budget(side, minutes), threads, certificate)
-
-
-def binary_upper(d: float, minutes: float, threads: int, certificate: Path) -> None:
-    """Bound C(d) from above. Its sizes are those of two threads, whatever it runs on."""
-    certify_side("upper", Channel(deletion=d), budget("upper", minutes), threads, certificate)
-
-
-def nearby(d: float, minutes: float, hub: Path, threads: int, certificate: Path) -> None:
-    """Bound C(d) from above by the witness of another d. Its sizes are those of two threads."""
-    require_writable(certificate)
-    with naming(hub):
-        record = read_record(hub, FORMAT)
-        fitted, channel = channel_of(record), Channel(deletion=d)
-        require(fitted == Channel(deletion=fitted.deletion), "not of the binary deletion channel")
-        (strings, code), given = code_of(record), budget("upper", minutes)
-        codes = nearby_codes(strings, code, channel.strings(), given, threads)
-        _keep_code(certificate, channel, 0, codes)

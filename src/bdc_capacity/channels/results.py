@@ -30,25 +30,7 @@ def channel_lines(found: Any) -> list[str]:
 
 
 @dataclass(frozen=True)
-class ChannelRow(Certified):
-    """A row of the table `channels`. A limit of None is no limit.
-
-    The model of a user's table is "table" and a hash of it, and its rates are None.
-    """
-
-    alphabet: int
-    model: str
-    deletion: float | None
-    insertion: float | None
-    substitution: float | None
-    max_insertions: int | None
-    max_run: int | None
-    lower: float
-    upper: float
-
-
-@dataclass(frozen=True)
-class ChannelBounds(ChannelRow):
+class ChannelBounds(Certified):
     """Proved bounds on the capacity of a channel, as `capacity` returns them.
 
     Attributes:
@@ -77,6 +59,15 @@ class ChannelBounds(ChannelRow):
         (0.5, 0.11, '01')
     """
 
+    alphabet: int
+    model: str
+    deletion: float | None
+    insertion: float | None
+    substitution: float | None
+    max_insertions: int | None
+    max_run: int | None
+    lower: float
+    upper: float
     input_symbols: str = ""
     output_symbols: str = ""
     mean_deletion: float | None = None

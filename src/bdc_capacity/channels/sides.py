@@ -4,13 +4,16 @@ import logging
 from pathlib import Path
 
 from bdc_capacity.audit.published import name_better_published
+from bdc_capacity.channels.jobs import certify_side
 from bdc_capacity.channels.results import ChannelBounds
 from bdc_capacity.channels.searches.cost import budget
 from bdc_capacity.channels.source import certified_source
+from bdc_capacity.channels.tables import channel_bounds
 from bdc_capacity.errors import require
 from bdc_capacity.jobs.results import SIDES
 from bdc_capacity.jobs.sides import Resources, SideSearch, prove_sides
 from bdc_capacity.numerics.machine import memory_mb
+from bdc_capacity.proof.general.certificate import binary_deletion
 from bdc_capacity.proof.general.channel import Channel
 from bdc_capacity.proof.general.summary import channel_summary
 from bdc_capacity.store.tables import Row
@@ -25,8 +28,6 @@ def channel_side(side: str, channel: Channel, resources: Resources) -> SideSearc
     minutes, threads, _ = resources
 
     def find(certificate: Path, checkpoints: Path) -> None:
-        from bdc_capacity.channels.jobs import certify_side  # slow, so bad input goes first
-
         given = budget(side, minutes, threads, memory_mb() / 2)
         certify_side(side, channel, given, threads, certificate)
 
@@ -35,9 +36,7 @@ def channel_side(side: str, channel: Channel, resources: Resources) -> SideSearc
 
 
 def _conclude(channel: Channel, certificates: dict[str, Path]) -> tuple[ChannelBounds, Row]:
-    from bdc_capacity.channels.tables import channel_bounds
-
-    row, *others = map(vars, channel_bounds([*certificates.values()]))
+    row, *others = channel_bounds([*certificates.values()])
     same = not others and channel.row().items() <= row.items()
     require(same, f"{certificates['lower']} is of another channel")
     summary = channel_summary(channel)
@@ -54,8 +53,6 @@ def capacity_of(channel: Channel, resources: Resources) -> ChannelBounds:
         log.warning(
             "these bounds are true but far apart: the channel is too noisy or large for this time"
         )
-    from bdc_capacity.proof.general.certificate import binary_deletion
-
     if (d := binary_deletion(channel)) is not None:
         name_better_published(float(d), found.lower, found.upper)
     return found

@@ -3,12 +3,11 @@
 Each imports its work when it is called, so that `bounds` answers at once.
 """
 
-import logging
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 from bdc_capacity.audit.verdict import Verification
-from bdc_capacity.errors import FailedCheck, require
+from bdc_capacity.errors import require
 from bdc_capacity.frontier.results import Bounds
 from bdc_capacity.jobs import arguments, sweeps
 from bdc_capacity.jobs.arguments import File, Number
@@ -20,7 +19,11 @@ from bdc_capacity.progress import progress_on_stderr
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-log = logging.getLogger(__name__)
+
+def _deletion(value: Any) -> float:
+    d = arguments.number("d", value)
+    require(0 <= d <= 1, f"d must be in [0, 1], not {d:g}")
+    return d
 
 
 @overload
@@ -64,20 +67,18 @@ def bounds(
     from bdc_capacity.frontier.lookup import look_up
 
     form, digits = sweeps.user_format(format, digits)
-    ds, folder = arguments.numbers("d", d), arguments.optional_path("results", results)
-    found = look_up(ds, folder, digits, bool(form))
-    if found.failures:
-        raise FailedCheck(f"FAILED {'; '.join(found.failures)}")
-    if len(ds) == 1 and found.worth_certifying:
-        log.info("these are extended from other d; `bdc certify %s` would do better", ds[0])
+    ds = [_deletion(each) for each in arguments.numbers("d", d)]
+    ds = [*map(sweeps.as_meant, ds)] if form else ds  # a table is of the d that it shows
+    folder = arguments.optional_path("results", results)
+    found = sweeps.rounded_outwards(look_up(ds, folder), digits)
     if form:
-        return found.bounds if form == "list" else Bounds.table(found.bounds, form, digits)
+        return found if form == "list" else Bounds.table(found, form, digits)
     if not arguments.is_many(d):
-        return found.bounds[0]
+        return found[0]
     import pandas as pd
 
     index = d.index if isinstance(d, pd.Series) else None
-    return pd.DataFrame(map(Bounds.row, found.bounds), index, list(Bounds.__annotations__))
+    return pd.DataFrame(map(Bounds.row, found), index, list(Bounds.__annotations__))
 
 
 @progress_on_stderr(only_if_watched=True)
@@ -104,10 +105,10 @@ def certify(
         >>> 0.5 < found.lower < found.upper < 0.65
         True
     """
-    from bdc_capacity.frontier.certification import certify_at
+    from bdc_capacity.frontier.sides import certify_at
     from bdc_capacity.jobs.sides import user_resources
 
-    return certify_at(arguments.number("d", d), user_resources(minutes, threads, output))
+    return certify_at(_deletion(d), user_resources(minutes, threads, output))
 
 
 @progress_on_stderr(only_if_watched=True)
@@ -128,7 +129,8 @@ def rate(
             is a mapping {length: probability}, a Series, or a DataFrame with the columns `length`
             and `probability`. A Markov source of bits is {"successor": ..., "flip": ...}, and one
             of run lengths is {"lengths": ..., "transition": ...}. docs/reference/formats.md
-            describes all three.
+            describes all three. A `FiniteStateSource` on two symbols, or its file, is a source of
+            bits too.
         d: The deletion probability of the binary deletion channel. Give either this or `poisson`.
         poisson: The mean number of copies of each bit on the Poisson repeat channel.
         block: For a source of bits, the length of the input blocks that are all enumerated. A
@@ -147,14 +149,14 @@ def rate(
         >>> round(found.rate, 4)
         0.0888
     """
-    from bdc_capacity.frontier.given_source import RateRequest, user_rate
+    from bdc_capacity.frontier.given_source import user_rate
     from bdc_capacity.proof.theorem4.channel import choose_channel
 
     channel = choose_channel(*map(arguments.optional_number, ("d", "poisson"), (d, poisson)))
     path = arguments.optional_path("certificate", certificate, ".json")
     sizes = arguments.whole("block", block), arguments.number("effort", effort)
-    request = RateRequest(channel, arguments.threads(threads), path, *sizes)
-    return user_rate(law, request).proved_by(lower=path or NOT_KEPT)
+    found = user_rate(law, channel, *sizes, arguments.threads(threads), path)
+    return found.proved_by(lower=path or NOT_KEPT)
 
 
 @progress_on_stderr(only_if_watched=True)
@@ -188,13 +190,18 @@ def verify(
         >>> verdict.ok, verdict.certificates
         (True, 1)
     """
-    from bdc_capacity.frontier.verification import user_verdict
+    from bdc_capacity.audit import shipped_certificates as shipped
+    from bdc_capacity.audit.verification import Audit
+    from bdc_capacity.paper.omitted_cell import solve_again
 
-    given = [path for each in paths for path in arguments.listed(each)]
-    if published is None or str(published) in ("True", "False"):
-        ds: list[float] | None = [] if published else None
-    else:
-        ds = arguments.numbers("published", published)
-        require(ds, "published lists no d; True checks all of them")
-    files = [arguments.path("each path", each) for each in given]
-    return user_verdict(files, ds, arguments.flag("strict", strict), arguments.threads(threads))
+    files = [arguments.path("each path", x) for each in paths for x in arguments.listed(each)]
+    is_flag = published is None or str(published) in ("True", "False")
+    ds = [] if is_flag else arguments.numbers("published", published)
+    require(is_flag or ds, "published lists no d; True checks all of them")
+    audit, threads = Audit(arguments.flag("strict", strict)), arguments.threads(threads)
+    if files or not (ds or published):
+        audit.read_all(files)
+    if ds or published:
+        shipped.add_bounds(audit, ds)
+        (shipped.add_needed if files or ds else shipped.add_all)(audit)
+    return audit.verdict(threads, solve_again)

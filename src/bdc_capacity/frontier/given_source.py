@@ -1,38 +1,30 @@
 """`bdc rate`: the rate of a user's own input distribution, with its certificate if asked for."""
 
-import logging
 import os
 from collections.abc import Mapping
+from contextlib import nullcontext
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from bdc_capacity.channels.source import FORMAT, FiniteStateSource
 from bdc_capacity.errors import BdcError, naming, require
+from bdc_capacity.frontier.jobs import certify_finite_state, certify_runs
+from bdc_capacity.frontier.searches.runs.cuts import user_witness
 from bdc_capacity.jobs import arguments
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.paper.law_file import COLUMNS, parse_law
 from bdc_capacity.paper.law_rate import law_rate, with_ratio
 from bdc_capacity.paper.results import RateBound
-from bdc_capacity.proof.finite_state.source import BitSource
+from bdc_capacity.proof.finite_state.witness import BitSource
 from bdc_capacity.proof.theorem4.channel import RepeatChannel
 from bdc_capacity.proof.theorem4.law import law_array
 from bdc_capacity.store.files import read_text
 from bdc_capacity.store.replacing import require_outputs
 from bdc_capacity.store.typed_json import is_json, parse_typed_json
 
-log = logging.getLogger(__name__)
-
-
-class RateRequest(NamedTuple):
-    """`block` and `effort` tighten the bound of a source of bits."""
-
-    channel: RepeatChannel
-    threads: int
-    certificate: Path | None
-    block: int
-    effort: float
+GivenRuns = tuple[Floats, Floats]  # lengths, which may have decimals, and the transition
 
 
 def _array(fields: dict[str, Any], name: str, dimensions: int) -> Floats:
@@ -64,45 +56,24 @@ def _flips_of(source: FiniteStateSource) -> BitSource:
     return BitSource(np.array(successor, np.int64), np.array(flip))
 
 
-def _bit_source(fields: dict[str, Any]) -> BitSource:
+def _markov_source(given: Any) -> BitSource | GivenRuns:
+    """From the fields of either kind, or from those of a saved `FiniteStateSource`."""
+    require(isinstance(given, Mapping), 'a source is one object, such as {"successor": ...}')
+    fields = {str(name).strip().lower(): value for name, value in given.items()}
+    require(len(fields) == len(given), "a key is repeated")
+    if "lengths" in fields or "transition" in fields:
+        return _array(fields, "lengths", 1), _array(fields, "transition", 2)
     if "next_state" in fields:
         known = f"this release reads a saved source of format {FORMAT}"
         require(str(fields.get("format", FORMAT)) == str(FORMAT), known)
+        names = fields.get("symbols", ""), fields.get("states", ())
         arrays = (_array(fields, name, 2).tolist() for name in ("probabilities", "next_state"))
-        return _flips_of(
-            FiniteStateSource(fields.get("symbols", ""), fields.get("states", ()), *arrays)
-        )
+        return _flips_of(FiniteStateSource(*names, *arrays))
     keys = "a source needs the keys 'successor' and 'flip', or 'lengths' and 'transition'"
     require("successor" in fields or "flip" in fields, keys)
     successor, flip = _array(fields, "successor", 2), _array(fields, "flip", 1)
     require(np.isin(successor, np.arange(len(flip))).all(), "a successor is not a state 0, 1, ..")
     return BitSource(successor.astype(np.int64), flip)
-
-
-def _source_rate(given: Any, request: RateRequest) -> RateBound:
-    from bdc_capacity.frontier.jobs.finite_state import certify_source
-    from bdc_capacity.frontier.jobs.runs import write_runs
-    from bdc_capacity.frontier.searches.runs.cuts import user_witness
-
-    require(isinstance(given, Mapping), 'a source is one object, such as {"successor": ...}')
-    fields = {str(name).strip().lower(): value for name, value in given.items()}
-    require(len(fields) == len(given), "a key is repeated")
-    channel, threads, certificate = request.channel, request.threads, request.certificate
-    if "lengths" in fields or "transition" in fields:
-        lengths, rows = _array(fields, "lengths", 1), _array(fields, "transition", 2)
-        log.debug("bounding the rate of your source of runs")
-        runs, channel, cuts = user_witness(lengths, rows, channel)
-        return with_ratio(write_runs(runs, channel, cuts, threads, certificate), channel)
-    bits = _bit_source(fields)
-    require(channel.kind == "deletion", "a source of bits takes --d, and not --poisson")
-    log.debug("bounding the rate of your source of bits")
-    d, block, effort = channel.parameter, request.block, request.effort
-    return with_ratio(certify_source(bits, d, block, effort, threads, certificate), channel)
-
-
-def _law_rate(law: dict[int, float], request: RateRequest) -> RateBound:
-    log.debug("bounding the rate of your run-length distribution")
-    return law_rate(law_array(law), request.channel, "given law", request.certificate)
 
 
 def _mapping(given: Any) -> dict[Any, Any]:
@@ -124,19 +95,35 @@ def _mapping(given: Any) -> dict[Any, Any]:
     return mapping
 
 
-def user_rate(given: Any, request: RateRequest) -> RateBound:
-    """For an input distribution, or its file's path. That is read once, so it may be a pipe."""
-    require(np.isfinite(request.effort), "effort must be finite")
-    require_outputs([request.certificate], [given])
-    if isinstance(given, str | os.PathLike):
-        text = read_text(arguments.path("law", given))
-        with naming(given):
-            if is_json(text):
-                return _source_rate(parse_typed_json(text), request)
-            return _law_rate(parse_law(text), request)
+def _distribution(given: Any, text: str | None) -> Floats | BitSource | GivenRuns:
+    """From the text of its file, if it has one. A run-length distribution is an array."""
+    if text is not None and is_json(text):
+        return _markov_source(parse_typed_json(text))
+    if text is not None:
+        return law_array(parse_law(text))
     mapping = vars(given) if isinstance(given, FiniteStateSource) else _mapping(given)
     if any(isinstance(key, str) for key in mapping):
-        return _source_rate(mapping, request)
+        return _markov_source(mapping)
     lengths = (arguments.whole("a length", length) for length in mapping)
     probabilities = arguments.numbers("a probability", mapping.values())
-    return _law_rate(dict(zip(lengths, probabilities, strict=True)), request)
+    return law_array(dict(zip(lengths, probabilities, strict=True)))
+
+
+def user_rate(
+    given: Any, channel: RepeatChannel, block: int, effort: float, threads: int, path: Path | None
+) -> RateBound:
+    """A file is read once, so it may be a pipe. `block` and `effort` are for a source of bits."""
+    require(np.isfinite(effort), "effort must be finite")
+    require_outputs([path], [given])
+    is_file = isinstance(given, str | os.PathLike)
+    text = read_text(arguments.path("law", given)) if is_file else None
+    with naming(given) if is_file else nullcontext():
+        source = _distribution(given, text)
+        if isinstance(source, np.ndarray):
+            return law_rate(source, channel, "given law", path)
+        if isinstance(source, BitSource):
+            require(channel.kind == "deletion", "a source of bits takes --d, and not --poisson")
+            rate = certify_finite_state(source, channel.parameter, block, effort, threads, path)
+            return with_ratio(rate, channel)
+        runs, channel, cuts = user_witness(*source, channel)
+        return with_ratio(certify_runs(runs, channel, cuts, threads, path), channel)

@@ -9,7 +9,7 @@ from math import log2
 from pathlib import Path
 
 from bdc_capacity.errors import require
-from bdc_capacity.frontier.methods import METHODS, FrontierMethod
+from bdc_capacity.frontier.methods import METHODS, Method
 from bdc_capacity.jobs import job
 from bdc_capacity.jobs.job import SUMMARY_DIGITS as DIGITS
 from bdc_capacity.jobs.job import Config, Job, Part
@@ -40,7 +40,7 @@ def frontier_points(config: Config) -> list[float]:
     return sorted(points)
 
 
-def _hub(config: Config, method: FrontierMethod, d: float, have_mb: float) -> Job:
+def _hub(config: Config, method: Method, d: float, have_mb: float) -> Job:
     """With as many threads as the memory allows."""
     require(0 < d < 1 or d == method.serving(d) == 1, f"d must be between 0 and 1, not {d:g}")
     given = next((each for each in config[method.key] if each["d"] == d), {"d": d})
@@ -49,11 +49,11 @@ def _hub(config: Config, method: FrontierMethod, d: float, have_mb: float) -> Jo
     threads = job.threads_for(config, method.cost(entry, 1)[0]) if method.threaded else 1
     while threads > 1 and method.cost(entry, threads)[1] > have_mb:
         threads -= 1
-    name, cost = f"{method.prefix}_{d}", method.cost(entry, threads)
+    name, cost = f"stationary/{method.label}_{d}", method.cost(entry, threads)
     return job.certificate_job(name, entry, cost, threads=threads, resumes=method.resumes)
 
 
-def _nearby(method: FrontierMethod, d: float, hubs: dict[float, Job]) -> Job:
+def _nearby(method: Method, d: float, hubs: dict[float, Job]) -> Job:
     """Sized by the first hub that it takes, and by the largest m and r of those."""
     if method.blends:
         place = bisect([*hubs], d)
@@ -62,12 +62,12 @@ def _nearby(method: FrontierMethod, d: float, hubs: dict[float, Job]) -> Job:
         taken = [hubs[min(hubs, key=lambda hub: abs(hub - d))]]
     hub = dict(taken[0].settings)
     hub |= {x: max(each.settings[x] for each in taken) for x in hub.keys() & {"m", "r"}}
-    (sizes, cost), name = method.nearby(hub), f"nearby/{method.prefix.split('/')[1]}_{d}"
+    (sizes, cost), name = method.nearby(hub), f"nearby/{method.label}_{d}"
     inputs, is_short = tuple(str(x.certificate) for x in taken), cost[0] < SHORT_NEARBY_SECONDS
     return job.certificate_job(name, sizes | {"d": d}, cost, inputs=inputs, is_short=is_short)
 
 
-def _method_jobs(config: Config, method: FrontierMethod, have_mb: float) -> Iterator[Job]:
+def _method_jobs(config: Config, method: Method, have_mb: float) -> Iterator[Job]:
     """Its hubs, its nearby jobs at the other points, and their checks. An empty list has none."""
     listed = {entry["d"]: entry for entry in config[method.key]}
     require(len(listed) == len(config[method.key]), f"{method.key} lists a d twice")
@@ -103,7 +103,7 @@ def _jobs(config: Config, have_mb: float) -> list[Job]:
 
 def _unlisted(config: Config, name: str, have_mb: float) -> Job | None:
     prefix, _, d = name.rpartition("_")
-    method = next((each for each in METHODS if each.prefix == prefix), None)
+    method = next((each for each in METHODS if prefix == f"stationary/{each.label}"), None)
     return _hub(config, method, job.spelled_number(d), have_mb) if method else None
 
 

@@ -32,23 +32,18 @@ class Bounds(Certified):
     lower_method: str
     upper_method: str
 
+    def _shown(self, digits: int | None) -> tuple[str, str]:
+        return show_lower(self.lower, digits or DIGITS), show_upper(self.upper, digits or DIGITS)
+
     def text(self, digits: int | None = None) -> str:
-        lower, upper = (
-            show_lower(self.lower, digits or DIGITS),
-            show_upper(self.upper, digits or DIGITS),
-        )
-        lines = [f"{lower} <= C({self.d}) <= {upper}"]
-        lines += [f"lower: {self.lower_method}", f"upper: {self.upper_method}"]
-        return "\n".join(lines + self.certificate_lines())
+        line = f" <= C({self.d}) <= ".join(self._shown(digits))
+        methods = f"lower: {self.lower_method}", f"upper: {self.upper_method}"
+        return "\n".join([line, *methods, *self.certificate_lines()])
 
     @classmethod
     def table(cls, results: Sequence["Bounds"], form: str, digits: int | None) -> str:
         """Rounded outwards. Only CSV has the methods."""
-        places, rows = digits or DIGITS, []
-        for each in results:
-            shown = [plain(each.d), show_lower(each.lower, places), show_upper(each.upper, places)]
-            rows.append(shown + [each.lower_method, each.upper_method] * (form == "csv"))
-        headings = (
-            [*cls.__annotations__] if form == "csv" else ["$d$", "Lower bound", "Upper bound"]
-        )
-        return FORMATS[form](headings, rows)
+        rows = [[plain(x.d), *x._shown(digits), x.lower_method, x.upper_method] for x in results]
+        if form == "csv":
+            return FORMATS[form]([*cls.__annotations__], rows)
+        return FORMATS[form](["$d$", "Lower bound", "Upper bound"], [row[:3] for row in rows])

@@ -4,9 +4,9 @@ from dataclasses import astuple
 from pathlib import Path
 
 from bdc_capacity.audit.claims import read_claims
-from bdc_capacity.audit.published import CLOSED_FORM
 from bdc_capacity.errors import require
 from bdc_capacity.frontier.lookup import bounds_at
+from bdc_capacity.jobs.results import CLOSED_FORM
 from bdc_capacity.numerics.rounding import exact, round_down, round_up
 from bdc_capacity.proof.envelope import Envelope
 from bdc_capacity.store.tables import FORMATS, write_table
@@ -40,7 +40,5 @@ def table(
         for side, x, rounded in ends
     ]
     write_table(constants, ratios)
-    widths = [
-        (*ends, round_up(envelope.largest_width(*ends) + PRINTING, 6)) for ends in WIDTH_RANGES
-    ]
+    widths = ((*x, round_up(envelope.largest_width(*x) + PRINTING, 6)) for x in WIDTH_RANGES)
     write_table(width, widths)

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bdc_capacity.channels.searches import code_fit
 from bdc_capacity.channels.searches.code_fit import JUDGE_PASSES, LATER, CodeRung, fit_code
 from bdc_capacity.channels.searches.cost import BASE_MB, Budget
 from bdc_capacity.numerics.arrays import Ints
@@ -25,6 +26,7 @@ LEAST_GROWTH = 2  # of the cost from one fit to the next, so that the rungs belo
 # The fit may neglect an event whose probability is this share of that of a deletion.
 NEGLECTED = 0.02
 MEMORYLESS_ITERATIONS = 200, 800, 3200
+SHIFT_SHARE = 0.15  # of the cost of the proof, for each of the two small fits of `nearby_codes`
 
 
 class CodeCosts:
@@ -191,3 +193,25 @@ def proved_codes(
             code = fit_code(strings, rung, code, threads)
         log.debug("proving an upper bound with an output distribution of order %d", code.order)
         yield code, channel_upper(strings, code, threads)
+
+
+def nearby_codes(
+    hub: Strings, code: Code, strings: Strings, budget: Budget, threads: int
+) -> Iterator[tuple[Code, Estimate]]:
+    """The hub's output distribution, shifted by as much as a small one differs between channels.
+
+    An unshifted output distribution would lose in proportion to the distance. If the budget does
+    not pay for a proof at the hub's sizes, this is the ladder.
+    """
+    proof = CodeCosts(strings, code.symmetries).rung(CodeRung(code, code.window, 0, [code.order]))
+    planned = planned_rungs(strings, code.symmetries, Budget(SHIFT_SHARE * proof.seconds, np.inf))
+    rung = [rung for rung, _ in planned if rung.iterations][-1]
+    seconds = (1 + 2 * SHIFT_SHARE) * proof.seconds
+    if seconds > budget.seconds or proof.memory_mb > budget.memory_mb or rung.code.m > code.order:
+        yield from proved_codes(strings, code.symmetries, budget, threads)
+        return
+    old, new = (code_fit.code_lengths(x, fit_code(x, rung, None, threads)) for x in (hub, strings))
+    lengths = code_fit.code_lengths(hub, code)
+    lengths += (new - old).repeat(len(lengths) // len(new))
+    code = code_fit.with_lengths(strings, code, lengths)
+    yield code, channel_upper(strings, code, threads)

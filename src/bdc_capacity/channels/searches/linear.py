@@ -131,8 +131,8 @@ class Linear:
         # Where each edge lies in the matrix product, whose axes are [far, q, near, u].
         known, nears = laws.shape[1], inputs**near
         places = far * known * nears + windows[:, depth:] @ inputs ** np.arange(near)[::-1]
-        u, q = np.ogrid[:inputs, :known]
-        self.places = (q * nears * inputs + u)[:, :, None] + places * inputs
+        first, q = np.ogrid[:inputs, :known]
+        self.places = (q * nears * inputs + first)[:, :, None] + places * inputs
         self.masses = np.zeros((len(self.laws), nears * inputs), np.float32)
 
     def _run(self, step: Callable[..., None], tree: Singles, *sides: Singles) -> None:

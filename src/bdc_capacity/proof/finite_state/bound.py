@@ -7,8 +7,7 @@ from sums and products of non-negative numbers.
 """
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,20 +17,15 @@ from bdc_capacity.numerics.machine import require_memory
 from bdc_capacity.numerics.rounding import UNIT_ROUNDOFF, Estimate
 from bdc_capacity.proof.blocks.inputs import row_entropies_by_flips
 from bdc_capacity.proof.blocks.precision import cell_error
+from bdc_capacity.proof.finite_state import witness
 from bdc_capacity.proof.finite_state.likely_blocks import MAX_DEPTH, MAX_SUBSEQUENCES, likely_saving
-from bdc_capacity.proof.finite_state.limits import block_memory_mb, require_block
-from bdc_capacity.proof.finite_state.source import BitSource, entropy_increments
+from bdc_capacity.proof.finite_state.witness import BitSource, BitSourceSizes
 from bdc_capacity.proof.limits import STEP_ROUNDINGS
 
 MIXING_STEPS = 1024
-
-
-class BitSourceSizes(NamedTuple):
-    """How hard the bound works: the block n, Birch's J, and how far likely inputs are followed."""
-
-    block: int
-    outputs: int
-    effort: float
+# Row entropies do not depend on d. Those of the latest block are kept if they fit in a gigabyte.
+LONGEST_KEPT_BLOCK = 22
+_kept_rows = lru_cache(maxsize=2 * LONGEST_KEPT_BLOCK)(row_entropies_by_flips)
 
 
 def stationary_law(chain: Floats) -> tuple[Floats, float]:
@@ -79,15 +73,6 @@ def mean_increment(steps: Floats, law: Floats, increments: Floats) -> float:
     return float((increments.reshape(len(tails), -1) @ heads * tails).sum(axis=1).sum())
 
 
-def _require_source(source: BitSource, d: float, block: int, outputs: int, effort: float) -> None:
-    states = len(source.flip)
-    require_block(d, block, outputs, states, effort)
-    require_memory(f"a block of {block} bits", block_memory_mb(block, outputs, states))
-    require(source.successor.shape == (states, 2), "each state needs two successors")
-    require(np.isin(source.successor, np.arange(states)).all(), "a successor is not a state")
-    require((np.abs(source.flip - 0.5) <= 0.5).all(), "a flip probability is not in [0, 1]")
-
-
 def source_lower(
     source: BitSource, d: float, outputs: int, increments: Floats, effort: float, threads: int
 ) -> Estimate:
@@ -95,29 +80,29 @@ def source_lower(
     steps, states, block = source.steps(), len(source.flip), len(increments).bit_length()
     law, law_error = stationary_law(steps.sum(axis=0))
     out_steps, terms = output_steps(steps, d)
-    value = (1 - d) * birch_entropy(out_steps, law, outputs) - mean_increment(
-        steps, law, increments
-    )
-    saving = likely_saving(source, law, d, increments, effort, threads)
+    output = (1 - d) * birch_entropy(out_steps, law, outputs)
+    value = output - mean_increment(steps, law, increments)
+    saving, leaves = likely_saving(source, law, d, increments, effort, threads)
 
     drift = (4 * terms * outputs * (states + STEP_ROUNDINGS) + 2**outputs) * UNIT_ROUNDOFF
     error = 2 * drift * (2 * outputs + 2 - math.log2(drift)) + law_error
-    sums = (MAX_DEPTH * (states + 4) + 2 ** (block // 2 + 2) + saving.leaves) * UNIT_ROUNDOFF
+    sums = (MAX_DEPTH * (states + 4) + 2 ** (block // 2 + 2) + leaves) * UNIT_ROUNDOFF
     error += 3 * (law_error + sums) * (np.abs(increments).max() + 1) + 6 * cell_error(block, block)
-    error += (
-        8 * MAX_DEPTH * (MAX_SUBSEQUENCES + STEP_ROUNDINGS * MAX_DEPTH) * UNIT_ROUNDOFF + 2.0**-33
-    )
-    return Estimate(value + saving.value, float(error))
+    walk = 8 * MAX_DEPTH * (MAX_SUBSEQUENCES + STEP_ROUNDINGS * MAX_DEPTH) * UNIT_ROUNDOFF
+    error += walk + 2.0**-33
+    return Estimate(value + saving, float(error))
 
 
-def witness_lower(
-    source: BitSource,
-    d: float,
-    sizes: BitSourceSizes,
-    threads: int,
-    row_entropies: Callable[[int, int, int], Floats] = row_entropies_by_flips,
+def finite_state_lower(
+    source: BitSource, d: float, sizes: BitSourceSizes, threads: int, keeps_rows: bool = False
 ) -> Estimate:
-    """value - error is a lower bound on C(d). `row_entropies` may be a cache of its default."""
-    _require_source(source, d, *sizes)
-    increments = entropy_increments(sizes.block, d, lambda n, k: row_entropies(n, k, threads))
-    return source_lower(source, d, sizes.outputs, increments, sizes.effort, threads)
+    """value - error is a lower bound on C(d). `keeps_rows` saves time if other d will follow."""
+    (block, outputs, effort), states = sizes, len(source.flip)
+    witness.require_block(d, block, outputs, states, effort)
+    require_memory(f"a block of {block} bits", witness.block_memory_mb(block, outputs, states))
+    require(source.successor.shape == (states, 2), "each state needs two successors")
+    require(np.isin(source.successor, np.arange(states)).all(), "a successor is not a state")
+    require((np.abs(source.flip - 0.5) <= 0.5).all(), "a flip probability is not in [0, 1]")
+    rows = _kept_rows if keeps_rows and block <= LONGEST_KEPT_BLOCK else row_entropies_by_flips
+    increments = witness.entropy_increments(block, d, lambda n, k: rows(n, k, threads))
+    return source_lower(source, d, outputs, increments, effort, threads)

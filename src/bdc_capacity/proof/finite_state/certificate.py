@@ -1,20 +1,14 @@
 """The certificate of a lower bound on C(d) from a Markov source of bits."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from bdc_capacity.numerics.record import Record
-from bdc_capacity.proof.blocks.inputs import row_entropies_by_flips
 from bdc_capacity.proof.claims import RATE, CertificateKind, Claim, ratio_claim, require_claim
 from bdc_capacity.proof.envelope import rate_anchor
-from bdc_capacity.proof.finite_state.bound import BitSourceSizes, witness_lower
-from bdc_capacity.proof.finite_state.source import BitSource
+from bdc_capacity.proof.finite_state.bound import finite_state_lower
+from bdc_capacity.proof.finite_state.witness import BitSource, BitSourceSizes
 
 METHOD = "finite-state"
-# Sources at different d share their row entropies. Up to this block they fit in a gigabyte.
-LONGEST_SHARED_BLOCK = 22
-_shared_row_entropies = lru_cache(maxsize=2 * LONGEST_SHARED_BLOCK)(row_entropies_by_flips)
 
 
 def _claims(record: Record) -> list[Claim]:
@@ -22,12 +16,14 @@ def _claims(record: Record) -> list[Claim]:
     return [Claim(RATE, key, "lower", rate), ratio_claim("lower", rate_anchor(*key, rate))]
 
 
+def bit_source_of(record: Record) -> BitSource:
+    return BitSource(record.array("successor", np.int64, 2), record.array("flip"))
+
+
 def _check(record: Record, threads: int) -> None:
-    source = BitSource(record.array("successor", np.int64, 2), record.array("flip"))
-    sizes = record.parts(BitSourceSizes)
-    rows = _shared_row_entropies if sizes.block <= LONGEST_SHARED_BLOCK else row_entropies_by_flips
-    require_claim(record, "lower", witness_lower(source, record.number("d"), sizes, threads, rows))
+    witness = bit_source_of(record), record.number("d"), record.parts(BitSourceSizes)
+    require_claim(record, "lower", finite_state_lower(*witness, threads, keeps_rows=True))
 
 
-_FIELDS = "d", "lower", "successor", "flip", *BitSourceSizes._fields
+_FIELDS = "d", "lower", *BitSource._fields, *BitSourceSizes._fields
 KINDS = [CertificateKind("source", _FIELDS, _claims, _check, methods=METHOD)]

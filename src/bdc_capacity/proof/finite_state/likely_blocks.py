@@ -19,20 +19,13 @@ from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.jit import inline, kernel
 from bdc_capacity.numerics.machine import in_order
 from bdc_capacity.numerics.simd import LANES, Vec, fma, load, splat
-from bdc_capacity.proof.finite_state.source import BitSource
+from bdc_capacity.proof.finite_state.witness import BitSource
 
 MAX_DEPTH = 128
 MAX_SUBSEQUENCES = 1 << 21
 ROOM = 1 << 26
 # Each task takes the inputs that begin with one string of this many flips.
 TASK_FLIPS = 7
-
-
-class Saving(NamedTuple):
-    """How far the mean increment falls, and how many leaves were summed."""
-
-    value: float
-    leaves: int
 
 
 class BlockTables(NamedTuple):
@@ -176,8 +169,8 @@ def _empty_input() -> Outputs:
 
 def likely_saving(
     source: BitSource, law: Floats, d: float, increments: Floats, effort: float, threads: int
-) -> Saving:
-    """The sum over the leaves x past the block of P(x) (the block's increment - its own)."""
+) -> tuple[float, int]:
+    """The sum of P(x) (the block's increment - its own) over the leaves x, and their number."""
     block = len(increments).bit_length()
     given = BlockTables(source.successor, source.flip, d, float(effort), increments, block)
 
@@ -187,4 +180,4 @@ def likely_saving(
         return _walk(given, _empty_input(), path)
 
     savings, leaves = zip(*in_order(run, range(1 << TASK_FLIPS), threads), strict=True)
-    return Saving(sum(savings), sum(leaves))
+    return sum(savings), sum(leaves)

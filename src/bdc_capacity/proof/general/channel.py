@@ -64,8 +64,9 @@ class Channel:
     Args:
         alphabet: The number of input symbols, from 2 to 8.
         model: "davey-mackay" or "gallager", which differ in how they insert. A channel from
-            `read_channel` has "table" or "states", and None for each rate that it does not state.
-        deletion: The probability of a deletion.
+            `read_channel` has "table" or "states".
+        deletion: The probability of a deletion. A channel from a table has None for all three
+            rates, and one with states for all but `insertion`.
         insertion: The probability of an insertion.
         substitution: The probability of a substitution, given that the symbol is sent.
         max_insertions: The most insertions before one symbol, or None for no limit.

@@ -10,19 +10,13 @@ import numpy as np
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.machine import require_memory
 from bdc_capacity.numerics.rounding import UNIT_ROUNDOFF, Estimate
+from bdc_capacity.proof.runs import witness
 from bdc_capacity.proof.runs.band import gain_lower
 from bdc_capacity.proof.runs.chain import Chain, chain_of, mean_length_upper, open_mean_lower
 from bdc_capacity.proof.runs.entropies import merges_of, noise_upper, output_lower, table_width
 from bdc_capacity.proof.runs.steps import context_chances, kept_steps
 from bdc_capacity.proof.runs.weights import log_odds
-from bdc_capacity.proof.runs.witness import (
-    MAX_VISITS,
-    Cuts,
-    RunSource,
-    bound_memory_mb,
-    require_cuts,
-    require_source,
-)
+from bdc_capacity.proof.runs.witness import MAX_VISITS, Cuts, RunSource
 from bdc_capacity.proof.theorem4.channel import RepeatChannel
 
 # No term passes through more additions than this.
@@ -42,20 +36,17 @@ def relative_error(chain: Chain, cuts: Cuts) -> float:
 
 def runs_lower(source: RunSource, channel: RepeatChannel, cuts: Cuts, threads: int) -> Estimate:
     """In bits per input bit; value - error is a lower bound on the channel's capacity."""
-    require_source(source, channel)
-    require_cuts(cuts)
+    witness.require_source(source, channel)
+    witness.require_cuts(cuts)
     n, points = len(source.lengths), len(cuts.behind) * len(cuts.ahead)
-    require_memory("the bound for this source of runs", bound_memory_mb(n, points))
+    require_memory("the bound for this source of runs", witness.bound_memory_mb(n, points))
     chain = chain_of(source, channel)
     eta = relative_error(chain, cuts)
     require(eta < 1e-4, f"at {channel} these runs are too long to be evaluated safely")
     families = kept_steps(chain, cuts) if cuts.sweeps else []
     visits = cuts.sweeps * points * sum(family.work() for family in families)
-    require(
-        visits <= MAX_VISITS,
-        f"the band needs {visits:.1e} evaluations, and the limit is {MAX_VISITS:.0e}; raise the"
-        " threshold, or use a coarser grid",
-    )
+    needs = f"the band needs {visits:.1e} evaluations, and the limit is {MAX_VISITS:.0e}"
+    require(visits <= MAX_VISITS, f"{needs}; raise the threshold, or use a coarser grid")
 
     merges = merges_of(chain, cuts.depth)
     output, noise = output_lower(chain, merges, cuts.longest), noise_upper(chain, merges)

@@ -17,11 +17,14 @@ def _claims(record: Record) -> list[Claim]:
     return [Claim(RATE, key, "lower", rate), ratio_claim("lower", rate_anchor(*key, rate))]
 
 
-def _check(record: Record, threads: int) -> None:
-    channel = RepeatChannel(record.text("channel"), record.number("parameter"))
+def run_source_of(record: Record) -> tuple[RunSource, RepeatChannel]:
     source = RunSource(record.array("lengths", np.int64), record.array("transition", dimensions=2))
+    return source, RepeatChannel(record.text("channel"), record.number("parameter"))
+
+
+def _check(record: Record, threads: int) -> None:
     cuts = record.parts(Cuts, behind=record.array("behind"), ahead=record.array("ahead"))
-    require_claim(record, "lower", runs_lower(source, channel, cuts, threads))
+    require_claim(record, "lower", runs_lower(*run_source_of(record), cuts, threads))
 
 
 _FIELDS = "channel", "parameter", "lower", *RunSource._fields, *Cuts._fields

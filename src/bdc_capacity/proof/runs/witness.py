@@ -61,32 +61,19 @@ def longest_run(channel: RepeatChannel) -> int:
     return min(MAX_LENGTH[channel.kind], int(MAX_LOG_LOSS / -channel.log_loss))
 
 
-def require_lengths(lengths: Ints, channel: RepeatChannel) -> None:
-    require(
-        lengths.ndim == 1 and 1 <= len(lengths) <= MAX_LENGTHS,
-        f"a source of runs needs a list of 1 to {MAX_LENGTHS} lengths",
-    )
-    most = longest_run(channel)
-    for length in lengths.tolist():
-        require(1 <= length <= most, f"at {channel} a run has 1 to {most:,} bits, not {length:,}")
-    require(len(set(lengths.tolist())) == len(lengths), "a run length is listed twice")
-
-
 def require_source(source: RunSource, channel: RepeatChannel) -> None:
-    require_lengths(source.lengths, channel)
-    n, transition = len(source.lengths), source.transition
-    require(
-        transition.shape in ((1, n), (n, n), (n * n, n)),
-        f"with {n} lengths the transition needs 1, {n} or {n * n} rows of {n} probabilities each",
-    )
-    require(
-        ((transition >= 0) & (transition <= 1)).all(), "a transition probability is not in [0, 1]"
-    )
+    lengths, transition, most = source.lengths.tolist(), source.transition, longest_run(channel)
+    n = len(lengths)
+    require(1 <= n <= MAX_LENGTHS, f"a source of runs needs a list of 1 to {MAX_LENGTHS} lengths")
+    for length in lengths:
+        require(1 <= length <= most, f"at {channel} a run has 1 to {most:,} bits, not {length:,}")
+    require(len(set(lengths)) == n, "a run length is listed twice")
+    shapes = f"with {n} lengths the transition needs 1, {n} or {n * n} rows of {n} probabilities"
+    require(transition.shape in ((1, n), (n, n), (n * n, n)), shapes)
+    require(0 <= transition.min() <= transition.max() <= 1, "a probability is not in [0, 1]")
     for row, total in enumerate(transition.sum(axis=1)):
-        require(
-            abs(total - 1) <= SUM_TOLERANCE,
-            f"row {row} of the transition sums to {total:.9g}, not to 1",
-        )
+        sums = f"row {row} of the transition sums to {total:.9g}, not to 1"
+        require(abs(total - 1) <= SUM_TOLERANCE, sums)
 
 
 def require_cuts(cuts: Cuts) -> None:
@@ -96,10 +83,7 @@ def require_cuts(cuts: Cuts) -> None:
     require(MIN_THRESHOLD <= cuts.threshold <= 1, f"threshold must be from {MIN_THRESHOLD} to 1")
     for grid in (cuts.behind, cuts.ahead):
         require(2 <= len(grid) <= MAX_GRID, f"a grid needs 2 to {MAX_GRID} points")
-        require(
-            grid[0] == 0 and (np.diff(grid) > 0).all(), "a grid must start at 0 and then increase"
-        )
-        require(
-            grid[1] >= 1 / GRID_RANGE and grid[-1] <= GRID_RANGE,
-            "a grid's points after 0 must lie between 2^-64 and 2^64",
-        )
+        rises = grid[0] == 0 and (np.diff(grid) > 0).all()
+        require(rises, "a grid must start at 0 and then increase")
+        in_range = grid[1] >= 1 / GRID_RANGE and grid[-1] <= GRID_RANGE
+        require(in_range, "a grid's points after 0 must lie between 2^-64 and 2^64")

@@ -11,17 +11,16 @@ from bdc_capacity.errors import require
 from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.numerics.machine import in_order, require_memory
 from bdc_capacity.numerics.rounding import UNIT_ROUNDOFF, Estimate
-from bdc_capacity.proof.stationary.limits import require_window, window_memory_mb
-from bdc_capacity.proof.stationary.rewards import Rewards, window_rewards
-from bdc_capacity.proof.stationary.search.cycles import cycle_potential
-from bdc_capacity.proof.stationary.search.values import value_potential
-from bdc_capacity.proof.stationary.window import OutputCode, edge_reward
+from bdc_capacity.proof.stationary import witness
+from bdc_capacity.proof.stationary.rewards import Singles, window_rewards
+from bdc_capacity.proof.stationary.search.potential import cycle_potential, value_potential
+from bdc_capacity.proof.stationary.witness import OutputCode
 
 SAMPLES = 64
 CHUNK = 1 << 16
 
 
-def _peak(rewards: Rewards, f: np.ndarray, d: float, edges: range) -> tuple[float, int]:
+def _peak(rewards: Singles, f: np.ndarray, d: float, edges: range) -> tuple[float, int]:
     """The largest bracket on these edges, which share their highest bit, and its edge."""
     (known, states), start, stop = f.shape, edges.start, edges.stop
     q, complement = np.arange(known), known - 1 if start >= states else 0
@@ -32,7 +31,7 @@ def _peak(rewards: Rewards, f: np.ndarray, d: float, edges: range) -> tuple[floa
     return float(brackets.max()), start + int(brackets.argmax())
 
 
-def potential_upper(code: OutputCode, rewards: Rewards, f: np.ndarray, threads: int) -> Estimate:
+def potential_upper(code: OutputCode, rewards: Singles, f: np.ndarray, threads: int) -> Estimate:
     """U for this f, whatever its origin. value + error is an upper bound on C(d)."""
     known, edges = rewards.shape
     window, r = edges.bit_length() - 1, known.bit_length() - 1
@@ -45,14 +44,14 @@ def potential_upper(code: OutputCode, rewards: Rewards, f: np.ndarray, threads: 
 
     # The tuned kernel must agree with the definition, on the tightest edge and on random ones.
     for edge in [tightest, *np.random.default_rng(0).integers(edges, size=SAMPLES).tolist()]:
-        plain = edge_reward(code, edge, window, r)
+        plain = witness.edge_reward(code, edge, window, r)
         require(np.allclose(rewards[:, edge], plain, 1e-6, 1e-6), "the reward kernel is wrong")
 
     count = 2**code.m + 104 * window + 128 + max(float(f.max()), -float(f.min()))
     return Estimate(upper, 1024 * count * UNIT_ROUNDOFF + 2.0**-34)
 
 
-def code_upper(
+def stationary_upper(
     code: OutputCode,
     window: int,
     threads: int,
@@ -61,13 +60,12 @@ def code_upper(
     checkpoint: Checkpoint = NO_CHECKPOINT,
 ) -> Estimate:
     """value + error is an upper bound on C(d). The search for f may stop once `claim` is proved."""
-    require_window(code.d, code.m, code.nominal_flip, window, r)
-    require_memory(f"a window of {window} bits", window_memory_mb(code.m, window, threads, r))
+    witness.require_window(code.d, code.m, code.nominal_flip, window, r)
+    need_mb = witness.window_memory_mb(code.m, window, threads, r)
+    require_memory(f"a window of {window} bits", need_mb)
     require(len(code.repeat) == 1 << (code.m - 1), "the output distribution has the wrong length")
-    require(
-        (np.abs(code.repeat - 0.5) <= 0.5 - 2.0**-40).all(),
-        "the output distribution has a probability that is not strictly between 0 and 1",
-    )
+    is_inside = (np.abs(code.repeat - 0.5) <= 0.5 - 2.0**-40).all()
+    require(is_inside, "the output distribution has a probability too near to 0 or 1, or past them")
     rewards = window_rewards(code, window, r, threads, checkpoint)
     f: np.ndarray
     if r == 0:

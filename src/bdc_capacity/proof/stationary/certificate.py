@@ -3,8 +3,8 @@
 from bdc_capacity.numerics.record import Record
 from bdc_capacity.proof.claims import CertificateKind, Claim, ratio_claim, require_claim
 from bdc_capacity.proof.envelope import anchor
-from bdc_capacity.proof.stationary.bound import code_upper
-from bdc_capacity.proof.stationary.window import OutputCode
+from bdc_capacity.proof.stationary.bound import stationary_upper
+from bdc_capacity.proof.stationary.witness import OutputCode
 
 METHOD = "stationary"
 
@@ -13,13 +13,16 @@ def _claims(record: Record) -> list[Claim]:
     return [ratio_claim("upper", anchor(record.number("d"), record.number("upper"), METHOD))]
 
 
+def output_code_of(record: Record) -> OutputCode:
+    return record.parts(OutputCode, repeat=record.array("repeat"))
+
+
 def _check(record: Record, threads: int) -> None:
-    d, m, flip = record.number("d"), record.whole("m"), record.number("nominal_flip")
-    code = OutputCode(d, m, flip, record.array("repeat"))
     window, r = record.whole("window"), record.whole("r") if "r" in record else 0
-    require_claim(record, "upper", code_upper(code, window, threads, r, record.number("upper")))
+    proved = stationary_upper(output_code_of(record), window, threads, r, record.number("upper"))
+    require_claim(record, "upper", proved)
 
 
-_FIELDS = "d", "upper", "m", "window", "r", "nominal_flip", "repeat"
+_FIELDS = "upper", "window", "r", *OutputCode._fields
 _LABELS = {"fit_window": r"\d+", "iterations": r"\d+"}
 KINDS = [CertificateKind("output_code", _FIELDS, _claims, _check, _LABELS, METHOD)]

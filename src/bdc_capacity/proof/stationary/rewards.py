@@ -1,4 +1,4 @@
-"""R(u,w,q) for every edge and every q: the tuned twin of `window.edge_reward`.
+"""R(u,w,q) for every edge and every q: the tuned twin of `witness.edge_reward`.
 
 Identity: putting a bit u in front of a window maps a(u s) to d a(u s) + (1-d) a(s), and scales
 the rest of a by d; likewise mu. So a depth-first walk builds the windows from their far end.
@@ -22,14 +22,10 @@ from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.numerics.jit import inline, kernel
 from bdc_capacity.numerics.machine import in_order
 from bdc_capacity.numerics.simd import LANES, Vec, fma, load, maximum, splat, store
-from bdc_capacity.proof.stationary.window import (
-    OutputCode,
-    binary_entropy,
-    window_bits,
-    window_laws,
-)
+from bdc_capacity.proof.stationary import witness
+from bdc_capacity.proof.stationary.witness import OutputCode
 
-Rewards = NDArray[np.float32]
+Singles = NDArray[np.float32]
 
 LANE_FLIPS = 3
 CACHED_COSTS = 128
@@ -196,7 +192,7 @@ def _worst_rewards(walk: Walk) -> None:
 
 
 def _run_task(
-    fill: Callable[[Walk], None], code: OutputCode, task: int, window: int, block: Rewards
+    fill: Callable[[Walk], None], code: OutputCode, task: int, window: int, block: Singles
 ) -> None:
     """block[q, lane, edge] = what `fill` gives minus h(d), rounded up to float32."""
     size, (known, _, edges) = 1 << code.m, block.shape
@@ -205,11 +201,11 @@ def _run_task(
         simd.zeros(rows * vectors).reshape(rows, -1)
         for rows, vectors in ((levels, 2 * size), (levels, size), (edges, known))
     )
-    far = [window_bits(task * LANES + lane, window + 1 - levels) for lane in range(LANES)]
+    far = [witness.window_bits(task * LANES + lane, window + 1 - levels) for lane in range(LANES)]
     for lane, bits in enumerate(far):
-        a[0, lane::LANES], mu[0, lane::LANES] = window_laws(code, bits)
+        a[0, lane::LANES], mu[0, lane::LANES] = witness.window_laws(code, bits)
     fill(Walk(code.d, code.lengths(), a, mu, simd.zeros(2 * size), simd.zeros(4 * size), out))
-    values = out.reshape(edges, known, LANES).T - binary_entropy(code.d)
+    values = out.reshape(edges, known, LANES).T - witness.binary_entropy(code.d)
     near = values.astype(np.float32)
     np.nextafter(near, np.float32(math.inf), out=near, where=near < values)
     for lane, bits in enumerate(far):
@@ -217,15 +213,15 @@ def _run_task(
         block[:, lane] = near[lane, :: -1 if bits[-1] else 1]
 
 
-def tabulate(
-    fill: Callable[[Walk], None],
+def window_rewards(
     code: OutputCode,
     window: int,
     r: int,
     threads: int,
     checkpoint: Checkpoint = NO_CHECKPOINT,
-) -> Rewards:
-    """Run a kernel on every task, and gather its values at [q, edge]."""
+    fill: Callable[[Walk], None] = _worst_rewards,
+) -> Singles:
+    """R at [q, edge], rounded up to float32, and read-only. A search may `fill` in other values."""
     # There are at least 8 tasks where the window allows, and a walk has at least 2 edges.
     edges = 1 << max(1, min(window - 3, TASK_BITS - r) - LANE_FLIPS)
     table = np.empty((1 << r, 1 << window), np.float32)
@@ -241,13 +237,5 @@ def tabulate(
     for task in in_order(run, [t for t in range(blocks.shape[1]) if not done[t // each]], threads):
         if (task + 1) % each == 0:
             checkpoint.offer(f"rewards_{task // each}", rewards=parts[task // each])
+    table.flags.writeable = False
     return table
-
-
-def window_rewards(
-    code: OutputCode, window: int, r: int, threads: int, checkpoint: Checkpoint = NO_CHECKPOINT
-) -> Rewards:
-    """R at [q, edge], rounded up to float32, and read-only."""
-    rewards = tabulate(_worst_rewards, code, window, r, threads, checkpoint)
-    rewards.flags.writeable = False
-    return rewards

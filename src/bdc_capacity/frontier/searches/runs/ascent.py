@@ -7,14 +7,13 @@ covariance of the advantage with the score of its copies.
 
 import logging
 import math
-from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import softmax
 
 from bdc_capacity.frontier.searches.runs.sample import Sample, draw
 from bdc_capacity.numerics.arrays import Floats, Ints
+from bdc_capacity.numerics.checkpoint import Checkpoint
 from bdc_capacity.proof.runs.chain import chain_of
 from bdc_capacity.proof.runs.witness import RunSource, longest_run
 from bdc_capacity.proof.theorem4.channel import RepeatChannel
@@ -28,44 +27,24 @@ MOMENTUM = 0.7
 TRUST = 100
 
 
-class Search(NamedTuple):
-    """How many lengths the source has, how many samples are drawn, and the seed."""
-
-    symbols: int
-    steps: int
-    seed: int
-
-
-@dataclass
-class Ascent:
-    """The state of a search. `point` holds the square roots of the runs' mean outputs, and then
-    the logarithms of T[a,b,c]. `mean` is the average of the points after the first quarter.
-    """
-
-    done: int
-    point: Floats
-    velocity: Floats
-    mean: Floats
-
-
-def start(symbols: int) -> Ascent:
+def _first_point(symbols: int) -> Floats:
     """Mean outputs 1 + t^2 with probability 2^-t, for t = 1, 2, ..: two standard deviations apart.
 
     Runs past t = 7 are too rare to matter, so further lengths go between the others.
     """
     ranks = np.concatenate(([1.0], np.linspace(2, min(symbols, 7), symbols - 1)))
-    point = np.concatenate((np.sqrt(1 + ranks**2), np.tile(-math.log(2) * ranks, symbols**2)))
-    return Ascent(0, point, np.zeros_like(point), point.copy())
+    return np.concatenate((np.sqrt(1 + ranks**2), np.tile(-math.log(2) * ranks, symbols**2)))
 
 
-def whole_lengths(outputs: Floats, channel: RepeatChannel) -> Ints:
+def whole_lengths(outputs: np.ndarray, channel: RepeatChannel) -> Ints:
     """The whole and distinct lengths whose mean outputs are nearest to these."""
     ranks = np.arange(len(outputs))
     gaps = np.rint(outputs / channel.copies).astype(np.int64) - ranks
     return np.maximum.accumulate(gaps).clip(1, longest_run(channel) - len(ranks) + 1) + ranks
 
 
-def source_at(point: Floats, symbols: int, channel: RepeatChannel) -> RunSource:
+def _source_at(point: Floats, symbols: int, channel: RepeatChannel) -> RunSource:
+    """A point has the square roots of the runs' mean outputs, and then the logs of T[a,b,c]."""
     lengths = whole_lengths(point[:symbols] ** 2, channel)
     return RunSource(lengths, softmax(point[symbols:].reshape(-1, symbols), axis=1))
 
@@ -97,12 +76,10 @@ def _transition_step(runs: Ints, advantages: Floats, cube: Floats) -> Floats:
     return step
 
 
-def direction(
-    source: RunSource, channel: RepeatChannel, size: int, random: np.random.Generator
-) -> Floats:
+def direction(source: RunSource, channel: RepeatChannel, random: np.random.Generator) -> Floats:
     """The natural gradient, from one sample."""
     chain, n = chain_of(source, channel), len(source.lengths)
-    sample = draw(chain, size, random)
+    sample = draw(chain, SAMPLE, random)
     runs, bits = sample.runs, source.lengths[sample.runs]
     advantages, rate = _advantages(sample, bits)
     log.debug("a source of runs with a rate near %.6f", rate / math.log(2))
@@ -114,11 +91,23 @@ def direction(
     return np.concatenate(steps)
 
 
-def advance(state: Ascent, search: Search, channel: RepeatChannel) -> None:
-    """One step. Its sample depends only on the seed and its number, so a search can resume."""
-    random = np.random.default_rng([search.seed, state.done])
-    source = source_at(state.point, search.symbols, channel)
-    state.velocity = MOMENTUM * state.velocity + direction(source, channel, SAMPLE, random)
-    state.point = state.point + STEP * state.velocity
-    state.done += 1
-    state.mean += (state.point - state.mean) / max(state.done - search.steps // 4, 1)
+def ascend(
+    channel: RepeatChannel, symbols: int, steps: int, seed: int, checkpoint: Checkpoint
+) -> RunSource:
+    """The source at the mean of the points after the first quarter of the steps.
+
+    A step's sample depends only on the seed and its number, so a search can resume.
+    """
+    point, done = _first_point(symbols), np.array(0)
+    velocity, mean = np.zeros_like(point), point.copy()
+    state = {"done": done, "point": point, "velocity": velocity, "mean": mean}
+    checkpoint.restore("search", **state)
+    for step in range(max(int(done), 0), steps):
+        log.debug("step %d of %d of the search for a lower bound", step + 1, steps)
+        source, random = _source_at(point, symbols, channel), np.random.default_rng([seed, step])
+        velocity[:] = MOMENTUM * velocity + direction(source, channel, random)
+        point += STEP * velocity
+        mean += (point - mean) / max(step + 1 - steps // 4, 1)
+        done[...] = step + 1
+        (checkpoint.offer if done < steps else checkpoint.keep)("search", **state)
+    return _source_at(mean, symbols, channel)

@@ -5,24 +5,17 @@ from contextlib import suppress
 import numpy as np
 
 from bdc_capacity.errors import BdcError, require
-from bdc_capacity.frontier.searches.runs.cost import SWEEPS
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.rounding import exact
+from bdc_capacity.proof.runs import entropies
 from bdc_capacity.proof.runs.chain import Chain, chain_of, open_law
-from bdc_capacity.proof.runs.entropies import (
-    deeper,
-    merged_bits,
-    merges_of,
-    most_merges,
-    output_matrices,
-)
 from bdc_capacity.proof.runs.steps import kept_steps
 from bdc_capacity.proof.runs.witness import MAX_DEPTH, MAX_LONGEST, Cuts, RunSource, require_source
 from bdc_capacity.proof.theorem4.channel import RANGES, RepeatChannel
 
 # The depth and the longest output each leave out this frequency, or the threshold if it is more.
 TAIL = 5e-7
-MOST_SUMS = 4096
+MOST_SUMS, SWEEPS = 4096, 16
 # For the source of a user, whose bound should take a few seconds.
 GRID = 20
 THRESHOLDS = 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9
@@ -39,18 +32,18 @@ def _grid(low: float, middle: float, high: float, points: int) -> Floats:
 def _depth(chain: Chain, tail: float) -> int:
     after = open_law(chain) @ chain.move
     for depth in range(MAX_DEPTH):
-        most = min(MOST_SUMS, most_merges(chain, depth + 1))
-        full = len(merged_bits(chain.lengths, depth + 1, most)) > most
-        if full or after @ deeper(chain, depth) <= tail:
+        most = min(MOST_SUMS, entropies.most_merges(chain, depth + 1))
+        full = len(entropies.merged_bits(chain.lengths, depth + 1, most)) > most
+        if full or after @ entropies.deeper(chain, depth) <= tail:
             return depth
     return MAX_DEPTH
 
 
-def choose_cuts(chain: Chain, threshold: float, grid: int) -> Cuts:
+def choose_cuts(source: RunSource, channel: RepeatChannel, threshold: float, grid: int) -> Cuts:
     """Cuts that lose about as much as this threshold does, with `grid` points on either axis."""
-    tail = max(TAIL, threshold)
+    chain, tail = chain_of(source, channel), max(TAIL, threshold)
     depth = _depth(chain, tail)
-    matrices = output_matrices(chain, merges_of(chain, depth), MAX_LONGEST)
+    matrices = entropies.output_matrices(chain, entropies.merges_of(chain, depth), MAX_LONGEST)
     from_here = (matrices @ chain.live @ open_law(chain))[::-1].cumsum()
     longest = max(int((from_here > tail).sum()), 1)
     # Merging two more runs only adds weight, so A is at most 1, and B is 0 or at least 1.
@@ -67,10 +60,10 @@ def _on_a_lattice(lengths: Floats, channel: RepeatChannel) -> tuple[Floats, Repe
     return np.maximum(np.rint(lengths), 1), RepeatChannel("poisson", float(parameter))
 
 
-def _affordable_cuts(chain: Chain) -> Cuts:
+def _affordable_cuts(source: RunSource, channel: RepeatChannel) -> Cuts:
     """The finest cuts at which the band keeps few enough shapes, or else no band."""
-    finest = choose_cuts(chain, THRESHOLDS[-1], GRID)
-    cuts = finest._replace(sweeps=0)
+    finest = choose_cuts(source, channel, THRESHOLDS[-1], GRID)
+    chain, cuts = chain_of(source, channel), finest._replace(sweeps=0)
     with suppress(BdcError):
         for finer in (finest._replace(threshold=threshold) for threshold in THRESHOLDS):
             kept_steps(chain, finer, MOST_SHAPES)
@@ -94,4 +87,4 @@ def user_witness(
         sizes, channel = _on_a_lattice(sizes, channel)
     source = RunSource(sizes.astype(np.int64), rows)
     require_source(source, channel)
-    return source, channel, _affordable_cuts(chain_of(source, channel))
+    return source, channel, _affordable_cuts(source, channel)

@@ -8,20 +8,17 @@ opponent grows greedier.
 """
 
 import logging
-from dataclasses import dataclass, replace
 from math import sqrt
 
 import numpy as np
 from scipy.special import expit, logit
 
-from bdc_capacity.frontier.searches.stationary.blind_opponent import Blind
+from bdc_capacity.frontier.searches.stationary.blind import Blind
 from bdc_capacity.frontier.searches.stationary.lengths import LEAST_CHANCE, with_lengths
-from bdc_capacity.frontier.searches.stationary.watching_opponent import Watching
+from bdc_capacity.frontier.searches.stationary.watching import Watching
 from bdc_capacity.jobs.momentum import Momentum
-from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
-from bdc_capacity.proof.stationary.search.values import Singles
-from bdc_capacity.proof.stationary.window import OutputCode
+from bdc_capacity.proof.stationary.witness import OutputCode
 
 log = logging.getLogger(__name__)
 
@@ -32,8 +29,8 @@ DRIFT = 1e-3
 # Late output distributions circle the optimum, so a part of the way from the best to the last is
 # often better.
 BLEND_SHARE = 0.3
-# The input that an output distribution is fitted against. `Blind` describes what both offer.
-Opponent = Blind | Watching
+# Enough for any output distribution, and it keeps the many nearby certificates small.
+NEARBY_DIGITS = 5
 
 
 def blend(first: OutputCode, second: OutputCode, share: float, d: float) -> OutputCode:
@@ -59,71 +56,8 @@ def code_between(first: OutputCode, second: OutputCode, d: float) -> OutputCode:
     """
     span = sqrt(second.d) - sqrt(first.d)
     share = (sqrt(d) - sqrt(first.d)) / span if span else 0.0
-    return blend(first, second, min(max(share, 0.0), 1.0), d)
-
-
-@dataclass
-class FitState:
-    """All that one iteration hands to the next. It is all arrays, so that it can be saved."""
-
-    iteration: np.ndarray
-    weights: Momentum  # beta, then phi
-    potential: Momentum  # the opponent's, which momentum keeps in step with the weights
-    law: Singles  # of the opponent's state
-    last: Floats  # `repeat` of the output distribution last judged
-    best: Floats  # and of the best
-    best_value: np.ndarray
-
-    @classmethod
-    def first(cls, code: OutputCode, shape: tuple[int, int], precision: type) -> "FitState":
-        weights = np.append(1.0, np.zeros(1 << code.m))
-        potential: np.ndarray = np.zeros(shape, precision)
-        return cls(
-            iteration=np.array(0),
-            weights=Momentum(weights, weights.copy()),
-            potential=Momentum(potential, potential.copy()),
-            law=np.full(shape, 1 / potential.size, np.float32),
-            last=code.repeat.copy(),
-            best=code.repeat.copy(),
-            best_value=np.array(np.finfo(float).max),
-        )
-
-    def arrays(self) -> dict[str, np.ndarray]:
-        arrays = dict(vars(self))
-        for name in ("weights", "potential"):
-            momentum = arrays.pop(name)
-            arrays |= {name: momentum.point, f"previous_{name}": momentum.previous}
-        return arrays
-
-    def advance(self, lengths: Floats) -> None:
-        self.weights.streak = self.potential.streak = min(int(self.iteration), LONGEST_STREAK)
-        self.weights.advance(np.append(1.0, lengths), score=0.0, step=1.0)
-        self.potential.advance(np.zeros(1, self.potential.point.dtype), score=0.0, step=1.0)
-        self.iteration += 1
-
-
-def _best_reply(opponent: Opponent, state: FitState) -> Floats:
-    """-log of the best output distribution against the opponent's answer to the present scores."""
-    scores = opponent.linear.on_edges(state.weights.point[1:])
-    scores += float(state.weights.point[0]) * opponent.guess
-    return opponent.linear.best_lengths(opponent.respond(scores, state.potential.point, state.law))
-
-
-def _judge(opponent: Opponent, state: FitState, code: OutputCode, lengths: Floats) -> float:
-    """Try the distribution halfway between the mean reply and the last one; keep it if best."""
-    beta, phi = float(state.weights.point[0]), state.weights.point[1:]
-    candidate = with_lengths(code, (lengths + phi / beta) / 2)
-    value = opponent.judge(candidate, state.potential.point / beta)
-    log.debug("step %d of the search for an upper bound: near %.6f", state.iteration + 1, value)
-    state.last = candidate.repeat
-    tried = [(value, candidate)]
-    if opponent.blends:
-        between = blend(replace(code, repeat=state.best), candidate, BLEND_SHARE, code.d)
-        tried.append((opponent.judge(between, state.potential.point / beta), between))
-    for each_value, each in tried:
-        if each_value < state.best_value:
-            state.best, state.best_value = each.repeat, np.array(each_value)
-    return value
+    code, least = blend(first, second, min(max(share, 0.0), 1.0), d), 10.0**-NEARBY_DIGITS
+    return code._replace(repeat=code.repeat.clip(least, 1 - least).round(NEARBY_DIGITS))
 
 
 def fit_code(
@@ -137,21 +71,44 @@ def fit_code(
     checkpoint: Checkpoint = NO_CHECKPOINT,
 ) -> OutputCode:
     """The best output distribution met in at most this many iterations, judged on this window."""
-    code = OutputCode(d, m, nominal_flip, np.full(1 << (m - 1), 0.5))
-    if checkpoint.restore("code", repeat=code.repeat):
-        return code
-    kind = Watching if r else Blind
-    state = FitState.first(code, (1 << r, 1 << (window - 1)), kind.precision)
-    checkpoint.restore("fit", **state.arrays())
-    opponent = kind(replace(code, repeat=state.last), window, r, threads)
-    for iteration in range(int(state.iteration) + 1, iterations + 1):
-        lengths = _best_reply(opponent, state)
-        if iteration in opponent.judged(iterations):
-            value = _judge(opponent, state, code, lengths)
-            if value > state.best_value + DRIFT and 3 * iteration > iterations:
+    best = OutputCode(d, m, nominal_flip, np.full(1 << (m - 1), 0.5))
+    if checkpoint.restore("code", repeat=best.repeat):
+        return best
+    for name in ("rewards_*", "potential.*"):  # of a distribution from which a new fit may differ
+        checkpoint.discard(name)
+    law = np.full((1 << r, 1 << (window - 1)), 0.5 ** (r + window - 1), np.float32)  # of a state
+    # The weights are beta and then phi. Momentum keeps the opponent's potential in step with them.
+    weights = Momentum(*np.tile(np.append(1.0, np.zeros(1 << m)), (2, 1)))
+    f = Momentum(*np.zeros((2, *law.shape), np.float32 if r else np.float64))
+    last, done, least = best.repeat.copy(), np.array(0), np.array(np.finfo(float).max)
+
+    def state() -> dict[str, np.ndarray]:
+        arrays = {"iteration": done, "law": law, "last": last, "best": best.repeat}
+        arrays |= {"best_value": least, "weights": weights.point, "potential": f.point}
+        return arrays | {"previous_weights": weights.previous, "previous_potential": f.previous}
+
+    checkpoint.restore("fit", **state())
+    opponent = (Watching if r else Blind)(best._replace(repeat=last), window, r, threads)
+    for step in range(int(done) + 1, iterations + 1):
+        beta, phi = float(weights.point[0]), weights.point[1:]
+        scores = opponent.linear.on_edges(phi)
+        scores += beta * opponent.guess
+        reply = opponent.linear.best_lengths(opponent.respond(scores, f.point, law))
+        del scores  # as large as the rewards, which judging computes
+        if step in opponent.judged(iterations):
+            tried = [with_lengths(best, (reply + phi / beta) / 2)]  # between the last and the mean
+            tried += [] if r else [blend(best, tried[0], BLEND_SHARE, d)]  # `Blind` judges cheaply
+            values, last = [opponent.judge(x, f.point / beta) for x in tried], tried[0].repeat
+            log.debug("step %d of the search for an upper bound: near %.6f", step, values[0])
+            if min(values) < least:
+                best.repeat[:], least[...] = tried[np.argmin(values)].repeat, min(values)
+            if values[0] > least + DRIFT and 3 * step > iterations:
                 break
-        state.advance(lengths)
-        checkpoint.offer("fit", **state.arrays())
-    checkpoint.offer("code", repeat=state.best)
+        weights.streak = f.streak = min(step - 1, LONGEST_STREAK)
+        weights.advance(np.append(1.0, reply), score=0.0, step=1.0)
+        f.advance(np.zeros(1, f.point.dtype), score=0.0, step=1.0)
+        done[...] = step
+        checkpoint.offer("fit", **state())
+    checkpoint.offer("code", repeat=best.repeat)
     checkpoint.offer("fit")  # with no arrays, which frees them
-    return replace(code, repeat=state.best)
+    return best

@@ -1,19 +1,17 @@
 """The part of the reward that is linear in the lengths -log Q, if the tail is q, then nominal."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from bdc_capacity.numerics.arrays import Floats, flips
 from bdc_capacity.numerics.machine import in_order, run_all
-from bdc_capacity.proof.stationary.search.values import Singles
-from bdc_capacity.proof.stationary.window import OutputCode, nominal_law, prepend
+from bdc_capacity.proof.stationary.rewards import Singles
+from bdc_capacity.proof.stationary.witness import OutputCode, nominal_law, prepend
 
 LEAST_CHANCE = 1e-9
 BLOCKS = 4
 
 
-def tail_laws(code: OutputCode, r: int) -> Floats:
+def _tail_laws(code: OutputCode, r: int) -> Floats:
     """[q, t]: the nominal distribution of the tail, given that it begins with q."""
     t = np.arange(1 << code.m)
     laws = nominal_law(code.m, code.nominal_flip) * (t % (1 << r) == np.arange(1 << r)[:, None])
@@ -31,7 +29,7 @@ class CodeLengths:
     def __init__(self, code: OutputCode, window: int, r: int, threads: int):
         self.d, self.threads, self.shape = code.d, threads, (1 << r, 1 << window)
         self.near_bits = min((window + r) // 2, window - 2)
-        far = prepend(tail_laws(code, r), 0, code.d)
+        far = prepend(_tail_laws(code, r), 0, code.d)
         for _ in range(window - self.near_bits):
             both = np.stack((far, far[:, ::-1]), axis=1)
             far = prepend(both.reshape(2 * len(far), -1), 0, code.d)
@@ -68,4 +66,4 @@ def with_lengths(code: OutputCode, lengths: Floats) -> OutputCode:
     """The output distribution whose odds of 0 against 1 are those of l(0|.) = lengths."""
     z, repeat = np.arange(0, len(lengths), 2), np.empty(len(lengths) // 2)
     repeat[flips(z, code.m)] = 1 / (1 + np.exp2(np.clip(lengths - lengths[::-1], -30, 30)[z]))
-    return replace(code, repeat=repeat)
+    return code._replace(repeat=repeat)

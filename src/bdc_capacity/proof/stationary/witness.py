@@ -1,19 +1,22 @@
-"""What a window of input says about the next m output bits, in plain numpy.
+"""An output distribution, the limits on its sizes, and its rewards in plain numpy.
 
 These are the definitions of docs/proof-stationary.md, which `rewards` must match. An output string
 is an integer with its first bit lowest. An edge u w of L + 1 bits is named by its L flips, first
 flip lowest: complementing it, and q with it, changes nothing.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from bdc_capacity.errors import require
 from bdc_capacity.numerics.arrays import Floats, entropy_terms, flips
+from bdc_capacity.proof.limits import require_d
+
+MIN_WINDOW, MAX_WINDOW, MAX_M = 5, 34, 16
 
 
-@dataclass(frozen=True)
-class OutputCode:
+class OutputCode(NamedTuple):
     """The witness of the upper bound from an output distribution.
 
     repeat[flips of z] is the probability that the distribution gives to the bit before z being z's
@@ -32,6 +35,26 @@ class OutputCode:
         z = np.arange(1 << self.m)
         repeat = self.repeat[flips(z, self.m)]
         return -np.log2(np.where(z & 1 == [[0], [1]], repeat, 1 - repeat))
+
+
+def require_window(d: float, m: int, nominal_flip: float, window: int, r: int = 0) -> None:
+    require_d(d)
+    require(1 <= m <= MAX_M, f"m must be from 1 to {MAX_M}, not {m}")
+    require(0 <= r <= m, f"r must be from 0 to m = {m}, not {r}")
+    require(0.01 <= nominal_flip <= 0.99, f"flip must be in [0.01, 0.99], not {nominal_flip:g}")
+    fits = MIN_WINDOW <= window <= MAX_WINDOW
+    require(fits, f"a window must have {MIN_WINDOW} to {MAX_WINDOW} bits, not {window}")
+
+
+def potential_mb(window: int, r: int) -> float:
+    """One function f: float64 for r = 0, and float32 otherwise."""
+    return (4 if r else 8) * 2 ** (window - 1 + r) / 1e6
+
+
+def window_memory_mb(m: int, window: int, threads: int, r: int = 0) -> float:
+    """Rewards in float32, two potentials, and each thread's distributions and block of rewards."""
+    thread = 200 * window * 2**m + 24 * 2 ** min(window + r, 20)
+    return 500 + 2 * potential_mb(window, r) + (4 * 2 ** (window + r) + threads * thread) / 1e6
 
 
 def binary_entropy(d: float) -> float:
@@ -70,11 +93,14 @@ def window_bits(edge: int, length: int) -> list[int]:
     return [(edge & ((1 << i) - 1)).bit_count() & 1 for i in range(length)]
 
 
-def window_reward(code: OutputCode, u: int, window: list[int], r: int) -> Floats:
-    """R(u,w,q) for each q: an upper bound on what bit u adds to the divergence, whatever follows
-    the window, if its output begins with the r bits q."""
-    size, d = 1 << code.m, code.d
-    a, mu = window_laws(code, window)
+def edge_reward(code: OutputCode, edge: int, window: int, r: int) -> Floats:
+    """R(u,w,q) for each q, on the input u w that has these flips and ends in 0.
+
+    It bounds what u adds to the divergence, whatever follows w, if that output begins with q.
+    """
+    size, d, bits = 1 << code.m, code.d, window_bits(edge, window + 1)
+    u, *w = (bit ^ bits[-1] for bit in bits)
+    a, mu = window_laws(code, w)
     z, after = np.arange(size), prepend(mu, u, d)
     kept = (1 - d) * np.tile(mu[: size // 2] + mu[size // 2 :], 2) / after[(2 * z + u) % size]
     c = (1 - d) * (code.lengths()[u] - np.log2(kept)) - d * np.log2(d * mu / after)
@@ -82,10 +108,3 @@ def window_reward(code: OutputCode, u: int, window: list[int], r: int) -> Floats
     for j in range(code.m + 1):
         by_tail += np.tile(c.reshape(-1, 1 << j) @ a[1 << j : 2 << j], 1 << j)
     return by_tail.reshape(-1, 1 << r).max(axis=0) - binary_entropy(d)
-
-
-def edge_reward(code: OutputCode, edge: int, window: int, r: int) -> Floats:
-    """R for each q, on the input u w that has these flips and ends in 0."""
-    bits = window_bits(edge, window + 1)
-    u, *w = (bit ^ bits[-1] for bit in bits)
-    return window_reward(code, u, w, r)

@@ -12,7 +12,7 @@ from scipy.optimize import minimize
 from scipy.special import expit, logit
 
 from bdc_capacity.numerics.arrays import Floats, Ints
-from bdc_capacity.proof.finite_state.source import BitSource
+from bdc_capacity.proof.finite_state.witness import BitSource
 
 log = logging.getLogger(__name__)
 STAGES = 7
@@ -80,13 +80,10 @@ def objective(
     fundamental = np.linalg.inv(np.eye(len(states)) - steps.sum(axis=0) + 1)
     law = fundamental.sum(axis=0)
     gain, loss = _birch(steps, law, d, outputs), _expectation(steps, law, increments)
-    by_steps = (
-        (1 - d) * gain[2] - loss[2] + np.outer(law, fundamental @ ((1 - d) * gain[1] - loss[1]))
-    )
-    slope = (
-        by_steps[1, states, source.successor[:, 1]] - by_steps[0, states, source.successor[:, 0]]
-    )
-    return (1 - d) * gain[0] - loss[0], slope, law
+    by_law = (1 - d) * gain[1] - loss[1]
+    by_steps = (1 - d) * gain[2] - loss[2] + np.outer(law, fundamental @ by_law)
+    stays, flips = (by_steps[b, states, source.successor[:, b]] for b in (0, 1))
+    return (1 - d) * gain[0] - loss[0], flips - stays, law
 
 
 def _ascend(successor: Ints, logits: Floats, d: float, outputs: int, increments: Floats) -> Floats:
@@ -115,9 +112,7 @@ def _refine(source: BitSource, law: Floats, contexts: int, longest: int) -> tupl
     while len(flip_after) < contexts and queue:
         _, context, reached = heapq.heappop(queue)
         flip_after[context] = reached @ source.flip / reached.sum()
-        for b, chance in enumerate(
-            (1 - source.flip, source.flip) if len(context) < longest else ()
-        ):
+        for b, chance in enumerate((1 - source.flip, source.flip) * (len(context) < longest)):
             onward = np.bincount(source.successor[:, b], reached * chance, len(law))
             heapq.heappush(queue, (-float(onward.sum()), context + str(b), onward))
 

@@ -3,26 +3,19 @@
 Its policy is that of soft value iteration, in which max(x, y) becomes about log(2^x + 2^y). Its
 rewards are the true ones at the output distribution last judged, and linear in its lengths
 -log Q from there.
-The layout is that of `proof.stationary.search.values`.
+The layout is that of `proof.stationary.search.potential`.
 """
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bdc_capacity.frontier.searches.stationary.lengths import CodeLengths
 from bdc_capacity.numerics.jit import inline, kernel
-from bdc_capacity.proof.stationary.rewards import window_rewards
-from bdc_capacity.proof.stationary.search.values import (
-    Singles,
-    Span,
-    edge_values,
-    next_rows,
-    over_spans,
-    run_passes,
-)
-from bdc_capacity.proof.stationary.window import OutputCode
+from bdc_capacity.proof.stationary.rewards import Singles, window_rewards
+from bdc_capacity.proof.stationary.search import potential as search
+from bdc_capacity.proof.stationary.search.potential import Span, edge_values, next_rows
+from bdc_capacity.proof.stationary.witness import OutputCode
 
 ONE = np.float32(1)
 # The floor keeps the distributions off subnormal numbers.
@@ -93,16 +86,13 @@ def _push(chances: Singles, d: np.float32, law: Singles, new: Singles, span: Spa
 
 
 class Watching:
-    """It has the methods of `blind_opponent.Blind`."""
-
-    precision: type = np.float32
-    blends = False
+    """It has the methods of `blind.Blind`."""
 
     def __init__(self, code: OutputCode, window: int, r: int, threads: int):
         self.d, self.window, self.r, self.threads = code.d, window, r, threads
         # With fewer passes the distribution lags behind the scores, and the fit drifts away early.
         self.pairs = max(10, round(0.15 * window / (1 - code.d)))
-        restless = replace(code, nominal_flip=max(code.nominal_flip, LEAST_FLIP))
+        restless = code._replace(nominal_flip=max(code.nominal_flip, LEAST_FLIP))
         self.linear = CodeLengths(restless, window, r, threads)
         self._linearise(code, window_rewards(code, window, r, threads))
 
@@ -111,7 +101,7 @@ class Watching:
         np.subtract(rewards, self.guess, out=self.guess)
 
     def _pass(self, sweep: Any, table: Singles, old: Singles, new: Singles) -> None:
-        over_spans(lambda span: sweep(table, np.float32(self.d), old, new, span), old, self.threads)
+        search.run_pass(sweep, table, self.d, old, new, self.threads)
 
     def respond(self, scores: Singles, potential: np.ndarray, law: Singles) -> Singles:
         spare, chances = np.empty_like(law), np.empty_like(law)
@@ -134,4 +124,4 @@ class Watching:
     def judge(self, code: OutputCode, hint: np.ndarray) -> float:
         rewards = window_rewards(code, self.window, self.r, self.threads)
         self._linearise(code, rewards)
-        return run_passes(rewards, self.d, hint, JUDGE_PAIRS, self.threads)
+        return search.run_passes(rewards, self.d, hint, JUDGE_PAIRS, self.threads)

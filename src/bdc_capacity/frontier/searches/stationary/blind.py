@@ -14,16 +14,16 @@ from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.jit import kernel
 from bdc_capacity.numerics.machine import run_all
 from bdc_capacity.numerics.simd import fma, load, splat, store
-from bdc_capacity.proof.stationary.rewards import Rewards, Walk, edge_of, tabulate, visit
-from bdc_capacity.proof.stationary.search.cycles import cycle_potential
-from bdc_capacity.proof.stationary.search.values import Singles
-from bdc_capacity.proof.stationary.window import OutputCode
+from bdc_capacity.proof.stationary.rewards import Singles, Walk, edge_of, visit, window_rewards
+from bdc_capacity.proof.stationary.search.potential import cycle_potential
+from bdc_capacity.proof.stationary.witness import OutputCode
 
 JUDGE_EVERY = 5
 
 
 @kernel
-def _nominal_rewards(walk: Walk) -> None:
+def nominal_rewards(walk: Walk) -> None:
+    """sum_z mu(z) c(z) on each edge. This bounds nothing."""
     mu = walk.mu[-1]
     for path in range(len(walk.out) // 2):
         visit(walk, path)
@@ -33,11 +33,6 @@ def _nominal_rewards(walk: Walk) -> None:
             total1 = fma(load(mu, z), load(walk.costs, 2 * z + 1), total1)
         store(walk.out[edge_of(path, 0)], 0, total0)
         store(walk.out[edge_of(path, 1)], 0, total1)
-
-
-def nominal_rewards(code: OutputCode, window: int, threads: int) -> Rewards:
-    """sum_z mu(z) c(z) - h(d) at [0, edge]. This bounds nothing."""
-    return tabulate(_nominal_rewards, code, window, 0, threads)
 
 
 @kernel
@@ -75,14 +70,12 @@ def _iterate(step: Any, matrix: Floats, vector: Floats, steps: int, threads: int
 class Blind:
     """Built from the output distribution last judged. Its potential is log of the Perron vector."""
 
-    precision: type = np.float64  # of its potential
-    blends = True  # whether `judge` is cheap, and leaves the opponent as it was
-
     def __init__(self, code: OutputCode, window: int, r: int, threads: int):
         self.threads, self.steps = threads, round(2 * window / (1 - code.d))
         self.linear = CodeLengths(code, window, r, threads)
-        flat = OutputCode(code.d, code.m, code.nominal_flip, np.full_like(code.repeat, 0.5))
-        self.guess = nominal_rewards(flat, window, threads) - np.float32(1 - code.d)
+        flat = code._replace(repeat=np.full_like(code.repeat, 0.5))
+        rewards = window_rewards(flat, window, 0, threads, fill=nominal_rewards)
+        self.guess = rewards - np.float32(1 - code.d)
 
     def respond(self, scores: Singles, potential: np.ndarray, law: Singles) -> Singles:
         """Improve the potential and a state's distribution in place. Returns that of an edge."""

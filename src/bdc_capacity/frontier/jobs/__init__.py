@@ -1,1 +1,0 @@
-"""The jobs of each method of the frontier."""

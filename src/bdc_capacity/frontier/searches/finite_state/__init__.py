@@ -1,1 +1,0 @@
-"""The search for a Markov source of bits."""
