@@ -13,6 +13,7 @@ from bdc_capacity.proof.finite import rows as finite_rows
 from bdc_capacity.proof.finite_state import certificate as bit_source
 from bdc_capacity.proof.general import certificate as any_channel
 from bdc_capacity.proof.general import rows as channel_rows
+from bdc_capacity.proof.pool import rows as pool_rows
 from bdc_capacity.proof.reads import certificate as reads
 from bdc_capacity.proof.rows import Row, RowKind
 from bdc_capacity.proof.runs import certificate as run_source
@@ -21,7 +22,7 @@ from bdc_capacity.proof.theorem4 import certificate as law
 
 _METHODS = cell, law, output_code, bit_source, run_source, any_channel, converse, finite, reads
 CERTIFICATES = {kind.name: kind for method in _METHODS for kind in method.KINDS}
-ROWS = [*channel_rows.ROWS, *deletion_rows.ROWS, *finite_rows.ROWS]
+ROWS = [*channel_rows.ROWS, *deletion_rows.ROWS, *finite_rows.ROWS, *pool_rows.ROWS]
 
 # The columns that hold a bound, and those that say what is bounded.
 BOUNDS = {column for kind in ROWS for column in kind.bounds}
