@@ -11,7 +11,7 @@ from bdc_capacity.cli.parser import Outcome
 from bdc_capacity.errors import FailedCheck, require
 
 log = logging.getLogger(__name__)
-SWEEPING = {"bounds", "capacity", "finite"}
+SWEEPING = {"bounds", "capacity", "finite", "pool"}
 NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,/%eE+-]*")  # as in 0.5, 1/2 or 50%
 
 
@@ -33,10 +33,14 @@ def _table(results: list[Any], form: str, digits: int | None) -> str:
     return text.removesuffix("\n")
 
 
-def answer(args: Namespace) -> Outcome:
+def _given(args: Namespace) -> dict[str, Any]:
     """A flag that is not given is left to the function's own default."""
-    flags = {name: x for name, x in vars(args).items() if x is not None and name != "run"}
-    command, as_json, form = flags.pop("command"), flags.pop("json"), flags.pop("format", None)
+    return {x: y for x, y in vars(args).items() if y is not None and x not in ("run", "command")}
+
+
+def answer(args: Namespace) -> Outcome:
+    flags = _given(args)
+    command, as_json, form = args.command, flags.pop("json"), flags.pop("format", None)
     require(not (as_json and form), "give --json or --format, and not both")
     function, digits = getattr(api, command), flags.get("digits")
     try:
@@ -65,3 +69,8 @@ def answer_verify(args: Namespace) -> Outcome:
     result = api.verify(paths, threads=args.threads, published=published, strict=args.strict)
     failures = "\n".join(f"bdc: FAILED {failure}" for failure in result.failures)
     return failures or result.text(args.strict), int(not result)
+
+
+def answer_simulate(args: Namespace) -> Outcome:
+    api.simulate(**_given(args))
+    return "", 0

@@ -3,12 +3,13 @@
 import argparse
 from argparse import Namespace
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from bdc_capacity.cli import flags
 from bdc_capacity.cli import help as texts
-from bdc_capacity.cli.answers import answer, answer_bounds, answer_verify
+from bdc_capacity.cli.answers import answer, answer_bounds, answer_simulate, answer_verify
 from bdc_capacity.cli.parser import Outcome, Parser
 from bdc_capacity.version import __version__
 
@@ -62,12 +63,30 @@ def make_parser() -> Parser:
     add("--save-source", metavar="JSON", help="write the lower bound's input distribution here")
 
     add = command("finite", texts.FINITE, *sweep)
-    add("--burst", metavar="B", help="probability of a deletion right after a deletion", nargs="+")
     add("--length", required=True, metavar="N", help="input symbols of a codeword", nargs="+")
     add("--reads", metavar="K", help="reads of each codeword: 1 to 8 (default 1)", nargs="+")
     add("--source", metavar="SOURCE", help="`uniform`, or a file from `bdc capacity --save-source`")
     add("--error", metavar="EPS", help="bound the rate at this block error probability", nargs="+")
     add("--bits", metavar="B", help="or bound the error probability of 2^B codewords", nargs="+")
+
+    add = command("pool", texts.POOL, *sweep)
+    needed: dict[str, Any] = {"required": True, "nargs": "+"}
+    dispersion = "the variance of that number is D + V D^2 (default 0: Poisson)"
+    add("--length", metavar="N", help="symbols of a strand that carry information", **needed)
+    add("--shared-bases", type=int, metavar="B", help="more of them, such as primers (default 0)")
+    add("--strands", metavar="M", help="strands in the pool: 2 to 1e12", **needed)
+    add("--depth", metavar="D", help="the mean number of reads of a strand", **needed)
+    add("--dispersion", metavar="V", help=dispersion, nargs="+")
+    add("--error", metavar="EPS", help="the error probability of the whole pool", **needed)
+    add("--source", help="`uniform` (the default), or a file from `bdc capacity --save-source`")
+
+    one_channel = partial(flags.channel_flags, nargs=None, alphabet=4)
+    add = command("simulate", texts.SIMULATE, one_channel, run=answer_simulate)
+    add("strands", metavar="STRANDS", help="a file that `bdc fit` takes as references")
+    add("--depth", required=True, metavar="D", help="the mean number of reads of a strand")
+    add("--dispersion", metavar="V", help=dispersion)
+    add("--seed", required=True, type=int, metavar="S", help="the same seed gives the same file")
+    add("--output", required=True, metavar="FASTQ", help="compressed if its name ends in .gz")
 
     add = command("fit", texts.FIT, flags.threads_flag, flags.json_flag)
     add("references", metavar="REFERENCES", help="the strands that were ordered")

@@ -33,17 +33,19 @@ def repeat_flags(parser: ArgumentParser) -> None:
     add("--poisson", metavar="LAMBDA", help="or the Poisson repeat channel with this mean")
 
 
-def channel_flags(parser: ArgumentParser) -> None:
+def channel_flags(parser: ArgumentParser, nargs: str | None = "+", alphabet: int = 2) -> None:
     add = parser.add_argument_group("the channel").add_argument
-    add("--alphabet", type=int, metavar="Q", help="input symbols: 2 to 8 (default 2)")
+    add("--alphabet", type=int, metavar="Q", help=f"input symbols: 2 to 8 (default {alphabet})")
     rates = {
         "deletion": "probability of a deletion (default 0)",
         "insertion": "probability of an insertion (default 0)",
         "substitution": "probability of a substitution, conditional on the symbol being sent"
         " and not deleted; some papers give the unconditional rate (default 0)",
     }
+    if parser.prog != "bdc capacity":
+        rates["burst"] = "probability of a deletion right after a deletion"
     for rate, text in rates.items():
-        add(f"--{rate}", metavar=rate[0].upper(), help=text, nargs="+")
+        add(f"--{rate}", metavar=rate[0].upper(), help=text, nargs=nargs)
     add("--model", type=str.lower, help="davey-mackay (the default) or gallager")
     add("--max-insertions", type=int, metavar="K", help="before each symbol (default: no limit)")
     add("--table", metavar="FILE", help="a table or a matrix, in place of the flags above")

@@ -60,7 +60,7 @@ that of a certificate made in good faith. No figure is read.
 CAPACITY = """\
 Find and prove lower and upper bounds on the capacity of any memoryless channel. Inserted
 symbols are uniform. A paper that gives the unconditional substitution rate P has
-S = P / (1 - I - D). Only `bdc finite` takes a channel with bursts or states.
+S = P / (1 - I - D). Bursts and states are for `bdc finite` and `bdc pool`.
 
   davey-mackay   insert a symbol with probability I and start again; otherwise delete
                  the input symbol, with probability D, or send it, with 1 - I - D
@@ -86,6 +86,21 @@ at most 1e-9. If the minutes are too few to sample at EPS, you are told how many
 The default --source is fitted to the channel for one read with independent errors, and is
 `uniform` otherwise. A saved source begins in its most probable state, and must obey
 --max-run. --burst keeps the mean number of deletions. See `bdc capacity` for the channels.
+"""
+
+POOL = """\
+Bound the bits per base that a whole pool of DNA strands can hold. Each strand gets a random
+number of reads, perhaps none, and they come in no order. The --minutes are for all the depths,
+dispersions, numbers of strands and error probabilities together.
+
+The upper bound is proved. It charges for lost strands and the loss of order, but not for
+errors. The lower bound is sampled, and is false with probability at most 8e-9. It assumes that
+the reads are grouped correctly by their strand, though the groups have no labels.
+"""
+
+SIMULATE = """\
+Write shuffled reads of your strands, from exactly the channel and the coverage that `bdc pool`
+bounds. A title such as `read_7 strand_3` says which strand of the file the read came from.
 """
 
 FIT = """\

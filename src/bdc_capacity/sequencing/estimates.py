@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from bdc_capacity.errors import require
-from bdc_capacity.proof.general.channel import Channel
 from bdc_capacity.sequencing.em import ModelFit, fit_model
 from bdc_capacity.sequencing.matching import ReadMatcher
 from bdc_capacity.sequencing.molecules import MoleculeSample, merged, sample_molecules
@@ -112,10 +111,9 @@ def estimates(
     read = [x for x in scored if scored[x]]
     best_read = sorted(read, key=lambda x: len(scored[x]))[-FEWEST_SIMULATED:]
     like = {x: scored[x] for x in held_out[:2] + read[:MOST_SIMULATED] + best_read}
-    drawn = simulated(
-        source, Channel(alphabet=4, **fitted.rates._asdict()), fitted.ends, like, seed
+    model = score_strands(
+        source, fitted.model, simulated(pool.strands, fitted, like, seed), threads
     )
-    model = score_strands(source, fitted.model, drawn, threads)
     return ChannelFit(
         **_run_fields(pool, sample),
         **_channel_fields(pool, fitted),

@@ -79,10 +79,15 @@ def _reference(record: SequenceRecord) -> str:
     return strand
 
 
-def read_pool(path: Path, primers: tuple[int, int] | None = None) -> StrandPool:
+def read_references(path: Path) -> list[str]:
     references = []
     for record in read_records(path, sheet_records):
         with naming(path):
             references.append(_reference(record))
+    return references
+
+
+def read_pool(path: Path, primers: tuple[int, int] | None = None) -> StrandPool:
+    references = read_references(path)
     with naming(path):
         return pool_of(references, primers)

@@ -146,7 +146,7 @@ class ChannelFit:
 
     def text(self, digits: None = None) -> str:
         """What `bdc fit` prints."""
-        parts = _run_lines, _rate_lines, _information_lines, _caveat_lines
+        parts = _run_lines, _rate_lines, _information_lines, _caveat_lines, _pool_lines
         return "\n\n".join("\n".join(part(self)) for part in parts)
 
 
@@ -209,7 +209,6 @@ def _information_lines(found: ChannelFit) -> list[str]:
         *lines,
         f"at this run's coverage, with lost strands and up to {found.max_reads} reads of each:"
         f" {overall}",
-        f"as an unordered pool, per synthesised base: {found.pool_information:.3f}",
     ]
 
 
@@ -230,3 +229,17 @@ def _caveat_lines(found: ChannelFit) -> list[str]:
             " longer ones with the help of their true strand"
         )
     return lines
+
+
+def _pool_lines(found: ChannelFit) -> list[str]:
+    rates = " ".join(f"--{name} {getattr(found, name):.3g}" for name in RATES)
+    shared = sum(found.primers) + found.shared_bases
+    return [
+        f"the whole pool, with lost strands and in no order: about {found.pool_information:.3f}"
+        " bits per synthesised base",
+        "for bounds on the best code for the fitted channel, at this and other depths:",
+        f"  bdc pool --alphabet 4 {rates} \\",
+        f"    --length {found.payload_length:.0f} --shared-bases {shared} --strands {found.strands}"
+        f" --dispersion {found.dispersion:.2f} --error 0.001 \\",
+        f"    --depth {' '.join(f'{x * found.coverage:.3g}' for x in (0.25, 0.5, 1, 2))}",
+    ]

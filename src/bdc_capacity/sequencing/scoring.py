@@ -11,14 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bdc_capacity.numerics.jit import kernel
 from bdc_capacity.numerics.machine import in_order
-from bdc_capacity.proof.finite.draws import generator
 from bdc_capacity.proof.general.channel import Channel
-from bdc_capacity.proof.reads.machine import Machine, draw_read, machine_of
 from bdc_capacity.sequencing.bases import BASES, BITS_PER_BASE, UNKNOWN
 from bdc_capacity.sequencing.decoder import base_factors
-from bdc_capacity.sequencing.lattice import END, START, ReadEnds, ReadModel
+from bdc_capacity.sequencing.em import ModelFit
+from bdc_capacity.sequencing.lattice import END, START, ReadModel
 from bdc_capacity.sequencing.molecules import Molecule, Read
 from bdc_capacity.sequencing.source import PoolSource
 
@@ -118,39 +116,29 @@ def score_strands(
     return Scores(costs[..., payload].sum(axis=2, dtype=float), costs.sum(2, dtype=float), lengths)
 
 
-@kernel
-def _transmit(random: np.ndarray, machine: Machine, strand: np.ndarray, read: np.ndarray) -> int:
-    return draw_read(random, machine, strand, read)
-
-
 def simulated(
-    source: PoolSource,
-    channel: Channel,
-    ends: ReadEnds,
-    sample: dict[int, list[Molecule]],
-    seed: int,
+    strands: list[str], fitted: ModelFit, sample: dict[int, list[Molecule]], seed: int
 ) -> dict[int, list[Molecule]]:
     """The sample, with each read replaced by one of its kind from the fitted model."""
-    rng, random, machine = np.random.default_rng(seed), generator(b"%d" % seed), machine_of(channel)
+    rng, ends = np.random.default_rng(seed), fitted.ends
+    channel = Channel(alphabet=4, **fitted.rates._asdict())
     missing, extra = ends.missing.cumsum(axis=-1), ends.extra.cumsum(axis=-1)
     adapters = (ends.flank[..., :UNKNOWN] + 1e-9).cumsum(axis=-1)
 
     def number(sums: np.ndarray) -> int:
         return int(sums.searchsorted(rng.random() * sums[-1]))
 
-    def flank(kind: int, side: int) -> list[int]:
+    def flank(kind: int, side: int) -> str:
         size = number(extra[kind, side])
         near = [*map(number, adapters[kind, side, :size])]
-        return near + rng.integers(4, size=size - len(near)).tolist()
+        return "".join(BASES[x] for x in near + rng.integers(4, size=size - len(near)).tolist())
 
-    def drawn(strand: np.ndarray, kind: int) -> Read:
+    def drawn(strand: str, kind: int) -> Read:
         part = strand[: len(strand) - number(missing[kind, END])][number(missing[kind, START]) :]
-        read = np.empty(4 * len(strand), np.int64)
-        middle = read[: max(_transmit(random, machine, part, read), 0)].tolist()
-        bases = flank(kind, START)[::-1] + middle + flank(kind, END)
-        return Read("".join([BASES[base] for base in bases]), "", kind)
+        (middle,) = channel.transmit(part, seed=int(rng.integers(2**62)))
+        return Read(flank(kind, START)[::-1] + middle + flank(kind, END), "", kind)
 
     return {
-        strand: [tuple(drawn(source.bases(strand), read.kind) for read in x) for x in molecules]
+        strand: [tuple(drawn(strands[strand], read.kind) for read in x) for x in molecules]
         for strand, molecules in sample.items()
     }

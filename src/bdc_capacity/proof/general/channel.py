@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+import pkgutil
 from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Real
@@ -209,6 +210,27 @@ class Channel:
         stated = {name: value for name, value in self.row().items() if value is not None}
         words = (f"{prefixes.get(name, '')}{value}" for name, value in stated.items())
         return "_".join(words).replace(" ", "_")
+
+    def transmit(self, strand: str, reads: int = 1, seed: int | None = None) -> list[str]:
+        """Draw reads of a strand, by the sampler behind the sampled bounds.
+
+        Args:
+            strand: Text in the input symbols, which must keep `max_run`. A channel on four symbols
+                also takes A, C, G and T, and then gives them.
+            reads: The number of independent reads.
+            seed: The same whole number gives the same reads. By default each call draws anew.
+
+        Returns:
+            The reads, as text.
+
+        Example:
+            >>> from bdc_capacity import Channel
+            >>> Channel(alphabet=4, deletion=0.2).transmit("ACGTACGTAC", reads=2, seed=1)
+            ['AGTATAC', 'ACGTACTAC']
+        """
+        # By its name, so that no proof imports the simulator and no job's hash covers it.
+        transmit = pkgutil.resolve_name("bdc_capacity.sequencing.simulation.transmit")
+        return transmit(self, strand, reads, seed)
 
     def strings(self, cut: int = 0) -> Strings:
         """Davey and MacKay's insertions stop at `cut`, and what that removes is charged.

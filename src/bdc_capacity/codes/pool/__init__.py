@@ -1,0 +1,1 @@
+"""`pool`: the bits that a whole pool of unordered strands can hold."""
