@@ -10,9 +10,6 @@ from conftest import ROOT
 
 import bdc_capacity
 from bdc_capacity import Channel
-from bdc_capacity.channels.searches.cost import Budget
-from bdc_capacity.codes.goal import Goal
-from bdc_capacity.codes.searches import converse_search
 from bdc_capacity.numerics.rounding import exact
 from bdc_capacity.store.archive import write_record, zip_fields
 
@@ -133,22 +130,6 @@ def test_a_stopped_run_keeps_its_finished_side(tmp_path, monkeypatch):
 )
 def test_bad_input_is_refused_at_once(refused, words, flags):
     refused(words, "finite", *flags.split())
-
-
-def test_the_planned_sizes_keep_to_the_budget(monkeypatch):
-    fit, costs = converse_search.fitted_witness, []
-
-    def planned(strings, sizes, goal, threads):
-        if not costs:
-            costs.append(found := fit(strings, sizes, goal, threads))
-            return found
-        grid = costs[0][1][sizes.follows_length]
-        costs.append(converse_search.planned_cost(strings, sizes, grid, goal.length))
-        return costs[0]
-
-    monkeypatch.setattr(converse_search, "fitted_witness", planned)
-    converse_search.windowed_witness(Channel(deletion=0.2), Goal(300, 0.2), Budget(100, 900), 1)
-    assert 20 < costs[1].seconds <= 100 and costs[1].memory_mb <= 900
 
 
 @pytest.mark.slow

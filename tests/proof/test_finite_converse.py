@@ -2,6 +2,7 @@
 
 import itertools
 
+import converse_truth as listing
 import finite_truth as truth
 import numpy as np
 import pytest
@@ -10,36 +11,64 @@ from scipy.stats import binom
 from bdc_capacity import BdcError, Channel, read_channel
 from bdc_capacity.channels.searches.symmetries import find_symmetries
 from bdc_capacity.codes.goal import Goal
-from bdc_capacity.codes.searches.converse_search import (
-    ConverseSizes,
-    fitted_witness,
-    separated_witness,
-)
+from bdc_capacity.codes.searches.converse_search import fitted_witness, separated_witnesses
 from bdc_capacity.proof.finite.converse import ConverseWitness, Grid, most_bits, proved_curve
-from bdc_capacity.proof.finite.transitions import Shape, all_windows, short_strings
-from bdc_capacity.proof.general.words import word_weights
+from bdc_capacity.proof.finite.receivers import joined, separate
+from bdc_capacity.proof.finite.transitions import Shape, layout_of
+from bdc_capacity.proof.general.words import orbits, word_weights
+
+CHANNELS = truth.SMALL_CHANNELS | listing.WITH_MEMORY
 
 
-def fitted(channel, length, error, m=2, window=3, delay=1, follows=True):
-    strings = short_strings(
-        channel, longest := min(m, channel.strings().longest + bool(channel.insertion))
-    )
-    sizes = ConverseSizes(
-        Shape(find_symmetries(strings), m, window, delay, 0), strings.longest, follows, 8
-    )
-    assert strings.longest <= longest
-    return fitted_witness(strings, sizes, Goal(length, error), 1)[0]
+@pytest.fixture(autouse=True)
+def _short_fits(monkeypatch):
+    monkeypatch.setattr("bdc_capacity.codes.searches.converse_search.ITERATIONS", 20)
+
+
+def seen(channel, reads=1):
+    """With the strings of up to two symbols."""
+    is_long = channel.insertion or channel.model in ("table", "states")
+    return joined(channel, reads, 2 if is_long and (reads == 1 or channel.insertion) else 1, 64)
+
+
+def fitted(channel, length, error, m=2, window=3, delay=1, follows=True, reads=1, runs=0):
+    together = seen(channel, reads)
+    shape = Shape(find_symmetries(together.strings), m, window, delay, 0, runs)
+    witness, grids, _ = fitted_witness(together, shape, Goal(length, error, reads=reads), 1)
+    finer = grids[follows]._replace(points=8 * grids[follows].points, points_per_bit=8)
+    return witness._replace(grid=finer, outcomes=64)
+
+
+def separated(channel, length, error, reads=1, seconds=1):
+    return separated_witnesses(channel, Goal(length, error, reads=reads), seconds)[0][0]
+
+
+def random_witness(channel, length, seed, runs):
+    """The guess is random, the grid too narrow, and any state the start."""
+    random, together = np.random.default_rng(seed), seen(channel)
+    delay, start = int(random.integers(bool(channel.states), 3 - runs)), int(random.integers(8))
+    shape = Shape(find_symmetries(together.strings), 2, 2, delay, start, runs)
+    guess = random.integers(0, 30, layout_of(together, shape).guess_shape)
+    weights = random.integers(1, 9, orbits(shape.symmetries[:, channel.alphabet :], 3).max() + 1)
+    tilt = random.uniform(1, 2) + channel.has_memory, random.uniform(-1, 1)
+    grid = Grid(16, 2, *tilt, length - 3, random.normal(size=6))
+    return ConverseWitness(together.strings.longest, 0, weights, grid, shape, guess)
 
 
 def output_measure(channel, witness, length, outputs):
     """Q of each output, from the definition, and its total mass."""
-    strings, shape, grid = short_strings(channel, witness.longest), witness.shape, witness.grid
+    strings, shape, grid = (
+        joined(channel, 1, witness.longest, 0).strings,
+        witness.shape,
+        witness.grid,
+    )
     size, m = strings.outputs, shape.m
     weights = word_weights(witness.weights, shape.symmetries[:, strings.inputs :], m + 1)
     weights = weights.reshape([size] * (m + 1))
     padding = np.unravel_index(shape.start % size**m, [size] * m)
     by_length = dict(enumerate(2**grid.log_weights, grid.shortest))
-    by_length = by_length or dict.fromkeys(range(strings.longest * length + 1), 1.0)
+    longest = max(k for k, each in enumerate(strings.by_length) if each.any())
+    by_length = by_length or dict.fromkeys(range(longest * length + 1), 1.0)
     by_length = {j: x * 2 ** (grid.slope * j) for j, x in by_length.items()}
 
     def measure(y):
@@ -51,46 +80,144 @@ def output_measure(channel, witness, length, outputs):
     return np.array([*map(measure, outputs)]), sum(by_length.values())
 
 
-def least_overlap(channel, witness, length, curve):
-    """The least over all inputs of the sum of min(W, gamma Q), at each point of the curve."""
-    _, outputs, w = truth.matrix(channel, length)
+def overlaps(channel, witness, length):
+    """The inputs; for each, the sum of min(W, b Q) at each point of the grid; and b |Q|."""
+    (inputs, outputs, w), grid = listing.matrix(channel, length), witness.grid
     measure, mass = output_measure(channel, witness, length, outputs)
-    scales = 2 ** curve.log_mass[:-1] / mass
-    return np.array([np.minimum(w, scale * measure).sum(axis=1).min() for scale in scales])
+    log_b = (np.arange(grid.points) - grid.points / 2) / grid.points_per_bit
+    scales = 2 ** (log_b + length * grid.drift)
+    return (
+        inputs,
+        np.array([np.minimum(w, x * measure).sum(axis=1) for x in scales]).T,
+        scales * mass,
+    )
+
+
+def assert_no_measure_does_better(curve, w):
+    """On all the inputs, and on random codes. What `w` leaves out might all count."""
+    random = np.random.default_rng(0)
+    for rows in (w, *(w[random.choice(len(w), size)] for size in (1, 2, 3, 5, 9))):
+        most = listing.most_overlap(rows, 2**curve.log_mass) + 1 - rows.sum(axis=1).mean()
+        assert (curve.at_least <= most + 1e-12).all()
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", truth.SMALL_CHANNELS)
+@pytest.mark.parametrize("name", CHANNELS)
 @pytest.mark.parametrize(("delay", "follows"), [(0, False), (1, True), (2, True)])
 def test_the_recursion_stays_below_the_exact_minimum_and_near_it(name, delay, follows):
-    channel, length = truth.SMALL_CHANNELS[name]
+    channel, length = CHANNELS[name]
     witness = fitted(channel, length, 0.2, delay=delay, follows=follows)
-    curve = proved_curve(channel, witness, length, 2)
-    exact = least_overlap(channel, witness, length, curve)
-    assert (curve.at_least[:-1] <= exact).all()
-    assert curve.at_least[:-1].max() > 0.8 * exact.max() > 0.5
+    curve, (_, exact, mass) = (
+        proved_curve(channel, witness, length, 2),
+        overlaps(channel, witness, length),
+    )
+    assert (curve.at_least[:-1] <= exact.min(axis=0)).all() and (
+        mass <= 2 ** curve.log_mass[:-1]
+    ).all()
+    if delay == 2 or not channel.states:  # else the adversary profits from the states it sees
+        assert curve.at_least[:-1].max() > 0.8 * exact.min(axis=0).max() > 0.5
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(6))
-def test_any_witness_is_sound(seed):
-    """The guess may be random, the grid too narrow, and any state the start."""
-    random = np.random.default_rng(seed)
-    channel, length = [*truth.SMALL_CHANNELS.values()][seed]
-    strings = short_strings(channel, 2)
-    shape = Shape(find_symmetries(strings), 2, 2, int(random.integers(3)), int(random.integers(8)))
-    guess = random.integers(
-        0, 30, (*all_windows(strings, shape).moves.shape, strings.outputs**2, strings.longest + 1)
-    )
-    weights = random.integers(1, 9, len(fitted(channel, length, 0.2).weights))
-    grid = Grid(
-        16, 2, random.uniform(0, 2), random.uniform(-1, 1), length - 3, random.normal(size=6)
-    )
-    curve = proved_curve(
-        channel, witness := ConverseWitness(2, shape, weights, guess, grid), length, 1
-    )
+@pytest.mark.parametrize(("seed", "name"), [*enumerate(CHANNELS)])
+def test_any_witness_is_sound(seed, name):
+    channel, length = CHANNELS[name]
+    curve = proved_curve(channel, witness := random_witness(channel, length, seed, 0), length, 1)
     assert curve.at_least[:-1].any()
-    assert (curve.at_least[:-1] <= least_overlap(channel, witness, length, curve)).all()
+    assert (curve.at_least[:-1] <= overlaps(channel, witness, length)[1].min(axis=0)).all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("seed", "name"), [*enumerate(CHANNELS)])
+def test_counting_runs_bounds_each_class_of_inputs_and_then_all(seed, name):
+    channel, length = CHANNELS[name]
+    for witness in (random_witness(channel, length, seed, 1), fitted(channel, length, 0.2, runs=1)):
+        curve, together = proved_curve(channel, witness, length, 1), seen(channel)
+        by_repeats = curve.at_least[:-1].reshape(length + 1, -1)
+        # The windows are listed by their orbits, and the padding's first symbol is their last.
+        symmetries = witness.shape.symmetries[:, : channel.alphabet]
+        windows = np.unique(orbits(symmetries, witness.shape.window), return_index=True)[1]
+        after = windows[witness.shape.start // together.strings.outputs**2] % channel.alphabet
+        for x, exact in zip(*overlaps(channel, witness, length)[:2], strict=True):
+            assert (by_repeats[np.equal(x, (*x[1:], after)).sum()] <= exact).all()
+        assert_no_measure_does_better(curve, listing.matrix(channel, length)[2])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", CHANNELS)
+@pytest.mark.parametrize("reads", [1, 2, 3])
+def test_a_receiver_that_is_told_more_gives_a_true_converse(name, reads):
+    channel, length = CHANNELS[name]
+    length = max(1, length + 1 - reads - (reads == 3))
+    w, witnesses = (
+        listing.matrix(channel, length, reads)[2],
+        [separated(channel, length, 0.2, reads)],
+    )
+    if reads > 1 and not channel.has_memory and seen(channel, reads).strings.outputs <= 16:
+        witnesses.append(
+            fitted(channel, length, 0.2, seen(channel, reads).strings.longest, 2, reads=reads)
+        )
+    for witness in witnesses:
+        curve = proved_curve(channel, witness, length, 1, reads)
+        assert curve.at_least[:-1].max() > 0.7
+        assert_no_measure_does_better(curve, w)
+
+
+def told_channel(channel, reads, outcomes):
+    """The probability of each pair of outcomes, and of the first state, for two input symbols."""
+    probability, after, first = separate(channel, reads, 0, outcomes)
+    pairs = np.einsum("c,cuo,covp->uvcop", first, probability, probability[after])
+    return pairs.reshape(channel.alphabet**2, -1)
+
+
+@pytest.mark.parametrize(
+    ("channel", "reads"),
+    [
+        (Channel(3, deletion=0.2, substitution=0.1), 3),
+        (Channel(deletion=0.2, substitution=0.1, burst=0.5), 3),
+        (Channel(model="gallager", deletion=0.1, insertion=0.1), 3),
+        (truth.random_table(0), 2),
+        (listing.random_states(0), 2),
+    ],
+)
+def test_merging_outcomes_loses_nothing_and_telling_more_only_helps(channel, reads):
+    first, moves = listing.machine(channel)
+    shown = {
+        key: {(((key[0], *x),), x[1]): p for x, p in row.items()} for key, row in moves.items()
+    }
+    w = one = listing.listed(first, shown, [*np.ndindex(channel.alphabet, channel.alphabet)])[1]
+    for _ in range(reads - 1):
+        w = (w[:, :, None] * one[:, None]).reshape(len(w), -1)
+    masses = np.linspace(0, len(w), 50)
+    exact, whole, cut = (
+        listing.most_overlap(x, masses)
+        for x in (w, told_channel(channel, reads, 1024), told_channel(channel, reads, 1))
+    )
+    assert (whole <= exact).all() and (cut <= exact).all() and cut[-1] > 1 - 1e-6
+    np.testing.assert_allclose(whole, exact, rtol=1e-6)
+
+
+@pytest.mark.parametrize("reads", [2, 5, 8])
+def test_aligned_reads_with_deletions_alone_are_one_read_with_fewer(reads):
+    found = joined(Channel(3, deletion=0.6), reads, 1, 32).probability[:, :, 0, 0]
+    expected = np.hstack(Channel(3, deletion=0.6**reads).strings().by_length)
+    np.testing.assert_allclose(np.sort(found), np.sort(expected), rtol=1e-6)
+
+
+@pytest.mark.parametrize("limit", [None, 1])
+def test_aligned_reads_with_insertions_know_no_less_and_little_is_dropped(limit):
+    channel = Channel(deletion=0.1, insertion=0.1, substitution=0.05, max_insertions=limit)
+    strings, inputs = joined(channel, 2, 3, 32).strings, [*np.ndindex(2, 2)]
+    moves = {(0, u): {} for u in range(2)}
+    for k, each in enumerate(strings.by_length):
+        for u, (number, s) in itertools.product(
+            range(2), enumerate(np.ndindex((strings.outputs,) * k))
+        ):
+            moves[0, u][s, 0] = each[u, number, 0, 0]
+    aligned, real = listing.listed({0: 1}, moves, inputs)[1], listing.matrix(channel, 2, 2)[2]
+    masses = np.linspace(0, 4, 50)
+    assert (listing.most_overlap(aligned, masses) <= listing.most_overlap(real, masses)).all()
+    assert 0.94 < aligned.sum(axis=1).min() < real.sum(axis=1).min()
 
 
 @pytest.mark.parametrize("longest", [1, 2, 3])
@@ -98,11 +225,11 @@ def test_any_witness_is_sound(seed):
 def test_the_kept_strings_have_the_stated_probabilities_and_not_those_of_the_cut(longest, limit):
     channel = Channel(deletion=0.1, insertion=0.3, substitution=0.05, max_insertions=limit)
     rows = truth.string_distributions(channel, 6)
-    for k, each in enumerate(short_strings(channel, longest).by_length):
+    for k, each in enumerate(joined(channel, 1, longest, 0).strings.by_length):
         words = list(itertools.product(range(2), repeat=k))
         assert k <= longest
         np.testing.assert_allclose(
-            each, [[row.get(s, 0) for s in words] for row in rows], rtol=1e-14
+            each[:, :, 0, 0], [[row.get(s, 0) for s in words] for row in rows], rtol=1e-14
         )
 
 
@@ -128,7 +255,7 @@ def test_a_run_limit_counts():
 def test_no_code_beats_the_converse(name):
     channel, length = truth.SMALL_CHANNELS[name]
     w, random = truth.matrix(channel, length)[2], np.random.default_rng(0)
-    witnesses = fitted(channel, length, 0.2), separated_witness(channel, Goal(length, 0.2), 0.01)
+    witnesses = fitted(channel, length, 0.2), separated(channel, length, 0.2)
     for curve in (proved_curve(channel, witness, length, 1) for witness in witnesses):
         for size in (2, 3, 5, 8):
             error = min(truth.code_error(w[random.choice(len(w), size, False)]) for _ in range(50))
@@ -145,14 +272,14 @@ def test_the_code_of_varshamov_and_tenengolts_does_not_beat_it(d, length):
 
 def test_the_binary_symmetric_channel_is_within_a_tenth_of_a_bit_of_its_meta_converse():
     channel, exact = Channel(substitution=0.11), truth.symmetric_converse(0.11, 200, 0.01)
-    curve = proved_curve(channel, separated_witness(channel, Goal(200, 0.01), 1), 200, 1)
+    curve = proved_curve(channel, separated(channel, 200, 0.01), 200, 1)
     assert round(exact, 1) == 75.2 and exact <= most_bits(curve, 0.01) <= exact + 0.1
 
 
 def test_the_erasure_channel_allows_what_its_exact_converse_allows():
     channel = read_channel({"0": {"0": 0.7, "?": 0.3}, "1": {"1": 0.7, "?": 0.3}})
     error = truth.erasure_converse(0.3, 100, 60)
-    curve = proved_curve(channel, separated_witness(channel, Goal(100, error), 1), 100, 1)
+    curve = proved_curve(channel, separated(channel, 100, error), 100, 1)
     assert 60 <= most_bits(curve, error) <= 65
 
 
@@ -176,6 +303,9 @@ def test_the_bound_does_not_depend_on_the_threads():
             "does not keep",
             lambda x: x._replace(shape=x.shape._replace(symmetries=np.array([[1, 0, 0, 1]]))),
         ),
+        ("0 or 1", lambda x: x._replace(shape=x.shape._replace(counts_runs=2))),
+        ("no such window", lambda x: x._replace(shape=x.shape._replace(delay=3, counts_runs=1))),
+        ("number of outcomes", lambda x: x._replace(outcomes=-1)),
         ("needs the weights", lambda x: x._replace(grid=x.grid._replace(log_weights=np.empty(0)))),
     ],
 )

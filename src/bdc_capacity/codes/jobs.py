@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bdc_capacity.codes.goal import SPARE_SECONDS, Goal, budgets, has_converse
-from bdc_capacity.codes.searches.converse_search import best_converse, separated_witness
+from bdc_capacity.codes.searches.converse_search import best_converse, least_converse_seconds
 from bdc_capacity.codes.searches.default_source import code_source
 from bdc_capacity.codes.searches.reads_claims import code_claim, information_claim
 from bdc_capacity.codes.searches.reads_pilot import EstimatePlan, Pilot, bound_pilot, estimate_plan
@@ -68,7 +68,7 @@ class FinitePoint:
     def least_minutes(self, side: str) -> float:
         """Below this the side has no bound, or the information no estimate."""
         if side == "upper":
-            seconds = separated_witness(self.channel, self.goal, 0)[1] - SPARE_SECONDS
+            seconds = least_converse_seconds(self.channel, self.goal) - SPARE_SECONDS
         elif side == "information":
             seconds = self._estimate.least_seconds / self.goal.estimate_share
         elif self._has_union_bound:

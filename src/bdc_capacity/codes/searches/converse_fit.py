@@ -18,16 +18,13 @@ from bdc_capacity.codes.goal import FIRST_POWER, LARGEST_POWER, Goal, next_power
 from bdc_capacity.codes.searches.moment_game import Play, flows_of, play
 from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.machine import in_order
+from bdc_capacity.proof.finite.receivers import Joined
 from bdc_capacity.proof.finite.transitions import (
     GUESS_STEPS_PER_BIT,
     Shape,
-    all_windows,
-    joined_words,
-    output_words,
-    string_lengths,
-    windowed,
+    layout_of,
+    with_factors,
 )
-from bdc_capacity.proof.general.channel import Strings
 from bdc_capacity.proof.general.words import orbits
 
 log = logging.getLogger(__name__)
@@ -48,24 +45,19 @@ class Fitted(NamedTuple):
 
 
 class _TermLayout:
-    """Where the factors of each term's rho lie in Q and in V.
+    """The terms, with natural logarithms, as functions of a *point*.
 
-    A *point* holds the logits of Q, one for each orbit, and then those of V.
+    A point holds the logits of Q, one for each orbit, and then those of V.
     """
 
-    def __init__(self, strings: Strings, shape: Shape):
-        size, words, lengths = strings.outputs, strings.outputs**shape.m, string_lengths(strings)
-        edges = all_windows(strings, shape).successors.shape
-        self.size, self.guess_shape = size, (*edges, words, strings.longest + 1)
-        self.orbit = orbits(shape.symmetries[:, strings.inputs :], shape.m + 1)
+    def __init__(self, channel: Joined, shape: Shape):
+        layout, self.size = layout_of(channel, shape), channel.strings.outputs
+        self.step, self.guess_shape, self.in_guess, *_ = layout
+        self.orbit = orbits(shape.symmetries[:, channel.strings.inputs :], shape.m + 1)
         self.orbits = self.orbit.max() + 1
-        ones = np.ones(self.orbits, np.int64), np.ones(self.guess_shape, np.uint8)
-        self.step = windowed(strings, shape, *ones)
         self.log_w = np.log(np.where(self.step.probability > 0, self.step.probability, 1))
-        edge = np.arange(math.prod(edges)).reshape(-1, 1, strings.inputs, 1)
-        head = joined_words(strings, shape.m) // size**lengths
-        self.in_guess = (edge * words + head[:, None]) * (strings.longest + 1) + lengths
-        self.in_output = output_words(strings, shape.m) % (len(self.orbit) + 1)  # last: no symbol
+        self.layout = layout._replace(step=self.step._replace(log_ratio=-self.log_w))
+        self.in_output = layout.in_output % (len(self.orbit) + 1)  # last: no symbol
 
     def distributions(self, point: Floats) -> tuple[Floats, Floats]:
         """Q and V."""
@@ -74,10 +66,7 @@ class _TermLayout:
         return softmax(output, axis=0), softmax(guess.reshape(self.guess_shape), axis=3)
 
     def log_ratio(self, output: Floats, guess: Floats) -> Floats:
-        """The natural logarithm of rho."""
-        of_output = np.append(np.log(output), 0)[self.in_output].sum(axis=0)
-        logs = np.log(guess).ravel()[self.in_guess] + of_output[:, None]
-        return logs.reshape(self.log_w.shape) - self.log_w
+        return with_factors(self.layout, np.log(output), np.log(guess))
 
     def guess_counts(self, flows: Floats) -> Floats:
         counts = np.bincount(self.in_guess.ravel(), flows.ravel(), math.prod(self.guess_shape))
@@ -85,7 +74,8 @@ class _TermLayout:
 
     def counts(self, flows: Floats, output: Floats, guess: Floats) -> tuple[Floats, Floats]:
         """How often the flows use each coordinate, and how often Q and V would have them do so."""
-        used = flows.reshape(self.in_guess.shape).sum(axis=(0, 2)).ravel()
+        _, words, terms = self.in_output.shape
+        used = flows.reshape(self.guess_shape[0], words, -1, terms).sum(axis=(0, 2)).ravel()
         by_place = [np.bincount(each.ravel(), used, len(self.orbit) + 1) for each in self.in_output]
         of_output = np.sum(by_place, axis=0)[:-1].reshape(self.size, -1)
         of_guess = self.guess_counts(flows)
@@ -123,6 +113,12 @@ class _Tilt:
         _, flows, game = self.evaluate(log_ratio, temperature)
         arrivals = np.bincount(self.terms.step.target.ravel(), flows.ravel(), len(self.visits))
         self.visits, self.last_values = arrivals / flows.sum(), game.values[-1]
+        if self.is_blind:  # V must also serve the states that occur only at a block's beginning
+            step = self.terms.step
+            best = self.last_values.reshape(-1, len(step.first_shares)).max(axis=1)
+            self.last_values = (
+                self.last_values + best.repeat(len(step.first_shares)) * step.last_shares
+            )
         return flows
 
 
@@ -142,26 +138,30 @@ def _warm_up(terms: _TermLayout, goal: Goal) -> tuple[Floats, _Tilt, Floats]:
     return point, tilt, flows
 
 
-def _coded(guess: Floats, counts: Floats, length: int) -> Ints:
-    """As a certificate holds it. After each window, the terms with the least counts are dropped."""
+def _coded(guess: Floats) -> Ints:
+    """As a certificate holds it."""
+    bits = np.log2(guess / guess.max(axis=-1, keepdims=True))
+    return np.rint(255 + GUESS_STEPS_PER_BIT * bits).clip(1).astype(np.uint8)
+
+
+def _kept(counts: Floats, length: int) -> np.ndarray:
+    """After each window, the terms with the least counts are dropped."""
     shares = counts.reshape(-1, counts[0, 0].size)
     shares = shares / (shares.sum(axis=1, keepdims=True) + 1e-300)
     ordered = np.sort(shares, axis=1)
     cut = (ordered.cumsum(axis=1) <= LOST_FLOW / length).sum(axis=1).clip(max=shares.shape[1] - 1)
-    kept = (shares >= ordered[np.arange(len(cut)), cut, None]).reshape(counts.shape) & (counts > 0)
-    bits = np.log2(guess / guess.max(axis=3, keepdims=True))
-    return (np.rint(255 + GUESS_STEPS_PER_BIT * bits).clip(1) * kept).astype(np.uint8)
+    return (shares >= ordered[np.arange(len(cut)), cut, None]).reshape(counts.shape) & (counts > 0)
 
 
 def fit_converse(
-    strings: Strings, shape: Shape, goal: Goal, iterations: int, threads: int
+    channel: Joined, shape: Shape, goal: Goal, iterations: int, threads: int
 ) -> Fitted:
-    terms = _TermLayout(strings, shape)
+    terms = _TermLayout(channel, shape)
     point, first, blind_flows = _warm_up(terms, goal)
     powers = [min(factor * first.power, LARGEST_POWER) for factor in POWER_FACTORS]
     tilts = [_Tilt(terms, power, first.visits, first.last_values) for power in powers]
     shares = [1.0] * len(tilts)
-    if strings.max_run:  # a run can be longer where it reaches into the padding
+    if channel.strings.max_run:  # a run can be longer where it reaches into the padding
         tilts, shares = [*tilts, first], [*shares, len(tilts) * PADDED_SYMBOLS / goal.length]
 
     def loss(
@@ -192,4 +192,5 @@ def fit_converse(
     output, guess = terms.distributions(point)
     whole = np.rint(SCALE * output.ravel()[np.unique(terms.orbit, return_index=True)[1]]).clip(1)
     counts = terms.guess_counts(np.mean([blind_flows, *flows], axis=0))
-    return Fitted(whole.astype(np.int64), _coded(guess, counts, goal.length), first.power)
+    guess = _coded(guess) * _kept(counts, goal.length)
+    return Fitted(whole.astype(np.int64), guess, first.power)

@@ -23,10 +23,12 @@ def _game(step: Transitions, power: float) -> tuple[Play, Floats]:
 
 
 def best_start(step: Transitions, power: float, delay: int) -> int:
-    """The state from which the adversary's first choices do the least harm."""
-    values = _game(step, power)[0].log_values
+    """The paddings from which the adversary's first choices do the least harm."""
+    shares = step.first_shares
+    values = np.exp((logs := _game(step, power)[0].log_values) - logs.max())
+    values, moved = values.reshape(-1, len(shares)) @ shares, step.target[:: len(shares), :, 0]
     for _ in range(delay):
-        values = values[step.target[:, :, 0]].min(axis=1)  # the empty string leaves z as it is
+        values = values[moved // len(shares)].min(axis=1)  # the empty string leaves z as it is
     return int(values.argmax())
 
 
@@ -51,7 +53,8 @@ def _paths(step: Transitions, power: float, length: int) -> Floats:
     cumulative = (given * game.policy[-1][:, :, None]).reshape(states, -1).cumsum(axis=1)
     terms = np.stack(np.broadcast_arrays(step.string_lengths, step.log_ratio.clip(-MAX_LOG)), 3)
     flat = step.target.reshape(states, -1), terms.reshape(states, -1, 2)
-    first = int(step.first_states[game.log_values[step.first_states].argmin()])
+    firsts = game.values[-1][step.first_states] * step.first_shares
+    first = int(step.first_states[worst := firsts.sum(axis=1).argmin(), firsts[worst].argmax()])
     sums, random = np.zeros((min(MOST_PATHS, MOST_STEPS // length), 2)), np.random.default_rng(0)
     for out in sums:
         _walk(cumulative, *flat, 1 - random.random(length), first, out)

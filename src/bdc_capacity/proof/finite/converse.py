@@ -5,8 +5,8 @@
 where F_N comes from a recursion over the input, in which an adversary chooses the symbols. Every
 value here is at most the exact F_n, up to the rounding that `_recursion` charges at the end.
 
-Layout: after t symbols, values[state, j, i] is F at the output length lowest[t] + j, and at
-b = 2^((i - points / 2) / points_per_bit).
+Layout: after t symbols, values[state, r, j, i] is F for the inputs with r repeats still to come, at
+the output length lowest[t] + j, and at b = 2^((i - points / 2) / points_per_bit).
 """
 
 import logging
@@ -20,14 +20,9 @@ from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.jit import inline, kernel
 from bdc_capacity.numerics.machine import require_memory, run_all
 from bdc_capacity.numerics.rounding import UNIT_ROUNDOFF
-from bdc_capacity.proof.finite.limits import MAX_LENGTH
-from bdc_capacity.proof.finite.transitions import (
-    Shape,
-    Transitions,
-    separated,
-    short_strings,
-    windowed,
-)
+from bdc_capacity.proof.finite.limits import MAX_LENGTH, MAX_READS
+from bdc_capacity.proof.finite.receivers import MAX_OUTCOMES, joined, separate
+from bdc_capacity.proof.finite.transitions import Shape, Transitions, separated, windowed
 from bdc_capacity.proof.general.channel import Channel
 
 log = logging.getLogger(__name__)
@@ -57,10 +52,11 @@ class ConverseWitness(NamedTuple):
     """Without a shape, it is for a receiver that is told where each string ends."""
 
     longest: int  # longer strings are dropped
-    shape: Shape | None
+    outcomes: int  # of several reads, how many are kept as they are
     weights: Ints  # of Q
-    guess: Ints
     grid: Grid
+    shape: Shape | None = None
+    guess: Ints = np.empty(0, np.uint8)
 
 
 class Interpolation(NamedTuple):
@@ -111,26 +107,33 @@ def _take_least(least: Floats, mean: Floats, is_first: bool) -> None:
 def _step(
     terms: Interpolation,
     moves: Ints,
-    barred: np.ndarray,
+    spent: Ints,
     later: Floats,
     first_state: int,
     out: Floats,
     mean: Floats,
 ) -> None:
-    """out = the least over the new symbol of the mean over s. String s adds moves[s] to j."""
+    """out = the least over the new symbol of the mean over the terms. Term s adds moves[s] to j.
+
+    The new symbol takes spent[state, new] from r, and is not allowed if `later` lacks that r.
+    """
     for state in range(first_state, first_state + len(out)):
-        is_first = True
-        for new in range(barred.shape[1]):
-            if barred[state, new]:
-                continue
-            for j in range(out.shape[1]):
-                for s in range(len(moves)):
-                    below, above = terms.below[state, new, s], terms.above[state, new, s]
-                    if below + above > 0 and 0 <= j + moves[s] < out.shape[1]:
-                        values = later[terms.target[state, new, s], j + moves[s]]
-                        _add_shifted(mean, values, terms.shift[state, new, s], below, above)
-                _take_least(out[state - first_state, j], mean, is_first)
-            is_first = False
+        for r in range(out.shape[1]):
+            least, is_first = out[state - first_state, r], True
+            for new in range(spent.shape[1]):
+                left = r - spent[state, new]
+                if not 0 <= left < later.shape[1]:
+                    continue
+                for j in range(len(least)):
+                    for s in range(len(moves)):
+                        below, above = terms.below[state, new, s], terms.above[state, new, s]
+                        if below + above > 0 and 0 <= j + moves[s] < len(least):
+                            values = later[terms.target[state, new, s], left, j + moves[s]]
+                            _add_shifted(mean, values, terms.shift[state, new, s], below, above)
+                    _take_least(least[j], mean, is_first)
+                is_first = False
+            if is_first:  # no input comes this way
+                least[:] = 1.0
 
 
 def _require_grid(grid: Grid, length: int) -> None:
@@ -152,41 +155,69 @@ def _log_mass(step: Transitions, grid: Grid, length: int) -> float:
 
 
 def _recursion(step: Transitions, grid: Grid, length: int, threads: int) -> Curve:
+    """With a row of `at_least` for each number of repeats, or one row if those do not count."""
     _require_grid(grid, length)
-    is_followed, states = len(grid.log_weights) > 0, len(step.target)
+    is_followed, states, per_step = len(grid.log_weights) > 0, len(step.target), step.repeats.max()
     log_weights = grid.log_weights if is_followed else np.zeros(1)
-    require_memory("the converse", 16e-6 * states * len(log_weights) * grid.points)
+    row = len(log_weights), grid.points
+    size = states * (1 + int(per_step) * length) * math.prod(row)
+    require_memory("the converse", 16e-6 * size)
     # The band of lengths runs straight from around 0 to those that have a weight.
     half = len(log_weights) // 2
     lowest = np.arange(length + 1) * (grid.shortest + half) // length - half
     log_b = (np.arange(grid.points) - grid.points / 2) / grid.points_per_bit
-    later = np.tile(np.minimum(1, np.exp2(log_weights[:, None] + log_b)), (states, 1, 1))
-    terms, values = _interpolation(step, grid), np.empty_like(later)
+    terms, buffers = _interpolation(step, grid), np.empty((2, size))
+
+    def values_after(done: int) -> Floats:
+        shape = states, 1 + per_step * (length - done), *row
+        return buffers[done % 2, : math.prod(shape)].reshape(shape)
 
     def run(first: int) -> None:
-        out = values[first : first + STATES_PER_TASK]
-        _step(terms, moves, barred, later, first, out, np.zeros(grid.points))
+        out = values_after(done)[first : first + STATES_PER_TASK]
+        _step(terms, moves, spent, values_after(done + 1), first, out, np.zeros(grid.points))
 
+    last = np.minimum(1, np.exp2(log_weights[:, None] + log_b))
+    np.multiply.outer(step.last_shares, last[None], out=values_after(length))
     tasks = range(0, states, STATES_PER_TASK)
     for done in reversed(range(length)):
         log.debug("symbol %d of %d of the converse", length - done, length)
         moves = (step.string_lengths + lowest[done] - lowest[done + 1]) * is_followed
-        barred = step.too_long_a_run & (done >= step.free_steps)
+        spent = np.where(step.too_long_a_run & (done >= step.free_steps), length + 1, step.repeats)
         run_all(run, tasks, min(threads, len(tasks)))
-        later, values = values, later
     roundings = length * (2 * len(step.string_lengths) + 16) + 2**12
-    at_least = later[step.first_states, half].min(axis=0) * (1 - 2 * roundings * UNIT_ROUNDOFF)
+    firsts = values_after(0)[step.first_states, :, half] * step.first_shares[:, None, None]
+    at_least = firsts.sum(axis=1).min(axis=0).clip(max=1) * (1 - 2 * roundings * UNIT_ROUNDOFF)
     return Curve(at_least, log_b + _log_mass(step, grid, length) + 100 * LOG_MARGIN)
 
 
-def proved_curve(channel: Channel, witness: ConverseWitness, length: int, threads: int) -> Curve:
+def _with_counted_inputs(by_repeats: Curve, inputs: int) -> Curve:
+    """For each level that some number of repeats reaches, Q grows until the others reach it too."""
+    levels, log_mass = by_repeats
+    length = len(levels) - 1
+    counts = (math.comb(length, r) * (inputs - 1) ** (length - r) for r in range(length + 1))
+    log_counts, log_masses = np.array([*map(math.log2, counts)])[:, None] + 100 * LOG_MARGIN, []
+    for level in levels:
+        with np.errstate(divide="ignore"):
+            added = np.log2((level - levels).clip(0) / (1 - levels)) + log_counts
+        log_masses.append(np.logaddexp2(log_mass, np.logaddexp2.reduce(added)))
+    return Curve(levels.ravel(), np.concatenate(log_masses))
+
+
+def transitions_of(channel: Channel, reads: int, witness: ConverseWitness) -> Transitions:
+    require(1 <= reads <= MAX_READS, f"reads must be from 1 to {MAX_READS}")
+    require(0 <= witness.outcomes <= MAX_OUTCOMES, "the number of outcomes is out of range")
+    told = channel, reads, witness.longest, witness.outcomes
+    if not witness.shape:
+        return separated(separate(*told), witness.weights)
+    return windowed(joined(*told), witness.shape, witness.weights, witness.guess)
+
+
+def proved_curve(
+    channel: Channel, witness: ConverseWitness, length: int, threads: int, reads: int = 1
+) -> Curve:
     """Its last point is by counting the inputs: M (1 - error) <= alphabet^length."""
-    strings = short_strings(channel, witness.longest)
-    if witness.shape:
-        step = windowed(strings, witness.shape, witness.weights, witness.guess)
-    else:
-        step = separated(strings, witness.weights)
-    curve = _recursion(step, witness.grid, length, threads)
+    by_repeats = _recursion(transitions_of(channel, reads, witness), witness.grid, length, threads)
+    curve = _with_counted_inputs(by_repeats, channel.alphabet)
     counted = length * math.log2(channel.alphabet) + LOG_MARGIN
     return Curve(np.append(curve.at_least, 1.0), np.append(curve.log_mass, counted))
 
