@@ -14,7 +14,9 @@ from typing import Any, NamedTuple
 
 FORMATS = (1, 2)
 ANY_CHANNEL = ("any_channel_upper", "any_channel_lower")  # the kinds of format 3
-FINITE = "finite_converse"  # the kind of format 4, whose claim is in bits for the whole block
+FINITE = (
+    "finite_converse"  # the kind of formats 4 and 5, whose claim is in bits for the whole block
+)
 DIGITS = 10
 
 
@@ -108,7 +110,7 @@ def judge(
         expected = " or ".join(map(repr, kinds))
         require(fields["kind"] in kinds, f"its kind is {fields['kind']!r}, not {expected}")
         finite = fields["kind"] == FINITE
-        formats = (4,) if finite else (3,) if fields["kind"] in ANY_CHANNEL else FORMATS
+        formats = (4, 5) if finite else (3,) if fields["kind"] in ANY_CHANNEL else FORMATS
         fields.integer("format", min(formats), max(formats))
         suffix, most = ("_bits", 10**6) if finite else ("", 64)
         keys = {side: side + suffix for side in ("lower", "upper") if side + suffix in fields}

@@ -2,19 +2,21 @@
 
     M <= b |Q| / (min_x F(x) - ε),   and   M <= (number of inputs) / (1 - ε).
 
-Every W, rho and F is a lower bound, and |Q| is an upper bound.
+It takes one read of any channel. Every W, rho and F is a lower bound, and |Q| is an upper bound.
 """
 
 import io
+import math
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 from zipfile import ZipFile
 
 import numpy as np
-from any_channel_model import MOST_WORDS, Law, group, named_laws, orbits, table_laws
+from any_channel_model import MOST_WORDS, group, orbits
 from arithmetic import Array, Interval, below, down, up
 from certificate import Fields, Proved, main, parse, require
+from finite_channel import Machine, stated_machine
 from numba import njit, prange
 
 ARRAYS = {  # the type and the number of dimensions
@@ -31,24 +33,25 @@ EXP_MARGIN = 2.0**-37  # more than the error of an interval's logarithm, up to 9
 
 
 class Strings(NamedTuple):
-    """The strings of at most K symbols, in order of length and then of number."""
+    """The strings of at most `longest` symbols, in order of length and then of number."""
 
     outputs: int  # A
     size: Array
     number: Array
-    chance: Array  # W(s|u) at [u, s], rounded once
+    chance: Array  # W(s, c' | c, u) at [c, c', u, s], rounded once
 
 
 class Moves(NamedTuple):
-    """One step, at [state, v_0, string]."""
+    """One step, at [state, v_0, term]. A term is a state c of the channel and a string."""
 
     log_rho: Array  # at most log rho
     chance: Array  # at most W(s|u), or 0 if the term is dropped
     target: Array  # the next state
-    size: Array  # what each string adds to j
+    size: Array  # what each term adds to j
     too_long: Array  # at [state, v_0]: whether the limit on runs forbids the choice
     free_steps: int  # the steps before that limit applies
-    first: Array  # the states that the first λ choices can reach
+    first: Array  # at [any, c']: the states that the first λ choices can reach
+    repeats: Array  # at [state, v_0]: whether v_λ = v_(λ+1)
 
 
 def read_zip(path: Path) -> Fields:
@@ -82,31 +85,16 @@ def log_positive(x: Array) -> Interval:
     return Interval.of(np.where(x > 0, x, 1)).log2()
 
 
-def stated_laws(fields: Fields) -> tuple[list[Law], int, int]:
-    """The stated W on the strings of at most K symbols; A; and K."""
-    inputs, longest = fields.integer("alphabet", 2, 8), fields.integer("longest", 0, 16)
-    model = fields["model"]
-    models = ("davey-mackay", "gallager", "table")
-    require(model in models, "model must be davey-mackay, gallager or table")
-    limited = "max_insertions" in fields
-    require(model == "davey-mackay" or not limited, "this model has no max_insertions")
-    if model == "table":
-        laws, outputs = table_laws(fields, inputs)
-    else:
-        # A limit of K + 1 insertions changes the probability of no string of at most K symbols.
-        stated = fields.integer("max_insertions", 0, 2**62) if limited else longest + 1
-        laws, outputs = named_laws(fields, inputs, min(stated, longest + 1)), inputs
-    longest = min(longest, max(len(s) for law in laws for s in law))
-    require(outputs <= 256 and outputs**longest <= 2**17, "there are too many strings")
-    return [{s: p for s, p in law.items() if len(s) <= longest} for law in laws], outputs, longest
-
-
-def list_strings(laws: list[Law], outputs: int, longest: int) -> Strings:
+def list_strings(machine: Machine, longest: int) -> Strings:
+    outputs, states = machine.outputs, range(len(machine.first))
     words = [s for k in range(longest + 1) for s in np.ndindex((outputs,) * k)]
     number = np.concatenate([np.arange(outputs**k) for k in range(longest + 1)])
-    exact = [[law.get(s, 0) for s in words] for law in laws]
-    chance = np.array([[float(p) if p >= LEAST_CHANCE else 0.0 for p in row] for row in exact])
-    return Strings(outputs, np.array([len(s) for s in words]), number, chance)
+    require(len(machine.laws) * len(words) <= MOST_WORDS // 8, "it is too large")
+    laws = (law for c in states for after in states for law in machine.laws[c, after])
+    exact = (law.get(s, 0) for law in laws for s in words)
+    chance = np.array([float(p) if p >= LEAST_CHANCE else 0.0 for p in exact])
+    shape = len(states), len(states), -1, len(words)
+    return Strings(outputs, np.array([len(s) for s in words]), number, chance.reshape(shape))
 
 
 def read_weights(fields: Fields, count: int) -> Array:
@@ -118,14 +106,15 @@ def read_weights(fields: Fields, count: int) -> Array:
 
 def memoryless_moves(fields: Fields, strings: Strings, drift: Fraction) -> Moves:
     """The one state of a receiver that sees the cuts: rho = 2^drift Q(s) / W(s|u)."""
-    for key in ("window", "delay", "start", "guess"):
+    for key in ("window", "delay", "start", "guess", "counts_runs"):
         require(key not in fields, f"a certificate without m has no {key}")
-    weights = read_weights(fields, len(strings.size))
+    require(len(strings.chance) == 1, "this script takes a channel with states only with m")
+    weights, stated = read_weights(fields, len(strings.size)), strings.chance[0, 0]
     log_q = log_positive(weights) - log_positive(weights.sum())
-    log_rho = (log_q - log_positive(strings.chance) + drift).lo[None]
-    chance = below(strings.chance * (weights > 0))[None]
-    target, too_long = np.zeros(chance.shape, np.int64), np.zeros(chance.shape[:2], bool)
-    return Moves(log_rho, chance, target, 0 * strings.size, too_long, 0, np.zeros(1, np.int64))
+    log_rho = (log_q - log_positive(stated) + drift).lo[None]
+    chance = below(stated * (weights > 0))[None]
+    target, never = np.zeros(chance.shape, np.int64), np.zeros(chance.shape[:2], bool)
+    return Moves(log_rho, chance, target, 0 * strings.size, never, 0, target[:, 0, :1], never)
 
 
 def images(permutations: Array, words: Array, length: int) -> Array:
@@ -141,7 +130,7 @@ def turn_windows(sigma: Array, listed: Array, window: int) -> tuple[Array, Array
     inputs = sigma.shape[1]
     words = (listed[:, None] * inputs + np.arange(inputs)).ravel() % inputs**window
     least, applied = np.full(len(words), inputs**window), np.zeros(len(words), np.int64)
-    for g in np.argsort((sigma * inputs ** np.arange(inputs)).sum(axis=1), kind="stable"):
+    for g in np.lexsort(sigma.T[::-1]):
         image = images(sigma[[g]], words, window)[0]
         applied[image < least] = g
         least = np.minimum(least, image)
@@ -173,18 +162,20 @@ def guess_logs(guess: Array) -> Array:
     return down((guess - 1.0) / 8 - Interval(total, total).log2().hi)
 
 
-def windowed_moves(fields: Fields, laws: list[Law], strings: Strings, tilt: Array) -> Moves:
-    """rho = 2^tilt q(s|z) V / W(s|u), where `tilt` is at most drift + slope |s|."""
-    inputs, outputs, longest = len(laws), strings.outputs, int(strings.size[-1])
+def windowed_moves(fields: Fields, machine: Machine, strings: Strings, tilt: Array) -> Moves:
+    """rho = 2^tilt q(s|z) V / W(s, c' | c, u), where `tilt` is at most drift + slope |s|."""
+    (states, _, inputs, count), outputs = strings.chance.shape, strings.outputs
+    longest = int(strings.size[-1])
     m, window = fields.integer("m", longest, 26), fields.integer("window", 0, 26)
-    delay, heads = fields.integer("delay", 0, window), outputs**m
+    delay, heads = fields.integer("delay", 0, window - counts_runs(fields)), outputs**m
     require(max(inputs**window, heads * outputs) <= MOST_WORDS, "m or window is too large")
     rows = fields.get("symmetries") or [[*range(inputs), *range(outputs)]]
-    sigma, tau = group(Fields([("symmetries", rows)]), laws, outputs)
+    for laws in machine.laws.values():  # the symmetries must keep each of them
+        sigma, tau = group(Fields([("symmetries", rows)]), laws, outputs)
     listed = orbits(sigma, window)[0]
-    shape = (len(listed), heads, inputs, len(strings.size))
+    shape = (len(listed), heads, states, inputs, states, count)  # window, z, c', v_0, c, s
     require(max(np.prod(shape, dtype=object), len(tau) * heads) <= MOST_MOVES, "it is too large")
-    guess, expected = fields["guess"], (len(listed), inputs, heads, longest + 1)
+    guess, expected = fields["guess"], (len(listed), inputs, heads * states, (longest + 1) * states)
     require(guess.shape == expected, f"guess must have the shape {expected}")
 
     place, applied = turn_windows(sigma, listed, window)
@@ -192,13 +183,16 @@ def windowed_moves(fields: Fields, laws: list[Law], strings: Strings, tilt: Arra
     log_q, positive, head = string_logs(fields, strings, tau, m)
     log_v, log_w = guess_logs(guess), log_positive(strings.chance).hi
     log_rho, chance, target = np.empty(shape), np.empty(shape), np.empty(shape, np.int64)
-    for v in range(inputs):
-        u = (listed * inputs + v) // inputs**delay % inputs
-        gain = down(down(log_q + tilt) + log_v[:, v][:, head, strings.size])
-        log_rho[:, :, v] = down(gain - log_w[u][:, None])
-        kept = positive & (guess[:, v][:, head, strings.size] > 0)
-        chance[:, :, v] = below(strings.chance[u][:, None] * kept)
-        target[:, :, v] = place[:, v, None, None] * heads + turned[applied[:, v, None, None], head]
+    chosen = (listed[:, None] * inputs + np.arange(inputs)) // inputs**delay  # v_L..v_λ
+    for after, v, c in np.ndindex(states, inputs, states):
+        u, entry = chosen[:, v] % inputs, np.s_[:, head * states + c, strings.size * states + after]
+        here = np.s_[:, :, after, v, c]
+        gain = down(down(log_q + tilt) + log_v[:, v][entry])
+        log_rho[here] = down(gain - log_w[c, after, u][:, None])
+        kept = positive & (guess[:, v][entry] > 0)
+        chance[here] = below(strings.chance[c, after, u][:, None] * kept)
+        moved = place[:, v, None, None] * heads + turned[applied[:, v, None, None], head]
+        target[here] = moved * states + c
 
     first = np.array([fields.integer("start", 0, len(listed) * heads - 1)])
     for _ in range(delay):
@@ -209,9 +203,28 @@ def windowed_moves(fields: Fields, laws: list[Law], strings: Strings, tilt: Arra
     too_long = np.full((len(listed), inputs), run <= window)
     for age in range(min(run, window)):
         too_long &= (listed // inputs**age % inputs)[:, None] == np.arange(inputs)
-    log_rho, chance, target = (a.reshape(-1, *shape[2:]) for a in (log_rho, chance, target))
-    too_long = np.repeat(too_long, heads, axis=0)
-    return Moves(log_rho, chance, target, strings.size, too_long, run - delay, first)
+    repeats = chosen % inputs == chosen // inputs % inputs
+    too_long, repeats = (np.repeat(a, heads * states, axis=0) for a in (too_long, repeats))
+    terms = (a.reshape(-1, inputs, states * count) for a in (log_rho, chance, target))
+    first = first[:, None] * states + np.arange(states)
+    return Moves(*terms, np.tile(strings.size, states), too_long, run - delay, first, repeats)
+
+
+def counts_runs(fields: Fields) -> int:
+    return fields.integer("counts_runs", 0, 1) if "counts_runs" in fields else 0
+
+
+def with_repeats(moves: Moves, n: int) -> tuple[Moves, Array]:
+    """A copy of the states for each number r of repeats to come; and r after each choice."""
+    states, r = len(moves.target), np.arange(n + 1)[:, None, None]
+    require(moves.target.size * (n + 1) <= MOST_MOVES, "it is too large")
+    left = r - moves.repeats
+    copied = {
+        name: np.concatenate([getattr(moves, name)] * (n + 1))
+        for name in ("log_rho", "chance", "too_long")
+    }
+    target = np.concatenate(moves.target + states * left.clip(0)[..., None])
+    return moves._replace(target=target, first=moves.first + states * r, **copied), np.vstack(left)
 
 
 def chords(moves: Moves, per_bit: int) -> tuple[Array, Array, Array]:
@@ -229,12 +242,17 @@ def chords(moves: Moves, per_bit: int) -> tuple[Array, Array, Array]:
 def step(
     later: Array, target: Array, offset: Array, chord: tuple[Array, Array, Array], allowed: Array
 ) -> Array:
-    """At most F_n from at most F_(n-1), at [state, length, point]. String s adds offset[s] rows."""
+    """At most F_n from at most F_(n-1), at [state, length, point]. Term s adds offset[s] rows.
+
+    It is 1 where no choice is allowed, since no input arrives there.
+    """
     states, lengths, points = later.shape
     shift, left, right = chord
     now = np.full(later.shape, np.inf)
     for state in prange(states):
         total = np.empty(points)
+        if not allowed[state].any():
+            now[state] = 1
         for v in np.flatnonzero(allowed[state]):
             for j in range(lengths):
                 total[:] = 0
@@ -251,10 +269,20 @@ def step(
 
 
 def log_sum(logs: Interval) -> Any:
-    """At least the logarithm of the sum of 2^logs."""
-    top = logs.hi.max()
+    """At least the logarithm of the sum of 2^logs, over the first axis."""
+    top = logs.hi.max(axis=0)
     scaled = np.maximum(up(logs.hi - top), -200)
-    return (exp2(Interval(scaled, scaled)).sum().log2() + top).hi
+    return (exp2(Interval(scaled, scaled)).sum(0).log2() + top).hi
+
+
+def counted_mass(level: Array, reached: Array, inputs: int) -> Array:
+    """At least the logarithm of the sum of μ_r T_r, from G_r at [r, point] and θ at [point]."""
+    n = len(reached) - 1
+    counts = [math.comb(n, r) * (inputs - 1) ** (n - r) for r in range(n + 1)]
+    bits = np.array([[count.bit_length()] for count in counts])
+    leading = Interval.of([[Fraction(count, 2 ** count.bit_length())] for count in counts])
+    lacking = Interval.of(np.maximum(up(level - reached), 2.0**-300))
+    return log_sum((lacking / (1 - Interval.of(reached)) * leading).log2() + bits)
 
 
 def prove(fields: Fields) -> Proved:
@@ -266,11 +294,14 @@ def prove(fields: Fields) -> Proved:
     require(len(log_weights) or slope == 0, "slope must be 0 if log_weights is empty")
     if "max_run" in fields:
         fields.integer("max_run", 1, 2**62)
-    laws, outputs, longest = stated_laws(fields)
-    strings = list_strings(laws, outputs, longest)
+    if "reads" in fields:
+        require(fields.integer("reads", 1, 8) == 1, "this script takes only one read")
+    machine, longest = stated_machine(fields)
+    strings = list_strings(machine, longest)
+    inputs, occurs = strings.chance.shape[2], strings.chance.any(axis=(0, 1, 2))
     if "m" in fields:
         tilt = Interval.of([drift + slope * int(size) for size in strings.size]).lo
-        moves = windowed_moves(fields, laws, strings, tilt)
+        moves = windowed_moves(fields, machine, strings, tilt)
     else:
         moves = memoryless_moves(fields, strings, drift)
 
@@ -279,25 +310,35 @@ def prove(fields: Fields) -> Proved:
         log_mass = log_sum(Interval.of(log_weights) + tilts)
         centre, size = shortest + len(log_weights) // 2, moves.size
     else:  # j is not followed, and one row stands for all lengths
-        log_mass = (Interval.of(n * int(moves.size[-1]) + 1).log2() + n * drift).hi
+        most = int((moves.size[: len(occurs)] * occurs).max())  # K
+        log_mass = (Interval.of(n * most + 1).log2() + n * drift).hi
         log_weights, centre, size = np.zeros(1), 0, 0 * moves.size
+    left = np.zeros_like(moves.too_long, np.int64)
+    if counts_runs(fields):
+        moves, left = with_repeats(moves, n)
     require(len(moves.target) * len(log_weights) * points <= MOST_VALUES, "it is too large")
 
     log_b = Interval.of(np.arange(points) - points / 2) / per_bit
     log_end = np.minimum((log_b + log_weights[:, None]).lo, 0)
     clipped = np.maximum(log_end, -300)
     end = np.where(log_end < clipped, 0, exp2(Interval(clipped, clipped)).lo)
-    values, chord = np.tile(end, (len(moves.target), 1, 1)), chords(moves, per_bit)
+    begins = np.resize([float(p) for p in machine.first], len(moves.target))
+    values, chord = below(np.multiply.outer(begins, end), 2), chords(moves, per_bit)
     for t in reversed(range(n)):  # the step that follows t symbols
         offset = size - ((t + 1) * centre // n - t * centre // n)
-        allowed = ~(moves.too_long & (t >= moves.free_steps))
+        allowed = ~(moves.too_long & (t >= moves.free_steps)) & (left >= 0) & (left < n - t)
         values = step(values, moves.target, offset, chord, allowed)
 
-    margin = (Interval.of(values[moves.first, len(log_weights) // 2].min(axis=0)) - error).lo
-    useful = margin > 2.0**-200
-    bounds = (log_b + log_mass - log_positive(margin * useful)).hi[useful]
-    counting = (Interval.of(len(laws)).log2() * n - Interval.of(1 - error).log2()).hi
-    return Proved(f"log M*({n}, {fields['error']})", upper=float(bounds.min(initial=counting)))
+    sums = below(values[moves.first, len(log_weights) // 2].sum(axis=-2), len(machine.first))
+    reached = np.minimum(sums.min(axis=-2), 1 - 2.0**-40).reshape(-1, points)  # at [r, point]
+    best = (Interval.of(inputs).log2() * n - Interval.of(1 - error).log2()).hi
+    for level in reached:
+        mass, margin = (log_b + log_mass).hi, (Interval.of(level) - error).lo
+        if counts_runs(fields):
+            mass = log_sum(Interval.of([mass, counted_mass(level, reached, inputs)]))
+        useful = margin > 2.0**-200
+        best = (Interval.of(mass) - log_positive(margin * useful)).hi[useful].min(initial=best)
+    return Proved(f"log M*({n}, {fields['error']})", upper=float(best))
 
 
 if __name__ == "__main__":

@@ -11,8 +11,14 @@ from itertools import groupby, product
 from pathlib import Path
 from zipfile import ZipFile
 
+import converse_truth as listing
 import numpy as np
 import pytest
+
+from bdc_capacity.channels.searches.cost import Budget
+from bdc_capacity.codes.goal import Goal
+from bdc_capacity.codes.searches import converse_search
+from bdc_capacity.proof.general.certificate import channel_fields
 
 ROOT = Path(__file__).parents[2]
 sys.path.append(str(ROOT / "replay"))
@@ -20,7 +26,8 @@ import certificate  # noqa: E402
 import finite  # noqa: E402
 
 FOLDER = ROOT / "tests/formats/4"
-SAMPLES = sorted(FOLDER.glob("*.npz"))
+NEWER = ROOT / "tests/formats/5"
+SAMPLES = [*sorted(FOLDER.glob("*.npz")), NEWER / "converse_burst.npz", NEWER / "converse_runs.npz"]
 
 
 def contents(path):
@@ -83,6 +90,9 @@ def test_a_true_claim_follows_and_a_lower_one_does_not(path, tmp_path):
         ({"log_weights": np.array([np.nan])}, "log_weights"),
         ({"log_weights": np.zeros(0), "slope": 1}, "slope"),
         ({"symmetries": np.array([[1, 0, 0, 1]])}, "symmetries"),
+        ({"reads": 2}, "one read"),
+        ({"burst": 0.5}, "shape"),
+        ({"counts_runs": 2}, "counts_runs"),
         ({"stray": np.zeros(1)}, "may hold only"),
     ],
 )
@@ -98,6 +108,22 @@ def test_the_script_refuses_a_truncated_file(tmp_path):
     command = [sys.executable, ROOT / "replay/finite.py", path]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert done.returncode == 2 and done.stderr.startswith("REFUSED")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", listing.WITH_MEMORY)
+def test_it_agrees_with_the_package_on_channels_with_memory(name, tmp_path, monkeypatch):
+    monkeypatch.setattr(converse_search, "ITERATIONS", 8)
+    channel = listing.WITH_MEMORY[name][0]
+    fields = converse_search.best_converse(channel, Goal(16, 0.01), Budget(0.05, 1000), 1)
+    stated = {"kind": certificate.FINITE, "length": 16, **channel_fields(channel)}
+    proved = finite.prove(finite.read_zip(write(tmp_path, stated | fields))).upper
+    assert (
+        fields["upper_bits"] - 0.002
+        < proved
+        < fields["upper_bits"]
+        < 16 * math.log2(channel.alphabet)
+    )
 
 
 def test_the_binary_symmetric_channel_meets_the_exact_meta_converse():
