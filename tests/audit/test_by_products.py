@@ -62,4 +62,5 @@ def test_a_pdf_is_a_figure_beside_its_png(tmp_path):
 
 def test_the_by_products_of_earlier_releases_pass():
     (audit := Audit(strict=True)).read(ROOT / "tests" / "formats" / "finished")
-    assert audit.claimless and all("settings.yaml" in each for each in audit.failures)
+    assert audit.verdict(1, None).claimless
+    assert all("settings.yaml" in each for each in audit.failures)

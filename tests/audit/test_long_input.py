@@ -45,7 +45,7 @@ def test_a_table_of_many_columns_is_read(tmp_path):
     names = "".join(f",x{index}" for index in range(40_000))
     (tmp_path / "a.csv").write_text(f"d,lower{names}\n0.5,0{',' * 40_000}\n")
     (audit := Audit()).read(tmp_path)
-    assert not audit.failures and len(audit.skipped) == 40_000
+    assert not audit.failures and len(audit.statements[tmp_path / "a.csv"].skipped) == 40_000
 
 
 def test_counts_without_a_last_newline_get_an_answer(refused, tmp_path):

@@ -1,6 +1,7 @@
 """The committed results against the literature, and `bdc bounds` against them."""
 
 import json
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ import bdc_capacity
 from bdc_capacity.audit import shipped_certificates
 from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.audit.reading import read_statement
-from bdc_capacity.audit.rows import check_row
+from bdc_capacity.audit.rows import fault
 from bdc_capacity.audit.verification import Audit
 from bdc_capacity.frontier.plan import frontier_points
 from bdc_capacity.paper import tables as paper_tables
@@ -46,17 +47,47 @@ def test_the_papers_bounds_are_met():
     assert published("upper_constant").query("d == 0.68").constant.item() <= 0.3745
 
 
-@pytest.mark.slow
-def test_the_tables_follow_from_what_the_certificates_claim():
-    claims = [*read_claims(PUBLISHED.glob("certificates/*/*"))]
+@cache
+def claimed(*patterns):
+    """What follows from the omitted cells and the certificates with such names."""
+    claims = [*read_claims(x for each in patterns for x in PUBLISHED.glob(f"certificates/{each}"))]
     for row in published("omitted").itertuples():
         claims += [Claim(CELL, (row.n, row.k), side, getattr(row, side)) for side in SIDES]
-    known = Consequences(Claims(claims), [])
+    return Consequences(Claims(claims), [])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "index", "column", "by"),
+    [
+        ("cell_summary", 150, "upper", -1e-8),
+        ("cell_summary", 150, "lower", 1e-8),
+        ("capacity_table", -9, "upper", -1e-8),
+        ("capacity_table", -9, "lower", 1e-8),
+        ("upper_bound", -1, "bound", -1e-8),
+        ("upper_constant", -1, "constant", -1e-8),
+        ("lower_bound", -1, "direct", 1e-8),
+        ("lower_bound", -1, "prc", 0.01),
+        ("law_summary", -1, "ratio", 1e-8),
+        ("frontier", -1, "lower", 1e-8),
+        ("frontier", -1, "upper", -1e-8),
+        ("frontier_constants", -1, "constant", -1e-8),
+        ("../../paper_figures/table1", -1, "ours", -1e-4),
+        ("../../paper_figures/table2", -1, "direct", 1e-6),
+    ],
+)
+def test_a_row_that_claims_a_little_more_does_not_follow(name, index, column, by):
+    known = claimed("*/*") if "frontier" in name else claimed("cells/*", "laws/[gh]*")
+    row = read_statement(PUBLISHED / f"{name}.csv").rows[index]
+    assert not fault(row, known)
+    assert fault(row | {column: str(float(row[column]) + by)}, known)
+
+
+@pytest.mark.slow
+def test_the_tables_follow_from_what_the_certificates_claim():
     for path in [*PUBLISHED.glob("*.csv"), *ROOT.glob("paper_figures/table*")]:
         rows = read_statement(path).rows
-        assert rows
-        for row in rows:
-            check_row(row, known)
+        assert {fault(row, claimed("*/*")) for row in rows} == {""}
     assert sum(path.stat().st_size for path in PUBLISHED.rglob("*")) < 20e6
 
 

@@ -143,7 +143,7 @@ def test_a_foreign_file_is_named_and_fails_strict_unless_it_is_litter(
 
 def test_a_whole_run_is_strict_and_counts_its_own_files_in_one_line(bdc, quick):
     result = bdc("verify", quick, "--strict")
-    assert result.status == 0, result.err
+    assert (result.status, result.err) == (0, "")
     assert result.out.splitlines()[-1].endswith("files known to state no bound")
     assert len(result.out.splitlines()) == 3
 

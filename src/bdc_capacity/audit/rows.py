@@ -8,7 +8,7 @@ from bdc_capacity.numerics.rounding import exact, exact_number, show_lower, show
 from bdc_capacity.proof import kinds
 from bdc_capacity.proof.consequences import Consequences
 from bdc_capacity.proof.deletion_rows import AT_D
-from bdc_capacity.proof.rows import NO_CERTIFICATE, Implied, Row, RowKind, number
+from bdc_capacity.proof.rows import NO_CERTIFICATE, Implied, Row, number
 from bdc_capacity.store import literature
 
 # The columns of Tables 1 and 2 that quote other work, and our differences from them.
@@ -27,11 +27,6 @@ PRINTED: dict[tuple[str, str], Mapping[float, float]] = {
 def claim_columns() -> set[str]:
     """Those that are never passed over: a row's own check reads them, or else the row fails."""
     return kinds.BOUNDS | kinds.SUBJECTS | QUOTES | DIFFERENCES
-
-
-def checked_columns(kind: RowKind) -> set[str]:
-    quoted = QUOTES | DIFFERENCES if kind is AT_D else set()
-    return {"quantity", *kind.bounds, *kind.subjects, *kind.details, *quoted}
 
 
 def require_format(stated: object, newest: int) -> None:
@@ -58,28 +53,26 @@ def implied_for(row: Row, known: Consequences) -> dict[str, Implied]:
     """For each figure of the row."""
     kind = kinds.row_kind(row)
     require_format(row.get("format", kind.format), kind.format)
-    if others := sorted(row.keys() & claim_columns() - checked_columns(kind)):
+    checked = {"quantity", *kind.bounds, *kind.subjects, *kind.details}
+    checked |= QUOTES | DIFFERENCES if kind is AT_D else set()
+    if others := sorted(row.keys() & claim_columns() - checked):
         raise BdcError(f"{others[0]!r} cannot be checked in a row on {kind.about}")
     implied = kind.implied(row, known)
     return {x: implied[x] for x in sorted(row) if x in kind.bounds or x in implied}
 
 
-def check_row(row: Row, known: Consequences) -> None:
-    """Raise BdcError if a figure, read as an exact decimal, is stronger than is implied."""
-    implied = implied_for(row, known)
-    for column, (side, value, certificates) in implied.items():
-        its = "" if any(certificates) else f"{NO_CERTIFICATE}, and without one its "
-        if side == "lower" and number(row, column) > value:
-            raise BdcError(f"{its}{column} is above the proved {show_lower(value)}")
-        if side == "upper" and number(row, column) < value:
-            raise BdcError(f"{its}{column} is below the proved {show_upper(value)}")
-    if kinds.row_kind(row) is AT_D:
-        _check_quotes(row, number(row, "d"), {column: x.side for column, x in implied.items()})
-
-
-def follows(row: Row, known: Consequences) -> bool:
+def fault(row: Row, known: Consequences) -> str:
+    """Why the row does not follow, or nothing. Its figures are read as exact decimals."""
     try:
-        check_row(row, known)
-    except BdcError:
-        return False
-    return True
+        implied = implied_for(row, known)
+        for column, (side, value, certificates) in implied.items():
+            its = "" if any(certificates) else f"{NO_CERTIFICATE}, and without one its "
+            if side == "lower" and number(row, column) > value:
+                return f"{its}{column} is above the proved {show_lower(value)}"
+            if side == "upper" and number(row, column) < value:
+                return f"{its}{column} is below the proved {show_upper(value)}"
+        if kinds.row_kind(row) is AT_D:
+            _check_quotes(row, number(row, "d"), {name: x.side for name, x in implied.items()})
+    except BdcError as error:
+        return str(error) or repr(error)
+    return ""

@@ -9,7 +9,7 @@ from pathlib import Path
 from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.audit.published import published_ends, published_table
 from bdc_capacity.audit.reading import Statement
-from bdc_capacity.audit.rows import follows, implied_for
+from bdc_capacity.audit.rows import fault, implied_for
 from bdc_capacity.audit.verification import Audit
 from bdc_capacity.errors import require
 from bdc_capacity.proof import kinds
@@ -47,7 +47,7 @@ def _open_rows(audit: Audit, claims: Claims) -> Iterator[tuple[str, Row]]:
     known = Consequences(claims, audit.rows())
     for path, statement in [*audit.statements.items()]:
         rows = enumerate(statement.rows, 1)
-        yield from ((f"{path}: row {index}", row) for index, row in rows if not follows(row, known))
+        yield from ((f"{path}: row {index}", row) for index, row in rows if fault(row, known))
 
 
 def _cells_behind(row: Row, known: Consequences) -> list[set[Cell]]:
@@ -71,8 +71,8 @@ def _add_cells(audit: Audit) -> None:
 
     known = given({*table})
     for _, row in _open_rows(audit, claims):
-        if follows(row, known):
-            enough = (cells for cells in _cells_behind(row, known) if follows(row, given(cells)))
+        if not fault(row, known):
+            enough = (x for x in _cells_behind(row, known) if not fault(row, given(x)))
             needed |= next(enough, {*table}) & {*table}
     if rows := [{x: str(table[cell][x]) for x in ("n", "k", *SIDES)} for cell in sorted(needed)]:
         audit.add(PUBLISHED / "cell_summary.csv", Statement(rows=rows))
@@ -86,9 +86,7 @@ def add_needed(audit: Audit) -> None:
     known = Consequences(Claims([*claims, *read_claims(files.values())]), audit.rows())
     for where, row in _open_rows(audit, claims):
         with audit.blaming(where):
-            names = {
-                x for implied in implied_for(row, known).values() for x in implied.certificates
-            }
+            names = {x for each in implied_for(row, known).values() for x in each.certificates}
             for name in sorted(names & files.keys()):
                 audit.read(files[name])
     if not audit.failures:

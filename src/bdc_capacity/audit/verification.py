@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bdc_capacity.audit.reading import WHOLE, Statement, read_statement
-from bdc_capacity.audit.rows import check_row, follows
+from bdc_capacity.audit.rows import fault
 from bdc_capacity.audit.verdict import Verification
 from bdc_capacity.errors import BdcError, require
 from bdc_capacity.numerics.arrays import Floats
@@ -40,16 +40,13 @@ Solver = Callable[[CellClaim, int], tuple[Floats, Floats]]
 
 
 class Audit:
-    """The statements of some files, and what has failed or been passed over so far."""
+    """The statements of some files, and what has failed so far."""
 
     def __init__(self, strict: bool = False):
         """If it is `strict`, whatever is passed over fails, but for the claimless files."""
         self.strict = strict
         self.statements: dict[Path, Statement] = {}
         self.failures: list[str] = []
-        self.skipped: list[str] = []
-        self.unread: list[str] = []  # the files that fail if it is strict
-        self.claimless: list[str] = []
         self.held: set[str] = set()  # the SHA-256 of each certificate that is proved
         self._seen: set[Path] = set()
 
@@ -81,23 +78,16 @@ class Audit:
             require(path.exists(), f"{path} does not exist")
             self.read(path)
         require(
-            self.statements or self.failures,
+            self.certificates() or self.rows() or self.failures,
             f"{', '.join(map(str, paths[:3]))} is no certificate or table of results, and holds"
             " none; a table needs headings, such as d, lower and upper",
         )
 
     def add(self, path: Path, statement: Statement) -> None:
-        if statement.certificate or statement.rows:
-            self.statements[path] = statement
-        parts = [*statement.skipped, *["its comments"] * statement.has_comments]
-        self.skipped += [f"{path}: {part}" if part else str(path) for part in parts]
-        if statement.is_claimless:
-            self.claimless.append(str(path))
-        elif statement.skipped:
-            self.unread.append(str(path))
-            unknown = "it is no certificate, no table of bounds, and no by-product of a run"
-            for part in statement.skipped if self.strict else ():
-                self.failures.append(f"{path}: {f'{part} is not proved' if part else unknown}")
+        self.statements[path] = statement
+        unknown = "it is no certificate, no table of bounds, and no by-product of a run"
+        for part in statement.skipped if self.strict and not statement.is_claimless else ():
+            self.failures.append(f"{path}: {f'{part} is not proved' if part else unknown}")
 
     def certificates(self) -> dict[Path, Record]:
         files = self.statements.items()
@@ -122,7 +112,7 @@ class Audit:
             with self.blaming(path):
                 for row in filter(_declares_omitted, statement.rows):
                     claim = CellClaim(*cell_of(row), _end(row, "lower"), _end(row, "upper"))
-                    if claim[:2] not in known.computed or not follows(row, known):
+                    if claim[:2] not in known.computed or fault(row, known):
                         omitted[claim] = path
                         claims += claims_of(claim.record(), str(path))
         return Claims(claims), omitted
@@ -134,11 +124,11 @@ class Audit:
             return omitted
         known = Consequences(claims, self.rows())
         for path, statement in self.statements.items():
-            rows = enumerate(statement.rows, 1)
-            if wrong := [(index, row) for index, row in rows if not follows(row, known)]:
-                with self.blaming(f"{path}: row {wrong[0][0]}"):
-                    check_row(wrong[0][1], known)
-                self.failures[-1] += f" (and {len(wrong) - 1} more rows)" * (len(wrong) > 1)
+            faults = enumerate((fault(row, known) for row in statement.rows), 1)
+            if wrong := [f"{path}: row {index}: {text}" for index, text in faults if text]:
+                self.failures.append(
+                    wrong[0] + f" (and {len(wrong) - 1} more rows)" * (len(wrong) > 1)
+                )
             twin = self.statements.get(path.with_suffix(".parquet"), statement)
             if path.suffix == ".csv" and len(twin.rows) > len(statement.rows):
                 self.failures.append(f"{path}: cut off: its Parquet file has more rows")
@@ -170,16 +160,17 @@ class Audit:
             self.prove(certificates, threads, False)
         if not self.failures:
             self._prove_anew(omitted, threads, solver)
-        solved = () if self.failures else tuple(sorted({(each.n, each.k) for each in omitted}))
-        counts = len(certificates), sum(bool(each.rows) for each in self.statements.values())
+        files = {str(path): statement for path, statement in self.statements.items()}
+        parts = {name: x.skipped + ["its comments"] * x.has_comments for name, x in files.items()}
         risks = [kind.risk for kind in map(certificate_kind, certificates.values()) if kind.risk]
         return Verification(
-            *counts,
+            certificates=len(certificates),
+            tables=sum(bool(x.rows) for x in files.values()),
             failures=tuple(self.failures),
-            skipped=tuple(self.skipped),
-            solved=solved,
-            unread=tuple(self.unread),
-            claimless=tuple(self.claimless),
+            skipped=tuple(f"{name}: {x}" if x else name for name in parts for x in parts[name]),
+            solved=() if self.failures else tuple(sorted({(x.n, x.k) for x in omitted})),
+            unread=tuple(name for name, x in files.items() if x.skipped and not x.is_claimless),
+            claimless=tuple(name for name, x in files.items() if x.is_claimless),
             sampled=len(risks),
             risk=float(sum(map(exact, risks))),
         )
