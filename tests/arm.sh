@@ -58,7 +58,8 @@ version=$("${python[@]}" -c 'import platform; print(platform.python_version())')
 "$work/venv/bin/pip" --quiet --disable-pip-version-check install --target "$work/libraries" \
     --platform manylinux2014_aarch64 --platform manylinux_2_28_aarch64 --python-version "$version" \
     --only-binary :all: --constraint constraints.txt \
-    jsonschema matplotlib numba pandas psutil pyarrow pytest pytest-xdist python-flint pyyaml scipy
+    $(sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=.*/\1/p' pyproject.toml | grep -v snakemake) \
+    pytest pytest-xdist python-flint
 
 export PYTHONPATH=$root/src:$root/tests:$work/libraries NUMBA_CACHE_DIR=$work/kernels
 "${python[@]}" -c 'import llvmlite.binding as llvm; print("Compiling for", llvm.get_process_triple())'

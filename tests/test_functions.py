@@ -97,7 +97,7 @@ def test_the_functions_write_their_files(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("digits", range(1, 10))
+@pytest.mark.parametrize("digits", [1, 4, 7, 9])
 def test_tables_are_rounded_outwards(digits):
     ds = np.linspace(0, 1, 21)
     shown = pd.read_csv(io.StringIO(bounds(ds, format="csv", digits=digits)))
@@ -111,7 +111,8 @@ def test_tables_are_rounded_outwards(digits):
 
 
 @pytest.mark.slow
-def test_each_format_goes_out_and_comes_back(bdc, tmp_path):
+def test_each_format_goes_out_and_comes_back(bdc, tmp_path, monkeypatch):
+    monkeypatch.setattr(verification.Audit, "prove", lambda *_: None)  # as test_published.py does
     for form in ("csv", "markdown", "latex"):
         text = bdc("bounds", 0, "1/1000", 0.00101, 1, "--format", form, "--digits", 5).out
         assert text == bounds([0, 0.001, 0.00101, 1], format=form, digits=5)

@@ -2,8 +2,11 @@
 
 import ast
 import re
+import tomllib
+from functools import cache
 
 import pytest
+import yaml
 from conftest import ROOT
 
 import bdc_capacity
@@ -29,6 +32,7 @@ def module_name(path):
 MODULES = {module_name(path): path for path in sorted(PACKAGE.rglob("*.py"))}
 
 
+@cache
 def imports(module):
     """The modules of the package that one of them imports, also inside functions."""
     found = set()
@@ -82,3 +86,15 @@ def test_the_docs_count_the_trusted_lines():
         files = [path for name, path in MODULES.items() if layer(name) in folders]
         lines = sum(path.read_text().count("\n") for path in files if path.parent.name != "search")
         assert f"{round(lines, -2):,}" == stated
+
+
+def test_the_three_lists_of_dependencies_agree():
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    pins = {x.partition("==")[0]: x for x in (ROOT / "constraints.txt").read_text().lower().split()}
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][-1]["pip"]
+    assert conda == [*(pins[x.partition(">=")[0]] for x in declared), "-e ."]
+
+
+def test_the_tests_that_run_on_arm_exist():
+    listed = re.findall(r"(?m)^ +(tests/\S+\.py)(?:::(\w+))?$", (ROOT / "tests/arm.sh").read_text())
+    assert listed and [x for x in listed if f"def {x[1]}" not in (ROOT / x[0]).read_text()] == []

@@ -32,7 +32,7 @@ def test_the_channel_that_fit_writes():
     [
         ("run_lengths.csv", {"d": 0.5}, 0.0888),
         ("bits.json", {"d": 0.2, "block": 8, "effort": 1e3}, 0.3327),
-        ("runs.json", {"poisson": 1}, 0.1231),
+        ("runs.json", {"d": 0.2}, 0.2311),
     ],
 )
 def test_an_input_distribution(name, options, rate):

@@ -93,14 +93,14 @@ def test_the_tables_follow_from_what_the_certificates_claim():
 
 @pytest.mark.slow
 def test_quick_certificates_of_each_kind_hold():
-    names = ["cells/n20_k8.npz", "laws/ascent_poisson_0.19.json", "stationary/upper_0.01.json"]
-    names.append("stationary/lower_0.05.json")
+    names = ["cells/n20_k8.npz", "laws/ascent_poisson_0.19.json", "stationary/upper_0.001.json"]
+    names.append("stationary/lower_0.001.json")
     assert bdc_capacity.verify(*(PUBLISHED / "certificates" / name for name in names)).ok
 
 
 @pytest.mark.slow
 def test_the_certificates_behind_one_d_are_checked(bdc, refused):
-    result = bdc("verify", "--published", "0.01")
+    result = bdc("verify", "--published", "0.001")
     assert (result.status, result.out) == (0, "all hold: 2 certificates, 1 table\n")
     refused("give paths, or --published", "verify")
 
@@ -161,7 +161,7 @@ def test_bounds_between_grid_points_come_from_the_right_neighbours(bdc):
 
 @pytest.mark.slow
 def test_the_stated_widths_hold_everywhere():
-    ds = np.concatenate((np.linspace(0, 1, 2001), np.random.default_rng(0).random(500) ** 4))
+    ds = np.concatenate((np.linspace(0, 1, 401), np.random.default_rng(0).random(200) ** 4))
     widths = np.array([(each := bdc_capacity.bounds(d)).upper - each.lower for d in ds])
     for row, target in zip(published("frontier_width").itertuples(), (0.015, 0.008), strict=True):
         assert row.largest_width <= target

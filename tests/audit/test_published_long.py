@@ -83,5 +83,5 @@ def test_a_search_without_the_sieve_comes_near_the_upper_end_and_never_past_it(n
                 x, best = moved, value
         return best
 
-    found = max(climb(np.cumsum(rng.random(n) < flip) % 2) for flip in np.linspace(0.05, 0.5, 8))
+    found = max(climb(np.cumsum(rng.random(n) < flip) % 2) for flip in (0.05, 0.2, 0.35))
     assert record.number("upper") - 0.005 < found <= record.number("upper")

@@ -184,12 +184,17 @@ FORMS = [
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
-def test_no_false_bound_gets_past_strict(sound, tmp_path, seed, monkeypatch):
+def test_no_false_bound_gets_past_strict(sound, tmp_path, seed):
     """The fixture has proved the certificates, and any that changes must fail before its proof."""
-    monkeypatch.setattr(verification.Audit, "prove", lambda *_: None)
-    monkeypatch.setattr(verification.Audit, "_prove_anew", lambda *_: None)
     rng, folder = random.Random(seed), shutil.copytree(sound, tmp_path / "results")
-    assert bdc_capacity.verify(folder, strict=True)
+    proofs = [*folder.glob("*.json"), *folder.glob("*.npz"), folder / "omitted.csv"]
+
+    def failures(path):
+        (audit := verification.Audit(strict=True)).read_all([path, *proofs])
+        audit.follow()
+        return audit.failures
+
+    assert not failures(folder)
     texts = [x for x in sorted(folder.rglob("*.*")) if x.suffix not in (".npz", ".parquet")]
     for _ in range(100):
         d = rng.choice(["d", "d", "p", "D (%)", "Deletion probability"])
@@ -199,7 +204,7 @@ def test_no_false_bound_gets_past_strict(sound, tmp_path, seed, monkeypatch):
         lines = (before or "").splitlines(keepends=True)
         how = rng.choice(["replace", "insert", "insert", "sort", "reword"])
         if how == "reword" and path.suffix == ".csv" and "upper" in lines[0]:
-            header, row = (line.strip().split(",") for line in lines[:2])
+            header, row = (line.strip().split(",") for line in (lines[0], lines[-1]))
             row[header.index("upper")] = FALSE
             header = [rng.choice([name, name, rng.choice(WORDS)]) for name in header]
             lines = [",".join(line) + "\n" for line in (header, row)]
@@ -207,5 +212,5 @@ def test_no_false_bound_gets_past_strict(sound, tmp_path, seed, monkeypatch):
             lines = [] if how == "replace" else lines
             lines.insert(rng.randint(0, len(lines)), false)
         path.write_text("".join(sorted(lines) if how == "sort" else lines))
-        assert not bdc_capacity.verify(folder, strict=True), path.read_text()
+        assert failures(path), path.read_text()
         path.unlink() if before is None else path.write_text(before)

@@ -106,22 +106,33 @@ def hide(path, outside, rng):
     return path.rename(path.parent / place / name)
 
 
+def with_certificates(path, folder):
+    """A new folder with this file, its CSV file, and all that a row may rest on."""
+    folder.mkdir()
+    for other in path.parent.iterdir():
+        is_own = other in (path, path.with_suffix(".csv"))
+        if is_own or other.suffix in (".json", ".npz") or other.name == "omitted.csv":
+            shutil.copy(other, folder)
+    return folder
+
+
 def stating_bounds(folder):
     return [path for path in sorted(folder.iterdir()) if path.name != "law.csv"]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
-def test_no_false_bound_gives_exit_0(bdc, sound, tmp_path, seed):
+def test_no_false_bound_holds(sound, tmp_path, seed):
     rng = random.Random(seed)
+    for original in stating_bounds(sound)[seed::3]:
+        assert bdc_capacity.verify(with_certificates(original, tmp_path / original.name))
     for trial, original in enumerate(2 * stating_bounds(sound)):
-        folder = shutil.copytree(sound, tmp_path / str(trial))
+        folder = with_certificates(original, tmp_path / str(trial))
         forge(path := folder / original.name, rng)
         path = hide(path, tmp_path / f"outside {trial}", rng)
         if rng.random() < 0.5 and not (folder / original.name).exists():
             shutil.copy(original, folder)
-        result = bdc("verify", folder, "--threads", 1)
-        assert result.status == 1 and "FAILED" in result.err, path
+        assert bdc_capacity.verify(folder, threads=1).failures, path
 
 
 @pytest.mark.slow

@@ -38,7 +38,7 @@ def test_a_file_beside_an_output_is_replaced_only_with_it(tmp_path):
 @pytest.mark.slow
 def test_a_shorter_rerun_keeps_the_better_bounds(tmp_path):
     point = {"deletion": 0.05, "length": 32, "error": 0.01, "output": tmp_path}
-    first = finite(**point, minutes=0.03)
+    first = finite(**point, minutes=0.01)
     second = finite(**point, minutes=0.0001)
     assert second.lower_bits == first.lower_bits > 10 and second.upper_bits <= first.upper_bits
     assert second.certificates["lower"] == first.certificates["lower"]

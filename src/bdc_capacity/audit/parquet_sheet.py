@@ -28,7 +28,9 @@ def parquet_sheet(path: Path) -> tuple[Sheet, dict[Any, Any], list[str]]:
         size = reader.metadata.num_rows * (reader.metadata.num_columns + 1)
         require_memory("reading it", size * BYTES_PER_VALUE / 1e6)
         table = reader.read()
-        stored = once_each(zip(table.column_names, (x.to_pylist() for x in table), strict=True))
+        stored = once_each(
+            zip(table.column_names, (x.to_pylist() for x in table.columns), strict=True)
+        )
         frame = pd.read_parquet(file, engine="pyarrow")
         require(len(frame) == table.num_rows, "pandas shows another number of rows than it has")
         shown = (table := pa.Table.from_pandas(frame, preserve_index=True)).to_pydict()
@@ -36,7 +38,7 @@ def parquet_sheet(path: Path) -> tuple[Sheet, dict[Any, Any], list[str]]:
         is_same = shown.get(name) == [None if x != x else x for x in values]  # NaN is a blank
         require(is_same, f"pandas shows another name or other values for {name!r}")
     other_text = ["the name over its columns"] * any(x is not None for x in frame.columns.names)
-    for column in (x.combine_chunks() for x in table if pa.types.is_dictionary(x.type)):
+    for column in (x.combine_chunks() for x in table.columns if pa.types.is_dictionary(x.type)):
         unused = {*column.dictionary.to_pylist()} - {*column.to_pylist()}
         other_text += [f"the unused category {x!r}" for x in sorted(unused)]
     lines = [*frame.columns, *frame.index.names], *zip(*(shown | stored).values(), strict=True)
