@@ -50,3 +50,11 @@ def test_the_workflows_table_of_several_reads_with_a_stamp_and_a_log():
 def test_the_frontier_of_format_1_names_no_certificate():
     row = read_table(SAMPLES / "1" / "frontier.csv")[0]
     assert (row["format"], row["lower_certificate"]) == (1, "") and row["lower"] < row["upper"]
+
+
+def test_the_frontier_of_format_5_names_its_certificates_and_follows_from_them():
+    row = read_table(SAMPLES / "5" / "frontier.csv")[-1]
+    assert (row["format"], row["lower_certificate"]) == (5, "stationary/lower_0.5.json")
+    certificates = [SAMPLES / "1" / name for name in ("source.json", "output_code.json")]
+    verdict = bdc_capacity.verify(certificates, (SAMPLES / "5").glob("frontier*"), strict=True)
+    assert verdict and verdict.tables == 3

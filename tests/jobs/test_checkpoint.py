@@ -20,6 +20,7 @@ def resumed(tmp_path, caplog, monkeypatch):
     logger = logging.getLogger("bdc_capacity.jobs.checkpoint")
     monkeypatch.setattr(logger, "handlers", [caplog.handler])
     caplog.set_level(logging.DEBUG, logger.name)
+    monkeypatch.setattr("bdc_capacity.jobs.checkpoint.__version__", "a later release")
 
     def run(job, format, name, *files):
         sample = SAMPLES / str(format) / "checkpoints" / name
@@ -65,6 +66,7 @@ def test_a_finished_cell_keeps_its_tighter_result(resumed):
         (3, 0.5, 2, ["code", "rewards_0", "potential"]),
         (3, 0.4, 0, ["code", "rewards_0", "potential"]),
         (4, 0.5, 2, ["code", "rewards_1"]),
+        (5, 0.5, 2, ["code", "rewards_1"]),
     ],
 )
 def test_an_output_code(resumed, tmp_path, format, d, r, files):

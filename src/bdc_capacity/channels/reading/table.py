@@ -45,16 +45,18 @@ def table_rows(table: Any, notes: list[str]) -> Rows:
     return matrix_rows(array_matrix([list(row) for row in cells]), notes)
 
 
-def _number(name: str, cell: Any) -> float:
+def _number(where: str, cell: Any) -> float:
     value, shown = typed_number(str(cell)), str(cell)[:40]
     if value is None or not 0 <= value < 1e300:
-        raise BdcError(f"{shown!r} for {name} is not a number from 0 up; write 0 for none")
+        raise BdcError(f"{where} is {shown!r}, which is not a number from 0 up; write 0 for none")
     return value
 
 
 def normalised(name: str, cells: dict[Any, Any], notes: list[str]) -> dict[Any, float]:
     """The probabilities of a row that are not 0. It is noted if they were divided by their sum."""
-    row = {key: _number(name, cell) for key, cell in cells.items()}
+    row = {
+        key: _number(f"the probability of {key!r:.40} from {name}", x) for key, x in cells.items()
+    }
     total = math.fsum(row.values())
     if abs(total - 1) <= AS_TYPED and max(row.values()) <= 1:
         total = 1
