@@ -205,9 +205,12 @@ def windowed_moves(fields: Fields, machine: Machine, strings: Strings, tilt: Arr
         too_long &= (listed // inputs**age % inputs)[:, None] == np.arange(inputs)
     repeats = chosen % inputs == chosen // inputs % inputs
     too_long, repeats = (np.repeat(a, heads * states, axis=0) for a in (too_long, repeats))
-    terms = (a.reshape(-1, inputs, states * count) for a in (log_rho, chance, target))
+    log_rho, chance, target = (
+        a.reshape(len(repeats), inputs, -1) for a in (log_rho, chance, target)
+    )
     first = first[:, None] * states + np.arange(states)
-    return Moves(*terms, np.tile(strings.size, states), too_long, run - delay, first, repeats)
+    size = np.tile(strings.size, states)
+    return Moves(log_rho, chance, target, size, too_long, run - delay, first, repeats)
 
 
 def counts_runs(fields: Fields) -> int:
@@ -219,12 +222,14 @@ def with_repeats(moves: Moves, n: int) -> tuple[Moves, Array]:
     states, r = len(moves.target), np.arange(n + 1)[:, None, None]
     require(moves.target.size * (n + 1) <= MOST_MOVES, "it is too large")
     left = r - moves.repeats
-    copied = {
+    copied: dict[str, Any] = {
         name: np.concatenate([getattr(moves, name)] * (n + 1))
         for name in ("log_rho", "chance", "too_long")
     }
     target = np.concatenate(moves.target + states * left.clip(0)[..., None])
-    return moves._replace(target=target, first=moves.first + states * r, **copied), np.vstack(left)
+    return moves._replace(target=target, first=moves.first + states * r, **copied), left.reshape(
+        len(target), -1
+    )
 
 
 def chords(moves: Moves, per_bit: int) -> tuple[Array, Array, Array]:
@@ -310,7 +315,7 @@ def prove(fields: Fields) -> Proved:
         log_mass = log_sum(Interval.of(log_weights) + tilts)
         centre, size = shortest + len(log_weights) // 2, moves.size
     else:  # j is not followed, and one row stands for all lengths
-        most = int((moves.size[: len(occurs)] * occurs).max())  # K
+        most = int((moves.size[: len(strings.size)] * occurs).max())  # K
         log_mass = (Interval.of(n * most + 1).log2() + n * drift).hi
         log_weights, centre, size = np.zeros(1), 0, 0 * moves.size
     left = np.zeros_like(moves.too_long, np.int64)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from fractions import Fraction
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from any_channel_model import MOST_STRINGS, Law, named_laws, table_laws
 from certificate import Fields, require
@@ -24,7 +24,7 @@ def burst_moves(fields: Fields, inputs: int) -> Machine:
     plain, burst = named_laws(fields, inputs, 0), fields.number("burst", 0, 1)
     mean = plain[0].get((), Fraction(0))
     require(mean < 1 and mean * (2 - burst) <= 1, "burst does not fit the deletions")
-    laws = {}
+    laws: dict[Pair, list[Law]] = {}
     for c, deleted in enumerate((burst, mean * (1 - burst) / (1 - mean))):
         laws[c, 0] = [{(): deleted} for _ in plain]
         scale = (1 - deleted) / (1 - mean)
@@ -32,7 +32,7 @@ def burst_moves(fields: Fields, inputs: int) -> Machine:
     return Machine([mean, 1 - mean], laws, inputs)
 
 
-def listed(fields: Fields, key: str, texts: int) -> list[tuple]:
+def listed(fields: Fields, key: str, texts: int) -> list[Any]:
     """Rows of so many texts and a probability."""
     rows = fields[key]
     shaped = (isinstance(row, list) and [*map(type, row[:-1])] == [str] * texts for row in rows)
@@ -44,18 +44,19 @@ def stated_moves(fields: Fields, inputs: int) -> Machine:
     """Without the insertions. Each distribution is divided by its sum."""
     rows, firsts = listed(fields, "moves", 4), listed(fields, "first_states", 1)
     names, symbols = (sorted({row[k] for row in rows}) for k in (0, 1))
-    letters, totals = sorted({y for row in rows for y in row[2]}), defaultdict(Fraction)
+    letters = sorted({y for row in rows for y in row[2]})
+    totals: dict[tuple[str, str], Fraction] = defaultdict(Fraction)
     require(len(symbols) == inputs, "alphabet must count the inputs of moves")
     require(len(names) <= 64, "there are too many states")
     for c, u, *_, p in rows:
         totals[c, u] += p
     pairs = product(range(len(names)), repeat=2)
-    laws = {pair: [defaultdict(Fraction) for _ in symbols] for pair in pairs}
+    laws: dict[Any, list[Law]] = {pair: [defaultdict(Fraction) for _ in symbols] for pair in pairs}
     for c, u, s, after, p in rows:
         law = laws[names.index(c), names.index(after)][symbols.index(u)]
         law[tuple(map(letters.index, s))] += p / totals[c, u]
     total = sum(p for _, p in firsts)
-    first = [sum(p for c, p in firsts if c == name) / total for name in names]
+    first = [Fraction(sum(p for c, p in firsts if c == name), total) for name in names]
     return Machine(first, laws, max(len(letters), 2))
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from decimal import ROUND_FLOOR
-from functools import partial
+from functools import cache, partial
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -118,14 +118,19 @@ def _loss(sizes: ConverseSizes, channel: Joined, length: int) -> float:
     return length * per_symbol + lengths
 
 
+@cache
+def _windows(symmetries: tuple[int, ...], inputs: int, outputs: int, window: int) -> float:
+    """How many are listed, by Burnside's lemma."""
+    every = group(np.reshape(symmetries, (-1, inputs + outputs)), inputs)[:, :inputs]
+    return float(((every == np.arange(inputs)).sum(axis=1).astype(float) ** window).mean())
+
+
 def planned_cost(
     channel: Joined, sizes: ConverseSizes, grid: Grid, length: int, kept: float
 ) -> Budget:
     """For a grid with one point to a bit, if this share of the terms is kept."""
     strings, shape, count = channel.strings, sizes.shape, len(channel.first)
-    every = group(shape.symmetries, strings.inputs)[:, : strings.inputs]
-    fixed = (every == np.arange(strings.inputs)).sum(axis=1).astype(float)
-    windows = float((fixed**shape.window).mean())  # by Burnside's lemma
+    windows = _windows(tuple(shape.symmetries.flat), strings.inputs, strings.outputs, shape.window)
     states = windows * strings.outputs**shape.m * count
     choices = states * strings.inputs
     terms = choices * len(transitions.used_terms(channel)[0])

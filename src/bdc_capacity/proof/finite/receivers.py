@@ -19,7 +19,7 @@ from bdc_capacity.proof.finite.draws import insertion_of
 from bdc_capacity.proof.general.channel import Channel, Strings
 from bdc_capacity.proof.reads.state_table import state_table
 
-MAX_OUTCOMES, MAX_JOINT_STATES = 1024, 256
+MAX_OUTCOMES, MAX_JOINT_STATES = 1024, 64
 KEY_BITS, LOWERED = 32, 1 - 2.0**-28
 Move = tuple[int, tuple[int, ...], int]  # a state, a string and the next state
 Moves = tuple[dict[Move, Floats], Floats]  # their probabilities by u, and those of the first states
@@ -75,6 +75,7 @@ def _with_insertions(
     shapes = ((channel.alphabet, outputs**k, len(first), len(first)) for k in range(longest + 1))
     by_length, added = [*map(np.zeros, shapes)], np.full(1, LOWERED)
     for n in range(min(longest, channel.max_insertions or longest) + 1):
+        added = np.outer(added, inserted).ravel() if n else added
         ends = 1 if n and n == channel.max_insertions else float(1 - exact(i))
         weight = ends if reads == 1 else float(1 - exact(i)) ** reads / math.factorial(n)
         for (state, string, after), probability in chances.items():
@@ -82,7 +83,6 @@ def _with_insertions(
                 number = sum(y * outputs**j for j, y in enumerate(reversed(string)))
                 ending = by_length[n + len(string)][:, number :: outputs ** len(string)]
                 ending[:, :, after, state] += np.outer(probability, weight * added)
-        added = np.outer(added, inserted).ravel()
     return Joined(Strings(channel.alphabet, outputs, by_length, channel.max_run or 0), first)
 
 
@@ -92,13 +92,19 @@ def _rounded(values: Floats) -> Floats:
     return np.ldexp(np.rint(mantissa * 2.0**KEY_BITS), exponent - KEY_BITS)
 
 
+def _summed(probability: Floats, labels: Ints, keys: np.ndarray) -> Outcomes:
+    """One outcome for each row of keys, in increasing order. As bytes they sort much faster."""
+    rows = np.ascontiguousarray(keys, ">f8").view(f"V{8 * keys.shape[1]}").ravel()
+    _, firsts, kind = np.unique(rows, return_index=True, return_inverse=True)
+    sums = np.column_stack([np.bincount(kind, each) for each in probability.T])
+    return Outcomes(sums * LOWERED, labels[firsts])
+
+
 def _merged(probability: Floats, labels: Ints) -> Outcomes:
     """Outcomes with equal labels and proportional probabilities become one."""
     labels, probability = (x[probability.any(axis=1)] for x in (labels, probability))
-    keys = np.hstack((labels, _rounded(probability / probability.max(axis=1, keepdims=True))))
-    _, firsts, kind = np.unique(keys, return_index=True, return_inverse=True, axis=0)
-    sums = np.column_stack([np.bincount(kind.ravel(), each) for each in probability.T])
-    return Outcomes(sums * LOWERED, labels[firsts])
+    shapes = _rounded(probability / probability.max(axis=1, keepdims=True))
+    return _summed(probability, labels, np.hstack((labels, shapes)))
 
 
 def _few(probability: Floats, labels: Ints, most: int) -> Outcomes:
@@ -106,8 +112,9 @@ def _few(probability: Floats, labels: Ints, most: int) -> Outcomes:
     probability, labels = _merged(probability, labels)
     doubt, inputs = _rounded(np.sort(probability)[:, :-1].sum(axis=1)), probability.shape[1]
     kept = doubt > np.sort(np.append(doubt, np.zeros(most + 1)))[-most - 1]
-    told = (probability[~kept, None] * np.eye(inputs)).reshape(-1, inputs)
-    every = np.vstack((labels[kept], labels[~kept].repeat(inputs, axis=0)))
+    rest = _summed(probability[~kept], labels[~kept], labels[~kept])
+    told = (rest.probability[:, None] * np.eye(inputs)).reshape(-1, inputs)
+    every = np.vstack((labels[kept], rest.labels.repeat(inputs, axis=0)))
     return _merged(np.vstack((probability[kept], told)), every)
 
 
