@@ -154,9 +154,8 @@ def test_a_receiver_that_is_told_more_gives_a_true_converse(name, reads):
         [separated(channel, length, 0.2, reads)],
     )
     if reads > 1 and not channel.has_memory and seen(channel, reads).strings.outputs <= 16:
-        witnesses.append(
-            fitted(channel, length, 0.2, seen(channel, reads).strings.longest, 2, reads=reads)
-        )
+        m = seen(channel, reads).strings.longest
+        witnesses.append(fitted(channel, length, 0.2, m, 2, reads=reads, runs=reads % 2))
     for witness in witnesses:
         curve = proved_curve(channel, witness, length, 1, reads)
         assert curve.at_least[:-1].max() > 0.7

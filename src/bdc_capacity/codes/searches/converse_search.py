@@ -37,8 +37,8 @@ DROPPED = 0.05  # the probability that some string of a block is too long to be 
 FINENESS = 1, 2, 3, 4, 6, 8, 12, 16, 32  # points to a bit
 SEPARATED_SHARE, RUNS_SHARE = 0.05, 0.4  # of the time
 ALIGNED_OUTCOMES = 2 * MAX_OUTPUTS  # with more, the aligned reads have too many output symbols
-# Counting runs helps if a block has at most one error on average. Its tries use 4 points to a bit.
-LOW_NOISE, LEAST_TRIES, MOST_TRIES, TRY_FINENESS = 1.0, 30, 400, 4
+# Counting runs helps if a block has at most one error on average. Its tries use a coarser grid.
+LOW_NOISE, LEAST_TRIES, MOST_TRIES, RUNS_FINENESS, TRY_SAVING = 1.0, 30, 400, 16, 4
 HEADROOM = 1e-5  # in bits, for a CPU that rounds in another way
 ClaimOf = Callable[[ConverseWitness], tuple[float, float]]
 
@@ -70,7 +70,7 @@ def _finer(grid: Grid, points_per_bit: int) -> Grid:
 def separated_witnesses(
     channel: Channel, goal: Goal, seconds: float
 ) -> tuple[list[ConverseWitness], float]:
-    """And their seconds. Q is Arimoto's for the goal's tilt, or the output of his best input."""
+    """And their seconds. Q is Arimoto's for the goal's tilt, or the output of its best input."""
     longest, pairs = _longest(channel, goal, DROPPED / 10), max(seconds, 1) / PAIR_SECONDS
     products = joint_states(channel, goal.reads) * goal.reads
     outcomes = min(math.isqrt(int(pairs / products)), receivers.MAX_OUTCOMES)
@@ -199,15 +199,15 @@ def runs_witnesses(
         return [], 0
     least, usual = _shapes(channel)[0], Grid(30, 1, 0.0, 0.0, 0, np.zeros(7))
     shape = least._replace(window=least.window + 1, delay=max(least.delay, 1), counts_runs=1)
-    cost = planned_cost(channel, ConverseSizes(shape, True, TRY_FINENESS), usual, goal.length, 1)
-    tries = min(budget.seconds / cost.seconds, MOST_TRIES)
-    if tries < LEAST_TRIES or 4 * cost.memory_mb > 900 + budget.memory_mb:
+    cost = planned_cost(channel, ConverseSizes(shape, True, RUNS_FINENESS), usual, goal.length, 1)
+    tries = min(TRY_SAVING * budget.seconds / cost.seconds, MOST_TRIES)
+    if tries < LEAST_TRIES or cost.memory_mb > budget.memory_mb:
         return [], 0
     fit = fitted_witness(channel, shape, goal, 1)[0]
     step = windowed(channel, fit.shape or shape, np.ones_like(fit.weights), fit.guess)
     grid = choose_grid(step, FIRST_POWER, goal.length, True)
 
-    def tuned(point: Floats, points_per_bit: int = TRY_FINENESS) -> ConverseWitness:
+    def tuned(point: Floats, points_per_bit: int = RUNS_FINENESS // TRY_SAVING) -> ConverseWitness:
         weights = np.ceil(SCALE * (fit.weights / SCALE) ** abs(point[0] / 8)).clip(1).astype(int)
         guess = (255 - (255 - fit.guess) * 2 ** (2 + point[1] / 2)).clip(1) * (fit.guess > 0)
         lengths = (grid.log_weights + point[2:]).clip(-converse.MAX_LOG, converse.MAX_LOG)
@@ -221,7 +221,7 @@ def runs_witnesses(
     simplex = 4 * np.eye(len(grid.log_weights) + 3, len(grid.log_weights) + 2)
     options = {"maxfev": tries, "initial_simplex": simplex, "xatol": 0.1}
     best = minimize(loss, simplex[-1], method="Nelder-Mead", options=options)
-    return [tuned(best.x, 4 * TRY_FINENESS)], (best.nfev + 4) * cost.seconds
+    return [tuned(best.x, RUNS_FINENESS)], (1 + best.nfev / TRY_SAVING) * cost.seconds
 
 
 def _claim(
