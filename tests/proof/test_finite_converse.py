@@ -138,8 +138,12 @@ def test_counting_runs_bounds_each_class_of_inputs_and_then_all(seed, name):
         symmetries = witness.shape.symmetries[:, : channel.alphabet]
         windows = np.unique(orbits(symmetries, witness.shape.window), return_index=True)[1]
         after = windows[witness.shape.start // together.strings.outputs**2] % channel.alphabet
-        for x, exact in zip(*overlaps(channel, witness, length)[:2], strict=True):
-            assert (by_repeats[np.equal(x, (*x[1:], after)).sum()] <= exact).all()
+        inputs, exact, mass = overlaps(channel, witness, length)
+        reached = by_repeats[[np.equal(x, (*x[1:], after)).sum() for x in inputs]]
+        added = ((by_repeats[:, None] - reached).clip(0) / (1 - reached)).sum(axis=1)
+        assert (reached <= exact).all() and (
+            (mass + added).ravel() <= 2 ** curve.log_mass[:-1]
+        ).all()
         assert_no_measure_does_better(curve, listing.matrix(channel, length)[2])
 
 
@@ -160,6 +164,22 @@ def test_a_receiver_that_is_told_more_gives_a_true_converse(name, reads):
         curve = proved_curve(channel, witness, length, 1, reads)
         assert curve.at_least[:-1].max() > 0.7
         assert_no_measure_does_better(curve, w)
+
+
+@pytest.mark.parametrize("name", listing.WITH_MEMORY)
+def test_the_moves_of_a_channel_with_memory_are_those_of_its_definition(name):
+    (first, moves), found = listing.machine(channel := CHANNELS[name][0]), seen(channel)
+    names = sorted(first.keys() | {state for state, _ in moves}, reverse=not channel.states)
+    strings = [
+        s for k in range(found.strings.longest + 1) for s in np.ndindex((channel.alphabet,) * k)
+    ]
+    expected = [
+        moves[state, u][s, after]
+        for u, s, after, state in itertools.product(range(channel.alphabet), strings, names, names)
+    ]
+    assert (found.probability.ravel() <= expected).all()
+    np.testing.assert_allclose(found.probability.ravel(), expected, rtol=1e-8)
+    np.testing.assert_allclose(found.first, [first.get(name, 0) for name in names], rtol=1e-8)
 
 
 def told_channel(channel, reads, outcomes):
