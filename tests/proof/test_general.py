@@ -22,9 +22,8 @@ from bdc_capacity.errors import BdcError
 from bdc_capacity.proof.general import ambiguity, lower, upper, words
 from bdc_capacity.proof.general.ambiguity import WalkSizes, ambiguities
 from bdc_capacity.proof.general.channel import Channel
-from bdc_capacity.proof.general.graph import brackets, require_closed, steps_of
+from bdc_capacity.proof.general.graph import brackets, by_window, improve, require_closed, steps_of
 from bdc_capacity.proof.general.rewards import window_rewards
-from bdc_capacity.proof.general.search.potential import DAMPING, potential
 from bdc_capacity.proof.general.search.windows import group, list_windows
 from bdc_capacity.proof.general.source import Roots, markov_chain, source_chain
 
@@ -84,7 +83,8 @@ class Case:
 def test_every_step_of_every_short_input_is_below_the_bound(shape):
     case, window = Case(*shape), shape[4]
     f = case.rng.normal(size=case.rewards[:, 0].shape)
-    bound = brackets(steps_of(case.seen, case.windows, case.r), case.rewards, f).max()
+    steps = steps_of(case.seen, case.windows, case.r)
+    bound = brackets(steps, by_window(case.windows, case.rewards), f.T.copy(), 1).max()
     slack = []
     for x in (x for n in range(window + 1, 6) for x in product(range(shape[1]), repeat=n)):
         step, tail = case.phi(x) - case.phi(x[1:]), case.beginnings(x[window + 1 :])
@@ -159,22 +159,34 @@ def test_symmetries_change_neither_bound(channel, cut, order):
     weights = rng.integers(50, 100, orbit.max() + 1) * (np.arange(orbit.max() + 1) > 0)
     pairs = (symmetries, 2, weights), (identity(strings), 2, weights[orbit])
     first, second = (
-        lower.source_lower(strings, lower.ChannelSource(*x, 3, 4, 1e-16), 2) for x in pairs
+        lower.general_lower(strings, lower.ChannelSource(*x, 3, 4, 1e-16), 2) for x in pairs
     )
     assert first.value == pytest.approx(second.value, abs=1e-9)
 
 
 @pytest.mark.parametrize(("channel", "cut", "_"), SYMMETRIC.values(), ids=SYMMETRIC)
-def test_the_tuned_search_finds_the_potential_of_the_plain_one_to_the_last_bit(channel, cut, _):
+def test_the_brackets_and_the_potential_are_the_plain_ones_to_the_last_bit(channel, cut, _):
     """A certificate holds no f, so its claim depends on this."""
     strings = channel.strings(cut)
-    steps = steps_of(strings, list_windows(strings, find_symmetries(strings), 8), 1)
-    rewards = np.random.default_rng(0).normal(size=(*steps.successors.shape, strings.outputs))
-    f = np.zeros_like(rewards[:, 0])
-    for _ in range(5):
-        rise = brackets(steps, rewards, f)
-        f += DAMPING * (rise - rise[0, 0])
-    assert (potential(steps, rewards, 5, 2) == f).all()
+    windows = list_windows(strings, find_symmetries(strings), 8)
+    steps, far = steps_of(strings, windows, 1), windows.symbols[:, 0]
+    rewards = np.random.default_rng(0).normal(size=(*windows.successors.shape, strings.outputs))
+
+    def plain(f):
+        best = np.full_like(f, -np.inf)
+        for w, u in np.argwhere(windows.successors >= 0):
+            images = windows.symmetries[windows.moves[w, u], strings.inputs :]
+            ahead = f[windows.successors[w, u], images][steps.targets[far[w]]]
+            mean = sum((steps.chances[far[w]] * ahead).T)
+            best[w] = np.maximum(best[w], rewards[w, u] + mean)
+        return best - f
+
+    f, tuned = np.zeros_like(rewards[:, 0]), np.zeros(rewards[:, 0].T.shape)
+    for _ in range(3):
+        f += 0.8 * ((rise := plain(f)) - rise[0, 0])
+    improve(steps, by_window(windows, rewards), tuned, 3, 2)
+    assert (f == tuned.T).all()
+    assert (plain(f) == brackets(steps, by_window(windows, rewards), tuned, 2).T).all()
 
 
 def test_eight_letters_have_all_their_symmetries():
@@ -276,11 +288,11 @@ def test_counting_runs_gives_the_bound_of_the_same_source_written_out(channel, o
         for x in product(range(inputs), repeat=run + 1)
     ]
     plain = counted._replace(symmetries=identity(strings), order=run, weights=np.array(written))
-    first, second = (lower.source_lower(strings, each, 1).value for each in (counted, plain))
+    first, second = (lower.general_lower(strings, each, 1).value for each in (counted, plain))
     assert first == pytest.approx(second, abs=1e-9)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(lower, "MAX_ROOTS", inputs**order)
-        assert lower.source_lower(strings, counted, 1).value == pytest.approx(second, abs=1e-9)
+        assert lower.general_lower(strings, counted, 1).value == pytest.approx(second, abs=1e-9)
 
 
 @pytest.mark.parametrize(("run", "longest"), [(2, 2), (3, 3), (7, 7), (10**6, 32)])

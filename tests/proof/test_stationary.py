@@ -307,8 +307,8 @@ def test_the_opponents_kernels_match_soft_value_iteration():
     rng, d, span = np.random.default_rng(0), np.float32(0.3), (0, 8)
     scores, f, law = (5 * rng.random((4, size), np.float32) for size in (32, 16, 16))
     soft, flip, pushed = (np.empty_like(f) for _ in range(3))
-    watching._soft_sweep(scores, d, f, soft, span)
-    watching._policy(scores, d, f, flip, span)
+    watching._soften(scores, d, False, f, soft, span)
+    watching._soften(scores, d, True, f, flip, span)
     watching._push(flip, d, law, pushed, span)
     twin = np.zeros_like(law)
     for w, q in product((word + "0" for word in all_words(4)), all_words(2)):

@@ -12,9 +12,9 @@ import pytest
 from bdc_capacity.channels.searches.symmetries import find_symmetries
 from bdc_capacity.proof.general.certificate import channel_fields
 from bdc_capacity.proof.general.channel import Channel
-from bdc_capacity.proof.general.lower import source_lower
+from bdc_capacity.proof.general.lower import general_lower
 from bdc_capacity.proof.general.source import ChannelSource
-from bdc_capacity.proof.general.upper import Code, channel_upper
+from bdc_capacity.proof.general.upper import Code, general_upper
 from bdc_capacity.proof.general.words import orbits
 
 ROOT = Path(__file__).parents[2]
@@ -112,7 +112,7 @@ def test_a_source_that_counts_runs_gives_the_checkers_bound(channel, order, bloc
     symmetries = find_symmetries(strings := channel.strings())
     count = orbits(symmetries[:, : strings.inputs], order + 1).max() + 1
     source = ChannelSource(symmetries, order, 9 - np.arange(count), 3, block, 1e-16)
-    ours = source_lower(strings, source, 1).value
+    ours = general_lower(strings, source, 1).value
     assert replayed("lower", channel, source) == pytest.approx(ours, abs=1e-8) and ours > 0
 
 
@@ -124,7 +124,7 @@ def test_strings_longer_than_the_code_sees_give_the_checkers_bound(order, m):
     words = np.arange(2 ** (order + 1))
     repeats = np.isin(words >> (order - 1), (0, 3))
     code = Code(symmetries, order, 5 + 3 * repeats, m, 5, 1, 0.2, 40)
-    ours = channel_upper(strings, code, 1).value
+    ours = general_upper(strings, code, 1).value
     assert replayed("upper", channel, code) == pytest.approx(ours, abs=1e-8) and ours < 0.69
 
 

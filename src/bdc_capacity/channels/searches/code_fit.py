@@ -18,9 +18,8 @@ from bdc_capacity.channels.searches.opponent import respond
 from bdc_capacity.jobs.momentum import Momentum
 from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.proof.general.channel import Strings
-from bdc_capacity.proof.general.graph import steps_of
+from bdc_capacity.proof.general.graph import brackets, by_window, improve, steps_of
 from bdc_capacity.proof.general.rewards import window_rewards
-from bdc_capacity.proof.general.search.potential import by_window, improve, rises, sweep_of
 from bdc_capacity.proof.general.search.windows import list_windows
 from bdc_capacity.proof.general.upper import Code, mean_lengths, nominal_tails
 from bdc_capacity.proof.general.words import orbits, shortened, word_weights
@@ -91,14 +90,14 @@ def fit_code(strings: Strings, rung: CodeRung, earlier: Code | None, threads: in
     lengths = lengths.repeat(len(orbit) // len(lengths))
     means = mean_lengths(strings, lengths).repeat(size ** (code.m - code.order), axis=1)
     tails = nominal_tails(strings, code.m, code.stay)
-    guess = by_window(steps, window_rewards(seen, means, tails, windows.symbols, code.r, threads))
+    guess = by_window(windows, window_rewards(seen, means, tails, windows.symbols, code.r, threads))
     guess -= linear.on_edges(lengths)
 
     symbols = sum(k * each.sum(axis=1) for k, each in enumerate(strings.by_length))
     excess = symbols - np.mean(symbols)  # of the mean length of each input's string
     start, f = np.append(1.0, lengths), np.zeros(guess.shape[1:])
     weights, values = Momentum(start, start), Momentum(f, f.copy())
-    sweep, scores, marks, top = sweep_of(steps), np.empty_like(guess), [], 0.0
+    scores, marks, top = np.empty_like(guess), [], 0.0
     for iteration in range(iterations):
         beta, phi = weights.point[0], weights.point[1:]
         if iteration in (int(share * iterations) for share in LATER):
@@ -106,7 +105,7 @@ def fit_code(strings: Strings, rung: CodeRung, earlier: Code | None, threads: in
         np.multiply(beta, guess, out=scores)
         scores += linear.on_edges(phi - phi.mean())  # centred, since it is in single precision
         scores += phi.mean() * excess[:, None, None]
-        edges, top = respond(sweep, scores, values.point, top * beta, threads)
+        edges, top = respond(steps, scores, values.point, top * beta, threads)
         top /= beta
         log.debug("step %d of %d for an upper bound: about %.5f", iteration + 1, iterations, top)
         reply = best_lengths(linear.words(edges), orbit, size)
@@ -117,7 +116,7 @@ def fit_code(strings: Strings, rung: CodeRung, earlier: Code | None, threads: in
         steps_since = weights.previous - since[0]
         lengths = _normalised(steps_since[1:] / steps_since[0], size)
         rewards, f = guess + linear.on_edges(lengths), (values.previous - since[1]) / steps_since[0]
-        improve(sweep, rewards, f, JUDGE_PASSES, threads)
-        return float(rises(sweep, rewards, f, threads).max()), lengths
+        improve(steps, rewards, f, JUDGE_PASSES, threads)
+        return float(brackets(steps, rewards, f, threads).max()), lengths
 
     return with_lengths(strings, code, min(map(judged, marks), key=lambda each: each[0])[1])

@@ -17,7 +17,7 @@ from bdc_capacity.numerics.arrays import Ints
 from bdc_capacity.numerics.rounding import Estimate
 from bdc_capacity.proof.general.channel import Strings
 from bdc_capacity.proof.general.search.windows import group
-from bdc_capacity.proof.general.upper import MAX_WORDS, Code, bytes_per_window, channel_upper
+from bdc_capacity.proof.general.upper import MAX_WORDS, Code, bytes_per_window, general_upper
 
 log = logging.getLogger(__name__)
 MOST_WEIGHTS, MOST_ITERATIONS, PASSES = 70_000, 600, 200
@@ -192,7 +192,7 @@ def proved_codes(
         else:
             code = fit_code(strings, rung, code, threads)
         log.debug("proving an upper bound with an output distribution of order %d", code.order)
-        yield code, channel_upper(strings, code, threads)
+        yield code, general_upper(strings, code, threads)
 
 
 def nearby_codes(
@@ -214,4 +214,4 @@ def nearby_codes(
     lengths = code_fit.code_lengths(hub, code)
     lengths += (new - old).repeat(len(lengths) // len(new))
     code = code_fit.with_lengths(strings, code, lengths)
-    yield code, channel_upper(strings, code, threads)
+    yield code, general_upper(strings, code, threads)

@@ -3,7 +3,7 @@
 It is a distribution on the edges, which a potential makes stationary. An edge has the weight
 2^(score + E f(next) - f). Raising f at a state lightens the edges out of it and weighs down those
 into it, so f is moved until the two balance, as in Sinkhorn's scaling.
-The layout is that of `proof.general.search.potential`.
+The layout is that of `proof.general.graph`.
 """
 
 import math
@@ -15,8 +15,8 @@ from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.jit import kernel
 from bdc_capacity.numerics.machine import in_order
+from bdc_capacity.proof.general.graph import BATCH, PART_EDGES, Steps, look_ahead
 from bdc_capacity.proof.general.rewards import add_scaled, fill
-from bdc_capacity.proof.general.search.potential import BATCH, PART_EDGES, Sweep, look_ahead
 
 PASSES, STEP, LARGEST_STEP, SLOPE = 4, 0.35, 4, 2 / math.log(2)
 HALVES = 2  # of the windows, each with its own sums, so that no result depends on the threads
@@ -32,14 +32,14 @@ class Flows(NamedTuple):
 
 @kernel
 def _weigh(
-    sweep: Sweep, scores: Floats, f: Floats, shift: float, scratch: Floats, flows: Flows
+    steps: Steps, scores: Floats, f: Floats, shift: float, scratch: Floats, flows: Flows
 ) -> None:
     """Fill in the weights over 2^shift, and add up those out of and into each state."""
     ahead, means, arriving = scratch[0], scratch[1], scratch[2]
-    for batch in sweep.batches:
+    for batch in steps.batches:
         first, count = batch[0], batch[1] - batch[0]
         for u in range(len(scores)):
-            look_ahead(sweep, f, batch, u, ahead, means)
+            look_ahead(steps, f, batch, u, ahead, means)
             for q in range(len(means)):
                 row, score, own = means[q], scores[u, q][first:], f[q * scores.shape[2] + first :]
                 for i in range(count):
@@ -50,11 +50,11 @@ def _weigh(
                 edges, out = flows.edges[u, q][first:], flows.out[q][first:]
                 for i in range(count):
                     edges[i], out[i] = row[i], out[i] + row[i]
-                for j in range(sweep.targets.shape[2]):
-                    target = sweep.targets[batch[2], q, j]
-                    add_scaled(arriving[target], sweep.chances[batch[2], q, j], row)
+                for j in range(steps.targets.shape[2]):
+                    target = steps.targets[batch[2], q, j]
+                    add_scaled(arriving[target], steps.chances[batch[2], q, j], row)
             for q in range(len(means)):
-                places, weights = sweep.places[u, q][first:], arriving[q]
+                places, weights = steps.places[u, q][first:], arriving[q]
                 for i in range(count):
                     flows.into[places[i]] += weights[i]
                 fill(weights, 0.0)
@@ -70,11 +70,11 @@ def _balance(f: Floats, out: Floats, into: Floats) -> None:
 
 
 def respond(
-    sweep: Sweep, scores: Floats, f: Floats, top: float, threads: int
+    steps: Steps, scores: Floats, f: Floats, top: float, threads: int
 ) -> tuple[Floats, float]:
     """Improve f in place. Returns an edge's distribution and the largest log weight, near `top`."""
     edges, out, into = np.empty_like(scores), np.empty_like(f), np.empty((HALVES, f.size))
-    parts = [sweep._replace(batches=each) for each in np.array_split(sweep.batches, HALVES)]
+    parts = [steps._replace(batches=each) for each in np.array_split(steps.batches, HALVES)]
 
     def run(part: int) -> float:
         into[part], scratch = LEAST_FLOW, np.zeros((3, len(f), BATCH))

@@ -25,12 +25,6 @@ def _signatures(strings: Strings) -> Floats:
     return np.round(total, 12)
 
 
-def _candidates(inputs: int) -> list[tuple[int, ...]]:
-    """First the two that give all others."""
-    symbols = range(inputs)
-    return [(1, 0, *symbols[2:]), (*symbols[1:], 0), *permutations(symbols)]
-
-
 def find_symmetries(strings: Strings) -> Ints:
     """Generators, each a permutation of the inputs and then one of the outputs."""
     signatures, inputs = _signatures(strings), strings.inputs
@@ -39,7 +33,8 @@ def find_symmetries(strings: Strings) -> Ints:
     known = {tuple(range(inputs))}
     kinds = np.unique(rows, axis=0, return_inverse=True)[1].ravel().tolist()
     tries = MOST_WORK // (inputs * strings.outputs**strings.longest + WORK_PER_TRY)
-    for labels in _candidates(inputs):
+    swap, rotation = (1, 0, *range(2, inputs)), (*range(1, inputs), 0)  # these give all others
+    for labels in (swap, rotation, *permutations(range(inputs))):
         if labels in known or [kinds[u] for u in labels] != kinds:
             continue
         if (tries := tries - 1) < 0:

@@ -18,9 +18,9 @@ from bdc_capacity.proof.claims import (
 )
 from bdc_capacity.proof.envelope import anchor
 from bdc_capacity.proof.general.channel import COLUMNS, LIMITS, RATES, Channel, Strings
-from bdc_capacity.proof.general.lower import ChannelSource, source_lower
+from bdc_capacity.proof.general.lower import ChannelSource, general_lower
 from bdc_capacity.proof.general.states import StateMove, StateTable
-from bdc_capacity.proof.general.upper import Code, channel_upper
+from bdc_capacity.proof.general.upper import Code, general_upper
 
 FORMAT = 3
 METHOD = "general"  # of a bound on C(d) from one of these certificates
@@ -66,11 +66,11 @@ def source_of(record: Record) -> tuple[Strings, ChannelSource]:
 
 
 def _check_upper(record: Record, threads: int) -> None:
-    require_claim(record, "upper", channel_upper(*code_of(record), threads))
+    require_claim(record, "upper", general_upper(*code_of(record), threads))
 
 
 def _check_lower(record: Record, threads: int) -> None:
-    require_claim(record, "lower", or_zero(source_lower(*source_of(record), threads)))
+    require_claim(record, "lower", or_zero(general_lower(*source_of(record), threads)))
 
 
 def binary_deletion(channel: Channel) -> Fraction | None:

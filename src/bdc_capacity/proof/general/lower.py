@@ -106,6 +106,6 @@ class SourceBound:
         return Estimate(rate - strings.charge, ERROR * strings.longest), work
 
 
-def source_lower(strings: Strings, source: ChannelSource, threads: int) -> Estimate:
+def general_lower(strings: Strings, source: ChannelSource, threads: int) -> Estimate:
     """value - error is a lower bound on the capacity of the stated channel."""
     return SourceBound(strings, source).walked(source.block, source.threshold, threads)[0]

@@ -12,18 +12,11 @@ from bdc_capacity.errors import require
 from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.machine import memory_mb, require_memory
 from bdc_capacity.numerics.rounding import UNIT_ROUNDOFF, Estimate
+from bdc_capacity.proof.general import words
 from bdc_capacity.proof.general.channel import Strings
-from bdc_capacity.proof.general.graph import brackets, require_closed, steps_of
+from bdc_capacity.proof.general.graph import brackets, by_window, improve, require_closed, steps_of
 from bdc_capacity.proof.general.rewards import FLOOR, window_rewards
-from bdc_capacity.proof.general.search.potential import potential
 from bdc_capacity.proof.general.search.windows import list_windows
-from bdc_capacity.proof.general.words import (
-    pulled,
-    relabelled,
-    require_symmetries,
-    shortened,
-    word_weights,
-)
 
 MAX_WORDS, MAX_KNOWN, MAX_WINDOW_BITS, MAX_PASSES = 1 << 18, 256, 60, 10_000
 
@@ -51,7 +44,7 @@ def suffix_weights(strings: Strings, u: int) -> list[Floats]:
 
 def mean_lengths(strings: Strings, lengths: Floats) -> Floats:
     """At [u, z], the mean of len(s|z), from l(y|z) on the words y z."""
-    means = [pulled(suffix_weights(strings, u), lengths) for u in range(strings.inputs)]
+    means = [words.pulled(suffix_weights(strings, u), lengths) for u in range(strings.inputs)]
     return np.stack(means)[:, :: strings.outputs]
 
 
@@ -86,28 +79,29 @@ def bytes_per_window(strings: Strings, window: int, r: int) -> int:
 def code_upper(strings: Strings, code: Code, threads: int) -> Estimate:
     """value + error is an upper bound on the capacity of the stated channel."""
     _require_sizes(strings, code)
-    require_symmetries(strings, code.symmetries)
+    words.require_symmetries(strings, code.symmetries)
     size, m = strings.outputs, code.m
-    weights = word_weights(code.weights, code.symmetries[:, strings.inputs :], code.order + 1)
+    weights = words.word_weights(code.weights, code.symmetries[:, strings.inputs :], code.order + 1)
     require(weights.min() >= 1, "the output distribution gives some symbol probability 0")
     require_memory("the walk over the windows", threads * 48e-6 * (code.window + 4) * size**m)
     most = memory_mb() * 1e6 / bytes_per_window(strings, code.window, code.r)
     windows = list_windows(strings, code.symmetries, code.window, most)
     require_closed(strings, windows)
     for row in windows.symmetries:
-        kept = (weights[relabelled(row[strings.inputs :], code.order + 1)] == weights).all()
+        kept = (weights[words.relabelled(row[strings.inputs :], code.order + 1)] == weights).all()
         require(kept, "a symmetry does not keep the output distribution")
 
     by_symbol = weights.reshape(size, -1)
     lengths = np.log2(by_symbol.sum(axis=0) / by_symbol).ravel()
     means = mean_lengths(strings, lengths).repeat(size ** (m - code.order), axis=1)
     tails = nominal_tails(strings, m, code.stay)
-    seen = shortened(strings, m)
+    seen = words.shortened(strings, m)
     rewards = window_rewards(seen, means, tails, windows.symbols, code.r, threads)
-    steps = steps_of(seen, windows, code.r)
-    f = potential(steps, rewards, code.passes, threads)
-    require(np.isfinite(rewards).all() and np.isfinite(f).all(), "a reward or f is not a number")
-    upper = float(brackets(steps, rewards, f).max())
+    require(np.isfinite(rewards).all(), "a reward is not a number")
+    rewards, steps = by_window(windows, rewards), steps_of(seen, windows, code.r)
+    improve(steps, rewards, f := np.zeros(rewards.shape[1:]), code.passes, threads)
+    require(np.isfinite(f).all(), "the potential is not a number")
+    upper = float(brackets(steps, rewards, f, threads).max())
 
     merged = sum(np.count_nonzero(each) for each in strings.by_length[m + 1 :])
     terms = size**m + 4 * size**strings.longest + (code.window + 2) * (m * size + merged + 32)
@@ -123,6 +117,6 @@ def symbol_upper(strings: Strings) -> Estimate:
     return Estimate(float(divergences.max()) + strings.charge, 2.0**-28)
 
 
-def channel_upper(strings: Strings, code: Code, threads: int) -> Estimate:
+def general_upper(strings: Strings, code: Code, threads: int) -> Estimate:
     """The better of the two. The second wins only on a very noisy or a memoryless channel."""
     return min(code_upper(strings, code, threads), symbol_upper(strings), key=sum)

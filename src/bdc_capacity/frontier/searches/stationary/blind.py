@@ -4,18 +4,16 @@ Its distribution is the Markov chain whose paths weigh 2^(sum of scores), found 
 It is rewarded as if the tail were nominal, which is what a longer window will nearly see.
 """
 
-from itertools import pairwise
-from typing import Any
+from functools import partial
 
 import numpy as np
 
 from bdc_capacity.frontier.searches.stationary.lengths import CodeLengths
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.jit import kernel
-from bdc_capacity.numerics.machine import run_all
 from bdc_capacity.numerics.simd import fma, load, splat, store
 from bdc_capacity.proof.stationary.rewards import Singles, Walk, edge_of, visit, window_rewards
-from bdc_capacity.proof.stationary.search.potential import cycle_potential
+from bdc_capacity.proof.stationary.search.potential import Span, cycle_potential, iterate
 from bdc_capacity.proof.stationary.witness import OutputCode
 
 JUDGE_EVERY = 5
@@ -36,35 +34,24 @@ def nominal_rewards(walk: Walk) -> None:
 
 
 @kernel
-def _pull(weights: Floats, right: Floats, out: Floats, start: int, stop: int) -> None:
-    """One power step on the paths that end in each state, for pairs of states start..stop."""
-    states = len(right)
+def _pull(weights: Floats, right: Floats, out: Floats, span: Span) -> None:
+    """One power step on the paths that end in each state."""
+    (start, count), states = span, len(right)
     near, far, new = weights[2 * start :], weights[states + 2 * start :], out[2 * start :]
     right_near, right_far = right[start:], right[states // 2 + start :]
-    for i in range(stop - start):
+    for i in range(count):
         for v in (2 * i, 2 * i + 1):
             new[v] = min(max(near[v] * right_near[i] + far[v] * right_far[i], 1e-100), 1e100)
 
 
 @kernel
-def _push(chances: Floats, law: Floats, out: Floats, start: int, stop: int) -> None:
+def _push(chances: Floats, law: Floats, out: Floats, span: Span) -> None:
     """One step of the chain, backwards along the edges. The floor keeps off subnormal numbers."""
-    old = law[2 * start :]
+    (start, count), old = span, law[2 * span[0] :]
     for offset in (0, len(law) // 2):
         chance, new = chances[2 * (offset + start) :], out[offset + start :]
-        for i in range(stop - start):
+        for i in range(count):
             new[i] = chance[2 * i] * old[2 * i] + chance[2 * i + 1] * old[2 * i + 1] + 1e-22
-
-
-def _iterate(step: Any, matrix: Floats, vector: Floats, steps: int, threads: int) -> Floats:
-    """Apply `_pull` or `_push` many times."""
-    parts = threads if len(vector) >= 1 << 20 else 1
-    spans = list(pairwise(np.linspace(0, len(vector) // 2, parts + 1).astype(int)))
-    pair = [vector.copy(), np.empty_like(vector)]
-    for _ in range(steps):
-        run_all(lambda span: step(matrix.ravel(), *pair, *span), spans, parts)
-        pair.reverse()
-    return pair[0]
 
 
 class Blind:
@@ -84,10 +71,12 @@ class Blind:
         gauged = (scores[0] + shift.repeat(2)).reshape(2, -1) - shift
         gauged -= states @ np.maximum(gauged[0], gauged[1])
         weights = np.exp2(np.clip(gauged, -60, 60))
-        right = _iterate(_pull, weights, np.ones(len(states)), self.steps, self.threads)
+        pull = partial(_pull, weights.ravel())
+        right = iterate(pull, np.ones_like(logs), np.empty_like(logs), self.steps, self.threads)
         chances = weights * right.repeat(2).reshape(2, -1)
         chances = np.maximum(chances / (chances[0] + chances[1]), 1e-12).astype(np.float32)
-        states[:] = _iterate(_push, chances, states, self.steps, self.threads)
+        push = partial(_push, chances.ravel())
+        states[:] = iterate(push, states, np.empty_like(states), self.steps, self.threads)
         states /= states.sum()
         change = np.log2(right)
         logs += change - states @ change

@@ -6,7 +6,7 @@ rewards are the true ones at the output distribution last judged, and linear in 
 The layout is that of `proof.stationary.search.potential`.
 """
 
-from typing import Any
+from functools import partial
 
 import numpy as np
 
@@ -14,28 +14,24 @@ from bdc_capacity.frontier.searches.stationary.lengths import CodeLengths
 from bdc_capacity.numerics.jit import inline, kernel
 from bdc_capacity.proof.stationary.rewards import Singles, window_rewards
 from bdc_capacity.proof.stationary.search import potential as search
-from bdc_capacity.proof.stationary.search.potential import Span, edge_values, next_rows
+from bdc_capacity.proof.stationary.search.potential import Span, edge_values, iterate, next_rows
 from bdc_capacity.proof.stationary.witness import OutputCode
 
-ONE = np.float32(1)
-# The floor keeps the distributions off subnormal numbers.
-FLOOR = np.float32(1e-22)
+Single = np.float32
+ONE, FLOOR = Single(1), Single(1e-22)  # the floor keeps the distributions off subnormal numbers
 JUDGE_EVERY, JUDGE_PAIRS = 10, 30
 # Past q the true tail is the worst one. The linear part stands in for it with a chain that flips
 # at least this often, so that the output distribution does not neglect rare contexts.
 LEAST_FLIP = 0.4
 
 
-@inline
-def _closeness(x: np.float32, y: np.float32) -> np.float32:
-    """A k for which log(2^x + 2^y) is about max(x, y) + k^8, with slope k^7 / 2 in the smaller."""
-    k = ONE - abs(x - y) * np.float32(1 / 16)
-    return k if k > np.float32(0.1) else np.float32(0.1)
-
-
 @kernel
-def _soft_sweep(scores: Singles, d: np.float32, f: Singles, new: Singles, span: Span) -> None:
-    """new = the soft maximum over u of score + E f(next), minus a constant."""
+def _soften(scores: Singles, d: Single, policy: bool, f: Singles, new: Singles, span: Span) -> None:
+    """new = the soft maximum over u of score + E f(next), minus a constant. Or, for the `policy`,
+    the probability that each state takes its second edge, the flip.
+
+    log(2^x + 2^y) is about max(x, y) + k^8, with slope k^7 / 2 in the smaller of the two.
+    """
     (start, count), shift = span, f[0, 0]
     for far in range(2):
         first = far * (f.shape[1] // 2) + start
@@ -43,26 +39,16 @@ def _soft_sweep(scores: Singles, d: np.float32, f: Singles, new: Singles, span: 
             rows, edges, out = next_rows(f, q, far, start), scores[q, 2 * first :], new[q, first:]
             for i in range(count):
                 stay, flip = edge_values(edges, rows, d, i)
-                out[i] = (stay if stay > flip else flip) + _closeness(stay, flip) ** 8 - shift
-
-
-@kernel
-def _policy(scores: Singles, d: np.float32, f: Singles, chances: Singles, span: Span) -> None:
-    """The probability that each state takes its second edge, the flip."""
-    start, count = span
-    for far in range(2):
-        first = far * (f.shape[1] // 2) + start
-        for q in range(len(f)):
-            rows, edges = next_rows(f, q, far, start), scores[q, 2 * first :]
-            out = chances[q, first:]
-            for i in range(count):
-                stay, flip = edge_values(edges, rows, d, i)
-                worse = np.float32(0.5) * _closeness(stay, flip) ** 7
-                out[i] = worse if stay > flip else ONE - worse
+                k = ONE - abs(stay - flip) * Single(1 / 16)
+                k = k if k > Single(0.1) else Single(0.1)
+                if policy:
+                    out[i] = Single(0.5) * k**7 if stay > flip else ONE - Single(0.5) * k**7
+                else:
+                    out[i] = (stay if stay > flip else flip) + k**8 - shift
 
 
 @inline
-def _add_flow(law: Singles, chances: Singles, share: np.float32, out: Singles) -> None:
+def _add_flow(law: Singles, chances: Singles, share: Single, out: Singles) -> None:
     for i in range(len(law)):
         mass = share * law[i]
         out[2 * i] += mass * (ONE - chances[i])
@@ -70,7 +56,7 @@ def _add_flow(law: Singles, chances: Singles, share: np.float32, out: Singles) -
 
 
 @kernel
-def _push(chances: Singles, d: np.float32, law: Singles, new: Singles, span: Span) -> None:
+def _push(chances: Singles, d: Single, law: Singles, new: Singles, span: Span) -> None:
     """new = the distribution of the next state."""
     start, count = span
     for q in range(len(law)):
@@ -91,7 +77,7 @@ class Watching:
     def __init__(self, code: OutputCode, window: int, r: int, threads: int):
         self.d, self.window, self.r, self.threads = code.d, window, r, threads
         # With fewer passes the distribution lags behind the scores, and the fit drifts away early.
-        self.pairs = max(10, round(0.15 * window / (1 - code.d)))
+        self.passes = 2 * max(10, round(0.15 * window / (1 - code.d)))
         restless = code._replace(nominal_flip=max(code.nominal_flip, LEAST_FLIP))
         self.linear = CodeLengths(restless, window, r, threads)
         self._linearise(code, window_rewards(code, window, r, threads))
@@ -100,18 +86,11 @@ class Watching:
         self.guess = self.linear.on_edges(code.lengths()[0])
         np.subtract(rewards, self.guess, out=self.guess)
 
-    def _pass(self, sweep: Any, table: Singles, old: Singles, new: Singles) -> None:
-        search.run_pass(sweep, table, self.d, old, new, self.threads)
-
     def respond(self, scores: Singles, potential: np.ndarray, law: Singles) -> Singles:
-        spare, chances = np.empty_like(law), np.empty_like(law)
-        for _ in range(self.pairs):
-            self._pass(_soft_sweep, scores, potential, spare)
-            self._pass(_soft_sweep, scores, spare, potential)
-        self._pass(_policy, scores, potential, chances)
-        for _ in range(self.pairs):
-            self._pass(_push, chances, law, spare)
-            self._pass(_push, chances, spare, law)
+        spare, chances, d = np.empty_like(law), np.empty_like(law), Single(self.d)
+        iterate(partial(_soften, scores, d, False), potential, spare, self.passes, self.threads)
+        iterate(partial(_soften, scores, d, True), potential, chances, 1, self.threads)
+        iterate(partial(_push, chances, d), law, spare, self.passes, self.threads)
         law /= law.sum()
         edges = scores.reshape(*law.shape, 2)
         np.multiply(law, chances, out=edges[..., 1])

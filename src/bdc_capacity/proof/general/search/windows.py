@@ -54,19 +54,14 @@ def _longer(words: Ints, inputs: int, run: int) -> tuple[Ints, np.ndarray]:
     return longer, ~too_long
 
 
-def least_words(strings: Strings, symmetries: Ints, length: int, most: float = np.inf) -> Ints:
+def list_windows(strings: Strings, generators: Ints, length: int, most: float = np.inf) -> Windows:
+    symmetries = group(generators, strings.inputs)
     words: Ints = np.zeros((1, 0), np.uint8)
     for _ in range(length):
         words, allowed = _longer(words, strings.inputs, strings.max_run)
         least = _least(words, strings.inputs, symmetries)[0] == _numbers(words.T, strings.inputs)
         words = words[allowed & least]
         require(len(words) <= most, f"a window of {length} symbols is too long for this machine")
-    return words
-
-
-def list_windows(strings: Strings, generators: Ints, length: int, most: float = np.inf) -> Windows:
-    symmetries = group(generators, strings.inputs)
-    words = least_words(strings, symmetries, length, most)
     longer, allowed = _longer(words, strings.inputs, strings.max_run)
     numbers, best = _least(longer[:, 1:], strings.inputs, symmetries)
     successors = np.where(allowed, np.searchsorted(_numbers(words.T, strings.inputs), numbers), -1)

@@ -6,6 +6,7 @@ next states 2i and 2i + 1, and differ in whether q is complemented. A pass is cu
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -29,13 +30,16 @@ NOISE = 3e-6
 BLOCK, SLACK, MAX_PASSES = 1 << 12, 1e-7, 3000
 
 
-def run_pass(
-    sweep: Callable[..., None], table: Singles, d: float, old: Singles, new: Singles, threads: int
-) -> None:
-    """Run a kernel such as `_sweep` on each span. The spans do not depend on the threads."""
-    half, lost = old.shape[1] // 2, np.float32(d)
+def iterate(
+    sweep: Callable[..., None], old: np.ndarray, new: np.ndarray, passes: int, threads: int
+) -> np.ndarray:
+    """Run sweep(old, new, span) on each span, then back, and so on. Returns the last result."""
+    half = old.shape[-1] // 2
     spans = [(start, min(SPAN, half)) for start in range(0, half, SPAN)]
-    run_all(lambda span: sweep(table, lost, old, new, span), spans, min(threads, len(spans)))
+    for _ in range(passes):
+        run_all(partial(sweep, old, new), spans, min(threads, len(spans)))
+        old, new = new, old
+    return old
 
 
 @inline
@@ -70,9 +74,7 @@ def _sweep(rewards: Singles, d: np.float32, f: Singles, new: Singles, span: Span
 def run_passes(rewards: Singles, d: float, f: Singles, pairs: int, threads: int) -> float:
     """Improve f in place by this many pairs of passes. Returns about the U that it then gives."""
     spare = np.empty_like(f)
-    for _ in range(pairs):
-        run_pass(_sweep, rewards, d, f, spare, threads)
-        run_pass(_sweep, rewards, d, spare, f, threads)
+    iterate(partial(_sweep, rewards, np.float32(d)), f, spare, 2 * pairs, threads)
     spans = (slice(i, i + SPAN) for i in range(0, f.shape[1], SPAN))
     rise = max(float((f[:, span] - spare[:, span]).max()) for span in spans)
     return rise / float(DAMPING) + float(spare[0, 0])
