@@ -5,15 +5,16 @@
 
 import math
 import sys
+from bisect import bisect
 from collections import defaultdict
 from pathlib import Path
 
 import numba
 import numpy as np
 
-from bdc_capacity.proof.general.certificate import channel_of
+from bdc_capacity.proof.general.certificate import source_of
 from bdc_capacity.proof.general.channel import Channel
-from bdc_capacity.proof.general.source import ChannelSource, source_chain
+from bdc_capacity.proof.general.source import source_chain
 from bdc_capacity.store.archive import read_record
 
 
@@ -34,7 +35,9 @@ def laws_of(strings):
     """For each input, {string as a tuple: chance}."""
     return [
         {
-            np.unravel_index(s, [strings.outputs] * k) if k else (): each[u, s]
+            tuple(int(s) // strings.outputs**j % strings.outputs for j in range(k)[::-1]): float(
+                each[u, s]
+            )
             for k, each in enumerate(strings.by_length)
             for s in np.flatnonzero(each[u])
         }
@@ -57,102 +60,85 @@ def entropy(law):
     return -sum(p * math.log2(p) for p in law.values())
 
 
-@numba.njit
-def _number(y, start, k, size):
-    number = 0
-    for symbol in y[start : start + k]:
-        number = number * size + 1 + symbol
-    return number
-
-
-@numba.njit
-def _draw(chances, after, weights, size, count, rng):
-    x, ends, y = (
-        np.empty(count, np.int64),
-        np.zeros(count + 1, np.int64),
-        np.empty(17 * count, np.int64),
+def _draw(chain, laws, count, rng):
+    """The input, where each string ends, the output, and log P(the strings | the input)."""
+    state, x, limits, after = (
+        0,
+        [],
+        chain.chances.cumsum(axis=1)[:, :-1].tolist(),
+        chain.after.tolist(),
     )
-    context, own = 0, 0.0
-    for i in range(-1000, count):
-        u = min(np.searchsorted(chances[context].cumsum(), rng.random()), chances.shape[1] - 1)
-        context = after[context, u]
-        if i >= 0:
-            s, left = 0, rng.random() - weights[u, 0]
-            while left > 0 and s + 1 < weights.shape[1]:
-                s += 1
-                left -= weights[u, s]
-            x[i], own, end = u, own + np.log2(weights[u, s]), ends[i]
-            while s:
-                y[end], s, end = (s - 1) % size, (s - 1) // size, end + 1
-            y[ends[i] : end], ends[i + 1] = y[ends[i] : end][::-1].copy(), end
-    return x, ends, y[: ends[-1]], own
+    for uniform in rng.random(count + 1000).tolist():
+        x.append(bisect(limits[state], uniform))
+        state = after[state][x[-1]]
+    x, choices = x[1000:], [(list(law), np.cumsum([*law.values()])[:-1].tolist()) for law in laws]
+    sent = [
+        choices[u][0][bisect(choices[u][1], p)] for u, p in zip(x, rng.random(count), strict=True)
+    ]
+    own = sum(math.log2(laws[u][s]) for u, s in zip(x, sent, strict=True))
+    return np.array(x), np.cumsum([0, *map(len, sent)]), [y for s in sent for y in s], own
+
+
+def _chances_at(strings, y):
+    """[j, k, u]: the probability that u gives the k symbols of y from j on, or 0 past its end."""
+    chances, numbers = np.zeros((len(y) + 1, strings.longest + 1, strings.inputs)), 0
+    for k, each in enumerate(strings.by_length):
+        numbers = numbers[:-1] * strings.outputs + y[k - 1 :] if k else np.zeros(len(y) + 1, int)
+        chances[: len(numbers), k] = each.T[numbers]
+    return chances
 
 
 @numba.njit
-def _log_given_input(weights, size, longest, x, ends, y, band=40):
-    """log P(y|x), over the alignments within the band of the true one."""
-    old, total = np.zeros(2 * band + 1), 0.0
-    old[band] = 1
+def _log_given_input(chances, x, ends, law, band):
+    """log P(y|x), over the alignments near the true one. `law` is that of the position in y."""
+    total = 0.0
     for i in range(len(x)):
-        new = np.zeros_like(old)
-        for j in np.flatnonzero(old > 1e-18):
-            start = ends[i] + j - band
-            for k in range(min(longest, len(y) - start) + 1):
-                place = start + k - ends[i + 1] + band
-                if place >= 0 and place < len(new):
-                    new[place] += old[j] * weights[x[i], _number(y, start, k, size)]
-        total, old = total + np.log2(new.sum()), new / new.sum()
-    return total + np.log2(old[band])
+        low, high, scale = max(ends[i] - band, 0), min(ends[i + 1] + band, len(law) - 1), 0.0
+        for j in range(high, low - 1, -1):
+            value = 0.0
+            for k in range(min(chances.shape[1], j - low + 1)):
+                value += law[j - k] * chances[j - k, k, x[i]]
+            law[j], scale = value, scale + value
+        for j in range(low, high + 1):
+            law[j] /= scale
+        total += math.log2(scale)
+    return total + math.log2(law[-1])
 
 
-@numba.njit
-def _log_output(chances, after, start, weights, size, longest, y):
+def _log_output(chances, chain, start):
     """log P(the output has y and then the end of a string)."""
-    inputs, ahead, total = chances.shape[1], np.zeros((longest + 1, len(chances))), 0.0
+    states, lost = len(start), chain.chances * chances[0, 0]
+    moves = np.eye(states)[chain.after]  # [state, u, next state]
+    waits = np.linalg.inv(np.eye(states) - np.einsum("su,sut->st", lost, moves))
+    sends = waits @ (chain.chances[..., None] * moves).reshape(states, -1)
+    ahead, total = np.zeros((chances.shape[1], states)), 0.0
     ahead[0] = start
-    for j in range(len(y)):
-        term, law = ahead[0].copy(), ahead[0].copy()
-        while term.sum() > 1e-7 * law.sum():
-            silent = np.zeros(len(chances))
-            for context in range(len(chances)):
-                for u in range(inputs):
-                    silent[after[context, u]] += term[context] * chances[context, u] * weights[u, 0]
-            term, law = silent, law + silent
-        for k in range(1, min(longest, len(y) - j) + 1):
-            s = _number(y, j, k, size)
-            for context in range(len(chances)):
-                for u in range(inputs):
-                    ahead[k, after[context, u]] += (
-                        law[context] * chances[context, u] * weights[u, s]
-                    )
-        scale = ahead[1:].sum()
-        ahead[:-1], total = ahead[1:] / scale, total + np.log2(scale)
-        ahead[-1] = 0
-    return total + np.log2(ahead[0].sum())
+    for here in chances[:-1, 1:]:
+        later = ahead[1:] + here @ (ahead[0] @ sends).reshape(-1, states)
+        total += math.log2(scale := later.sum())
+        ahead[:-1] = later / scale
+    return total + math.log2(ahead[0].sum())
 
 
 def simulated_rate(strings, chain, count, batches=8):
     """With its standard error. The mean length and entropy of a string are taken exactly."""
-    weights, size, longest = np.hstack(strings.by_length), strings.outputs, strings.longest
-    chances, after = chain.chances, chain.after
+    chances, after, laws = chain.chances, chain.after, laws_of(strings)
     start = np.full(len(chances), 1 / len(chances))
     for _ in range(2000):
         start = (start + np.bincount(after.ravel(), (start[:, None] * chances).ravel())) / 2
     symbols, rates = start @ chances, []
     length = symbols @ sum(k * each.sum(axis=1) for k, each in enumerate(strings.by_length))
     for seed in range(batches):
-        x, ends, y, own = _draw(chances, after, weights, size, count, np.random.default_rng(seed))
-        given = _log_given_input(weights, size, longest, x, ends, y)
-        per_output = -_log_output(chances, after, start, weights, size, longest, y) / len(y)
+        x, ends, y, own = _draw(chain, laws, count, np.random.default_rng(seed))
+        along = _chances_at(strings, np.array(y))
+        given = _log_given_input(along, x, ends, np.eye(1, len(along))[0], 40)
+        per_output = -_log_output(along, chain, start) / len(y)
         rates.append(length * per_output - symbols @ strings.entropies() + (given - own) / count)
     return np.mean(rates), np.std(rates, ddof=1) / math.sqrt(batches)
 
 
 def source_in(path):
-    record = read_record(Path(path))
-    strings = channel_of(record).strings(record.whole("cut"))
-    symmetries, weights = record.array("symmetries", np.int64, 2), record.array("weights", np.int64)
-    source = ChannelSource(symmetries, record.whole("order"), weights, 0, 0, 0)
+    strings, source = source_of(record := read_record(Path(path)))
     return strings, source_chain(strings, source), record.number("lower")
 
 

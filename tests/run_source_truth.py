@@ -7,8 +7,9 @@ prints the simulated rate of a certificate's source, over 1 - d or lambda, from 
 
 import json
 import sys
+from bisect import bisect_left
 from collections import defaultdict
-from functools import cache
+from functools import cache, reduce
 from itertools import pairwise, product
 from math import comb, factorial, log2, prod
 from pathlib import Path
@@ -23,12 +24,11 @@ ctx.prec = 150
 REACH = 5
 
 
-@numba.njit
 def _draw(cumulative, uniform):
-    runs = np.zeros(len(uniform), np.int64)
-    for j in range(2, len(runs)):
-        runs[j] = (uniform[j] > cumulative[runs[j - 2], runs[j - 1], :-1]).sum()
-    return runs
+    runs, limits = [0, 0], cumulative[..., :-1].tolist()
+    for each in uniform[2:].tolist():
+        runs.append(bisect_left(limits[runs[-2]][runs[-1]], each))
+    return np.array(runs)
 
 
 @numba.njit
@@ -43,8 +43,11 @@ def _log_likelihood(runs, laws, y, left, lows, highs):
             if y[p] == j % 2:
                 for k in range(1, left[p] + 1):
                     chance[p + k] += here * laws[run, k]
-        scale = chance[lows[j] : highs[j] + 1].sum()
-        chance[lows[j] : highs[j] + 1] /= scale
+        scale = 0.0
+        for p in range(lows[j], highs[j] + 1):
+            scale += chance[p]
+        for p in range(lows[j], highs[j] + 1):
+            chance[p] /= scale
         total += np.log2(scale)
     return total
 
@@ -58,8 +61,8 @@ def _log_chance(outputs, cube, laws):
     for k in range(2, len(ends)):
         ends[k] += (ends[1:k] @ again[k - 1 : 0 : -1]).sum(axis=0)
     law, total = np.full(n * n, 1 / n**2), 0.0
-    for k in outputs.tolist():
-        law = law @ ends[k]
+    for few in np.array_split(outputs, len(outputs) // 8):  # too few to underflow
+        law = reduce(np.dot, ends[few], law)
         total += log2(scale := law.sum())
         law /= scale
     return total

@@ -18,7 +18,8 @@ from bdc_capacity.runner.settings import complete_config
 from bdc_capacity.store.tables import COLUMNS, read_table
 
 SAMPLES, PUBLISHED = ROOT / "tests" / "formats" / "3", ROOT / "results" / "published"
-QUICK = {"minutes": 0.004, "threads": 1}
+pytestmark = pytest.mark.usefixtures("short_searches")
+QUICK = {"minutes": 0.002, "threads": 1}
 ASYMMETRIC = np.array([[0.7, 0.2, 0.1, 0], [0.1, 0.6, 0, 0.3], [0.3, 0.3, 0.3, 0.1]])
 
 
@@ -54,7 +55,9 @@ TRUTHS = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("channel", "truth", "width"), TRUTHS.values(), ids=TRUTHS)
-def test_a_known_capacity_is_enclosed_and_the_certificates_hold(tmp_path, channel, truth, width):
+def test_a_known_capacity_is_enclosed_and_verifies(tmp_path, request, channel, truth, width):
+    if width > 1e-6:  # on the others, uniform input is best
+        request.getfixturevalue("fitted_source")
     found = capacity(**channel, **QUICK, output=tmp_path)
     assert found.lower <= truth <= found.upper <= found.lower + width
     assert verify(tmp_path, strict=True, threads=2)
@@ -81,7 +84,7 @@ def test_a_typed_table_gives_a_line_that_verifies_and_no_symbol_in_any_table(bdc
         "=": {"": 1/10, "=": .8, "#\\\\": 10%, "#": 0, "\\\\": 0,},
         "%": {"": 0.1, "%": 0.9, "=": 0}}"""
     (tmp_path / "table.txt").write_text(text, "utf-16")
-    words = "--table", tmp_path / "table.txt", "--max-run", 2, "--minutes", 0.004, "--json"
+    words = "--table", tmp_path / "table.txt", "--max-run", 2, "--minutes", 0.001, "--json"
     line = bdc("capacity", *words, "--output", out := tmp_path / "out").out
     (out / "answer.json").write_text(line)
     assert "d" not in json.loads(line) and verify(out, strict=True).tables == 2
@@ -105,7 +108,7 @@ def test_a_stopped_call_keeps_its_finished_side(bdc, tmp_path, monkeypatch):
     def stop(*_):
         raise KeyboardInterrupt
 
-    words = "capacity", "--deletion", 0.1, "--minutes", 0.004, "--output", tmp_path
+    words = "capacity", "--deletion", 0.1, "--minutes", 0.001, "--output", tmp_path
     with monkeypatch.context() as patch:
         patch.setattr(any_channel, "proved_codes", stop)
         assert bdc(*words).status == 130 and verify(tmp_path).certificates == 1

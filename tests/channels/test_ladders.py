@@ -8,6 +8,7 @@ import pytest
 from any_channel_truth import random_channel
 
 from bdc_capacity import capacity
+from bdc_capacity.channels.searches import code_ladder
 from bdc_capacity.channels.searches.code_ladder import planned_rungs, proved_codes
 from bdc_capacity.channels.searches.cost import Budget, budget
 from bdc_capacity.channels.searches.linear import Linear
@@ -60,7 +61,7 @@ LARGE = {
 
 
 @pytest.mark.slow
-def test_a_larger_budget_proves_all_that_a_smaller_one_does():
+def test_a_larger_budget_proves_all_that_a_smaller_one_does(short_searches):
     channel = Channel(2, deletion=0.1, max_run=5)
 
     def proved(seconds, threads):
@@ -68,12 +69,12 @@ def test_a_larger_budget_proves_all_that_a_smaller_one_does():
         lowers = [rung.bound for rung in proved_sources(*search)]
         return lowers, [bound for _, bound in proved_codes(*search)]
 
-    for few, more in zip(proved(0.1, 1), proved(1.5, 2), strict=True):
+    for few, more in zip(proved(0.1, 1), proved(0.8, 2), strict=True):
         assert len(few) < len(more) and few == more[: len(few)]
 
 
 @pytest.mark.slow
-def test_a_prefix_code_gets_its_capacity():
+def test_a_prefix_code_gets_its_capacity(short_searches):
     lower, upper = bounds(PREFIX_CODE, 0.1)
     assert lower <= math.log2(3) <= upper < lower + 1e-6
 
@@ -102,9 +103,10 @@ def test_a_fit_stops_at_its_limit_on_work():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("channel", LARGE.values(), ids=LARGE)
-def test_the_planned_cost_keeps_to_the_budget(channel):
+def test_the_planned_cost_keeps_to_the_budget(channel, monkeypatch):
     strings, symmetries = searched(channel)
-    plans = []
+    ladder, plans = [*code_ladder.code_ladder(strings, symmetries)], []
+    monkeypatch.setattr(code_ladder, "code_ladder", lambda *_: ladder)
     for minutes in (0.02, 0.5, 2, 60):
         given = budget("upper", minutes, 2, 2000)
         rungs, costs = zip(*planned_rungs(strings, symmetries, given), strict=True)
@@ -124,7 +126,7 @@ def test_a_loose_limit_on_runs_costs_next_to_nothing(run):
 
 
 @pytest.mark.slow
-def test_the_source_of_a_result_keeps_a_loose_limit_on_runs():
+def test_the_source_of_a_result_keeps_a_loose_limit_on_runs(fitted_source):
     source = capacity(alphabet=4, deletion=0.01, max_run=6, minutes=0.002).source
     sample = source.sample(200_000, seed=0)
     assert "222222" in source.states and "222222" in sample

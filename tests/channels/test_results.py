@@ -17,8 +17,9 @@ from bdc_capacity import BdcError, Channel, FiniteStateSource, capacity, read_ch
 from bdc_capacity.channels.tables import channel_bounds
 from bdc_capacity.proof.general.summary import MEANS, channel_summary
 
-QUICK = {"minutes": 0.004, "threads": 1}
-FLAGS = "--minutes", 0.004, "--threads", 1
+pytestmark = pytest.mark.usefixtures("short_searches")
+QUICK = {"minutes": 0.001, "threads": 1}
+FLAGS = "--minutes", 0.001, "--threads", 1
 SAMPLE = ROOT / "tests" / "formats" / "sources" / "1.json"
 NO_00 = FiniteStateSource("01", ["0", "1"], [[0, 1], [0.75, 0.25]], [[0, 1], [0, 1]])
 
@@ -123,7 +124,7 @@ def test_bad_flags_are_refused_before_any_work(refused, words, arguments):
 
 
 @pytest.mark.slow
-def test_the_source_achieves_the_capacity_of_the_z_channel(tmp_path):
+def test_the_source_achieves_the_capacity_of_the_z_channel(tmp_path, fitted_source):
     table = {"a": {"a": 1}, "z": {"a": 0.5, "z": 0.5}}
     source = capacity(table=table, **QUICK, save_source=tmp_path / "source").source
     assert source.symbols == "az" and FiniteStateSource.load(tmp_path / "source") == source
@@ -131,7 +132,7 @@ def test_the_source_achieves_the_capacity_of_the_z_channel(tmp_path):
 
 
 @pytest.mark.slow
-def test_the_source_keeps_the_run_limit_and_has_the_rate():
+def test_the_source_keeps_the_run_limit_and_has_the_rate(fitted_source):
     found = capacity(alphabet=3, max_run=2, **QUICK)
     text, order = found.source.sample(10**5, 0), len(found.source.states[0])
     assert not any(3 * u in word for u in "012" for word in (text, *found.source.states))
@@ -186,9 +187,9 @@ def test_every_printed_bound_says_where_its_proof_is(bdc, tmp_path, monkeypatch)
         ("bounds 1e-6", "upper certificate: not shipped"),
         ("bounds 0.9 --digits 3", "upper_0.72.json"),
         ("certify 1", "closed form"),
-        ("certify 0.01 --minutes 0.004", "certificate: not kept"),
-        ("certify 0.01 --minutes 0.004 --output o", "upper certificate: o/certificates/capacity/"),
-        ("capacity --minutes 0.004", "certificate: not kept"),
+        ("certify 0.01 --minutes 0.001", "certificate: not kept"),
+        ("certify 0.01 --minutes 0.001 --output o", "upper certificate: o/certificates/capacity/"),
+        ("capacity --minutes 0.001", "certificate: not kept"),
     ]:
         assert words in bdc(*command.split()).out, command
 

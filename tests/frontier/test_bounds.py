@@ -14,7 +14,8 @@ from bdc_capacity.proof.general.certificate import channel_fields
 from bdc_capacity.proof.kinds import claims_of
 from bdc_capacity.store.archive import Record
 
-QUICK = {"minutes": 0.004, "threads": 1}
+pytestmark = pytest.mark.usefixtures("short_searches")
+QUICK = {"minutes": 0.002, "threads": 1}
 D = 0.000345  # between the published points, where a short run beats them
 
 

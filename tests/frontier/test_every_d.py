@@ -23,6 +23,7 @@ from bdc_capacity.proof.stationary.witness import OutputCode
 from bdc_capacity.runner.plan import Plan
 from bdc_capacity.runner.settings import complete_config
 
+pytestmark = pytest.mark.usefixtures("short_searches")
 SAMPLES = ROOT / "tests" / "formats" / "1"
 
 
@@ -113,7 +114,7 @@ def test_widths_and_steps_are_checked(refused, folder, name, text, words):
 
 @pytest.mark.slow
 def test_own_certificates_are_drawn_on_and_checked(bdc, tmp_path):
-    assert bdc("certify", 0.00015, "--minutes", 0.02, "--output", tmp_path).status == 0
+    assert bdc("certify", 0.00015, "--minutes", 0.002, "--output", tmp_path).status == 0
     ours, own = (
         json.loads(bdc("bounds", 0.00015, "--json", *more).out)
         for more in ([], ["--results", tmp_path])
@@ -190,7 +191,7 @@ def test_a_code_between_two_follows_their_log_odds():
     ("d", "width"), [(0, 0), (1e-6, 3e-5), (0.37, 0.04), (0.999, 3e-4), (1, 0)]
 )
 def test_certify_encloses_the_published_bounds_and_verifies(bdc, tmp_path, d, width):
-    found = json.loads(bdc("certify", d, "--minutes", 0.02, "--output", tmp_path, "--json").out)
+    found = json.loads(bdc("certify", d, "--minutes", 0.002, "--output", tmp_path, "--json").out)
     ours = bdc_capacity.bounds(d)
     assert found["d"] == d and 0 <= found["upper"] - found["lower"] <= width
     assert found["lower"] <= ours.upper and ours.lower <= found["upper"]

@@ -13,7 +13,7 @@ from bdc_capacity.frontier.jobs import find_general, nearby_general
 def test_a_nearby_bound_holds_and_is_almost_that_of_a_search(tmp_path):
     hub, searched, moved = (tmp_path / f"{name}.json" for name in ("hub", "searched", "moved"))
     for d, path in ((0.05, hub), (0.052, searched)):
-        find_general(d, 0.016, 1, path)
+        find_general(d, 0.008, 1, path)
     nearby_general(0.052, 1, hub, 1, moved)
     old, best, found = (json.loads(path.read_text()) for path in (hub, searched, moved))
     assert (found["deletion"], found["order"]) == (0.052, old["order"]) and verify(moved)

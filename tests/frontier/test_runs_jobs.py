@@ -10,6 +10,7 @@ from bdc_capacity.frontier.searches.runs import ascent
 from bdc_capacity.runner.plan import Plan
 from bdc_capacity.runner.settings import complete_config
 
+pytestmark = pytest.mark.usefixtures("short_searches")
 SMALL = {"symbols": 3, "steps": 4, "seed": 0, "threshold": 1e-5, "grid": 6, "threads": 1}
 
 
@@ -18,9 +19,9 @@ def make(path, d=1.0, **settings):
     return json.loads(path.read_text())
 
 
-@pytest.fixture(scope="module")
-def certificate(tmp_path_factory):
-    return make(tmp_path_factory.mktemp("runs") / "runs.json")
+@pytest.fixture
+def certificate(tmp_path):
+    return make(tmp_path / "first.json")
 
 
 def test_the_seed_matters_and_fixes_the_result(certificate, tmp_path):
@@ -65,28 +66,23 @@ def test_an_interrupted_search_resumes_to_the_same_certificate(certificate, tmp_
         assert taken[-5:] == [3, 0, 1, 2, 3]
 
 
-@pytest.mark.parametrize(
-    "change",
-    [
-        lambda c: {"lower": round(c["lower"] + 1e-7, 9)},
-        lambda c: {"parameter": 0.009},
-        lambda c: {"lengths": c["lengths"][::-1]},
-        lambda c: {"transition": [[1 / 3] * 3]},
-        lambda c: {"depth": 1},
-        lambda c: {"longest": 20},
-        lambda c: {"threshold": 1e-4},
-        lambda c: {"behind": c["behind"][::2]},
-        lambda c: {"ahead": c["ahead"][::2]},
-        lambda c: {"sweeps": 2},
-        lambda c: {"lengths": [length + 0.5 for length in c["lengths"]]},
-    ],
-)
-def test_an_altered_certificate_fails(change, certificate, tmp_path, bdc):
-    path = tmp_path / "runs.json"
-    path.write_text(json.dumps(certificate))
-    assert bdc("verify", path).status == 0
-    path.write_text(json.dumps(certificate | change(certificate)))
-    assert bdc("verify", path).status != 0
+def test_an_altered_certificate_fails(certificate, tmp_path, bdc):
+    for change in [
+        {},
+        {"lower": round(certificate["lower"] + 1e-7, 9)},
+        {"parameter": 0.009},
+        {"lengths": certificate["lengths"][::-1]},
+        {"transition": [[1 / 3] * 3]},
+        {"depth": 1},
+        {"longest": 20},
+        {"threshold": 1e-4},
+        {"behind": certificate["behind"][::2]},
+        {"ahead": certificate["ahead"][::2]},
+        {"sweeps": 2},
+        {"lengths": [length + 0.5 for length in certificate["lengths"]]},
+    ]:
+        (path := tmp_path / "runs.json").write_text(json.dumps(certificate | change))
+        assert bool(bdc("verify", path).status) == bool(change), change
 
 
 @pytest.mark.parametrize(

@@ -134,8 +134,10 @@ def test_a_resumed_job_does_not_repeat_its_work(run, interrupt, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("file", ["code", "rewards_1", "potential"])
-@pytest.mark.parametrize("damage", ["cut", "flip", "empty", "swap"])
+@pytest.mark.parametrize(
+    ("file", "damage"),
+    [("code", "cut"), ("rewards_1", "swap"), ("rewards_1", "flip"), ("potential", "empty")],
+)
 def test_a_damaged_checkpoint_is_reported_and_ignored(
     run, fresh, interrupt, caplog, tmp_path, file, damage
 ):

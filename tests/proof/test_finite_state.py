@@ -1,4 +1,5 @@
 from collections import defaultdict
+from functools import cache
 
 import brute
 import numpy as np
@@ -14,8 +15,11 @@ SOURCE = BitSource(np.array([[1, 0], [2, 0], [2, 1]]), np.array([0.1, 0.6, 0.3])
 LAW = finite_state.stationary_law(SOURCE.steps().sum(axis=0))[0]
 
 
+output_law = cache(brute.output_law)
+
+
 def output_entropy(x, d):
-    return brute.entropy(brute.output_law(x, d).values())
+    return brute.entropy(output_law(x, d).values())
 
 
 def increment(x, d):
@@ -75,7 +79,7 @@ def test_likely_inputs_match_a_plain_walk(block, effort):
     d, table = 0.5, increments(block, 0.5)
 
     def saving(x, reached):
-        if len(x) <= likely.TASK_FLIPS or reached.sum() * effort >= len(brute.output_law(x, d)):
+        if len(x) <= likely.TASK_FLIPS or reached.sum() * effort >= len(output_law(x, d)):
             return sum(saving(x + str(int(x[-1]) ^ b), reached @ SOURCE.steps()[b]) for b in (0, 1))
         if len(x) <= block:
             return 0.0

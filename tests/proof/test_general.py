@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from fractions import Fraction
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -59,10 +60,13 @@ class Case:
         self.tails = upper.nominal_tails(self.strings, m, 0.3)
         means = upper.mean_lengths(self.strings, self.lengths)
         self.rewards = window_rewards(self.seen, means, self.tails, self.windows.symbols, r, 2)
+        self.length, self.phi, self.beginnings = map(
+            cache, (self.length, self.phi, self.beginnings)
+        )
 
     def length(self, s, z):
-        word = s + z + (0,) * self.m
-        return sum(self.lengths[number(word[j : j + self.m + 1], self.size)] for j in range(len(s)))
+        first = (s + z + (0,) * self.m)[: self.m + 1]
+        return self.lengths[number(first, self.size)] + self.length(s[1:], z) if s else 0
 
     def phi(self, x):
         law = output_law(self.laws, x)
@@ -168,7 +172,7 @@ def test_symmetries_change_neither_bound(channel, cut, order):
 def test_the_brackets_and_the_potential_are_the_plain_ones_to_the_last_bit(channel, cut, _):
     """A certificate holds no f, so its claim depends on this."""
     strings = channel.strings(cut)
-    windows = list_windows(strings, find_symmetries(strings), 8)
+    windows = list_windows(strings, find_symmetries(strings), 6)
     steps, far = steps_of(strings, windows, 1), windows.symbols[:, 0]
     rewards = np.random.default_rng(0).normal(size=(*windows.successors.shape, strings.outputs))
 

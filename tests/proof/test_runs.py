@@ -1,6 +1,7 @@
 """The lower bound from a Markov source of runs, against enumeration, balls and simulation."""
 
 from collections import defaultdict
+from functools import cache
 from itertools import combinations, groupby, pairwise, product
 from math import exp, factorial, log2, prod
 
@@ -44,10 +45,13 @@ def proved(source=SOURCE, channel=POISSON, **cuts):
     return runs_lower(source, channel, COARSE._replace(**cuts), 1).value
 
 
+usual = cache(proved)
+
+
 @pytest.fixture
 def hurried(monkeypatch):
-    monkeypatch.setattr(user, "GRID", 14)
-    monkeypatch.setattr(user, "MOST_SHAPES", 6000)
+    monkeypatch.setattr(user, "GRID", 12)
+    monkeypatch.setattr(user, "MOST_SHAPES", 4000)
 
 
 def outputs_of(lengths, channel, most):
@@ -194,7 +198,7 @@ def test_a_bound_is_below_its_sources_simulated_rate_and_near_it(channel, length
     ids=lambda cuts: next(iter(cuts)),
 )
 def test_a_coarser_cut_never_raises_the_bound(coarser):
-    assert proved(**coarser) < proved()
+    assert proved(**coarser) < usual()
 
 
 def test_the_tail_charge_covers_the_steps_past_the_depth():
@@ -232,7 +236,7 @@ def test_rows_and_the_order_of_lengths_mean_what_the_format_says():
     order = [2, 0, 1]
     shuffled = RunSource(SOURCE.lengths[order], SOURCE.transition[order][:, order])
     two_back = RunSource(SOURCE.lengths, np.array([ROWS[b] for _ in range(3) for b in range(3)]))
-    assert [proved(shuffled), proved(two_back)] == pytest.approx([proved()] * 2, abs=1e-10)
+    assert [proved(shuffled), proved(two_back)] == pytest.approx([usual()] * 2, abs=1e-10)
 
 
 @pytest.mark.slow

@@ -89,6 +89,7 @@ def outputs(n):
     return [""] + [y for k in range(n + 1) for y in all_words(k)]
 
 
+@cache
 def channel(n, d):
     ways, kept = embeddings(n), np.array([len(y) for y in outputs(n)])
     chance = d ** (n - kept) * (1 - d) ** kept

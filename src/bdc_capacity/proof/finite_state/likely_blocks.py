@@ -10,6 +10,8 @@ Layout: each subsequence of x has a slot, in the order in which they arise, and 
 the latest. The depth is the length of x, which begins with 0.
 """
 
+from functools import cache
+from threading import get_ident
 from typing import NamedTuple
 
 import numpy as np
@@ -159,7 +161,8 @@ def _walk(given: BlockTables, outputs: Outputs, path: Path) -> tuple[float, int]
         path.flips[depth - 1] = 1
 
 
-def _empty_input() -> Outputs:
+def _empty_input(thread: int) -> Outputs:
+    """No walk changes depth 0, so a thread uses the same arrays for all its tasks."""
     size, start = np.zeros((2, MAX_DEPTH + 1), np.int64)
     laws = simd.zeros(ROOM // LANES)
     size[0], laws[0], laws[LANES] = 1, 1.0, 1.0
@@ -173,11 +176,12 @@ def likely_saving(
     """The sum of P(x) (the block's increment - its own) over the leaves x, and their number."""
     block = len(increments).bit_length()
     given = BlockTables(source.successor, source.flip, d, float(effort), increments, block)
+    outputs_of = cache(_empty_input)
 
     def run(task: int) -> tuple[float, int]:
         path = Path(np.zeros(MAX_DEPTH, np.int64), np.zeros((MAX_DEPTH + 1, len(law))))
         path.flips[:TASK_FLIPS], path.reached[1] = task >> np.arange(TASK_FLIPS) & 1, law
-        return _walk(given, _empty_input(), path)
+        return _walk(given, outputs_of(get_ident()), path)
 
     savings, leaves = zip(*in_order(run, range(1 << TASK_FLIPS), threads), strict=True)
     return sum(savings), sum(leaves)
