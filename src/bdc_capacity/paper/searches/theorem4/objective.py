@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from bdc_capacity.errors import require
-from bdc_capacity.numerics.arrays import Floats
+from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.proof.theorem4.channel import RepeatChannel
 
 log = logging.getLogger(__name__)
 MAX_SEARCH_LENGTH = 4096
 MAX_SEARCH_COPIES = 5.0
+NODE_RATIO = 1.04
 
 
 def longest_run(channel: RepeatChannel, span: float) -> int:
@@ -28,6 +29,16 @@ def longest_run(channel: RepeatChannel, span: float) -> int:
         f"a search needs lambda <= {MAX_SEARCH_COPIES:g}, not {channel.parameter:g}",
     )
     return longest
+
+
+def _nodes(longest: int) -> tuple[Ints, Floats]:
+    """Some lengths, and the matrix that interpolates from those to all. G is smooth in both."""
+    from scipy.interpolate import make_interp_spline
+
+    steps = math.ceil(math.log(longest + 1, NODE_RATIO))
+    nodes = np.unique(np.geomspace(1, longest + 1, steps + 1).round().astype(int)) - 1
+    spline = make_interp_spline(nodes, np.eye(len(nodes)), min(5, len(nodes) - 1))
+    return nodes, spline(np.arange(longest + 1))
 
 
 class _Terms(NamedTuple):
@@ -54,14 +65,15 @@ class RateModel:
 
         self.channel, self.lengths = channel, np.arange(longest + 1)
         self.lost, self.rho = channel.lost(longest), channel.run_table(3 * longest)
-        self._types = type_entropies(self.rho, self.lost, self.lengths, np.arange(2 * longest + 1))
+        (zs, self._by_z), (rs, self._by_r) = _nodes(longest), _nodes(2 * longest)
+        self._types = type_entropies(self.rho, self.lost, zs, rs)
         self._size = 1 << (4 * longest).bit_length()
 
     def _spectrum(self, values: Floats) -> np.ndarray:
         return np.fft.rfft(values, self._size)
 
     def _terms(self, law: Floats) -> _Terms:
-        reach = self._types.shape[1]
+        reach = len(self._by_r)
         mean, deleted = float(law @ self.lengths), float(law @ self.lost)
         law_hat = self._spectrum(law)
         renewal_hat = 1 / (1 - deleted * law_hat)
@@ -71,7 +83,7 @@ class RateModel:
         mixture = np.fft.irfft(law_hat * w_hat)[: len(self.rho)]
         mixture[:reach] -= deleted * w
         outputs = np.maximum(mixture @ self.rho[:, 1:], 1e-30)
-        surprise, type_entropy = -np.log2(outputs), self._types @ w
+        surprise, type_entropy = -np.log2(outputs), self._by_z @ (self._types @ (w @ self._by_r))
         lost_bits = self.channel.log_loss / math.log(2) * self.lengths * self.lost / (1 - deleted)
         bits = (1 + deleted) / (1 - deleted) * mean
         rate = (outputs @ surprise - law @ type_entropy + law @ lost_bits) / bits
@@ -87,13 +99,13 @@ class RateModel:
         `by_x` is the slope in x of the numerator minus rate times the denominator. The slope of a
         convolution is a correlation, which is a product with the conjugate transform.
         """
-        count, reach = self._types.shape
+        count, reach = len(self._by_z), len(self._by_r)
         by_mixture = self.rho[:, 1:] @ (at.surprise - math.log2(math.e))
         by_mixture_hat = self._spectrum(by_mixture)
 
         # w enters the mixture twice, and the entropy of the types once.
         by_w = np.fft.irfft(by_mixture_hat * at.law_hat.conj())[:reach]
-        by_w -= at.deleted * by_mixture[:reach] + law @ self._types
+        by_w -= at.deleted * by_mixture[:reach] + self._by_r @ (law @ self._by_z @ self._types)
 
         # w = 1 / (1 - step) with step = D P, so dw = w * w * d(step).
         by_step = np.fft.irfft(self._spectrum(by_w) * (at.renewal_hat**2).conj())[:count]

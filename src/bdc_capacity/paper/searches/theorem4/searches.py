@@ -1,20 +1,25 @@
 """Run-length distributions: the geometric baseline, the paper's heuristic, and gradient ascent."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import basinhopping, minimize, minimize_scalar
 
-from bdc_capacity.jobs.momentum import Momentum
+from bdc_capacity.jobs.momentum import STEP
+from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats, entropy_terms
-from bdc_capacity.numerics.jit import kernel
+from bdc_capacity.numerics.jit import inline, kernel
+from bdc_capacity.numerics.simd import LANES, fma, load, splat, store
 from bdc_capacity.paper.searches.theorem4.objective import RateModel
+from bdc_capacity.proof.theorem4.types_entropy import Banded, banded
 
 POLISH = 10
 EVALUATIONS_PER_HOP = 30
 # Every length gets this much mass at the start, so that one the heuristic dropped can return.
 SEED_MASS = 1e-6
+RAREST_OUTPUT = 1e-10  # of one run; the heuristic takes no notice of a rarer one
 
 
 class FoundLaw(NamedTuple):
@@ -42,14 +47,31 @@ def best_geometric_law(model: RateModel) -> Floats:
     return geometric_law(1 - 1 / mean, longest)
 
 
-@kernel
-def _newton(law: Floats, mean: float) -> float:
-    """Multiply the distribution by 2^(-s (length - mean)) and normalise it. Returns s."""
+class Climb(NamedTuple):
+    """The arrays of `constrained_blahut_arimoto`, for the lengths from 1 on, in whole vectors."""
+
+    rho: Banded
+    cost: Floats
+    law: Floats
+    logs: Floats  # of the law, up to a constant
+    previous: Floats  # as in `Momentum`
+    gain: Floats
+    outputs: Floats
+
+
+@inline
+def _tilt_to_mean(climb: Climb, mean: float) -> None:
+    """Make the law proportional to 2^(logs - s length), with the s that gives it this mean."""
+    law, logs, count, top = climb.law, climb.logs, len(climb.cost), -np.inf
+    for i in range(count):
+        top = max(top, logs[i])
+    for i in range(len(law) // LANES):
+        store(law, i, simd.exp2(simd.maximum(load(logs, i) - splat(top), splat(-200.0))))
     tilt = slope = 0.0
     for _ in range(50):
         factor, ratio = 2.0 ** (slope * (mean - 1)), 2.0**-slope
         total = excess = spread = 0.0
-        for i in range(len(law)):
+        for i in range(count):
             law[i] *= factor
             offset, factor = i + 1 - mean, factor * ratio
             total, excess = total + law[i], excess + law[i] * offset
@@ -58,36 +80,69 @@ def _newton(law: Floats, mean: float) -> float:
         if abs(excess) < 1e-10 * mean * total:
             break
         slope = min(max(excess / max(spread, 1e-12 * total) / math.log(2), -1 / mean), 1 / mean)
-    for i in range(len(law)):
-        law[i] /= total
-    return tilt
+    for i in range(count):
+        law[i], logs[i] = law[i] / total, logs[i] - tilt * (i + 1 - mean)
 
 
-def _tilt_to_mean(logs: Floats, mean: float) -> tuple[Floats, Floats]:
-    """The distribution on 1, 2, .. with this mean, and its logarithm.
+@inline
+def _find_gains(climb: Climb) -> None:
+    """gain = the divergence of each length from the law's output, less its penalty."""
+    (rho, width, first, stop), outputs = climb.rho, climb.outputs
+    outputs[:] = 1e-300
+    for i in range(len(climb.cost)):
+        for k in range(first[i], stop[i]):
+            store(outputs, k, fma(splat(climb.law[i]), load(rho, i * width + k), load(outputs, k)))
+    for k in range(width):
+        store(outputs, k, simd.log2(load(outputs, k)))
+    for i, cost in enumerate(climb.cost):
+        total = splat(0.0)
+        for k in range(first[i], stop[i]):
+            total = fma(load(rho, i * width + k), load(outputs, k), total)
+        climb.gain[i] = -simd.total(total) - cost
 
-    It is proportional to 2^(logs - s length).
-    """
-    law = np.exp2(np.maximum(logs - logs.max(), -200.0))
-    return law, logs - _newton(law, mean) * (np.arange(1, len(law) + 1) - mean)
+
+@kernel
+def _climb(climb: Climb, mean: float, iterations: int) -> None:
+    """With the steps of `Momentum`."""
+    _, cost, law, logs, previous, gain, _ = climb
+    streak, last_score = 0, -np.inf
+    for iteration in range(iterations + 1):
+        _tilt_to_mean(climb, mean)
+        if iteration == iterations:
+            return
+        _find_gains(climb)
+        score = price = spread = 0.0
+        for i in range(len(cost)):
+            score, offset = score + law[i] * gain[i], i + 1 - mean
+            price, spread = price + law[i] * gain[i] * offset, spread + law[i] * offset**2
+        streak = 0 if score < last_score - 1e-12 else streak
+        # The multiplier of the constraint, to first order; the tilt does the rest.
+        multiplier, inertia = price / spread, streak / (streak + 2)
+        for i in range(len(cost)):
+            landed = logs[i] + STEP * (gain[i] - score - multiplier * (i + 1 - mean))
+            logs[i], previous[i] = landed + inertia * (landed - previous[i]), landed
+        streak, last_score = streak + 1, score
+
+
+@lru_cache(maxsize=1)
+def _rows(model: RateModel) -> tuple[Banded, Floats]:
+    """rho for each length from 1 on, and its entropy."""
+    longest = len(model.lengths) - 1
+    rho = model.rho[1 : longest + 1, : model.channel.longest_output(longest) + 1]
+    return banded(rho, RAREST_OUTPUT), entropy_terms(rho).sum(axis=1)
 
 
 def constrained_blahut_arimoto(
     model: RateModel, penalty: float, mean_length: float, iterations: int
 ) -> Floats:
     """Maximise R_memoryless - Delta D over the distributions of mean L0 (Section 4.4)."""
-    lengths = model.lengths[1:].astype(np.float64)
-    rho = model.rho[1 : len(lengths) + 1, : model.channel.longest_output(len(lengths)) + 1].copy()
-    cost = entropy_terms(rho).sum(axis=1) + penalty * model.lost[1:]
-    law, logs = _tilt_to_mean(-lengths / mean_length, mean_length)
-    search, offset = Momentum(logs, logs), lengths - mean_length
-    for _ in range(iterations):
-        gain = -rho @ np.log2(np.maximum(law @ rho, 1e-300)) - cost
-        # The multiplier of the constraint, to first order; the tilt below does the rest.
-        price = law @ (gain * offset) / (law @ offset**2)
-        search.advance(gain - law @ gain - price * offset, law @ gain)
-        law, search.point = _tilt_to_mean(search.point, mean_length)
-    return np.concatenate(([0.0], law))
+    rho, entropies = _rows(model)
+    count, cost = len(entropies), entropies + penalty * model.lost[1:]
+    law, logs, previous, gain = (simd.zeros(count // LANES + 1) for _ in range(4))
+    climb = Climb(rho, cost, law, logs, previous, gain, simd.zeros(rho.width))
+    logs[:count] = -model.lengths[1:] / mean_length
+    _climb(climb, mean_length, iterations)
+    return np.concatenate(([0.0], law[:count]))
 
 
 def search_law(model: RateModel, seed: int, hops: int, iterations: int) -> FoundLaw:
