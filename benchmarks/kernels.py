@@ -15,7 +15,9 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 
 from bdc_capacity.paper.searches.blocks import cost, reference
-from bdc_capacity.paper.searches.blocks.solve import make_channel, solve_cell
+from bdc_capacity.paper.searches.blocks.lno import TableChannel
+from bdc_capacity.paper.searches.blocks.solve import solve_cell
+from bdc_capacity.proof.blocks.table import Table
 
 
 def timed(function, *arguments):
@@ -34,10 +36,10 @@ def peak_mb():
 
 
 def solve(n, k, solver, tolerance=0.002):
-    for small in (13, 4), (19, 4), (22, 3), (22, 5), (22, 12), (19, 16):  # these load the kernels
+    for small in (13, 4), (13, 9), (19, 4), (19, 8):  # these load the kernels
         solve_cell(*small, 0.1, "lno", 1)
     seconds, (bound, _) = timed(solve_cell, n, k, tolerance, solver, 1)
-    model = cost.estimate(n, k, tolerance, solver, 1, np.inf)
+    model = cost.estimate(n, k, tolerance, solver, 1)
     return {
         "Cell": f"({n},{k})",
         "Solver": solver,
@@ -52,7 +54,7 @@ def solve(n, k, solver, tolerance=0.002):
 def against_algorithm4(n, k):
     reference.algorithm4_step(reference.make_oracle(4, 2), np.full(16, 1 / 16))
     slow = timed(reference.algorithm4_step, reference.make_oracle(n, k), np.full(2**n, 2.0**-n))[0]
-    memory, channel = peak_mb(), make_channel(n, k, "lno", 1)
+    memory, channel = peak_mb(), TableChannel(Table(n, k, 1), float)
     fast = best_of(20, channel.respond, 1.0, np.zeros(len(channel.output_sizes)))
     return {
         "Cell": f"({n},{k})",

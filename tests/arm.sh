@@ -12,10 +12,13 @@ tests=(
     tests/proof/test_general.py::test_the_kernel_gives_the_rewards_of_the_definition
     tests/proof/test_general.py::test_the_walk_gives_the_ambiguity_of_enumeration_or_less
     tests/proof/test_finite_state.py::test_likely_inputs_match_a_plain_walk
-    tests/proof/test_blocks_sieve.py::test_rough_entropies_match_enumeration
-    tests/proof/test_blocks_sieve.py::test_single_rows_match_enumeration
+    tests/proof/test_blocks.py::test_the_logarithm_at_every_float32_of_an_octave
+    tests/proof/test_blocks.py::test_rows_match_enumeration_in_any_order
+    tests/proof/test_blocks.py::test_single_rows_match_enumeration
     tests/proof/test_blocks.py::test_all_entropies_match_enumeration
-    tests/proof/test_blocks.py::test_both_products_match_enumeration
+    tests/proof/test_blocks.py::test_both_products_on_a_table_match_enumeration
+    tests/proof/test_blocks.py::test_both_products_on_a_list_match_enumeration
+    tests/proof/test_blocks_sieve.py::test_every_input_above_a_level_is_kept_however_near
     tests/proof/test_stationary.py::test_nominal_rewards_are_linear_in_the_code
     tests/proof/test_stationary.py::test_potential_meets_karps_maximum_mean_cycle
     tests/proof/test_stationary.py::test_reward_kernel_rounds_its_twin_up
@@ -23,11 +26,7 @@ tests=(
     tests/proof/test_rounding_error.py::test_theorem_4
     tests/proof/test_rounding_error.py::test_vector_logarithm_is_within_its_stated_error
     tests/proof/test_runs.py::test_a_sweep_agrees_with_its_plain_twin
-    tests/paper/test_drafts.py::test_a_sweep_matches_enumeration
-    tests/paper/test_drafts.py::test_coarse_entropies_match_enumeration
-    tests/paper/test_drafts.py::test_the_short_logarithm_at_every_float32_of_an_octave
-    tests/paper/test_sieve.py::test_a_sieve_keeps_every_input_above_the_level
-    tests/paper/test_sieve.py::test_both_products_on_a_list_match_enumeration
+    tests/paper/test_operators.py::test_the_fused_pass_matches_the_plain_one_on_a_stored_matrix
     tests/channels/test_opponent.py
 )
 

@@ -21,18 +21,17 @@ from bdc_capacity.paper import figures as paper_figures
 from bdc_capacity.paper import tables as paper_tables
 from bdc_capacity.paper.plan import grid_cells
 from bdc_capacity.paper.searches.blocks import reference
-from bdc_capacity.paper.searches.blocks.blahut_arimoto import enclose
-from bdc_capacity.paper.searches.blocks.listed import ListedChannel, Rows
-from bdc_capacity.paper.searches.blocks.lno import LnoChannel
-from bdc_capacity.paper.searches.blocks.plain_channel import PlainChannel
+from bdc_capacity.paper.searches.blocks.blahut_arimoto import first_state, iterate
+from bdc_capacity.paper.searches.blocks.lno import TableChannel
 from bdc_capacity.paper.searches.blocks.sparse import SparseChannel
-from bdc_capacity.paper.searches.blocks.symmetry import Layout
 from bdc_capacity.paper.searches.theorem4 import searches
 from bdc_capacity.paper.searches.theorem4.objective import RateModel
 from bdc_capacity.paper.searches.theorem4.searches import best_geometric_law
+from bdc_capacity.proof.blocks.halves import Halves
 from bdc_capacity.proof.blocks.lemmas import lemma1_upper, lemma2_upper, lemma3_upper
 from bdc_capacity.proof.blocks.mixture import block_upper, mixture_upper
 from bdc_capacity.proof.blocks.orbits import orbits
+from bdc_capacity.proof.blocks.table import Table
 from bdc_capacity.proof.envelope import anchor, best_upper, poisson_anchor
 from bdc_capacity.proof.theorem4.bound import rate_lower
 from bdc_capacity.proof.theorem4.channel import RepeatChannel
@@ -122,9 +121,11 @@ def test_algorithm_4_takes_one_step_of_blahut_arimoto():
     np.testing.assert_allclose(step, weights / weights.sum())
 
 
-@checks(enclose)
+@checks(iterate)
 def test_the_iteration_encloses_the_capacity():
-    lower, upper = enclose(PlainChannel(6, 3), 1e-3, 0.0).enclosure(0.0)
+    state = first_state(len((channel := reference.MatrixChannel(6, 3)).output_sizes))
+    iterate(lambda _: channel, state, lambda: state.gap(0.0) <= 1e-3)
+    lower, upper = state.enclosure(0.0)
     assert upper - 1e-3 <= lower <= small_cells()[6, 3] <= upper + 1e-5
 
 
@@ -134,23 +135,22 @@ def assert_is_the_channel(channel, n, k, inputs):
     p, f = rng.random(len(rows)), rng.random(orbit.max() + 1)
     np.testing.assert_allclose(channel.forward(p), np.bincount(orbit, p @ rows))
     np.testing.assert_allclose(channel.backward(f), rows @ f[orbit])
-    np.testing.assert_allclose(channel.row_entropy(), brute.row_entropies(rows), atol=1e-9)
+    np.testing.assert_allclose(channel.entropies, brute.row_entropies(rows), atol=1e-9)
 
 
-@checks(PlainChannel, LnoChannel, SparseChannel)
+@checks(TableChannel, SparseChannel)
 def test_each_solver_holds_the_channel_that_keeps_k_of_n_bits():
-    lno, sparse = LnoChannel(13, 3), SparseChannel(8, 6)
-    assert_is_the_channel(PlainChannel(7, 3), 7, 3, np.arange(2**7))
-    assert_is_the_channel(lno, 13, 3, lno.layout.inputs())
+    sparse = SparseChannel(8, 6)
+    assert_is_the_channel(TableChannel(Table(11, 3, 1), float), 11, 3, np.arange(2**10))
     assert_is_the_channel(sparse, 8, 6, sparse.inputs)
 
 
-@checks(ListedChannel)
-def test_a_list_of_inputs_holds_its_rows_of_the_channel():
-    layout = Layout(13, 1, 6)
-    inputs = np.random.default_rng(0).choice(layout.inputs(), 50, replace=False)
-    rows = Rows(inputs, brute.row_entropies(brute.matrix(13, 3)[inputs]))
-    assert_is_the_channel(ListedChannel(layout, 3, rows, 1), 13, 3, inputs)
+@checks(Halves)
+def test_the_halves_give_the_means_of_a_list_of_inputs():
+    halves, rng = Halves(11, 3, 1), np.random.default_rng(0)
+    inputs, f = rng.choice(2**11, 50), rng.random(len(halves.sizes))
+    truth = brute.matrix(11, 3)[inputs] @ f[halves.label]
+    np.testing.assert_allclose(halves.means(halves.sides(inputs), f), truth)
 
 
 @checks(grid_cells)

@@ -1,4 +1,4 @@
-"""The jobs that earlier releases left unfinished go on from every file that they saved."""
+"""The jobs that earlier releases left unfinished go on from all but their row entropies."""
 
 import json
 import logging
@@ -28,7 +28,8 @@ def resumed(tmp_path, caplog, monkeypatch):
         assert set(files) <= {path.stem for path in folder.iterdir()}
         result = job(checkpoints=tmp_path)
         for path in sample.iterdir():
-            assert f"resuming from {folder / path.name}" in caplog.text
+            is_used = not path.stem.startswith(("entropies", "prefix", "window", "known"))
+            assert (f"resuming from {folder / path.name}" in caplog.text) == is_used
         assert "ignoring" not in caplog.text
         return result
 

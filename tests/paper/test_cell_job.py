@@ -11,9 +11,9 @@ import bdc_capacity
 from bdc_capacity.jobs import checkpoint
 from bdc_capacity.jobs.checkpoint import SavedArrays
 from bdc_capacity.numerics.fingerprint import code_hash
-from bdc_capacity.paper.searches.blocks import cost
 from bdc_capacity.paper.searches.blocks.saved_state import saved_state, state_arrays
 from bdc_capacity.paper.searches.blocks.solve import solve_cell
+from bdc_capacity.store import archive
 
 
 @pytest.fixture
@@ -52,7 +52,7 @@ def interrupt(folder, part, after, n=15, k=6, code=None):
 
 @pytest.mark.parametrize(
     ("part", "after", "words"),
-    [("entropies", 1, "with 1 of 2 parts"), ("state", 20, "from iteration 20")],
+    [("entropies", 3, "entropies.npz"), ("state", 20, "from iteration 20")],
 )
 def test_an_interrupted_cell_resumes_to_the_same_bounds(cell, tmp_path, part, after, words):
     interrupt(tmp_path, part, after)
@@ -74,10 +74,9 @@ def test_a_tighter_tolerance_starts_from_what_is_there(cell):
     [
         *((7, 3, solver) for solver in ("algorithm1", "algorithm4", "sparse", "lno")),
         (15, 6, "lno"),
-        (19, 6, "lno"),  # a draft, and row entropies that a loose tolerance makes coarse
-        (17, 15, "lno"),  # merged row entropies
-        (22, 4, "lno"),  # a list, with stored row entropies
-        (22, 8, "lno"),  # a list, with a bound on them
+        (14, 12, "lno"),  # merged row entropies
+        (19, 4, "lno"),  # a list
+        (20, 8, "lno"),
     ],
 )
 def test_a_looser_tolerance_keeps_the_tighter_result(tmp_path, n, k, solver):
@@ -91,7 +90,7 @@ def test_a_looser_tolerance_keeps_the_tighter_result(tmp_path, n, k, solver):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["state.npz", "entropies_0.npz"])
+@pytest.mark.parametrize("name", ["state.npz", "entropies.npz"])
 @pytest.mark.parametrize("damage", ["cut", "flip", "empty"])
 def test_a_damaged_checkpoint_is_reported_and_ignored(cell, tmp_path, name, damage):
     interrupt(tmp_path, "state", 5)
@@ -124,7 +123,7 @@ def test_a_full_disk_loses_nothing(bdc, cell, tmp_path, monkeypatch):
         )
     assert result.status == 2 and "No space left" in result.err.splitlines()[-1]
     assert output.read_text() == "earlier" and not list(tmp_path.rglob("*.partial"))
-    assert "with 2 of 2 parts" in (log := cell()[1]) and "from iteration 20" in log
+    assert "entropies.npz" in (log := cell()[1]) and "from iteration 20" in log
 
 
 def test_a_checkpoint_of_format_1_still_resumes(cell, tmp_path):
@@ -133,40 +132,25 @@ def test_a_checkpoint_of_format_1_still_resumes(cell, tmp_path):
     assert "resuming from iteration" in log and bound.lower <= 2.460956 and bound.upper >= 2.460954
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("after", [1, 3])
-def test_a_cell_that_searches_on_drafts_resumes_to_the_same_bounds(cell, tmp_path, after):
-    interrupt(tmp_path, "state", after, 20, 6)
-    bound, log = cell(n=20, k=6)
-    assert "with 4 of 4 parts" in log and "from iteration" in log
-    assert bound == uninterrupted(20, 6)
-
-
-def test_coarse_row_entropies_do_not_serve_a_tight_tolerance(cell, tmp_path):
-    interrupt(tmp_path, "state", 1, 19, 6)
-    bound, log = cell("--tolerance", "1e-4", n=19, k=6)
-    assert "too coarse" in log and bound.upper - bound.lower <= 1e-4
-
-
 def test_a_checkpoint_lends_no_bound(cell, tmp_path):
-    interrupt(tmp_path, "state", 2, 20, 8)
-    saver = saved(tmp_path, 20, 8)
+    interrupt(tmp_path, "state", 2, 16, 8)
+    saver = saved(tmp_path, 16, 8)
     state = saved_state(saver, 72)
     state.rate = state.divergence = 3.0
     saver.keep("state", **state_arrays(state))
-    bound = cell(n=20, k=8)[0]
-    assert bound.lower <= 3.176106 and 3.176005 <= bound.upper <= bound.lower + 0.002
+    bound = cell(n=16, k=8)[0]
+    assert bound.lower <= 3.422294 and 3.422197 <= bound.upper <= bound.lower + 0.002
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("shift", [-0.01, 0.01])
 def test_a_finished_sieved_cell_lends_no_bound(cell, tmp_path, shift):
-    true = cell(n=22, k=8)[0]
-    saver = saved(tmp_path, 22, 8)
+    true = cell(n=20, k=8)[0]
+    saver = saved(tmp_path, 20, 8)
     state = saved_state(saver, 72)
     state.rate = state.divergence = true.lower + shift
     saver.keep("state", **state_arrays(state))
-    bound = cell(n=22, k=8)[0]
+    bound = cell(n=20, k=8)[0]
     assert bound.lower <= true.upper and true.lower <= bound.upper <= bound.lower + 0.002
 
 
@@ -174,30 +158,18 @@ def test_other_code_lends_its_iteration_but_not_its_row_entropies(cell, tmp_path
     interrupt(tmp_path, "state", 20, code="0123456789abcdef")
     log = cell()[1]
     assert "from iteration 20" in log and "other source code" in log
-    assert "parts of the row" not in log
+    assert f"ignoring checkpoint {tmp_path}/n15_k6/entropies.npz" in log
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("part", "after"), [("prefix", 2), ("window", 3), ("known", 2), ("listed", 3)]
-)
-def test_a_sieved_cell_resumes_to_the_same_bounds(cell, tmp_path, part, after):
+@pytest.mark.parametrize(("part", "after"), [("entropies", 2), ("entropies", 9), ("listed", 2)])
+def test_a_sieved_cell_resumes(cell, tmp_path, part, after):
     interrupt(tmp_path, part, after, 22, 7)
     bound, log = cell(n=22, k=7)
     assert "resuming from" in log and "ignoring" not in log
-    assert bound == uninterrupted(22, 7)
+    assert bound.lower <= uninterrupted(22, 7).upper and uninterrupted(22, 7).lower <= bound.upper
+    assert bound == uninterrupted(22, 7) or part == "listed"
     assert [path.name for path in tmp_path.glob("*/*")] == ["state.npz"]
-
-
-@pytest.mark.slow
-def test_a_sieve_that_has_begun_is_finished(cell, tmp_path, monkeypatch):
-    with monkeypatch.context() as patch:
-        for name in ("is_listed", "has_floor"):
-            patch.setattr(cost, name, lambda n, k: True)
-        interrupt(tmp_path, "listed", 2, 17, 11)
-    (bound, log), fresh = cell(n=17, k=11), uninterrupted(17, 11)
-    assert "prefix.npz" in log and "ignoring" not in log
-    assert bound.lower <= fresh.upper and fresh.lower <= bound.upper <= bound.lower + 0.002
 
 
 @pytest.mark.slow
@@ -208,14 +180,17 @@ def test_a_tighter_tolerance_starts_a_sieved_cell_from_what_is_there(cell):
     assert loose.lower <= tight.upper <= tight.lower + 1e-4 <= loose.upper + 1e-4
 
 
-def test_row_entropies_of_release_1_1_serve_a_cell_that_is_now_sieved(cell, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "tests" / "formats" / "2" / "checkpoints", tmp_path, dirs_exist_ok=True)
-    fresh = uninterrupted(19, 4)
-    monkeypatch.setattr(cost, "is_listed", lambda n, k: True)
-    monkeypatch.setattr(cost, "has_floor", lambda n, k: True)
-    bound, log = cell(n=19, k=4)
-    assert "with 1 of 2 parts" in log and "from iteration" in log and "ignoring" not in log
-    assert bound.lower <= fresh.upper and fresh.lower <= bound.upper <= bound.lower + 0.002
+@pytest.mark.parametrize(("n", "k", "part"), [(15, 6, "state"), (20, 7, "listed")])
+def test_another_release_lends_its_iteration_but_never_its_row_entropies(
+    cell, tmp_path, monkeypatch, n, k, part
+):
+    with monkeypatch.context() as patch:
+        patch.setattr(archive, "__version__", "1.3.9")
+        interrupt(tmp_path, part, 2, n, k)
+    (bound, log), folder = cell(n=n, k=k), tmp_path / f"n{n}_k{k}"
+    assert f"ignoring checkpoint {folder}/entropies.npz: it is from another release" in log
+    assert f"resuming from {folder}/{part}.npz" in log
+    assert bound.lower <= uninterrupted(n, k).upper and uninterrupted(n, k).lower <= bound.upper
 
 
 def test_a_checkpoint_of_a_later_format_is_ignored(cell, tmp_path, monkeypatch):

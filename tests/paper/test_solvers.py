@@ -1,17 +1,21 @@
+import csv
 import json
 import subprocess
 import sys
-from itertools import combinations
 from math import log2
 
 import brute
 import numpy as np
 import pytest
+from conftest import ROOT
 
 import bdc_capacity
 from bdc_capacity.paper.searches.blocks import cost, reference
-from bdc_capacity.paper.searches.blocks.blahut_arimoto import enclose
+from bdc_capacity.paper.searches.blocks.blahut_arimoto import first_state, iterate
 from bdc_capacity.paper.searches.blocks.channel import CellChannel
+from bdc_capacity.paper.searches.blocks.lno import TableChannel
+from bdc_capacity.paper.searches.blocks.solve import solve_cell
+from bdc_capacity.proof.blocks.bound import cell_enclosure, cell_inputs
 
 # Intervals that hold C_{n,k}, from a separate float64 implementation.
 KNOWN = [
@@ -63,6 +67,7 @@ def test_closed_forms_agree_with_brute_force(n):
 def test_driver_finds_the_z_channel():
     class Z(CellChannel):
         rows, output_sizes = np.array([[1, 0], [0.3, 0.7]]), np.ones(2)
+        entropies = brute.row_entropies(rows)
 
         def forward(self, p):
             return p @ self.rows
@@ -70,10 +75,9 @@ def test_driver_finds_the_z_channel():
         def backward(self, f):
             return self.rows @ f
 
-        def row_entropy(self):
-            return brute.row_entropies(self.rows)
-
-    lower, upper = enclose(Z(), 1e-7, 1e-12).enclosure(1e-12)
+    state = first_state(2)
+    iterate(lambda _: Z(), state, lambda: state.gap(1e-12) <= 1e-7)
+    lower, upper = state.enclosure(1e-12)
     assert lower <= log2(1 + 0.7 * 0.3 ** (0.3 / 0.7)) <= upper <= lower + 1e-7
 
 
@@ -109,23 +113,62 @@ def test_misprint_algorithm_3_fails_on_probabilities():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("n", "k", "solver"), [(18, 7, "lno"), (22, 7, "lno"), (19, 18, "sparse")])
+@pytest.mark.parametrize(
+    ("n", "k", "solver"), [(18, 7, "lno"), (22, 7, "lno"), (22, 21, "lno"), (19, 18, "sparse")]
+)
 def test_bounds_do_not_depend_on_threads(n, k, solver):
     assert len({bdc_capacity.cell(n, k, solver=solver, threads=j) for j in (1, 2, 3)}) == 1
 
 
-def test_auto_weighs_cost_and_memory():
-    assert cost.estimate(20, 19, 0.002, "auto", 1, 16000).solver == "sparse"
-    assert cost.estimate(20, 19, 0.002, "auto", 1, 300).solver == "lno"
-    assert cost.estimate(22, 10, 0.002, "auto", 1, 16000).solver == "lno"
+def intervals(path):
+    rows = csv.DictReader(path.read_text().splitlines())
+    return {(int(x["n"]), int(x["k"])): (float(x["lower"]), float(x["upper"])) for x in rows}
 
 
-@pytest.mark.parametrize("have_mb", [300, 700, 2500, 16000])
-def test_auto_takes_the_planned_solver_in_an_allocation_of_the_planned_size(have_mb):
-    for k, n in combinations(range(2, 27), 2):
-        planned = cost.job_cost(n, k, 0.002, "auto", 16, have_mb)
-        allocated = min(planned.memory_mb, have_mb)
-        assert cost.estimate(n, k, 0.002, "auto", planned.threads, allocated) == planned
+# There a solver and the checker, which shared no kernel, agreed on each interval.
+RELEASE_1_3 = intervals(ROOT / "tests" / "cells_1.3.csv")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("n", range(3, 23))
+def test_new_intervals_overlap_those_of_release_1_3(n):
+    for k in range(2, n) if n <= 16 else range(2 + n % 3, min(n, 31 - n), 3):
+        cell, (lower, upper) = bdc_capacity.cell(n, k, threads=1), RELEASE_1_3[n, k]
+        assert cell.lower <= upper and lower <= cell.upper <= cell.lower + 0.002
+
+
+@pytest.mark.parametrize("folder", ["published", "published/long"])
+def test_published_intervals_overlap_those_of_release_1_3(folder):
+    for cell, (lower, upper) in intervals(ROOT / "results" / folder / "cell_summary.csv").items():
+        old = RELEASE_1_3[cell] if 1 < cell[1] < cell[0] else (cell[1], cell[1])
+        assert lower <= old[1] and old[0] <= upper
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("n", "k"), [(7, 4), (12, 5), (12, 8), (19, 3)])
+def test_the_replay_confirms_a_claim_from_each_kind_of_row(tmp_path, n, k):
+    """From a stored matrix, from listed rows, from merged rows, and from the sieve."""
+    bdc_capacity.cell(n, k, 1e-5, certificate=(path := tmp_path / "cell.npz"))
+    subprocess.run([sys.executable, ROOT / "replay" / "cell.py", path], check=True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("n", "k", "tolerance"), [(19, 3, 0.002), (12, 9, 1e-6), (19, 2, 0.5)])
+@pytest.mark.parametrize("solver", ["lno", "sparse"])
+def test_a_claim_is_what_the_checker_gives_for_its_witness(solver, n, k, tolerance):
+    claimed, witness = solve_cell(n, k, tolerance, solver, 2)
+    lower, upper = cell_enclosure(cell_inputs(n, k, 1), witness, 0)
+    assert 3 * lower.error < lower.value - claimed.lower < 3e-6
+    assert 3 * upper.error < claimed.upper - upper.value < 3e-6
+    assert claimed.upper - claimed.lower <= tolerance
+
+
+def test_a_faulty_search_makes_no_false_claim(monkeypatch):
+    """It takes every divergence for 0.01 less than it is."""
+    true = TableChannel.max_divergence
+    monkeypatch.setattr(TableChannel, "max_divergence", lambda *x: true(*x) - 0.01)
+    cell = bdc_capacity.cell(10, 5)
+    assert cell.lower <= 2.460956 and 2.460954 <= cell.upper <= cell.lower + 0.002
 
 
 @pytest.mark.slow
@@ -136,9 +179,8 @@ def test_kernels_are_right_on_a_cpu_without_wide_vectors(tmp_path, monkeypatch):
     def there(*words):
         return subprocess.check_output([sys.executable, "-m", "bdc_capacity", *map(str, words)])
 
-    exact = json.loads(there("cell", 16, 8, "--tolerance", 1e-3, "--solver", "lno", "--json"))
-    here = bdc_capacity.cell(16, 8, 1e-3, "lno")
-    assert (exact["lower"], exact["upper"]) == pytest.approx((here.lower, here.upper), abs=1e-8)
-    coarse = json.loads(there("cell", 20, 8, "--json", "--certificate", tmp_path / "cell.npz"))
-    assert coarse["lower"] <= 3.176106 and coarse["upper"] >= 3.176005
-    assert b"all hold" in there("verify", tmp_path / "cell.npz")
+    found = json.loads(there("cell", 20, 8, "--json", "--certificate", tmp_path / "cell.npz"))
+    assert found["lower"] <= 3.176106 and found["upper"] >= 3.176005
+    assert bdc_capacity.verify(tmp_path / "cell.npz")
+    bdc_capacity.cell(14, 11, certificate=tmp_path / "here.npz")
+    assert b"all hold" in there("verify", tmp_path / "here.npz")

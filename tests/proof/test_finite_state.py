@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from bdc_capacity.frontier.searches.finite_state import fit_source, objective
-from bdc_capacity.paper.searches.blocks.by_flips import RowEntropies
+from bdc_capacity.proof.blocks.table import row_entropies_by_flips
 from bdc_capacity.proof.finite_state import bound as finite_state
 from bdc_capacity.proof.finite_state import likely_blocks as likely
 from bdc_capacity.proof.finite_state.witness import BitSource, entropy_increments
@@ -27,7 +27,7 @@ def increment(x, d):
 
 
 def increments(n, d):
-    return entropy_increments(n, d, RowEntropies(1))
+    return entropy_increments(n, d, lambda n, k: row_entropies_by_flips(n, k, 1))
 
 
 @pytest.mark.parametrize("d", [0.01, 0.3, 0.7])

@@ -11,9 +11,9 @@ from flint import arb, arb_mat, ctx, fmpq
 from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.jit import inline
 from bdc_capacity.paper.searches.blocks.solve import solve_cell
-from bdc_capacity.proof.blocks.bound import cell_enclosure
-from bdc_capacity.proof.blocks.inputs import row_entropies_by_flips
+from bdc_capacity.proof.blocks.bound import cell_enclosure, cell_inputs
 from bdc_capacity.proof.blocks.orbits import orbits
+from bdc_capacity.proof.blocks.table import row_entropies_by_flips
 from bdc_capacity.proof.finite_state.bound import source_lower
 from bdc_capacity.proof.finite_state.witness import BitSource, entropy_increments
 from bdc_capacity.proof.theorem4.bound import rate_lower
@@ -54,9 +54,12 @@ def test_vector_logarithm_is_within_its_stated_error():
     assert all(abs(log2(x) - ours) < 2.0**-35 for x, ours in zip(values, logs, strict=True))
 
 
-@pytest.mark.parametrize(("n", "k", "solver"), [(4, 2, "sparse"), (8, 5, "lno"), (13, 3, "lno")])
+@pytest.mark.parametrize(
+    ("n", "k", "solver"), [(4, 2, "sparse"), (8, 5, "lno"), (11, 3, "lno"), (9, 7, "lno")]
+)
 def test_cell(n, k, solver):
-    bound, (output, point) = solve_cell(n, k, 1e-5, solver, 1)
+    bound, witness = solve_cell(n, k, 1e-5, solver, 1)
+    output, point = witness
     label, paths = orbits(k)[0], comb(n, k)
     q = [arb(x) for x in output[label]]
     cost, phi = [-log2(x / sum(q)) for x in q], [arb(x) for x in point[1:][label]]
@@ -67,7 +70,7 @@ def test_cell(n, k, solver):
     p = [arb(2) ** (f - point[0] * h) for f, h in zip(by_phi, entropies, strict=True)]
     p = arb_mat([p]) / sum(p)
     lower = entropy((p * rows).entries()) - (p * arb_mat([[h] for h in entropies]))[0, 0]
-    checked = cell_enclosure(n, k, output, point, 1)
+    checked = cell_enclosure(cell_inputs(n, k, 1), witness, 0)
     assert within(checked[0], lower) and within(checked[1], upper)
     assert bound.lower < lower and upper < bound.upper
 

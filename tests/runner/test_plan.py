@@ -10,7 +10,6 @@ from bdc_capacity.frontier.methods import STATIONARY
 from bdc_capacity.jobs import settings_file
 from bdc_capacity.jobs.job import SNAKEMAKE_MB
 from bdc_capacity.paper.plan import grid_cells
-from bdc_capacity.paper.searches.blocks.cost import estimate
 from bdc_capacity.runner.plan import Plan
 from bdc_capacity.runner.settings import complete_config, read_config
 
@@ -96,7 +95,7 @@ def test_a_file_that_no_job_makes_is_refused(words, name):
 
 
 def test_time_is_capped_and_a_long_cell_gets_enough_submissions():
-    cell, day = plan(have_mb=240000).job("cells/n34_k26"), 1440
+    cell, day = plan(have_mb=240000).job("cells/n40_k23"), 1440
     hours = cell.asked_minutes(cell.threads, 1, 0) / 60
     assert hours > 24 and cell.asked_minutes(cell.threads, 2, 0) / 60 > 1.99 * hours
     assert {cell.asked_minutes(cell.threads, attempt, day) for attempt in (1, 2, 9)} == {day}
@@ -104,13 +103,6 @@ def test_time_is_capped_and_a_long_cell_gets_enough_submissions():
     assert 24 * (legs - 1) < hours <= 24 * legs
     memory = [cell.asked_mb(attempt, day, 10**7) for attempt in (1, legs, legs + 1)]
     assert memory[0] == memory[1] and memory[2] - SNAKEMAKE_MB >= 2 * (memory[0] - SNAKEMAKE_MB) - 1
-
-
-def test_a_cell_keeps_its_solver_inside_a_small_allocation():
-    """Its job gets the setting `auto`, and chooses again in the memory that it asked for."""
-    for job in plan().jobs("paper", "cells/"):
-        cell = job.settings["n"], job.settings["k"], 0.002, "auto", job.threads
-        assert estimate(*cell, job.asked_mb(1, 0, 16000)).solver == estimate(*cell, 16000).solver
 
 
 def test_a_folder_may_begin_at_home(monkeypatch):

@@ -19,7 +19,7 @@ from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.numerics.fingerprint import code_hash
 from bdc_capacity.numerics.record import Record
 from bdc_capacity.numerics.rounding import round_down, round_up
-from bdc_capacity.paper.searches.blocks.by_flips import RowEntropies
+from bdc_capacity.proof.blocks.table import row_entropies_by_flips
 from bdc_capacity.proof.finite_state.bound import finite_state_lower
 from bdc_capacity.proof.finite_state.certificate import bit_source_of
 from bdc_capacity.proof.finite_state.witness import BitSource, BitSourceSizes, entropy_increments
@@ -117,7 +117,7 @@ def find_finite_state(
     d: float, block: int, contexts: int, effort: float, threads: int, certificate: Path
 ) -> None:
     """Optimise a source against the block's increments, then bound the capacity with it."""
-    increments = entropy_increments(block, d, RowEntropies(threads))
+    increments = entropy_increments(block, d, lambda n, k: row_entropies_by_flips(n, k, threads))
     source = fit_source(d, contexts, FIT_OUTPUTS, increments)
     certify_finite_state(source, d, block, effort, threads, certificate)
 

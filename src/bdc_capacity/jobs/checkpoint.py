@@ -42,9 +42,8 @@ def _as_today(fields: dict[str, Any]) -> tuple[Record, dict[str, Any]]:
         fields |= {"name": "search", "done": np.array(old.whole("done"))}
     else:
         settings = {"n": old.whole("n"), "k": old.whole("k")}
-        fields["name"] = "state" if kind == "cell_state" else f"entropies_{old.whole('task')}"
-    if kind == "cell_state":
         fields |= {
+            "name": "state",
             **{key: np.array(fields.get(key)) for key in ("iterations", "streak", "score")},
             "drafted": np.array("draft_rate" in old),
             "draft_rate": np.array(fields.get("draft_rate", 0.0)),
@@ -62,7 +61,7 @@ class SavedArrays(Checkpoint):
     """Saves under `folder` at most every `seconds`. A failed save never stops the job.
 
     The `lasting` names hold nothing that is taken on trust: they serve any source code, and stay
-    when the job is done.
+    when the job is done. A bound rests on the `trusted` names, so they serve no other release.
     """
 
     folder: Path
@@ -70,6 +69,7 @@ class SavedArrays(Checkpoint):
     code: str
     seconds: float
     lasting: Collection[str] = ()
+    trusted: Collection[str] = ()
 
     def __post_init__(self) -> None:
         self._due, self._resumed = time.monotonic() + self.seconds, False
@@ -98,13 +98,14 @@ class SavedArrays(Checkpoint):
         code = settings.pop("code", "")
         require(record.text("name") == path.stem, "it holds another part of the job")
         require(settings == self.settings, "it was made with other settings")
-        is_edited = record.text("version") == __version__ and not same_code(code, self.code)
+        is_own = record.text("version") == __version__
+        require(is_own or path.stem not in self.trusted, "it is from another release")
+        is_edited = is_own and not same_code(code, self.code)
         require(path.stem in self.lasting or not is_edited, "it was made by other source code")
         saved = {key: record.stored(key) for key in arrays}
         for key, to in arrays.items():
             fits = (saved[key].shape, saved[key].dtype.kind) == (to.shape, to.dtype.kind)
             require(fits and np.isfinite(saved[key]).all(), "its arrays do not fit the job")
-            require(saved[key].itemsize >= to.itemsize, "it is too coarse")
         return saved
 
     def restore(self, name: str, **arrays: np.ndarray) -> bool:

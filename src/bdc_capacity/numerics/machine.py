@@ -62,7 +62,8 @@ def _cgroup_limits() -> Iterator[int]:
         for line in OWN_CGROUPS.read_text().splitlines():
             _, controllers, path = line.split(":", 2)
             if not controllers or "memory" in controllers.split(","):
-                groups += [own := Path(path.lstrip("/")), *own.parents]
+                own = Path(path.lstrip("/"))
+                groups += [own, *own.parents]
     for group in groups:
         version_1 = CGROUP_ROOT / "memory" / group / "memory.limit_in_bytes"
         for file in (version_1, *(CGROUP_ROOT / group / x for x in ("memory.max", "memory.high"))):

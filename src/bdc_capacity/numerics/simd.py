@@ -1,33 +1,30 @@
-"""Vectors for numba kernels. Eight lanes, of float64 unless a kernel says otherwise.
+"""Vectors for numba kernels. Eight lanes or, if `wide`, 16; of float64 or float32.
 
 The operations are LLVM's portable vector instructions: one AVX-512 instruction each where the
 CPU has it, and several narrower ones elsewhere. No fast-math flag is set. `load` and `store`
-count in whole vectors of a flat array, and only `cast` and `single` change the precision.
+count in whole vectors of a flat array, and only `cast` changes the precision.
 """
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
-from numpy.polynomial import Chebyshev, Polynomial
 
 from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.jit import array_data, call_llvm, tuple_items
 
-LANES = 8
+LANES, WIDE = 8, 16
 Vec = Any
 
-_SQRT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
-# log(3/2 + t) for |t| <= 1/2 is log(1 / 4r) - (2 / ln 2) sum_j (-r)^j T_j(2t) / j, where
-# r = 3 - sqrt 8. The terms past the sixth add less than 2.2e-6.
-_RATIO = 3 - math.sqrt(8)
-_SERIES = [-math.log2(4 * _RATIO), *(-2 / math.log(2) * (-_RATIO) ** j / j for j in range(1, 7))]
-LOG_OFFSET, *_POWERS = map(float, Chebyshev(_SERIES, (-0.5, 0.5)).convert(kind=Polynomial).coef)
+# log(1 + t) / t, for sqrt(1/2) <= 1 + t < sqrt(2), and 2 atanh(s) / (s ln 2) in powers of s^2.
+_LOG_SERIES = [1.4417606, -0.7249042, 0.5175094, -0.3296297]
+_ATANH_SERIES = [2 / math.log(2) / (2 * i + 1) for i in range(6)]
 
 
 class VecType(types.Type):
@@ -76,7 +73,7 @@ def _address(kind: VecType, context: Any, code: Any, signature: Any, args: Any) 
     return code.gep(code.bitcast(data, kind.machine_type().as_pointer()), [args[1]])
 
 
-def loading(array: Any, lanes: int) -> Any:
+def _loading(array: Any, lanes: int) -> Any:
     kind = VecType(array.dtype, lanes)
     return kind(array, types.int64), lambda *call: call[1].load(_address(kind, *call), align=4)
 
@@ -84,7 +81,19 @@ def loading(array: Any, lanes: int) -> Any:
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
     """Vector number `index` of the array."""
-    return loading(array, LANES)
+    return _loading(array, LANES)
+
+
+@intrinsic
+def wide(_: Any, array: Any, index: Any) -> Any:
+    """The same, if the array is divided into vectors of 16 lanes."""
+    return _loading(array, WIDE)
+
+
+@intrinsic
+def four_wide(_: Any, array: Any, index: Any) -> Any:
+    """The same with 64 lanes, which keep more additions in flight."""
+    return _loading(array, 4 * WIDE)
 
 
 @intrinsic
@@ -97,40 +106,44 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     return types.void(array, types.int64, VecType(array.dtype, value.lanes)), emit
 
 
+def _shuffled(code: Any, first: Any, second: Any, lanes: Iterable[int]) -> Any:
+    chosen = list(lanes)
+    return code.shuffle_vector(first, second, ir.VectorType(ir.IntType(32), len(chosen))(chosen))
+
+
+def _repeated(kind: VecType, code: Any, scalar: Any) -> Any:
+    first = code.insert_element(kind.machine_type()(None), scalar, ir.IntType(32)(0))
+    return _shuffled(code, first, first, [0] * kind.lanes)
+
+
 @intrinsic
 def splat(_: Any, value: Any) -> Any:
-    """The value in every lane."""
-
-    def emit(code: Any, scalar: Any) -> Any:
-        first = code.insert_element(_vec.machine_type()(None), scalar, ir.IntType(32)(0))
-        return code.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
-
-    return _lowered(_vec(types.float64), emit)
+    """The value in every lane, in float64."""
+    return _lowered(_vec(types.float64), partial(_repeated, _vec))
 
 
-def _converted(x: Any, dtype: Any) -> tuple[Any, Callable[..., Any]]:
-    kind = VecType(dtype, x.lanes)
-    change = "fpext" if dtype == types.float64 else "fptrunc"
-    return (
-        kind,
-        lambda code, value, *_: (
-            value if kind == x else getattr(code, change)(value, kind.machine_type())
-        ),
-    )
+@intrinsic
+def like(_: Any, x: Any, value: Any) -> Any:
+    """The value in every lane, with the width and the precision of the vector x."""
+    return _lowered(x(x, x.dtype), lambda code, _, scalar: _repeated(x, code, scalar))
+
+
+@intrinsic
+def backwards(_: Any, x: Any) -> Any:
+    """The lanes in the opposite order."""
+    return _lowered(x(x), lambda code, own: _shuffled(code, own, own, reversed(range(x.lanes))))
 
 
 @intrinsic
 def cast(_: Any, x: Any, array: Any) -> Any:
     """The vector in the precision of the array."""
-    kind, emit = _converted(x, array.dtype)
+    kind = VecType(array.dtype, x.lanes)
+
+    def emit(code: Any, value: Any, _: Any) -> Any:
+        change = code.fpext if array.dtype == types.float64 else code.fptrunc
+        return value if kind == x else change(value, kind.machine_type())
+
     return _lowered(kind(x, array), emit)
-
-
-@intrinsic
-def single(_: Any, x: Any) -> Any:
-    """The vector in float32."""
-    kind, emit = _converted(x, types.float32)
-    return _lowered(kind(x), emit)
 
 
 def _width(x: Any) -> int:
@@ -166,8 +179,8 @@ def maximum(_: Any, a: Any, b: Any) -> Any:
 def _folded(x: Any, join: Callable[[Any, Any, Any], Any]) -> Any:
     def emit(code: Any, lanes: Any) -> Any:
         for step in (x.lanes >> i for i in range(1, x.lanes.bit_length())):
-            partners = ir.VectorType(ir.IntType(32), x.lanes)([i ^ step for i in range(x.lanes)])
-            lanes = join(code, lanes, code.shuffle_vector(lanes, lanes, partners))
+            partners = _shuffled(code, lanes, lanes, (i ^ step for i in range(x.lanes)))
+            lanes = join(code, lanes, partners)
         return code.extract_element(lanes, ir.IntType(32)(0))
 
     return _lowered(x.dtype(x), emit)
@@ -193,30 +206,23 @@ def bits_of(code: Any, x: Any) -> Any:
     return code.bitcast(x, ir.VectorType(ir.IntType(_width(x)), x.type.count))
 
 
-def horner(code: Any, x: Any, coefficients: list[Any]) -> Any:
-    """A coefficient is a number or a vector."""
-    *rest, total = (constant(x, c) if isinstance(c, float) else c for c in coefficients)
+def horner(code: Any, x: Any, coefficients: list[float]) -> Any:
+    *rest, total = (constant(x, c) for c in coefficients)
     for coefficient in reversed(rest):
         total = _fma(code, total, x, coefficient)
     return total
 
 
 def _log2(code: Any, x: Any) -> Any:
-    bits = bits_of(code, x)
-    exponent = code.ashr(code.sub(bits, constant(bits, _SQRT_HALF)), constant(bits, 52))
-    m = code.bitcast(code.sub(bits, code.shl(exponent, constant(bits, 52))), x.type)
-    s = code.fdiv(code.fsub(m, constant(x, 1.0)), code.fadd(m, constant(x, 1.0)))
-    series = horner(code, code.fmul(s, s), [2 / math.log(2) / (2 * i + 1) for i in range(6)])
-    return _fma(code, series, s, code.sitofp(exponent, x.type))
-
-
-def _short_log2(code: Any, x: Any) -> Any:
-    bits = bits_of(code, x)
-    one = constant(bits, 127 << 23)
-    exponent = code.sitofp(code.ashr(code.sub(bits, one), constant(bits, 23)), x.type)
-    mantissa = code.or_(code.and_(bits, constant(bits, (1 << 23) - 1)), one)
-    t = code.fsub(code.bitcast(mantissa, x.type), constant(x, 1.5))
-    return horner(code, t, [exponent, *_POWERS])
+    bits, is_double = bits_of(code, x), _width(x) == 64
+    places, least = constant(bits, 52 if is_double else 23), constant(x, math.sqrt(0.5))
+    exponent = code.ashr(code.sub(bits, bits_of(code, least)), places)
+    m = code.bitcast(code.sub(bits, code.shl(exponent, places)), x.type)
+    t, whole = code.fsub(m, constant(x, 1.0)), code.sitofp(exponent, x.type)
+    if not is_double:
+        return _fma(code, horner(code, t, _LOG_SERIES), t, whole)
+    s = code.fdiv(t, code.fadd(m, constant(x, 1.0)))
+    return _fma(code, horner(code, code.fmul(s, s), _ATANH_SERIES), s, whole)
 
 
 def _exp2(code: Any, x: Any) -> Any:
@@ -237,17 +243,13 @@ def elementwise(kind: Any, function: Callable[[Any, Any], Any]) -> tuple[Any, An
     if isinstance(kind, VecType):
         return _lowered(kind(kind), function)
 
-    def lanes(start: int, count: int) -> Any:
-        return ir.VectorType(ir.IntType(32), count)(list(range(start, start + count)))
-
     def emit(context: Any, code: Any, _: Any, args: Any) -> Any:
-        parts = tuple_items(code, args[0])
+        parts, each = tuple_items(code, args[0]), kind.dtype.lanes
         while len(parts) > 1:
-            both = lanes(0, 2 * parts[0].type.count)
-            parts = [code.shuffle_vector(*parts[i : i + 2], both) for i in range(0, len(parts), 2)]
-        wide = function(code, parts[0])
-        each = kind.dtype.lanes
-        parts = [code.shuffle_vector(wide, wide, lanes(i * each, each)) for i in range(len(kind))]
+            both = range(2 * parts[0].type.count)
+            parts = [_shuffled(code, parts[i], parts[i + 1], both) for i in range(0, len(parts), 2)]
+        done, firsts = function(code, parts[0]), range(0, len(kind) * each, each)
+        parts = [_shuffled(code, done, done, range(first, first + each)) for first in firsts]
         return context.make_tuple(code, kind, parts)
 
     return kind(kind), emit
@@ -260,14 +262,11 @@ def log2(_: Any, x: Any) -> Any:
     Split x = 2^e m exactly, with sqrt(1/2) <= m < sqrt(2). Then log m = (2 / ln 2) atanh(s) with
     s = (m - 1) / (m + 1) and |s| < 0.1716. The series stops after s^11, which drops less than
     2.6e-11; rounding adds less than 2e-13.
+
+    In float32 it is a polynomial in m - 1, and is within 1.1e-4 before its last rounding. A test
+    tries every m.
     """
-    return elementwise(x, _log2) if _vec in (x, x.dtype) else None
-
-
-@intrinsic
-def short_log2(_: Any, x: Any) -> Any:
-    """log x - LOG_OFFSET in float32, to within 2.5e-6 and its last rounding. It is finite at 0."""
-    return elementwise(x, _short_log2)
+    return elementwise(x, _log2)
 
 
 @intrinsic

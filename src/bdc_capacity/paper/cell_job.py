@@ -11,6 +11,7 @@ from bdc_capacity.paper.results import CellBound
 from bdc_capacity.paper.searches.blocks import saved_state
 from bdc_capacity.paper.searches.blocks.cost import require_cell
 from bdc_capacity.paper.searches.blocks.solve import solve_cell
+from bdc_capacity.proof.blocks import table
 from bdc_capacity.store import tables
 from bdc_capacity.store.archive import write_record
 from bdc_capacity.store.replacing import require_outputs
@@ -38,9 +39,8 @@ def run_cell(
     started = time.monotonic()
     # Only files need the hash, which takes longer than a small cell.
     code = code_hash(solve_cell) if cell or certificate or checkpoints else ""
-    with saving(
-        checkpoints, f"n{n}_k{k}", {"n": n, "k": k}, code, checkpoint_seconds, [saved_state.NAME]
-    ) as checkpoint:
+    how = {"n": n, "k": k}, code, checkpoint_seconds, [saved_state.NAME], [table.SAVED]
+    with saving(checkpoints, f"n{n}_k{k}", *how) as checkpoint:
         bound, witness = solve_cell(n, k, tolerance, solver, threads, checkpoint)
         seconds = round(time.monotonic() - started, 2)
         fields = asdict(bound) | {"tolerance": tolerance}

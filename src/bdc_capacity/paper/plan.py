@@ -37,7 +37,7 @@ def _cell_job(config: Config, n: int, k: int, have_mb: float) -> Job:
     tolerance, solver = config["tolerance"], config["solver"]
     require_cell(n, k, tolerance, solver)
     for threads in range(config["max_threads"], 0, -1):
-        cost = job_cost(n, k, tolerance, solver, threads, have_mb)
+        cost = job_cost(n, k, tolerance, solver, threads)
         if cost.memory_mb <= have_mb:
             break
     return Job(

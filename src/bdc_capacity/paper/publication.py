@@ -2,7 +2,6 @@
 
 import csv
 import logging
-import math
 from collections.abc import Hashable, Iterator
 from itertools import takewhile
 from pathlib import Path
@@ -31,7 +30,7 @@ def _omitted_row(path: Path) -> dict[str, float] | None:
     record = read_record(path)
     n, k = record.whole("n"), record.whole("k")
     lower, upper = record.number("lower"), record.number("upper")
-    is_quick = estimate(n, k, upper - lower, "lno", 1, math.inf).seconds < 60
+    is_quick = estimate(n, k, upper - lower, "lno", 1).seconds < 60
     row = {"n": n, "k": k, "lower": lower, "upper": upper}
     return row if is_quick or size > MAX_PUBLISHED_BYTES else None
 

@@ -2,8 +2,8 @@
 
 from bdc_capacity.numerics.record import Record
 from bdc_capacity.numerics.rounding import Estimate
-from bdc_capacity.proof.blocks.bound import cell_enclosure
-from bdc_capacity.proof.blocks.limits import closed_form, is_sieved, require_shape
+from bdc_capacity.proof.blocks.bound import Witness, cell_enclosure, cell_inputs
+from bdc_capacity.proof.blocks.limits import closed_form, require_shape
 from bdc_capacity.proof.claims import (
     CELL,
     NUMBER,
@@ -28,9 +28,8 @@ def _check(record: Record, threads: int) -> None:
     if (value := closed_form(n, k)) is not None:
         lower = upper = Estimate(value, 0.0)
     else:
-        witness = record.array("output"), record.array("point")
-        claim = record.number("lower") if is_sieved(n, k) else None
-        lower, upper = cell_enclosure(n, k, *witness, threads, claim)
+        witness = Witness(record.array("output"), record.array("point"))
+        lower, upper = cell_enclosure(cell_inputs(n, k, threads), witness, record.number("lower"))
     require_claim(record, "upper", upper)
     require_claim(record, "lower", or_zero(lower))
 

@@ -1,5 +1,7 @@
 """The cells that need no computing, those that can be checked, and what checking them takes."""
 
+from typing import NamedTuple
+
 from bdc_capacity.errors import require
 
 MAX_N, MAX_K = 40, 30
@@ -18,43 +20,48 @@ def require_shape(n: int, k: int) -> None:
     require(solved or k <= MAX_K, f"k must be at most {MAX_K}, or equal to n, not {k}")
 
 
-def is_tabled(n: int, k: int) -> bool:
-    """Whether it pays to hold all row entropies in one table. Either answer is sound."""
-    return 17 <= n <= MAX_TABLED_N and k >= 0.59 * n
+def is_merged(n: int, k: int) -> bool:
+    """Whether `merged_rows` is faster than `rows`. Like the next two, any answer is sound."""
+    return k >= max(7, 0.54 * n)
 
 
 def is_sieved(n: int, k: int) -> bool:
-    """Whether the sieve rules out enough inputs to pay. A table of them all comes first."""
-    least_k = 5 if n <= 30 else 7  # the tables for a smaller k are large
-    return n >= 19 and least_k <= k <= 0.75 * n
+    """Whether so few inputs matter that the sieve is faster than a table of them all."""
+    return n >= 19 and (k < 0.75 * n - 4 or (n > MAX_TABLED_N and k <= 0.66 * n))
 
 
-def sieve_sizes(n: int, k: int) -> tuple[int, int]:
-    """(skip, prefix), chosen for speed. Any with 3 <= skip < k and 3 < prefix < n are sound."""
-    if k < 7:
-        return 3, n - k
-    skip = max(4, round(0.4 * k + n / 8 - 5.2))
-    return skip, n - round(min(0.6 * k + 0.7, 0.6 * n - k / 2 - 2))
+class SieveShape(NamedTuple):
+    """As in `floor` and `sieve`. They need 0 < skip < k, skip <= margin <= n / 2, and cut >= 4."""
+
+    skip: int
+    cut: int
+
+    @property
+    def margin(self) -> int:
+        """A prefix then has four bits after the centre, which are the lanes of `rows`."""
+        return self.cut + 4
+
+
+def sieve_shape(n: int, k: int) -> SieveShape:
+    """The larger the skip and the cut, the cheaper is the floor, and the more inputs pass it."""
+    skip = min(max(1, (k - 1) // 2), max(3, round(0.4 * k + n / 8 - 5.2)))
+    return SieveShape(skip, max(4, min(n // 2 - 7, max(6, round(0.6 * k + 0.7)))))
+
+
+def _table_bytes(n: int, k: int, threads: int) -> int:
+    """The row entropies of all inputs, and what each thread holds while it finds them."""
+    each = (40 + (n - k + 1) ** 2) * 2**k if is_merged(n, k) else 2**n // 4
+    return 4 * 2**n + min(threads, 2 ** (n - k)) * each
 
 
 def check_memory_mb(n: int, k: int, threads: int) -> float:
     """The peak of a check."""
-    size = _tabled_bytes(n, k, threads) if is_tabled(n, k) else _walked_bytes(n, k, threads)
-    return 400 + 60 * threads + size / 1e6
-
-
-def _tabled_bytes(n: int, k: int, threads: int) -> int:
-    """Three tables of the inputs; for each thread that has a middle, its heads and its tails."""
-    middles = min(threads, 2 ** (n - k))
-    return 12 * 2**n + (20 + middles * (30 + 2 * (n - k + 1) ** 2)) * 2**k
-
-
-def _walked_bytes(n: int, k: int, threads: int) -> int:
-    """Three tables for the heads; for each thread, one for each depth, its rows and its results."""
-    tables = 3 + threads * (max(0, n - 3 - k) + 6)
-    size = 80 * 2**k + tables * 128 * 2 ** min(k, n - 3)
-    if is_sieved(n, k):  # its two tables, what the second is made of, and for each thread a part
-        skip, prefix = sieve_sizes(n, k)
-        size += 2 * 2 ** (n - skip) + 2 * 2**prefix + 12 * 2 ** min(prefix, 2 * k, MAX_TABLED_N)
-        size += threads * 80 * 2 ** min(n - 6, k + 7, 23)
-    return size
+    if is_sieved(n, k):
+        skip, cut = sieve_shape(n, k)
+        floor = 1.25 * (2 ** (n - skip) + 2 ** (n - cut))
+        if is_merged(n - cut, k) and n - cut <= MAX_TABLED_N:
+            floor += 8 * 2 ** (n - cut) + _table_bytes(n - cut, min(k, n - cut - 1), threads)
+        size = floor + 50 * 2 ** (n - n // 2 + k // 2) + 50 * n * 2**k + 6e7 * threads
+    else:
+        size = _table_bytes(n, k, threads) + 8 * 2**n + 30 * 2**k
+    return 300 + size / 1e6

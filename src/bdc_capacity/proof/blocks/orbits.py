@@ -18,3 +18,17 @@ def orbits(width: int) -> tuple[Ints, Floats]:
     label = (np.cumsum(is_least, dtype=np.int32) - 1)[np.minimum(words, mirror)]
     sizes = np.where((words == mirror)[is_least], 2.0, 4.0)
     return np.concatenate((label, label[::-1]), dtype=np.int64), sizes
+
+
+def orbit_sums(label: Ints, values: Floats) -> Floats:
+    return np.asarray(np.bincount(label, values), np.float64)
+
+
+def least_members(width: int) -> tuple[Ints, Floats]:
+    """The least word of each orbit, and the orbit's size.
+
+    Both symmetries map the *centre* of an input, its middle bits, to the centre of its image. So it
+    is enough to visit the inputs with these centres, each standing for so many.
+    """
+    label, sizes = orbits(width)
+    return np.unique(label, return_index=True)[1], sizes

@@ -1,178 +1,125 @@
-"""Lists every row of W_{n,k} for its entropy. Shares no kernel with the solvers.
+"""Row entropies of inputs that share their first bits, with every output listed.
 
-Identity: N(x c, y c) = N(x, y c) + N(x, y), and N(x c, y) = N(x, y) if y does not end in c. So a
-sum over the outputs that do not end in c is that of x. The walk over x is depth first, and undoes
-each step on the way back, which is exact for integers.
+N(x, y) is the number of ways in which y is a subsequence of x, so P(y|x) = N(x, y) / binom(n,k).
 
-Layout: an input is a head of three bits and a rest. The eight heads are the lanes of a vector, so
-the walk is over the rest alone. Only subsequences get a slot: those of j bits fill the slots from
-2^j on, in the order in which they arise, and backing up frees the latest.
+Identity: cut x into a *stem* a and a tail b of four bits. Then N(a b, y) is the sum of
+N(a, u) N(b, s) over the five ways to cut y into u s. And N(a c, u c) = N(a, u c) + N(a, u), while
+N(a c, u) = N(a, u) if u does not end in c.
+
+Layout: the 16 tails are the lanes of a vector. The stems are walked with one table of counts for
+each depth, which has the string u at 2^|u| + u, latest bit highest.
 """
 
-import math
+from collections.abc import Sequence
+from functools import lru_cache
+from math import comb, log2
 from typing import NamedTuple
 
 import numpy as np
 
 from bdc_capacity.numerics import simd
-from bdc_capacity.numerics.arrays import Floats, Ints, entropy_terms
+from bdc_capacity.numerics.arrays import Floats, Ints, reverse_bits
 from bdc_capacity.numerics.jit import inline, kernel
-from bdc_capacity.numerics.simd import Vec, cast, fma, load, splat, store
+from bdc_capacity.numerics.simd import LANES, WIDE, Vec, cast, fma, like, load, store, wide
+
+TAIL_BITS = 4
 
 
-class Counts(NamedTuple):
-    """N(x, y) for the subsequences y of the prefix x that the walk has reached."""
+def count_matrix(n: int, k: int, starts: Sequence[int] = ()) -> Floats:
+    """N(x, y) at [x, y], for a small n. A choice that begins at bit i counts starts[i] times."""
+    counts = [np.full((1, 1 << j), float(j == 0)) for j in range(k + 1)]
+    for times in starts or [1] * n:
+        for j in reversed(range(k + 1)):
+            longer = np.repeat(counts[j], 2, axis=0)
+            for c in (0, 1) if j else ():
+                longer[c::2, c::2] += counts[j - 1] * (times if j == 1 else 1)
+            counts[j] = longer
+    return counts[k]
 
-    n: int
+
+@inline
+def append(table: Floats, c: int, strings: int) -> None:
+    """Extend the counts by the input bit c. The longest strings that it lengthens are so many."""
+    size = strings // LANES
+    while size:
+        for s in range(size, 2 * size):
+            store(table, s + (size << c), load(table, s + (size << c)) + load(table, s))
+        size >>= 1
+    for s in range(LANES - 1, 0, -1):
+        table[np.uint64(s + (1 << c + (s > 1) + (s > 3)))] += table[s]
+
+
+class Walk(NamedTuple):
     k: int
-    rough: bool  # whether the logarithms are `simd.short_log2`
-    starts: Floats  # [depth]: the count of the empty string
-    table: Floats  # a vector for each slot
-    child: Ints  # [c, slot]: the slot of y c
-    sizes: Ints  # [depth, j]: the slots in use for strings of j bits
-    extended: Ints  # [depth, j, c]: how many of those, from the first on, have a child by c
-    halves: Floats  # at 2 depth + c: sum N log N over the outputs that end in c
+    tables: Floats  # [depth, string]
+    starts: Floats  # [depth]
+    # An output is a beginning and an ending of up to four bits, of which the tail gives the last j.
+    places: Ints  # [ending, j]: where the table has the rest of the output, less the beginning
+    tails: Floats  # at [ending, j], flat: the vector of N(b, those j bits)
 
 
 @inline
-def _lengths(counts: Counts, depth: int) -> tuple[int, int]:
-    """The range of lengths of the strings that the next bit extends towards one of k bits."""
-    return max(0, counts.k - counts.n + depth), min(counts.k, depth + 1)
-
-
-@inline
-def _extend(counts: Counts, depth: int, c: int) -> None:
-    """Give each string that has none a child by c, with the count 0."""
-    sizes, extended = counts.sizes, counts.extended
-    shortest, stop = _lengths(counts, depth)
-    for j in range(shortest, stop):
-        children = counts.child[c, 1 << j :][extended[depth, j, c] : sizes[depth, j]]
-        for i in range(len(children)):
-            children[i] = (2 << j) + sizes[depth, j + 1] + i
-        sizes[depth + 1, j + 1] = sizes[depth, j + 1] + len(children)
-        extended[depth + 1, j, c] = sizes[depth, j]
-        extended[depth + 1, j, 1 - c] = extended[depth, j, 1 - c]
-
-
-@inline
-def _add(counts: Counts, depth: int, j: int, c: int, sign: Vec) -> None:
-    """N(y c) += sign N(y), for each y of j bits."""
-    table, factor = counts.table, cast(sign, counts.table)
-    for i, child in enumerate(counts.child[c, 1 << j :][: counts.sizes[depth, j]]):
-        store(table, child, fma(factor, load(table, (1 << j) + i), load(table, child)))
-
-
-@inline
-def _append(counts: Counts, depth: int, c: int) -> None:
-    shortest, stop = _lengths(counts, depth)
-    for j in range(stop - 1, shortest - 1, -1):
-        _add(counts, depth, j, c, splat(1.0))
-
-
-@inline
-def _undo(counts: Counts, depth: int, c: int) -> None:
-    shortest, stop = _lengths(counts, depth)
-    for j in range(shortest, stop):
-        _add(counts, depth, j, c, splat(-1.0))
-
-
-@inline
-def _next_count(counts: Counts, c: int, slot: int) -> Vec:
-    """N(x c, y c), for the string y in this slot."""
-    return load(counts.table, slot) + load(counts.table, counts.child[c, np.uint64(slot)])
-
-
-@inline
-def _dot(x: tuple[Vec, ...], y: tuple[Vec, ...]) -> Vec:
-    return fma(x[0], y[0], x[1] * y[1]) + fma(x[2], y[2], x[3] * y[3])
-
-
-@inline
-def _next_four(counts: Counts, c: int, slot: int) -> Vec:
-    """sum N log N over four slots, whose steps then overlap."""
-    x0, x1 = _next_count(counts, c, slot), _next_count(counts, c, slot + 1)
-    x2, x3 = _next_count(counts, c, slot + 2), _next_count(counts, c, slot + 3)
-    wide = counts.halves
-    if counts.rough:
-        y = simd.single(x0), simd.single(x1), simd.single(x2), simd.single(x3)
-        return cast(_dot(y, simd.short_log2(y)), wide)
-    x = cast(x0, wide), cast(x1, wide), cast(x2, wide), cast(x3, wide)
-    return _dot(x, simd.log2(x))
-
-
-@inline
-def _next_half(counts: Counts, depth: int, c: int) -> Vec:
-    """sum N log N over the outputs that end in c, once c is appended."""
-    first, size, total = 1 << (counts.k - 1), counts.sizes[depth, counts.k - 1], splat(0.0)
-    for slot in range(first, first + size - 3, 4):
-        total += _next_four(counts, c, slot)
-    for slot in range(first + size - size % 4, first + size):
-        x = cast(_next_count(counts, c, slot), counts.halves)
-        logs = (
-            cast(simd.short_log2(simd.single(x)), counts.halves) if counts.rough else simd.log2(x)
-        )
-        total = fma(x, logs, total)
-    return total
+def _count(walk: Walk, table: Floats, beginning: int, ending: int) -> Vec:
+    count = like(wide(table, 0), table[np.uint64(walk.places[ending, 0] + beginning)])
+    for j in range(1, TAIL_BITS + 1):
+        in_stem = like(count, table[np.uint64(walk.places[ending, j] + beginning)])
+        count = fma(in_stem, wide(walk.tails, (TAIL_BITS + 1) * ending + j), count)
+    return count
 
 
 @kernel
-def _walk(counts: Counts, head: int, rests: Ints, out: Floats) -> None:
-    """out = sum_y N log N for each of the rests."""
-    n, halves, depth, previous = counts.n, counts.halves, head, 0
-    for i, rest in enumerate(rests):
-        while depth > head and (rest ^ previous) >> (n - depth):
+def _sums(walk: Walk, stems: Ints, out: Floats) -> None:
+    """out[stem, tail] += sum_y N log N."""
+    tables, bits, depth = walk.tables, len(walk.tables) - 1, 0
+    beginnings = (1 << walk.k) // len(walk.places)
+    for i, stem in enumerate(stems):
+        while depth and (stem ^ stems[i - 1]) >> (bits - depth):
             depth -= 1
-            store(counts.table, 1, cast(splat(counts.starts[depth]), counts.table))
-            _undo(counts, depth, previous >> (n - 1 - depth) & 1)
-        for level in range(depth, n):
-            c = rest >> (n - 1 - level) & 1
-            store(counts.table, 1, cast(splat(counts.starts[level]), counts.table))
-            _extend(counts, level, c)
-            store(halves, 2 * level + 2 + c, _next_half(counts, level, c))
-            store(halves, 2 * level + 3 - c, load(halves, 2 * level + 1 - c))
-            if level < n - 1:  # the sum is all that a row needs of its last bit
-                _append(counts, level, c)
-        depth, previous = n - 1, rest
-        store(out, i, load(halves, 2 * n) + load(halves, 2 * n + 1))
+        for level in range(depth, bits):
+            old, new = tables[level], tables[level + 1]
+            for s in range(len(old) // WIDE):
+                store(new, s, wide(old, s))
+            new[1] = walk.starts[level]
+            append(new, stem >> (bits - 1 - level) & 1, 1 << (walk.k - 1))
+        depth, table = bits, tables[bits]
+        table[1] = 1.0
+        for u in range(beginnings):
+            if table[beginnings + u]:
+                total = like(wide(table, 0), 0.0)
+                for ending in range(0, len(walk.places), 2):
+                    counts = _count(walk, table, u, ending), _count(walk, table, u, ending + 1)
+                    logs = simd.log2(counts)
+                    total = fma(counts[0], logs[0], fma(counts[1], logs[1], total))
+                store(out, i, wide(out, i) + cast(total, out))
 
 
-def head_bits(n: int) -> int:
-    """Three, unless the input is too short; then the lanes repeat the heads."""
-    return min(3, n - 1)
-
-
-def _head_counts(n: int, k: int, rough: bool, starts: Floats, paths: int) -> Counts:
-    """The counts of the heads. Every string y that is no longer than a head has slot 2^|y| + y."""
-    # No count that is used exceeds `paths`, and float32 holds every integer up to 2^24.
-    table = simd.zeros(2 << k, np.float32 if paths <= 2**24 else np.float64)
-    head, child = head_bits(n), np.zeros((2, 1 << k), np.uint32)
-    sizes, extended = np.zeros((n + 1, k + 1), np.int64), np.zeros((n + 1, k, 2), np.int64)
-    sizes[:, 0] = 1
-    for j in range(min(head, k)):
-        child[:, 1 << j : 2 << j] = np.arange(2 << j, 4 << j).reshape(-1, 2).T
-        sizes[head, j + 1], extended[head, j] = 2 << j, 1 << j
-    by_lane, parents = table.reshape(-1, simd.LANES), np.arange(1, 1 << min(head, k))
-    for lane in range(simd.LANES):
-        for depth, shift in enumerate(reversed(range(head))):
-            by_lane[1] = starts[depth]
-            by_lane[child[lane >> shift & 1, parents], lane] += by_lane[parents, lane]
-    halves = simd.zeros(2 * (n + 1))
-    for c in range(2) if k <= head else ():
-        ending = by_lane[(1 << k) + c :: 2].astype(np.float64)
-        halves.reshape(n + 1, 2, -1)[head, c] = -entropy_terms(ending).sum(0)
-    return Counts(n, k, rough, starts, table, child, sizes, extended, halves)
+@lru_cache
+def _endings(k: int, starts: tuple[int, ...], dtype: type) -> tuple[Ints, Floats]:
+    """The `places` and the `tails` of a walk, from the starts in the tail."""
+    bits = min(k, TAIL_BITS)
+    endings, places = np.arange(1 << bits), np.zeros((1 << bits, TAIL_BITS + 1), np.int64)
+    tails = simd.zeros(2 * places.size, dtype)
+    for j in range(bits + 1):
+        places[:, j] = (1 << (k - j)) + (endings << (k - bits)) % (1 << (k - j))
+        counts = count_matrix(TAIL_BITS, j, starts if j == k else ())
+        tails.reshape(*places.shape, WIDE)[:, j] = counts.T[reverse_bits(endings >> (bits - j), j)]
+    return places, tails
 
 
 def row_entropies(
-    n: int, k: int, rests: Ints, skipped: int = 0, before: int = 0, rough: bool = False
+    n: int, k: int, stems: Ints, dtype: type = float, skipped: int = 0, before: int = 0
 ) -> Floats:
-    """H(x) at [rest, head], flat, for 0 < k < n. If `rough`, it is within 2^-15 only.
+    """H(x) at [stem, tail], for k >= 1 and n >= 4. In float32 it errs by `precision.ROUGH_ERROR`.
 
     The k bits may be the last of `skipped` more survivors, which lie in x or in so many bits
     `before` it. A choice of k bits then counts once for each choice of those.
     """
-    starts = [math.comb(before + depth, skipped) for depth in range(n)]
-    paths = sum(ways * math.comb(n - 1 - depth, k - 1) for depth, ways in enumerate(starts))
-    sums, rough = simd.zeros(len(rests)), rough and k > head_bits(n)
-    _walk(_head_counts(n, k, rough, np.array(starts, float), paths), head_bits(n), rests, sums)
-    return math.log2(paths) - rough * simd.LOG_OFFSET - sums / paths
+    starts = tuple(comb(before + depth, skipped) for depth in range(n))
+    paths = sum(ways * comb(n - 1 - depth, k - 1) for depth, ways in enumerate(starts))
+    size, depths = max(WIDE, 2 << k), n - TAIL_BITS + 1
+    tables = simd.zeros(depths * size // LANES, dtype).reshape(depths, size)
+    walk = Walk(k, tables, np.array(starts, float), *_endings(k, starts[-TAIL_BITS:], dtype))
+    _sums(walk, stems, sums := simd.zeros(2 * len(stems)))
+    sums /= -paths
+    sums += log2(paths)
+    return sums.reshape(-1, WIDE)

@@ -1,13 +1,14 @@
-"""Row entropies of inputs that have little in common. Shares no kernel with the solvers.
+"""Exact row entropies of inputs that have little in common, one input at a time.
 
-Identity: write an output as u c s, with c its middle bit. Then N(x, u c s) is the sum, over the
-places p where x has c, of N(x before p, u) N(x after p, s).
+Identity: write an output as u c s, with c its middle bit. Call the places where x has c *pivots*.
+Then N(x, u c s) = sum over pivots p of N(x before p, u) N(x after p, s). Order the u by the first
+pivot that they fit before, and the s by the last that they fit after. The counts that are not 0
+then form a staircase, and only its steps are visited.
 
-Layout: x is read from each end, and only its subsequences get a slot, as in `rows`. So the strings
-that have a count at a place are the first few, and the rest of that row is 0.
+Layout: a `Half` holds one factor, for the pivots in the order in which its strings grow in number.
 """
 
-import math
+from math import comb, log2
 from typing import NamedTuple
 
 import numpy as np
@@ -16,86 +17,109 @@ from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.jit import inline, kernel
 from bdc_capacity.numerics.simd import LANES, Vec, fma, load, splat, store
+from bdc_capacity.proof.blocks.rows import append
 
 
-class End(NamedTuple):
-    """The counts of the strings of `bits` bits, from one end of x up to each place."""
-
-    bits: int
-    table: Floats  # [slot]: the count in what has been read
-    child: Ints  # [c, slot]: the slot of that string with c added
-    used: Ints  # [j]: the slots in use for strings of j bits, from 2^j on
-    extended: Ints  # [j, c]: how many of those have a child by c
-    counts: Floats  # [place, string], flat
-    sizes: Ints  # [place]: how many strings have a count
-
-
-@inline
-def _read(end: End, x: int, first: int, step: int) -> None:
-    """From the bit `first` of x on. The first place comes after `bits` bits."""
-    table, used, vectors = end.table, end.used, (1 << end.bits) // LANES
-    table[:], used[:], end.extended[:] = 0.0, 0, 0
-    table[1], used[0] = 1.0, 1
-    for read in range(1, end.bits + len(end.sizes)):
-        c = x >> (first + step * (read - 1)) & 1
-        for j in range(min(end.bits, read) - 1, -1, -1):
-            for new in range(end.extended[j, c], used[j]):
-                end.child[c, (1 << j) + new] = (2 << j) + used[j + 1]
-                used[j + 1] += 1
-            end.extended[j, c] = used[j]
-            for slot in range(np.uint64(1 << j), np.uint64((1 << j) + used[j])):
-                table[end.child[c, slot]] += table[slot]
-        if read >= end.bits:
-            place = read - end.bits
-            end.sizes[place] = used[end.bits]
-            for i in range(vectors):
-                store(end.counts, place * vectors + i, load(table, vectors + i))
+class Half(NamedTuple):
+    bits: int  # the length of its strings
+    width: int  # room for all those strings, in whole vectors
+    table: Floats  # their counts, and those of shorter ones, laid out as in `rows`
+    seen: Floats  # [c, pivot, string]: the table from `width` on, at each pivot
+    pivots: Ints  # [c]: how many there are
+    since: Floats  # [string]: the first pivot at which it has a count
+    ends: Ints  # [pivot]: how many strings have one by then
+    order: Ints  # the strings, by that pivot
 
 
 @inline
-def _half(left: End, right: End, places: Ints) -> Vec:
-    """sum N log N over the outputs whose middle bit is the one at these places, which rise."""
-    total, last, first = splat(0.0), len(left.sizes) - 1, 0
-    for u in range(0, left.sizes[places[-1]], LANES):
-        while left.sizes[places[first]] <= u:
-            first += 1
-        for s in range(0, right.sizes[last - places[first]], 4):
+def read_half(half: Half, x: int, first: int, step: int, pivots: int) -> None:
+    """Read x from the bit `first` on, and note the counts before each of so many middle bits."""
+    table, vectors, longest = half.table, half.width // LANES, (1 << half.bits) // LANES
+    for s in range(2 * vectors):
+        store(table, s, splat(0.0))
+    table[1], half.pivots[0], half.pivots[1] = 1.0, 0, 0
+    for i in range(half.bits + pivots):
+        c = x >> (first + step * i) & 1
+        if i >= half.bits:
+            for s in range(vectors):
+                store(
+                    half.seen, (c * pivots + half.pivots[c]) * vectors + s, load(table, longest + s)
+                )
+            half.pivots[c] += 1
+        append(table, c, min(1 << half.bits >> 1, 1 << i))
+
+
+@inline
+def _sort(half: Half, seen: int, pivots: int) -> int:
+    """Fill `since` and `order`, from these rows of `seen`. Returns how many strings occur."""
+    vectors, one, ends = half.width // LANES, splat(1.0), half.ends
+    for s in range(vectors):
+        since = one - one
+        for pivot in range(seen, seen + pivots):
+            since += simd.maximum(one - load(half.seen, pivot * vectors + s), one - one)
+        store(half.since, s, since)
+    for pivot in range(pivots + 2):
+        ends[pivot] = 0
+    for s in range(half.width):
+        ends[np.uint64(np.int32(half.since[s]) + 1)] += 1
+    for pivot in range(pivots):
+        ends[pivot + 1] += ends[pivot]
+    for s in range(half.width):
+        first = np.uint64(np.int32(half.since[s]))
+        half.order[np.uint64(ends[first])] = s
+        ends[first] += 1
+    return ends[pivots - 1]
+
+
+@inline
+def _staircase(before: Half, after: Half, c: int, pivots: int, left: Floats) -> Vec:
+    """sum N log N over the outputs whose middle bit is c, for a vector of u and four s at once."""
+    seen, last, total = c * pivots, before.pivots[c] - 1, splat(0.0)
+    rows, columns = _sort(before, seen, last + 1), _sort(after, seen, last + 1)
+    for u in range(0, rows, LANES):
+        first = np.int64(before.since[before.order[u]])
+        for pivot in range(first, last + 1):
+            for lane in range(LANES):
+                place = np.uint64((seen + pivot) * before.width) + before.order[np.uint64(u + lane)]
+                left[np.uint64(pivot * LANES + lane)] = before.seen[place]
+        for s in range(0, min(columns, after.ends[last - first]), 4):
+            order, right = after.order, after.seen
+            s0, s1, s2, s3 = order[s], order[s + 1], order[s + 2], order[s + 3]
             n0 = n1 = n2 = n3 = splat(0.0)
-            for i in range(first, len(places)):
-                before = load(left.counts, ((places[i] << left.bits) + u) >> 3)
-                after = right.counts[np.uint64(((last - places[i]) << right.bits) + s) :]
-                n0, n1 = fma(before, splat(after[0]), n0), fma(before, splat(after[1]), n1)
-                n2, n3 = fma(before, splat(after[2]), n2), fma(before, splat(after[3]), n3)
+            for pivot in range(first, last + 1 - np.int64(after.since[s0])):
+                counts, row = load(left, pivot), np.uint64((seen + last - pivot) * after.width)
+                n0 = fma(counts, splat(right[row + s0]), n0)
+                n1 = fma(counts, splat(right[row + s1]), n1)
+                n2 = fma(counts, splat(right[row + s2]), n2)
+                n3 = fma(counts, splat(right[row + s3]), n3)
             logs = simd.log2((n0, n1, n2, n3))
             total += fma(n0, logs[0], n1 * logs[1]) + fma(n2, logs[2], n3 * logs[3])
     return total
 
 
 @kernel
-def _sums(left: End, right: End, places: Ints, inputs: Ints, out: Floats) -> None:
-    n = left.bits + len(places) + right.bits
+def _sums(before: Half, after: Half, left: Floats, n: int, inputs: Ints, out: Floats) -> None:
+    pivots = n - before.bits - after.bits
     for i, x in enumerate(inputs):
-        _read(left, x, n - 1, -1)
-        _read(right, x, 0, 1)
+        read_half(before, x, n - 1, -1, pivots)
+        read_half(after, x, 0, 1, pivots)
+        total = splat(0.0)
         for c in range(2):
-            count = 0
-            for place in range(len(places)):
-                places[count] = place
-                count += x >> (n - 1 - left.bits - place) & 1 == c
-            if count:
-                out[i] += simd.total(_half(left, right, places[:count]))
+            if before.pivots[c]:
+                total += _staircase(before, after, c, pivots, left)
+        out[i] = simd.total(total)
 
 
-def _end(bits: int, places: int) -> End:
-    table, counts = (simd.zeros((rows << bits) // LANES) for rows in (2, places))
-    child, used = np.zeros((2, 1 << bits), np.uint32), np.zeros(bits + 1, np.int64)
-    extended, sizes = np.zeros((bits, 2), np.int64), np.zeros(places, np.int64)
-    return End(bits, table, child, used, extended, counts, sizes)
+def make_half(bits: int, pivots: int) -> Half:
+    vectors = (1 << bits) // LANES
+    table, seen, since = (simd.zeros(rows * vectors) for rows in (2, 2 * pivots, 1))
+    ends, order = np.zeros(pivots + 2, np.int64), np.zeros(1 << bits, np.uint64)
+    return Half(bits, 1 << bits, table, seen, np.zeros(2, np.int64), since, ends, order)
 
 
 def single_row_entropies(n: int, k: int, inputs: Ints) -> Floats:
-    """H(x) for each of the inputs, for 7 <= k < n."""
-    places, sums, paths = n - k + 1, np.zeros(len(inputs)), math.comb(n, k)
-    left, right = _end(k // 2, places), _end((k - 1) // 2, places)
-    _sums(left, right, np.zeros(places, np.int64), inputs, sums)
-    return math.log2(paths) - sums / paths
+    """H(x) = log binom(n,k) - sum_y N log N / binom(n,k), for each of the inputs and k >= 7."""
+    sums = np.empty(len(inputs))
+    halves = (make_half(bits, n - k + 1) for bits in (k // 2, (k - 1) // 2))
+    _sums(*halves, simd.zeros(n), n, inputs, sums)
+    return log2(comb(n, k)) - sums / comb(n, k)

@@ -15,8 +15,8 @@ from bdc_capacity.errors import require
 from bdc_capacity.numerics.arrays import Floats, entropy_terms
 from bdc_capacity.numerics.machine import require_memory
 from bdc_capacity.numerics.rounding import UNIT_ROUNDOFF, Estimate
-from bdc_capacity.proof.blocks.inputs import row_entropies_by_flips
 from bdc_capacity.proof.blocks.precision import cell_error
+from bdc_capacity.proof.blocks.table import row_entropies_by_flips
 from bdc_capacity.proof.finite_state import witness
 from bdc_capacity.proof.finite_state.likely_blocks import MAX_DEPTH, MAX_SUBSEQUENCES, likely_saving
 from bdc_capacity.proof.finite_state.witness import BitSource, BitSourceSizes

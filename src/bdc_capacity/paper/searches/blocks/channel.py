@@ -7,9 +7,6 @@ import numpy as np
 
 from bdc_capacity.numerics.arrays import Floats
 
-# Scores are about 20 beta in size, so past this float32 blurs them by a hundredth of a bit.
-LAST_SINGLE_BETA, SINGLE_NOISE = 5000, 2e-5
-
 
 class Response(NamedTuple):
     """What the input distribution p(x) = 2^(backward(phi) - beta H)(x) / total does."""
@@ -20,7 +17,7 @@ class Response(NamedTuple):
 
 
 class CellChannel(ABC):
-    """A discrete memoryless channel, perhaps folded by its symmetries.
+    """A discrete memoryless channel, perhaps folded by its symmetries. It serves only a search.
 
     A solver supplies `forward`, `backward` and `entropies`. An input may stand for
     `multiplicity` inputs, and an output for `output_sizes` outputs: distributions hold the mass of
@@ -30,8 +27,6 @@ class CellChannel(ABC):
     multiplicity: Floats | float = 1.0
     output_sizes: Floats
     entropies: Floats
-    is_draft = False
-    noise = 1e-12  # about how far rounding moves a rate
 
     @abstractmethod
     def forward(self, p: Floats) -> Floats:
@@ -41,23 +36,16 @@ class CellChannel(ABC):
     def backward(self, f: Floats) -> Floats:
         """sum_y P(y|x) f(y)."""
 
-    def row_entropy(self) -> Floats:
-        """H(x), the entropy of the output of x. Computed once."""
-        return self.entropies
-
     def respond(self, beta: float, phi: Floats) -> Response:
         """One pass through the channel with the input distribution that (beta, phi) names."""
-        score = self.backward(phi) - beta * self.row_entropy()
+        score = self.backward(phi) - beta * self.entropies
         peak = score.max()
-        p = self.multiplicity * np.exp2(np.maximum(score - peak, -500.0))
+        # Far lighter weights would be slow in float32, and add nothing.
+        p = self.multiplicity * np.exp2(np.maximum(score - peak, -100.0))
         total = p.sum()
-        mean_entropy = (p * self.row_entropy()).sum() / total
+        mean_entropy = (p * self.entropies).sum() / total
         return Response(self.forward(p) / total, mean_entropy, peak + np.log2(total))
 
     def max_divergence(self, cost: Floats) -> float:
         """max_x D(P_x || q), where cost = -log q."""
-        return float((self.backward(cost) - self.row_entropy()).max())
-
-    def draft(self) -> "CellChannel":
-        """A cheaper channel to search on, if there is one. Its values bound nothing."""
-        return self
+        return float((self.backward(cost) - self.entropies).max())

@@ -1,116 +1,92 @@
 """The LNO solver (Section 3.1): no matrix is stored, only the row entropies."""
 
-import logging
-from copy import copy
-from math import comb
-
 import numpy as np
 
 from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats
-from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
+from bdc_capacity.numerics.jit import kernel
 from bdc_capacity.numerics.machine import in_order
-from bdc_capacity.paper.searches.blocks import (
-    coarse_entropy,
-    cost,
-    entropy,
-    merged_entropy,
-    products,
-)
-from bdc_capacity.paper.searches.blocks.channel import SINGLE_NOISE, CellChannel, Response
-from bdc_capacity.paper.searches.blocks.sweeper import Sweeper, Swept
-from bdc_capacity.paper.searches.blocks.symmetry import Layout, orbit_masses
-from bdc_capacity.proof.blocks.orbits import orbits
+from bdc_capacity.numerics.simd import WIDE, fma, like, store, wide
+from bdc_capacity.paper.searches.blocks.channel import CellChannel, Response
+from bdc_capacity.proof.blocks.deletions import BLOCK, PART, STORED_BITS, Deletions
+from bdc_capacity.proof.blocks.orbits import orbit_sums
+from bdc_capacity.proof.blocks.sieve import Rows, Sieve
+from bdc_capacity.proof.blocks.table import Table
 
-log = logging.getLogger(__name__)
-# Scores that peak further from 0 are shifted and swept again, so that float32 holds the weights.
+# Scores that peak further from 0 are shifted and found again, so that float32 holds the weights.
 PEAK_RANGE = 30
+SHORT_SUM = 32  # vectors
 
 
-class LnoChannel(CellChannel):
-    """W_{n,k} on the inputs of a Layout and the orbits of outputs, for n >= 13 and k >= 2.
+@kernel
+def _weigh(means: Floats, entropies: Floats, beta: float) -> tuple[float, float]:
+    """Turn the means into weights. Returns the greatest score, and the sum of weight H."""
+    steepness, weighted, vectors = like(wide(means, 0), beta), 0.0, len(means) // WIDE
+    peak = wide(means, 0) - steepness * wide(entropies, 0)
+    for first in range(0, vectors, SHORT_SUM):
+        total = like(peak, 0.0)
+        for i in range(first, min(first + SHORT_SUM, vectors)):
+            score = wide(means, i) - steepness * wide(entropies, i)
+            peak, weight = simd.maximum(peak, score), simd.exp2(score)
+            total = fma(weight, wide(entropies, i), total)
+            store(means, i, weight)
+        weighted += simd.total(total)
+    return simd.largest(peak), weighted
 
-    If it is `coarse`, its row entropies err by up to `precision.coarse_error`.
-    """
 
-    def __init__(
-        self,
-        n: int,
-        k: int,
-        threads: int = 1,
-        checkpoint: Checkpoint = NO_CHECKPOINT,
-        coarse: bool = False,
-    ):
-        self.n, self.k, self.checkpoint, self.coarse = n, k, checkpoint, coarse
-        self.layout = Layout(n, *cost.lno_shape(n, k))
-        self.threads = min(threads, self.layout.tasks)
-        self._label, self.output_sizes = orbits(k)
-        self._entropies: Floats | None = None
-        # Fewer and longer tasks, which list the inputs in the same order.
-        layout = Layout(n, cost.sweep_task_bits(n, k), self.layout.tail)
-        self._sweeper, self._single = (Sweeper(layout, k, threads, x) for x in (float, np.float32))
+class TableChannel(CellChannel):
+    """W_{n,k} on all inputs that begin with 0."""
 
-    def _per_input(self, dtype: type = float) -> Floats:
-        return simd.zeros(self.layout.tasks * self.layout.task_size, dtype)
+    multiplicity = 2.0
 
-    def _sweep(self, mode: products.Pass, values: Floats, f: Floats, beta: float = 1.0) -> Swept:
-        spread = self._sweeper.spread(f, self._label)
-        return self._sweeper.sweep(mode, values, spread, beta)
+    def __init__(self, table: Table, dtype: type):
+        self.table, self.output_sizes, self.dtype = table, table.sizes, dtype
+        self.entropies = table.entropies.astype(dtype, copy=False)
+        cell = table.n, table.k, table.threads
+        self._deletions = table.deletions if dtype is float else Deletions(*cell, dtype)
 
-    def _output(self, swept: Swept) -> Floats:
-        return orbit_masses(self._label, swept.masses) / comb(self.n, self.k)
+    def _output(self) -> Floats:
+        return orbit_sums(self.table.label, self._deletions.masses())
 
     def forward(self, p: Floats) -> Floats:
-        values = np.ascontiguousarray(p, np.float64)
-        return self._output(self._sweeper.sweep(products.FORWARD, values))
+        self._deletions.tables[-1][:] = p
+        return self._output()
 
     def backward(self, f: Floats) -> Floats:
-        values = self._per_input()
-        self._sweep(products.BACKWARD, values, f)
-        return values
+        return self._deletions.means(f.astype(self.dtype).take(self.table.label))
 
-    def row_entropy(self) -> Floats:
-        if self._entropies is None:
-            entropies = self._per_input(np.float32 if self.coarse else float)
-            by_task = entropies.reshape(self.layout.tasks, -1)
-            tasks, restore = range(len(by_task)), self.checkpoint.restore
-            left = [i for i in tasks if not restore(f"entropies_{i}", entropies=by_task[i])]
-            if kept := len(tasks) - len(left):
-                log.info("resuming with %d of %d parts of the row entropies", kept, len(tasks))
-            compute = (coarse_entropy if self.coarse else entropy).write_entropies
-            merged = left and cost.is_merged(self.n, self.k)
-            table = merged_entropy.row_entropies(self.n, self.k, self.threads) if merged else None
-
-            def run(task: int) -> int:
-                if table is None:
-                    compute(self.layout.words(task), self.k, by_task[task])
-                else:
-                    by_task[task] = self.layout.words(task).taken_from(table)
-                return task
-
-            for task in in_order(run, left, self.threads):
-                self.checkpoint.offer(f"entropies_{task}", entropies=by_task[task])
-                log.debug("row entropies, part %d of %d", task + 1, len(by_task))
-            self._entropies = entropies
-        return self._entropies
+    def _weights(self, beta: float, f: Floats) -> tuple[float, float]:
+        means = self.backward(f)
+        parts = [slice(i, i + PART * BLOCK) for i in range(0, len(means), PART * BLOCK)]
+        threads = min(self.table.threads, len(parts))
+        found = in_order(lambda i: _weigh(means[i], self.entropies[i], beta), parts, threads)
+        peaks, weighted = zip(*found, strict=True)
+        return max(peaks), sum(weighted)
 
     def respond(self, beta: float, phi: Floats) -> Response:
-        shift, swept = 0.0, self._sweep(products.RESPOND, self.row_entropy(), phi, beta)
-        if abs(swept.peak) > PEAK_RANGE:
-            shift = swept.peak
-            swept = self._sweep(products.RESPOND, self.row_entropy(), phi - shift, beta)
-        output = self._output(swept)
-        total = output.sum()
-        return Response(output / total, swept.weighted / total, shift + np.log2(total))
+        if self.table.n <= STORED_BITS:
+            return super().respond(beta, phi)
+        shift, (peak, weighted) = 0.0, self._weights(beta, phi)
+        if abs(peak) > PEAK_RANGE:
+            shift, weighted = peak, self._weights(beta, phi - peak)[1]
+        total = (output := self._output()).sum()
+        return Response(output / total, weighted / total, shift + np.log2(2 * total))
 
     def max_divergence(self, cost: Floats) -> float:
-        return self._sweep(products.PEAK, self.row_entropy(), cost).peak
+        means = self.backward(cost)
+        return float(np.subtract(means, self.entropies, out=means).max())
 
-    def draft(self) -> CellChannel:
-        """In float32."""
-        if self.n < cost.SMALLEST_DRAFTED_N:
-            return self
-        self.row_entropy()
-        draft = copy(self)
-        draft._sweeper, draft.noise, draft.is_draft = self._single, SINGLE_NOISE, True
-        return draft
+
+class ListedChannel(CellChannel):
+    """W_{n,k} on some of the inputs that a sieve visits."""
+
+    def __init__(self, sieve: Sieve, rows: Rows, dtype: type):
+        self.entropies, self.multiplicity = rows.entropies, sieve.copies(rows.inputs)
+        self.output_sizes, self._halves = sieve.sizes, sieve.halves
+        self._sides = sieve.halves.sides(rows.inputs, dtype)
+
+    def forward(self, p: Floats) -> Floats:
+        return self._halves.masses(self._sides, p)
+
+    def backward(self, f: Floats) -> Floats:
+        return self._halves.means(self._sides, f)

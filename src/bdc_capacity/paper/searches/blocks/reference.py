@@ -12,8 +12,7 @@ from bdc_capacity.errors import require
 from bdc_capacity.numerics.arrays import Floats, Ints, entropy_terms
 from bdc_capacity.numerics.jit import inline, kernel
 from bdc_capacity.paper.searches.blocks.channel import CellChannel
-from bdc_capacity.paper.searches.blocks.symmetry import orbit_masses
-from bdc_capacity.proof.blocks.orbits import orbits
+from bdc_capacity.proof.blocks.orbits import orbit_sums, orbits
 
 
 class Oracle(NamedTuple):
@@ -133,7 +132,7 @@ class MatrixChannel(CellChannel):
         self.entropies = entropy_terms(self.matrix).sum(axis=1)
 
     def forward(self, p: Floats) -> Floats:
-        return orbit_masses(self._label, p @ self.matrix)
+        return orbit_sums(self._label, p @ self.matrix)
 
     def backward(self, f: Floats) -> Floats:
         return self.matrix @ f[self._label]
@@ -151,7 +150,7 @@ class OracleChannel(CellChannel):
     def forward(self, p: Floats) -> Floats:
         out = np.zeros(len(self._label))
         _denominators(self.oracle, p, out)
-        return orbit_masses(self._label, out)
+        return orbit_sums(self._label, out)
 
     def backward(self, f: Floats) -> Floats:
         out = np.zeros(len(self.entropies))

@@ -7,100 +7,128 @@ when no input at all diverges by more than the tolerance above the rate.
 
 import logging
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
+from bdc_capacity.numerics.arrays import Floats, Ints, reverse_bits
 from bdc_capacity.numerics.checkpoint import Checkpoint
-from bdc_capacity.paper.searches.blocks.blahut_arimoto import State, assess, enclose
-from bdc_capacity.paper.searches.blocks.listed import ListedChannel, Rows, offer_rows, saved_rows
-from bdc_capacity.paper.searches.blocks.sieve import EVERY, Kept, Sieve
+from bdc_capacity.numerics.machine import in_order
+from bdc_capacity.paper.searches.blocks.blahut_arimoto import State, first_state, iterate
+from bdc_capacity.paper.searches.blocks.lno import ListedChannel
 from bdc_capacity.proof.blocks.precision import LIGHT
+from bdc_capacity.proof.blocks.sieve import NO_ROWS, Rows, Sieve, exact_entropies, joined
 
 log = logging.getLogger(__name__)
 # A round aims at the last one's gap over this. Once that is FINE or less, it may be the last.
 GAIN, FINE = 25, 0.002
 # The witness weighs every input. At this beta only those within 0.02 bits of the top are not light.
 LAST_BETA = 1500
-# Below this gap the search needs float64.
-SINGLE_GAP = 5e-4
 # Inputs join the list, and stay on it, if they diverge within so much of the rate.
 JOINING, STAYING = 0.01, 0.02
+STRETCHES = 3
+NAME = "listed"
 
 
-def light_error(tolerance: float) -> float:
-    """Room for the light inputs: a checker may count them, and find a slightly lower rate."""
-    return min(tolerance, FINE) / 1000
+def _highest(sieve: Sieve, f: Floats, level: float, most: int) -> Rows:
+    """Of the inputs whose score by the floor is above the level, so many of the highest."""
+    factors, best, found = sieve.halves.factors(f), np.zeros(0), list[Rows]()
+
+    def candidates(part: tuple[int, np.ndarray]) -> Rows:
+        return sieve.candidates(factors, *part, level - 1e-4)
+
+    for rows in in_order(candidates, sieve.parts, sieve.threads):
+        log.debug("sieving the inputs, part %d of %d", len(found) + 1, len(sieve.parts))
+        if len(best := np.concatenate((best, rows.scores))) > most:
+            best = np.partition(best, -most)[-most:]
+            level = max(level, best[0])
+        found.append(rows.where(rows.scores >= level))
+
+    def exact(part: int) -> Rows:
+        return sieve.exact(part, found[part].where(found[part].scores >= level))
+
+    return joined(NO_ROWS, *in_order(exact, range(len(found)), sieve.threads))
 
 
-def _solve(
-    sieve: Sieve, rows: Rows, goal: float, enough: Callable[[State], bool]
-) -> tuple[State, Rows]:
+def _stretched(n: int, k: int) -> Ints:
+    """Every output, drawn out to n bits in a few ways. So the first list lacks no output."""
+    outputs, words = np.arange(1 << k), []
+    for shift in (np.arange(STRETCHES) + 0.5) / STRETCHES:
+        words.append(sum((outputs >> int((i + shift) * k / n) & 1) << i for i in range(n)))
+    return np.array(words).ravel()
+
+
+def _solve(sieve: Sieve, rows: Rows, goal: float) -> tuple[State, Rows]:
     """The channel on these inputs alone, to that gap; and the inputs that are worth keeping."""
-    dtype = np.float32 if goal > SINGLE_GAP else float
-    channel = ListedChannel(sieve.layout, sieve.k, rows, sieve.threads, dtype)
+    state = first_state(len(sieve.sizes))
 
-    def done(state: State) -> bool:
-        if goal > FINE:
-            return state.gap(0.0) <= goal
-        return state.best_point[0] >= LAST_BETA and (state.gap(0.0) <= goal or enough(state))
+    def is_done() -> bool:
+        return state.gap(0.0) <= goal and (goal > FINE or state.best_point[0] >= LAST_BETA)
 
-    state = enclose(channel, -np.inf, 0.0, enough=done)
+    channel = iterate(partial(ListedChannel, sieve, rows), state, is_done)
     beta = state.best_point[0]
     scores = channel.backward(state.best_point[1:] / beta) - rows.entropies
-    staying = scores > -max(STAYING, LIGHT / beta)
-    return state, Rows(rows.inputs[staying], rows.entropies[staying])
+    return state, rows.where(scores > -max(STAYING, LIGHT / beta))
 
 
-def _assess_on_all(sieve: Sieve, state: State, priced: Kept) -> Rows:
-    """Make the state's bounds true of the whole channel. Returns the inputs that they rest on.
+def _price(sieve: Sieve, state: State, most: int, is_fine: bool) -> Rows:
+    """The inputs that diverge most (by the floor, unless it `is_fine`). They widen the gap."""
+    cost, level = -np.log2(state.best_output), state.rate - JOINING
+    if is_fine:
+        rows = joined(NO_ROWS, *sieve.above(cost, level))
+        rows = rows.where(np.argsort(-rows.scores, kind="stable")[:most])
+    else:
+        rows = _highest(sieve, cost, level, most)
+    if len(rows.inputs):  # the sieve's own scores are only float32
+        peak = ListedChannel(sieve, rows, float).max_divergence(cost)
+        state.divergence = max(state.divergence, peak)
+    return rows.where(rows.scores > level)
 
-    `priced` are all the inputs that may diverge by more than the state's rate.
-    """
-    level, beta = state.rate, state.best_point[0]
-    heavy = sieve.keep(state.best_point[1:] / beta, -LIGHT / beta).rows_above(-LIGHT / beta)
-    rows = heavy.union(priced.rows_above(level - sieve.error(level)))
-    assess(ListedChannel(sieve.layout, sieve.k, rows, sieve.threads), state)
-    state.divergence = max(state.divergence, level)
-    return rows
+
+def _first_list(sieve: Sieve, state: State, most: int, saved: Ints) -> Rows:
+    """The saved inputs, or else a guess. Each is replaced by its images that the sieve visits."""
+    n, k, inputs = sieve.n, sieve.k, saved
+    if not len(saved):
+        phi = state.best_point[1:] / state.best_point[0]
+        heavy = _highest(sieve, phi, -np.inf, most) if state.iterations else NO_ROWS
+        inputs = np.concatenate((_stretched(n, k), heavy.inputs))
+    mirror = reverse_bits(inputs % (1 << n), n)
+    inputs = np.unique(np.concatenate((inputs, ~inputs, mirror, ~mirror)) % (1 << n))
+    inputs = inputs[sieve.copies(inputs) > 0]
+    return Rows(inputs, exact_entropies(n, k, inputs), np.zeros(len(inputs)))
 
 
-def enclose_by_sieve(
+def search_by_sieve(
     sieve: Sieve,
-    tolerance: float,
-    margin: float,
     state: State,
+    goal: float,
     checkpoint: Checkpoint,
-    enough: Callable[[State], bool],
+    is_proved: Callable[[State], bool],
 ) -> State:
-    """As `enclose`. The first list is that of the checkpoint, or the state's heaviest inputs."""
-    if state.best_point[0] >= LAST_BETA and state.gap(margin) <= tolerance:
-        # A saved state lends its distributions, never its bounds.
-        _assess_on_all(sieve, state, sieve.keep(-np.log2(state.best_output), state.rate))
-        if state.gap(margin) <= tolerance:
-            return state
+    """Rounds that aim at a gap of `goal`, until one ends in a state that `is_proved`."""
     # A round adds more inputs where a pass of the sieve is dear beside the list's iterations.
     most = max(1024, int(2 ** (sieve.k + min(2, (sieve.n - 2 * sieve.k) / 3))))
-    if not len((rows := saved_rows(checkpoint, "listed")).inputs):
-        heaviest = sieve.keep(state.best_point[1:] / state.best_point[0], -2.0 * sieve.n, most)
-        rows = heaviest.rows_above(-np.inf)
-    checkpoint.restore("listed", course=(course := np.array([1, 1, 0.75, state.iterations])))
+    course, size = np.array([1, 1, 0.75, state.iterations]), np.array(0)
+    found, saved = checkpoint.restore(NAME, size=size), np.zeros(abs(int(size)), np.int64)
+    found = found and checkpoint.restore(NAME, inputs=saved, course=course)
+    rows = _first_list(sieve, state, most, saved if found else NO_ROWS.inputs)
     gap, least_gap, share, iterations = course.tolist()
     while True:
-        last_goal = share * min(tolerance - 2 * margin, FINE)
-        state, staying = _solve(sieve, rows, goal := max(gap / GAIN, last_goal), enough)
+        rows = rows.where(np.unique(rows.inputs, return_index=True)[1])
+        last_aim = share * min(goal, FINE)
+        state, staying = _solve(sieve, rows, aim := max(gap / GAIN, last_aim))
         state.iterations = iterations = int(iterations) + state.iterations
-        may_be_last = goal <= FINE
-        priced = sieve.keep(-np.log2(state.best_output), state.rate, EVERY if may_be_last else most)
-        joining = priced.rows_above(state.rate - JOINING, most)
-        state.divergence = priced.scores.max(initial=state.divergence)
+        joining = _price(sieve, state, most, aim <= FINE)
         gap = state.gap(0.0)
         log.debug("%d inputs, gap %.2e", len(rows.inputs), gap)
-        if may_be_last and (state.gap(margin) <= tolerance or enough(state)):
-            joining = joining.union(_assess_on_all(sieve, state, priced))
-            if state.gap(margin) <= tolerance or enough(state):
-                return state
+        if aim <= FINE and is_proved(state):
+            return state
+        if state.gap(0.0) > gap:  # the proof has met heavy inputs that are not on the list
+            beta = state.best_point[0]
+            joining = joined(joining, *sieve.above(state.best_point[1:] / beta, -LIGHT / beta))
         # The list shrinks only after a real gain, and so the rounds cannot cycle.
-        gained = gap < least_gap / 2
-        rows, least_gap = (staying if gained else rows).union(joining), min(gap, least_gap)
-        share *= 0.8 if goal == last_goal and not gained else 1
-        offer_rows(checkpoint, "listed", rows, course=np.array([gap, least_gap, share, iterations]))
+        gained, least_gap = gap < least_gap / 2, min(gap, least_gap)
+        rows = joined(staying if gained else rows, joining)
+        share *= 0.8 if aim == last_aim and not gained else 1
+        course, size = np.array([gap, least_gap, share, iterations]), np.array(len(rows.inputs))
+        checkpoint.offer(NAME, size=size, inputs=rows.inputs, course=course)

@@ -1,87 +1,32 @@
-"""One cell from end to end: choose a solver, iterate, and hand back bounds with their witness."""
+"""One cell from end to end: search with a solver, and have `proof.blocks` bound what it found."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
-from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.numerics.checkpoint import NO_CHECKPOINT, Checkpoint
 from bdc_capacity.paper.results import CellBound
 from bdc_capacity.paper.searches.blocks import cost
-from bdc_capacity.paper.searches.blocks.blahut_arimoto import State, enclose, first_state
+from bdc_capacity.paper.searches.blocks.blahut_arimoto import State, iterate
 from bdc_capacity.paper.searches.blocks.channel import CellChannel
-from bdc_capacity.paper.searches.blocks.plain_channel import PlainChannel
-from bdc_capacity.paper.searches.blocks.saved_state import (
-    NAME,
-    reached_tolerance,
-    saved_state,
-    state_arrays,
-)
+from bdc_capacity.paper.searches.blocks.lno import TableChannel
+from bdc_capacity.paper.searches.blocks.reference import MatrixChannel, OracleChannel
+from bdc_capacity.paper.searches.blocks.saved_state import NAME, saved_state, state_arrays
+from bdc_capacity.paper.searches.blocks.sieved_search import FINE, search_by_sieve
+from bdc_capacity.proof.blocks.bound import Witness, cell_enclosure, cell_inputs
 from bdc_capacity.proof.blocks.limits import closed_form
-from bdc_capacity.proof.blocks.orbits import orbits
-from bdc_capacity.proof.blocks.precision import cell_margin, coarse_error, least_tolerance
+from bdc_capacity.proof.blocks.precision import cell_margin, least_tolerance
+from bdc_capacity.proof.blocks.sieve import Sieve
 
 
-class CellWitness(NamedTuple):
-    """The output distribution of the upper bound, and the point (beta, phi) of the lower bound."""
-
-    output: Floats
-    point: Floats
-
-
-def make_channel(
-    n: int,
-    k: int,
-    solver: str,
-    threads: int,
-    checkpoint: Checkpoint = NO_CHECKPOINT,
-    coarse: bool = False,
-) -> CellChannel:
-    """Each solver is imported only when it is used: most cells are quicker than importing numba."""
+def stored_channel(n: int, k: int, solver: str, threads: int) -> CellChannel:
+    """For a solver other than LNO, which finds its own row entropies."""
     if solver == "sparse":
-        from bdc_capacity.paper.searches.blocks.sparse import SparseChannel
+        from bdc_capacity.paper.searches.blocks.sparse import SparseChannel  # scipy is slow to load
 
         return SparseChannel(n, k, threads)
-    if solver != "lno":
-        from bdc_capacity.paper.searches.blocks.reference import MatrixChannel, OracleChannel
-
-        return MatrixChannel(n, k) if solver == "algorithm1" else OracleChannel(n, k)
-    if n < cost.SMALLEST_TUNED_N:
-        return PlainChannel(n, k)
-    from bdc_capacity.paper.searches.blocks.lno import LnoChannel
-
-    return LnoChannel(n, k, threads, checkpoint, coarse)
-
-
-def _has_floor(n: int, k: int, checkpoint: Checkpoint) -> bool:
-    """Whether to bound the row entropies. Whichever way an earlier release began is finished."""
-    if cost.has_floor(n, k):
-        return not checkpoint.restore("entropies_0")
-    return checkpoint.restore("prefix")
-
-
-def _on_a_list(
-    n: int,
-    k: int,
-    tolerance: float,
-    threads: int,
-    checkpoint: Checkpoint,
-    state: State,
-    enough: Callable[[State], bool],
-) -> tuple[State, float]:
-    """The LNO solver with a sieve, and the margin of its bounds."""
-    from bdc_capacity.paper.searches.blocks.sieve import FloorSieve, Sieve, StoredSieve
-    from bdc_capacity.paper.searches.blocks.sieved_search import enclose_by_sieve, light_error
-
-    margin = cell_margin(n, k) + light_error(tolerance)
-    if _has_floor(n, k, checkpoint):
-        sieve: Sieve = FloorSieve(n, k, threads, checkpoint)
-    else:
-        coarse = cost.is_coarse(n, k, tolerance)
-        entropies = make_channel(n, k, "lno", threads, checkpoint, coarse).row_entropy()
-        sieve, margin = StoredSieve(n, k, threads, entropies), margin + coarse * coarse_error(n, k)
-    return enclose_by_sieve(sieve, tolerance, margin, state, checkpoint, enough), margin
+    return MatrixChannel(n, k) if solver == "algorithm1" else OracleChannel(n, k)
 
 
 def solve_cell(
@@ -92,31 +37,46 @@ def solve_cell(
     threads: int,
     checkpoint: Checkpoint = NO_CHECKPOINT,
     enough: Callable[[State], bool] = lambda state: False,
-) -> tuple[CellBound, CellWitness]:
+) -> tuple[CellBound, Witness]:
     """Bound C_{n,k} to within the tolerance, or until a state is `enough`.
 
-    A tighter result in the checkpoint is proved again, with the precision that found it.
+    A checkpoint lends its distributions, never its bounds. A tighter result there is proved again.
     """
-    cost.require_cell(n, k, tolerance, solver)
-    tolerance = min(tolerance, max(reached_tolerance(checkpoint), least_tolerance(n, k)))
     plan = cost.plan(n, k, tolerance, solver, threads)
     if (value := closed_form(n, k)) is not None:
         bound = CellBound(n, k, float(value), float(value), plan.solver, 0)
-        return bound, CellWitness(np.empty(0), np.empty(0))
+        return bound, Witness(np.empty(0), np.empty(0))
+    inputs = cell_inputs(n, k, plan.threads, checkpoint)
+    state, margin = saved_state(checkpoint, len(inputs.sizes)), cell_margin(n, k)
+    tolerance = min(tolerance, max(state.reached, least_tolerance(n, k)))
+    if isinstance(inputs, Sieve):  # a replay counts the light inputs, and finds a little less
+        margin += min(tolerance, FINE) / 1000
 
-    def save(state: State) -> None:
+    def is_settled(state: State) -> bool:
+        return state.gap(margin) <= tolerance or enough(state)
+
+    def is_proved(state: State) -> bool:
+        """If the search seems to be over, replace its own values with proved ones."""
+        if not (state.iterations and is_settled(state)):
+            return False
+        lower, upper = cell_enclosure(inputs, Witness(state.best_output, state.best_point), -np.inf)
+        state.rate, state.divergence = lower.value, upper.value
+        return is_settled(state)
+
+    def is_done() -> bool:
         checkpoint.offer(NAME, **state_arrays(state))
+        return is_proved(state)
 
-    if plan.solver == "lno" and (cost.is_listed(n, k) or checkpoint.restore("prefix")):
-        start = saved_state(checkpoint, outputs := len(orbits(k)[1])) or first_state(outputs)
-        state, margin = _on_a_list(n, k, tolerance, plan.threads, checkpoint, start, enough)
+    if is_proved(state):
+        pass
+    elif plan.solver != "lno":
+        channel = stored_channel(n, k, plan.solver, plan.threads)
+        iterate(lambda _: channel, state, is_done)
+    elif isinstance(inputs, Sieve):
+        state = search_by_sieve(inputs, state, tolerance - 2 * margin, checkpoint, is_proved)
     else:
-        coarse = plan.solver == "lno" and cost.is_coarse(n, k, tolerance)
-        channel = make_channel(n, k, plan.solver, plan.threads, checkpoint, coarse)
-        margin = cell_margin(n, k) + coarse * coarse_error(n, k)
-        saved = saved_state(checkpoint, len(channel.output_sizes))
-        state = enclose(channel, tolerance, margin, saved, save, enough)
+        iterate(partial(TableChannel, inputs), state, is_done)
     state.reached = max(tolerance, state.gap(margin))
     checkpoint.keep(NAME, **state_arrays(state))
     bound = CellBound(n, k, *state.enclosure(margin), plan.solver, state.iterations)
-    return bound, CellWitness(state.best_output, state.best_point)
+    return bound, Witness(state.best_output, state.best_point)

@@ -9,8 +9,7 @@ from scipy import sparse
 from bdc_capacity.numerics.arrays import Floats, entropy_terms
 from bdc_capacity.numerics.machine import in_order
 from bdc_capacity.paper.searches.blocks.channel import CellChannel
-from bdc_capacity.paper.searches.blocks.symmetry import multiplicity
-from bdc_capacity.proof.blocks.orbits import orbits
+from bdc_capacity.proof.blocks.orbits import least_members, orbits
 
 ROWS_PER_BLOCK = 1 << 16
 
@@ -41,9 +40,7 @@ class SparseChannel(CellChannel):
     """W_{n,k} for 0 < k < n, on orbits of inputs and outputs. Threads take blocks of rows."""
 
     def __init__(self, n: int, k: int, threads: int = 1):
-        copies = multiplicity(np.arange(1 << (n - 1)), n)
-        self.inputs = np.flatnonzero(copies)
-        self.multiplicity = copies[self.inputs]
+        self.inputs, self.multiplicity = least_members(n)
         label, self.output_sizes = orbits(k)
         label, short = label.astype(np.int32), _short_counts(n, k)
 

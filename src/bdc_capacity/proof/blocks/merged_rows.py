@@ -1,4 +1,4 @@
-"""Exact row entropies of all inputs, for large k: `listed_entropy` with its repeats merged.
+"""The row entropies of all inputs with one centre, for large k: `single_rows` with repeats merged.
 
 Identity: fix the middle bits of x, in which the pivots lie. Then N(x, u c s) is the product of a
 vector over the pivots for the head of x and u, with one for its tail and s. Write each as its first
@@ -12,7 +12,7 @@ pivots at which neither shape is 0, where few shapes differ: they are merged acr
 Layout: a `Factors` has a row of entries for each pivot at which a vector can begin.
 """
 
-import logging
+from collections.abc import Iterator
 from math import comb, log2
 from typing import NamedTuple
 
@@ -21,15 +21,11 @@ import numpy as np
 from bdc_capacity.numerics import simd
 from bdc_capacity.numerics.arrays import Floats, Ints, reverse_bits
 from bdc_capacity.numerics.jit import inline, kernel
-from bdc_capacity.numerics.machine import in_order
 from bdc_capacity.numerics.simd import LANES, fma, load, splat, store
-from bdc_capacity.paper.searches.blocks.listed_entropy import Half, make_half, read_half
-from bdc_capacity.paper.searches.blocks.symmetry import multiplicity
+from bdc_capacity.proof.blocks.single_rows import Half, make_half, read_half
 
-log = logging.getLogger(__name__)
 # Equal shapes are looked for in a table of this size. A repeat that is missed costs only time.
 REMEMBERED = 1 << 15
-PARTS = 16
 
 
 class Factors(NamedTuple):
@@ -179,32 +175,19 @@ def _factors(bits: int, other_bits: int, places: int) -> Factors:
     )
 
 
-def row_entropies(n: int, k: int, threads: int) -> Floats:
-    """H(x) for every x that begins with 0, in their order, for k >= 7."""
+def merged_row_entropies(n: int, k: int, centres: Ints) -> Iterator[Floats]:
+    """For each centre, H(x) at [the first k // 2 bits of x, the last k // 2]. It needs k >= 7."""
     bits, tail_bits, places = k // 2, (k - 1) // 2, n - k + 1
-    # Reversal maps the middle without its `extra` bit to itself. That bit is the highest of a tail.
-    extra, turn = bits - tail_bits, reverse_bits(np.arange(1 << bits), bits)
-    width = places - extra
-    table = np.empty((len(turn) // 2, 1 << width, len(turn)))
-    turned = reverse_bits(np.arange(1 << width), width)
-
-    def fill(centres: Ints) -> None:
-        heads, tails = _factors(bits, tail_bits, places), _factors(tail_bits, bits, places)
-        size, found = len(tails.own), np.empty((len(turn), 1 << extra, len(tails.own)))
-        vectors = places, len(tails.leader), size, size // LANES, len(turn) * size // LANES
-        work = Work(*map(simd.zeros, vectors))
-        for centre in centres:
-            for bit in range(1 << extra):
-                work.sums[:], heads.own[:], tails.own[:] = 0.0, 0.0, 0.0
-                _sums(heads, tails, bit << width | turned[centre], centre << extra | bit, work)
-                found[turn, bit] = work.sums.reshape(-1, size) + heads.own[:, None] + tails.own
-            block = log2(comb(n, k)) - found.reshape(len(turn), -1) / comb(n, k)
-            for middle, each in (centre, block), (turned[centre], block[turn].T[turn]):
-                table[:, middle], complements = np.split(each, 2)
-                table[:, -1 - middle] = complements[::-1, ::-1]
-
-    centres = np.flatnonzero(multiplicity(np.arange(1 << (width - 1)), width))
-    parts = np.array_split(centres, min(len(centres), max(PARTS, threads)))
-    for count, _ in enumerate(in_order(fill, parts, threads), 1):
-        log.debug("row entropies of (%d,%d), part %d of %d", n, k, count, len(parts))
-    return table.ravel()
+    # If k is even, the middle is the centre and an `extra` bit.
+    extra, width = bits - tail_bits, n - 2 * bits
+    turn = reverse_bits(np.arange(1 << bits), bits)
+    heads, tails = _factors(bits, tail_bits, places), _factors(tail_bits, bits, places)
+    size, found = len(tails.own), np.empty((len(turn), 1 << extra, len(tails.own)))
+    vectors = places, len(tails.leader), size, size // LANES, len(turn) * size // LANES
+    work = Work(*map(simd.zeros, vectors))
+    for centre, turned in zip(centres, reverse_bits(centres, width), strict=True):
+        for bit in range(1 << extra):
+            work.sums[:], heads.own[:], tails.own[:] = 0.0, 0.0, 0.0
+            _sums(heads, tails, bit << width | turned, centre << extra | bit, work)
+            found[turn, bit] = work.sums.reshape(-1, size) + heads.own[:, None] + tails.own
+        yield log2(comb(n, k)) - found.reshape(len(turn), -1) / comb(n, k)
