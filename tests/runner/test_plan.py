@@ -95,7 +95,7 @@ def test_a_file_that_no_job_makes_is_refused(words, name):
 
 
 def test_time_is_capped_and_a_long_cell_gets_enough_submissions():
-    cell, day = plan(have_mb=240000).job("cells/n40_k23"), 1440
+    cell, day = plan(have_mb=240000).job("cells/n40_k24"), 1440
     hours = cell.asked_minutes(cell.threads, 1, 0) / 60
     assert hours > 24 and cell.asked_minutes(cell.threads, 2, 0) / 60 > 1.99 * hours
     assert {cell.asked_minutes(cell.threads, attempt, day) for attempt in (1, 2, 9)} == {day}
