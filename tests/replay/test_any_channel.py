@@ -2,7 +2,6 @@
 
 import json
 import math
-import subprocess
 import sys
 from pathlib import Path
 
@@ -23,6 +22,8 @@ import any_channel  # noqa: E402
 import any_channel_lower  # noqa: E402
 import certificate  # noqa: E402
 
+# One process compiles the kernels of replay/, which are not cached.
+pytestmark = pytest.mark.xdist_group("replay")
 FOLDER = ROOT / "tests/formats/3"
 SAMPLES = [f"{name}_{side}" for name in ("dna", "gallager", "table") for side in ("lower", "upper")]
 LOPSIDED = ("a", "", 0.1), ("a", "x", 0.9), ("b", "y", 0.8), ("b", "xy", 0.2)
@@ -182,12 +183,3 @@ def test_a_bad_field_is_refused_by_name(name, changes, cause):
     assert status == 2
     assert line.startswith("REFUSED")
     assert cause in line
-
-
-@pytest.mark.slow
-def test_the_script_prints_one_line(tmp_path):
-    command = [sys.executable, ROOT / "replay/any_channel.py", ROOT / "tests/formats/1/law.json"]
-    run = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, check=False)
-    assert run.returncode == 2
-    assert run.stderr.startswith("REFUSED")
-    assert len((run.stdout + run.stderr).splitlines()) == 1

@@ -5,6 +5,7 @@ import importlib
 import io
 import json
 import math
+import runpy
 import subprocess
 import sys
 import zipfile
@@ -17,6 +18,8 @@ ROOT = Path(__file__).parents[2]
 sys.path.append(str(ROOT / "replay"))
 import certificate  # noqa: E402
 
+# One process compiles the kernels of replay/, which are not cached.
+pytestmark = pytest.mark.xdist_group("replay")
 SAMPLES = {
     "law": ROOT / "tests/formats/1/law.json",
     "output_code": ROOT / "tests/formats/1/output_code.json",
@@ -168,16 +171,22 @@ def test_a_damaged_or_ambiguous_file_is_refused(kind, tmp_path):
     assert judge(kind, tmp_path / "absent.json")[0] == 2
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("script", "arguments", "status"),
-    [("cell", [CELL], 0), ("cell", [], 2), *((kind, [CELL], 2) for kind in SAMPLES)],
+    [("cell", [CELL], 0), ("cell", [], 2), *((x, [CELL], 2) for x in (*SAMPLES, "any_channel"))],
 )
-def test_a_script_prints_one_line(script, arguments, status, tmp_path):
-    command = [sys.executable, ROOT / f"replay/{script}.py", *arguments]
+def test_a_script_prints_one_line(script, arguments, status, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", [script, *map(str, arguments)])
+    with pytest.raises(SystemExit) as stop:
+        runpy.run_path(ROOT / f"replay/{script}.py", run_name="__main__")
+    assert stop.value.code == status and len("".join(capsys.readouterr()).splitlines()) == 1
+
+
+@pytest.mark.slow
+def test_a_script_runs_from_any_folder(tmp_path):
+    command = [sys.executable, ROOT / "replay/any_channel.py", SAMPLES["law"]]
     run = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, check=False)
-    assert run.returncode == status
-    assert len((run.stdout + run.stderr).splitlines()) == 1
+    assert (run.returncode, run.stdout) == (2, "") and run.stderr.startswith("REFUSED")
 
 
 def altered_cell(tmp_path, **changes):

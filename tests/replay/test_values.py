@@ -14,6 +14,9 @@ import pytest
 sys.path.append(str(Path(__file__).parents[2] / "replay"))
 import certificate
 
+# One process compiles the kernels of replay/, which are not cached.
+pytestmark = pytest.mark.xdist_group("replay")
+
 
 def prove(kind, **fields):
     return importlib.import_module(kind).prove(certificate.parse(json.dumps(fields).encode()))
