@@ -80,8 +80,7 @@ properties:
     type: number
     exclusiveMinimum: 0
   solver:
-    description: The Blahut-Arimoto implementation. `auto` chooses `lno` or `sparse` by each cell's
-      time and memory.
+    description: The Blahut-Arimoto implementation. `auto` is `lno`, the fastest.
     type: string
     enum: [auto, lno, sparse, algorithm1, algorithm4]
   checkpoint_seconds:

@@ -122,7 +122,7 @@ takes n bits and keeps k of them, chosen uniformly; the bounds are in bits per b
 
 All the solvers run the Blahut-Arimoto algorithm. `lno` (loop nest optimisation) stores no
 matrix, `sparse` stores its nonzero entries, and the other two are the paper's algorithms,
-literal and slow. `auto` takes the faster of the first two, but `sparse` only under 2 GB.
+literal and slow. `auto` is `lno`. The bounds always come from the checker.
 """
 
 RATE = """\

@@ -36,7 +36,7 @@ def cell(
         tolerance: The largest gap allowed between the bounds, in bits. The default is the setting
             `tolerance` of the workflow.
         solver: "auto", "lno", "sparse", "algorithm1" or "algorithm4". All run the Blahut-Arimoto
-            algorithm, and "auto" chooses between "lno" and "sparse" by their expected cost.
+            algorithm, and "auto" is "lno", the fastest.
         threads: The number of threads, by default all cores.
         output: A CSV file for the result.
         certificate: An .npz file for the certificate, which `verify` checks.
