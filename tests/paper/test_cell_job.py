@@ -61,6 +61,12 @@ def test_an_interrupted_cell_resumes_to_the_same_bounds(cell, tmp_path, part, af
     assert [path.name for path in tmp_path.glob("*/*")] == ["state.npz"]
 
 
+def test_row_entropies_resume_on_any_number_of_threads(cell, tmp_path):
+    interrupt(tmp_path, "entropies", 9)
+    bound, log = cell("--threads", 30)
+    assert "entropies.npz" in log and bound == uninterrupted(15, 6)
+
+
 def test_a_tighter_tolerance_starts_from_what_is_there(cell):
     loose = cell()[0]
     tight, log = cell("--tolerance", "1e-4")

@@ -46,7 +46,7 @@ def test_the_floor_is_the_inequality_and_below_every_entropy(monkeypatch, n, k, 
     stated = brute.sieve_bound(n, k, skip, n - 4, floor.RAREST)
     for centre, (by_prefix, by_window) in enumerate(zip(*found, strict=True)):
         both = by_prefix.repeat(16, axis=1) + np.tile(by_window, (2**skip, 1))
-        assert abs(both - stated[centred(8, centre, width, 8)]).max() < ROUGH_ERROR / 2
+        assert abs(both - stated[centred(np.arange(256), centre, width, 8)]).max() < ROUGH_ERROR / 2
     assert (stated <= brute.row_entropies(matrix(n, k)) + 1e-12).all()
 
 

@@ -48,10 +48,10 @@ def entropy_floor(
         [(1.0, k - skip, skip, skip)],
     )
 
-    def fill(part: tuple[int, int, slice]) -> None:
+    def fill(part: tuple[int, int, Ints]) -> None:
         which, index, rows = part
         (before, after), width = sizes[which], n - 2 * margin
-        stems = centred(before, centres[index], width, after - TAIL_BITS)[rows].reshape(-1, 1)
+        stems = centred(rows, centres[index], width, after - TAIL_BITS).reshape(-1, 1)
         length, total = before + width + after, np.zeros((len(stems), 1 << TAIL_BITS))
         if long and which == 0:  # a word that begins with 1 has the entropy of its complement
             words = stems << TAIL_BITS | np.arange(1 << TAIL_BITS)
@@ -60,11 +60,12 @@ def entropy_floor(
             total += weight * row_entropies(length, bits, stems.ravel(), np.float32, *skipped)
         floor[which][index, rows] = total.reshape(-1, 1 << after)
 
+    ranges = [
+        np.split(np.arange(1 << before), 1 << max(0, before + min(0, after - PART_BITS)))
+        for before, after in sizes
+    ]
     parts = [
-        (which, index, slice(first, first + (1 << PART_BITS >> after)))
-        for which, (before, after) in enumerate(sizes)
-        for index in range(len(centres))
-        for first in range(0, 1 << before, 1 << PART_BITS >> after)
+        (i, index, rows) for i in (0, 1) for index in range(len(centres)) for rows in ranges[i]
     ]
     fill_in_parts(fill, parts, threads, checkpoint, **floor._asdict())
     return floor

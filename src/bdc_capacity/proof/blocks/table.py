@@ -19,7 +19,6 @@ from bdc_capacity.proof.blocks.rows import TAIL_BITS, count_matrix, row_entropie
 
 log = logging.getLogger(__name__)
 SAVED = "entropies"  # the one checkpoint on which a bound rests
-PARTS = 16
 # A row of the table stays in the cache, and keeps every sum short.
 ROW = 1 << 14
 
@@ -31,17 +30,19 @@ def fill_in_parts(
     checkpoint: Checkpoint,
     **tables: Floats,
 ) -> None:
-    """Call `fill` on each part, but those that the checkpoint's tables already have."""
+    """Call `fill` on each part, but those that the checkpoint's tables already have.
+
+    So the parts must depend on the cell alone, and not on the threads.
+    """
     checkpoint.restore(SAVED, done=(done := np.array(0)), **tables)
     for count, _ in enumerate(in_order(fill, parts[int(done) :], threads), int(done) + 1):
         log.debug("row entropies, part %d of %d", count, len(parts))
         checkpoint.offer(SAVED, done=np.array(count), **tables)
 
 
-def centred(first_bits: int, centre: int, width: int, last_bits: int) -> Ints:
-    """The words with this centre of `width` bits, at [their first bits, their last]."""
-    firsts = np.arange(1 << first_bits)[:, None]
-    return (firsts << width | centre) << last_bits | np.arange(1 << last_bits)
+def centred(firsts: Ints, centre: int, width: int, last_bits: int) -> Ints:
+    """The words with this centre of `width` bits, at [each of these first bits, the last bits]."""
+    return (firsts[:, None] << width | centre) << last_bits | np.arange(1 << last_bits)
 
 
 def all_row_entropies(
@@ -56,7 +57,7 @@ def all_row_entropies(
 
     def listed(n: int, k: int, centres: Ints) -> Iterator[Floats]:
         for centre in centres:
-            stems = centred(margin, centre, width, margin - TAIL_BITS)
+            stems = centred(np.arange(len(turn)), centre, width, margin - TAIL_BITS)
             yield row_entropies(n, k, stems.ravel()).reshape(len(turn), -1)
 
     def fill(centres: Ints) -> None:
@@ -67,7 +68,7 @@ def all_row_entropies(
                 table[:, ~centre] = complements[::-1, ::-1]
 
     centres = least_members(width)[0]
-    parts = np.array_split(centres, min(len(centres), max(PARTS, threads)))
+    parts = np.array_split(centres, min(len(centres), max(16, 2**n >> 20)))
     fill_in_parts(fill, parts, threads, checkpoint, table=table)
     return table.ravel()
 
