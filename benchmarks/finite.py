@@ -1,4 +1,4 @@
-"""The bounds of `bdc finite` on five channels, with the time and the memory that they take.
+"""The bounds of `bdc finite` at eleven points, with the time and the memory that they take.
 
 Run it on an idle machine: `python benchmarks/finite.py [MINUTES...]`. It prints Markdown.
 """
@@ -11,16 +11,22 @@ from pathlib import Path
 import pandas as pd
 from run import ROOT, Tree, line, processor
 
-NAMES = "alphabet", "deletion", "insertion", "substitution", "length", "error"
+NAMES = "alphabet", "deletion", "insertion", "substitution", "burst", "length", "reads", "error"
 POINTS = (
-    (2, 0.05, 0, 0, 128, 0.001),
-    (2, 0.2, 0, 0, 92, 0.2),
-    (4, 0.01, 0.01, 0.01, 150, 0.001),
-    (4, 0.02, 0.017, 0.022845, 110, 0.01),
-    (2, 0, 0, 0.11, 200, 0.01),
+    (2, 0.05, 0, 0, None, 128, 1, 0.001),
+    (2, 0.2, 0, 0, None, 92, 1, 0.2),
+    (4, 0.01, 0.01, 0.01, None, 150, 1, 0.001),
+    (4, 0.02, 0.017, 0.022845, None, 110, 1, 0.01),
+    (2, 0, 0, 0.11, None, 200, 1, 0.01),
+    (4, 0.02, 0.017, 0.022845, None, 110, 2, 0.01),
+    (4, 0.02, 0.017, 0.022845, None, 110, 3, 0.01),
+    (4, 0.002, 0.001, 0.005, None, 150, 2, 0.001),
+    (4, 0.004, 0.001, 0.01, 0.3, 126, 1, 0.01),
+    (2, 0.002, 0, 0, None, 64, 1, 0.0075),
+    (2, 0, 0, 0, None, 20, 1, 0.01),
 )
 THREADS = 2
-WARM_UP = "finite --deletion 0.1 --length 50 --error 0.1 --minutes 0.02"  # compiles the kernels
+WARM_UP = "finite --deletion 0.1 --length 50 --reads 1 2 --error 0.1 --minutes 0.02"  # compiles the kernels
 
 
 def main():
@@ -28,13 +34,22 @@ def main():
     parser.add_argument("minutes", nargs="*", type=float, default=[2])
     every_minutes = parser.parse_args().minutes
     print(processor())
-    line(*NAMES, "minutes", "Lower, bits", "Upper, bits", "Gap", "Time, s", "Memory, GB")
-    line(*["---:"] * 12)
+    line(
+        *NAMES,
+        "minutes",
+        "Lower, bits",
+        "Upper, bits",
+        "Gap",
+        "Construction",
+        "Time, s",
+        "Memory, GB",
+    )
+    line(*["---:"] * (len(NAMES) + 7))
     with tempfile.TemporaryDirectory() as scratch:
         tree = Tree("Here", ROOT, Path(scratch))
         tree.run(*WARM_UP.split())
         for point in POINTS:
-            flags = [f"--{name}={value}" for name, value in zip(NAMES, point, strict=True)]
+            flags = [f"--{x}={y}" for x, y in zip(NAMES, point, strict=True) if y is not None]
             for minutes in every_minutes:
                 folder = Path(tempfile.mkdtemp(dir=scratch))
                 options = "--minutes", minutes, "--threads", THREADS, "--output", folder
@@ -43,8 +58,9 @@ def main():
                 found = pd.read_csv(next(folder.glob("*.csv"))).iloc[0]
                 bits = found.lower_bits, found.upper_bits, found.upper_bits - found.lower_bits
                 line(
-                    *(f"{value:g}" for value in (*point, minutes)),
+                    *("" if value is None else f"{value:g}" for value in (*point, minutes)),
                     *(f"{value:.3f}" for value in bits),
+                    found.construction.split()[0],
                     f"{taken.seconds:.0f}",
                     f"{taken.memory_mb / 1000:.1f}",
                 )

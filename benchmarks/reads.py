@@ -11,7 +11,8 @@ from run import line
 from bdc_capacity import Channel
 from bdc_capacity.codes.searches.reads_pilot import bound_pilot
 from bdc_capacity.proof.finite.draws import uniform_code_source
-from bdc_capacity.proof.reads.densities import Experiment, draw_strands, mean_and_error
+from bdc_capacity.proof.reads.densities import Experiment, draw_strands
+from bdc_capacity.proof.reads.estimate import mean_and_error
 
 THREADS, LENGTH, SECONDS = 2, 110, 30
 CHANNEL = Channel(4, deletion=0.02, insertion=0.017, substitution=0.022845)

@@ -9,6 +9,7 @@ from collections import defaultdict
 from itertools import product
 
 import numpy as np
+from scipy.stats import binom
 
 
 def bursty(q, deletion, insertion, substitution, burst, most_insertions):
@@ -75,6 +76,33 @@ def information(prior, w):
 def dependence_testing(prior, w, bits):
     values, probabilities = densities(prior, w)
     return float(np.minimum(1, 2 ** (bits - 1 - values)) @ probabilities)
+
+
+TIES = (np.arange(16) + 0.5) / 16  # the share of the equally likely words that win a tie
+
+
+def random_codes(prior, w, others):
+    """With so many other independent codewords: the error probability of the best decoder.
+
+    Then its bounds by a Poisson process, with and without copies of the sent word.
+    """
+    found = np.zeros(3)
+    for p, row in zip(prior, w, strict=True):
+        columns, row = w[:, row > 0], row[row > 0]
+        better = prior @ (columns > row * (1 + 1e-9))
+        ties = prior @ (columns > row * (1 - 1e-9)) - better
+        rival, t = better + np.outer(TIES, ties), np.minimum(prior @ columns / row * 1.0056, 1)
+        with np.errstate(divide="ignore"):
+            rates = -np.log1p(-rival), rival / (1 - t), (rival - p * TIES[:, None]) + 1e9 * (t == 1)
+        found += p * np.array([1 - np.exp(-others * x).mean(axis=0) @ row for x in rates])
+    return found
+
+
+def symmetric_random_code(flip, length, bits):
+    """The error probability of 2^bits uniform words on the binary symmetric channel."""
+    flips = np.arange(length + 1)
+    rival = binom.cdf(flips - 1, length, 0.5) + np.outer(TIES, binom.pmf(flips, length, 0.5))
+    return binom.pmf(flips, length, flip) @ -np.expm1(-(2**bits) * rival).mean(axis=0)
 
 
 def symmetric_information(flip, reads):

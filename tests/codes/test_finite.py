@@ -29,7 +29,7 @@ def samples(tmp_path):
 def test_the_symmetric_channel_lies_between_its_exact_bounds_and_near_them():
     found = bdc_capacity.finite(substitution=0.11, length=200, error=0.01, minutes=0.05)
     assert 0 <= found.upper_bits - truth.symmetric_converse(0.11, 200, 0.01) <= 0.1
-    assert truth.symmetric_union(0.11, 200, found.lower_bits) <= 0.01 and found.lower_bits > 66
+    assert 69 < found.lower_bits < found.upper_bits - 1
     assert exact(found.lower) * 200 <= exact(found.lower_bits)
     assert exact(found.upper_bits) <= exact(found.upper) * 200
     assert (found.sampled, found.risk) == ("lower information_lower", 1e-9)
@@ -104,11 +104,57 @@ def test_every_table_is_labelled_and_holds(bdc, tmp_path, form, aim):
     assert f"{2 * (len(aim) - 1)} of the certificates sampled and not proved" in verdict.out
 
 
+def test_a_known_code_is_used_named_and_proved(bdc, refused, tmp_path):
+    flags = "--deletion", 0.002, "--length", 64, "--error", 0.0075, "--minutes", 0.0005
+    text = bdc("finite", *flags, "--output", tmp_path).out
+    assert "57.977 <= bits" in text and "the lower bound is proved too" in text
+    assert "construction: Varshamov-Tenengolts" in text and bdc_capacity.verify(
+        tmp_path, strict=True
+    )
+    frame = pd.read_csv(table := next(tmp_path.glob("*.csv")), dtype=str).fillna("")
+    assert "lower" not in frame.sampled[0].split()
+    for words, changes in [
+        ("lower_bits is above", {"lower_bits": "57.978", "sampled": "lower information_lower"}),
+        ("is sampled", {"error": "0.0074"}),
+        ("is sampled", {"construction": "Hamming"}),
+        ("is sampled", {"construction": "uniform"}),
+        ("construction must be", {"construction": "mine"}),
+    ]:
+        frame.assign(**changes | {"risk": "1e-9"}).to_csv(table, index=False)
+        refused(words, "verify", tmp_path)
+
+
+def test_a_noiseless_channel_carries_all_words_unless_a_source_is_named():
+    given = {"length": 20, "error": 0.01, "minutes": 0.002}
+    best, own = (bdc_capacity.finite(source=source, **given) for source in (None, "uniform"))
+    assert (best.lower_bits, best.upper_bits, best.construction) == (20, 20.015, "all words")
+    assert 19.5 < own.lower_bits < 20 and (own.construction, own.sampled[:6]) == (
+        "uniform",
+        "lower ",
+    )
+
+
+@pytest.mark.slow
+def test_more_reads_more_errors_and_more_minutes_never_lower_a_bound(tmp_path):
+    given = {"deletion": 0.3, "length": 40, "minutes": 0.003}
+    table = bdc_capacity.finite(reads=[8, 2, 1], error=[0.2, 0.199], **given)
+    bits = table.lower_bits.to_numpy().reshape(3, 2)
+    assert (bits[:-1] >= bits[1:]).all() and (bits[:, 0] >= bits[:, 1]).all() and bits.min() > 5
+    given |= {"error": 0.2, "output": tmp_path}
+    first, own = (bdc_capacity.finite(source=source, **given) for source in (None, "uniform"))
+    given |= {"reads": 8, "minutes": 1e-5}
+    later, later_own = (bdc_capacity.finite(source=x, **given) for x in (None, "uniform"))
+    assert later.lower_bits >= first.lower_bits and later.construction.startswith("markov")
+    assert (later_own.lower_bits, later_own.construction) == (own.lower_bits, "uniform")
+    assert later_own.information_lower == own.information_lower > 0
+    assert bdc_capacity.verify(tmp_path, strict=True)
+
+
 def test_a_stopped_run_keeps_its_finished_side(tmp_path, monkeypatch):
     def stop(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("bdc_capacity.codes.jobs.confirmed_claim", stop)
+    monkeypatch.setattr("bdc_capacity.codes.jobs.code_claim", stop)
     with pytest.raises(KeyboardInterrupt):
         bdc_capacity.finite(substitution=0.1, length=16, error=0.1, minutes=0.005, output=tmp_path)
     result = bdc_capacity.verify(tmp_path, strict=True)

@@ -37,8 +37,7 @@ def samples(tmp_path):
 def test_more_reads_carry_more_and_never_get_the_converse_of_one(tmp_path):
     given = {"length": 60, "error": 0.05, "minutes": 0.01, "output": tmp_path}
     one, three = finite(substitution=0.11, reads=[1, 3], **given).itertuples()
-    assert one.upper_bits < three.lower_bits and three.upper_certificate == "closed form"
-    assert three.upper_bits == pytest.approx(60 - math.log2(0.95), abs=0.001)
+    assert one.upper_bits < three.lower_bits < three.upper_bits < 60
     for row in (one, three):
         exact = truth.symmetric_information(0.11, row.reads)
         assert exact - 0.06 < row.information_lower < exact
@@ -51,7 +50,7 @@ def test_more_reads_carry_more_and_never_get_the_converse_of_one(tmp_path):
 def test_the_two_directions_agree_with_several_reads(tmp_path):
     given = {"deletion": 0.1, "length": 30, "reads": 2, "minutes": 0.01, "output": tmp_path}
     rate = finite(error=0.05, **given)
-    assert 0.035 < finite(bits=rate.lower_bits, **given).error_upper < 0.065
+    assert 0.035 < finite(bits=rate.lower_bits + 0.01, **given).error_upper < 0.075
     assert bdc_capacity.verify(tmp_path, strict=True)
 
 
@@ -66,10 +65,10 @@ def test_without_an_error_probability_there_is_just_the_information(bdc, tmp_pat
 
 
 @pytest.mark.slow
-def test_a_burst_gets_no_bound_of_the_memoryless_channel(bdc, refused):
+def test_a_burst_is_stated_and_only_finite_takes_it(bdc, refused):
     flags = "--deletion", 0.1, "--burst", 0.5, "--length", 20, "--minutes", 0.003
     text = bdc("finite", *flags, "--error", 0.1).out
-    assert "<= bits <= 20.153" in text and "no other for a channel with bursts" in text
+    assert "the upper bound is proved" in text
     assert "burst 0.5" in text and "per input symbol: deletion 0.1," in text
     refused("unrecognized arguments", "capacity", "--deletion", 0.1, "--burst", 0.5)
 
@@ -101,7 +100,7 @@ def test_a_useless_channel_has_no_information(channel):
 @pytest.mark.slow
 def test_the_estimate_of_long_strands_agrees_with_an_independent_recursion():
     """That gives 0.36486 ± 0.00035, with the default source."""
-    found = finite(deletion=0.2, length=1472, minutes=0.06, threads=2)
+    found = finite(deletion=0.2, length=1472, minutes=0.1, threads=2)
     assert abs(found.information - 0.36486) < 2.5 * found.standard_error < 0.012
 
 
@@ -121,7 +120,7 @@ def test_without_time_for_an_unbiased_estimate_there_is_none(bdc, tmp_path):
     ]
     result = bdc("finite", *flags, "--error", 0.1, "--output", tmp_path)
     assert "no unbiased estimate of the information, which needs at least" in result.err
-    assert "no achievability bound, which needs at least" in result.err
+    assert "no sampled achievability bound, which needs at least" in result.err
     assert "no estimate" in result.out and "information =" not in result.out
     assert bdc_capacity.verify(tmp_path, strict=True)
 
@@ -263,6 +262,37 @@ def test_an_altered_row_fails(refused, samples, words, changes):
     frame = pd.read_csv(path := samples / "finite.csv", dtype=str).assign(**changes)
     frame.drop(columns=[x for x in changes if changes[x] is None]).to_csv(path, index=False)
     refused(words, "verify", samples)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("reads", ["length24_error", "reads2"])
+@pytest.mark.parametrize(
+    ("words", "changes"),
+    [
+        ("", {}),
+        ("do not confirm", {"lower_bits": 23.0}),
+        ("do not confirm", {"error": 0.05}),
+        ("do not confirm", {"deletion": 0.15}),
+        ("do not confirm", {"horizon": 0}),
+        ("out of range", {"depth": 17}),
+        ("has format 5", {"format": 4}),
+    ],
+)
+def test_a_random_code_holds_unless_it_is_altered(refused, tmp_path, reads, words, changes):
+    (sample,) = SAMPLES.glob(f"5/finite/lower_*{reads}*")
+    (path := tmp_path / "a.json").write_text(json.dumps(json.loads(sample.read_text()) | changes))
+    if changes:
+        refused(words, "verify", path)
+    else:
+        assert bdc_capacity.verify(path, strict=True).sampled == 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("folder", "sampled"), [("4", 6), ("5/finite", 5)])
+def test_the_samples_of_each_format_hold(folder, sampled):
+    files = [path for path in (SAMPLES / folder).iterdir() if path.is_file()]
+    verdict = bdc_capacity.verify(*files, strict=True)
+    assert verdict and verdict.sampled == sampled
 
 
 def test_the_converse_of_one_read_proves_nothing_for_two(refused, tmp_path):

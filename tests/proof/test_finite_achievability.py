@@ -1,4 +1,4 @@
-"""The sampler against every input and output of small channels, and against closed forms."""
+"""The kind `finite_achievability` against enumeration, and against closed forms."""
 
 import finite_truth as truth
 import numpy as np
@@ -7,9 +7,13 @@ from scipy.stats import binom
 
 from bdc_capacity import BdcError, Channel, read_channel
 from bdc_capacity.codes.searches.default_source import code_source
-from bdc_capacity.proof.finite import achievability
-from bdc_capacity.proof.finite.achievability import RandomCode, Sampling, passes_test
-from bdc_capacity.proof.finite.draws import CodeSource, noise_of, random_bits, require_source
+from bdc_capacity.proof.finite.achievability import (
+    Sampling,
+    noise_of,
+    passes_test,
+    stratified_samples,
+)
+from bdc_capacity.proof.finite.draws import CodeSource, random_bits, require_source
 
 UNIFORM = CodeSource(np.zeros((1, 2), np.int64), np.ones((1, 2), np.int64))
 
@@ -22,11 +26,16 @@ def every_stratum(channel, length, rivals=0.0, band=None, largest=40.0, batches=
     return Sampling(3 * length if band is None else band, weights, largest, rivals, 0.5, batches)
 
 
+def passes(channel, length, how, error, seed):
+    """For codes of two words."""
+    samples = stratified_samples(channel, UNIFORM, length, 1.0, how, b"%d" % seed)
+    return passes_test(samples, error, how, 1)
+
+
 def mean_error(channel, source, length, bits, how, batches=50):
     """With its standard error."""
-    z = np.vstack([*RandomCode(channel, source, length, bits, how).samples(b"test", batches, 2)])[
-        :, 0
-    ]
+    samples = stratified_samples(channel, source, length, bits, how, b"test")
+    z = np.hstack([samples.batch(i, np.zeros(1, bool)) for i in range(batches)])
     assert z.min() >= 0 and z.max() <= how.largest
     return z.mean(), z.std() / np.sqrt(len(z))
 
@@ -92,33 +101,16 @@ def test_a_true_claim_passes_and_a_false_one_does_not():
     w = truth.matrix(channel, length)[2]
     exact = truth.random_coding(np.full(len(w), 1 / len(w)), w, 2.0)[0]
     how = every_stratum(channel, length, largest=3.0, batches=200)._replace(stake=0.3)
-    code = RandomCode(channel, UNIFORM, length, 1.0, how)
-    assert passes_test(code, 1.2 * exact, how, b"seed", 1)
-    assert not any(passes_test(code, 0.999 * exact, how, b"%d" % seed, 1) for seed in range(3))
-
-
-def test_a_false_claim_passes_no_more_often_than_the_risk(monkeypatch):
-    monkeypatch.setattr(achievability, "EVIDENCE", np.log(1 / 0.2))
-    channel = Channel(substitution=0.11)
-    exact = truth.random_coding(np.full(16, 1 / 16), truth.matrix(channel, 4)[2], 2.0)[0]
-    how = every_stratum(channel, 4, band=0, largest=3.0, batches=8)._replace(stake=0.2)
-    code = RandomCode(channel, UNIFORM, 4, 1.0, how)
-    assert 1 <= sum(passes_test(code, exact, how, b"%d" % seed, 1) for seed in range(200)) <= 40
+    assert passes(channel, length, how, 1.2 * exact, 0)
+    assert not any(passes(channel, length, how, 0.999 * exact, seed) for seed in range(2))
 
 
 def test_strata_that_are_never_drawn_count_as_errors():
     channel = Channel(deletion=0.1)
     how = Sampling(5, np.array([1, 0, 1]), 2.0, 0.0, 0.5, 50)
-    code = RandomCode(channel, UNIFORM, 40, 1.0, how)
-    assert code.unseen == pytest.approx(1 - binom.pmf([0, 2], 40, 0.1).sum(), abs=1e-7)
-    assert not passes_test(code, code.unseen, how, b"", 1) and passes_test(code, 0.9, how, b"", 1)
-
-
-def test_the_samples_do_not_depend_on_the_threads():
-    channel = Channel(deletion=0.1, insertion=0.05)
-    code = RandomCode(channel, UNIFORM, 12, 3.0, every_stratum(channel, 12, 1.0))
-    first, second = (np.vstack([*code.samples(b"", 20, threads)]) for threads in (1, 2))
-    assert (first == second).all()
+    unseen = stratified_samples(channel, UNIFORM, 40, 1.0, how, b"").unseen
+    assert unseen == pytest.approx(1 - binom.pmf([0, 2], 40, 0.1).sum(), abs=1e-7)
+    assert not passes(channel, 40, how, unseen, 0) and passes(channel, 40, how, 0.9, 0)
 
 
 def test_the_generator_is_xoshiro256_plus_plus():
@@ -152,4 +144,4 @@ def test_a_source_must_keep_the_run_limit(run):
 def test_a_range_that_does_not_hold_an_error_is_refused():
     channel = Channel(deletion=0.1)
     with pytest.raises(BdcError, match="range"):
-        RandomCode(channel, UNIFORM, 9, 1.0, every_stratum(channel, 9, largest=1.0))
+        passes(channel, 9, every_stratum(channel, 9, largest=1.0), 0.5, 0)

@@ -6,6 +6,7 @@ from collections import Counter
 from itertools import groupby, product
 from threading import Timer
 
+import finite_truth
 import numba
 import numpy as np
 import pytest
@@ -16,26 +17,26 @@ from bdc_capacity import BdcError, Channel, read_channel
 from bdc_capacity.proof.finite.betting import EVIDENCE
 from bdc_capacity.proof.finite.counting import counted_bits, counted_error, input_count
 from bdc_capacity.proof.finite.draws import CodeSource, generator, uniform_code_source
+from bdc_capacity.proof.reads import guess
 from bdc_capacity.proof.reads.densities import (
     Experiment,
     code_evidence,
+    count_errors,
     draw_strands,
     information_evidence,
-    mean_and_error,
 )
-from bdc_capacity.proof.reads.estimate import estimate_of, strand_entropy
-from bdc_capacity.proof.reads.guess import (
-    LOG_PRIOR_SHARE,
-    LOG_SHARES,
-    SearchEffort,
-    decoder_of,
-    log_searches,
-    scratch_for,
-)
+from bdc_capacity.proof.reads.estimate import estimate_of, mean_and_error, strand_entropy
+from bdc_capacity.proof.reads.guess import LOG_PRIOR_SHARE, LOG_SHARES, Band, Guesser, SearchEffort
 from bdc_capacity.proof.reads.machine import draw_read, machine_of
+from bdc_capacity.proof.reads.rivals import Reach
+from bdc_capacity.proof.reads.search.model import read_model
+from bdc_capacity.proof.reads.tape import ANY, draw_from_tape, log_on_tape
+from bdc_capacity.proof.reads.trellis import Pruning, log_guess, new_trellis
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("reads")]
 WIDE, GO = SearchEffort(1e-14, 4000), np.zeros(1, bool)
+ON_TAPE = numba.njit(lambda *given: log_on_tape(*given))
+DRAW = numba.njit(lambda *given: draw_from_tape(*given))
 MARKOV = CodeSource(np.array([[0, 1], [0, 1]]), np.array([[3, 1], [1, 2]]))
 
 
@@ -86,14 +87,24 @@ def prior(source, strands):
     return np.array(found)
 
 
+def decoder(channel, source, length, search, reads):
+    """Its steps run as Python, but for the search of the trellis."""
+    sizes, model = np.array([*map(len, reads)]), read_model(machine_of(channel), length, False)
+    padded = np.array([[*read, *[0] * (sizes.max() + 1 - len(read))] for read in reads])
+    states = np.empty(1), GO
+    it = Guesser(source.probabilities(), source.successor, search, False, padded, sizes, *states)
+    guess.take_reads(
+        it, trellis := new_trellis(model, source, padded, sizes, 16 * search.nodes), None
+    )
+    return it, trellis, None
+
+
 def guesser(channel, source, length, search):
     """A function that gives q(strand | reads) of each strand."""
-    given = decoder_of(machine_of(channel), source, length, False), search, scratch_for(search)
 
     def guesses(strands, reads):
-        sizes = np.array([*map(len, reads)])
-        padded = np.array([[*read, *[0] * (sizes.max() + 1 - len(read))] for read in reads])
-        found = [log_searches(*given, np.array(x), padded.copy(), sizes, GO)[0] for x in strands]
+        given = decoder(channel, source, length, search, reads)
+        found = [guess.log_posterior(*given, np.array(x))[0] for x in strands]
         return np.maximum(np.exp2(found), 2**LOG_PRIOR_SHARE * prior(source, strands))
 
     return guesses
@@ -160,6 +171,103 @@ def test_the_guess_sums_to_at_most_1_whatever_is_dropped_and_whatever_the_reads(
         sums.append(guess(strands, reads).sum())
     assert 2**-12.01 <= min(sums) <= max(sums) <= 1
     assert max(sums) > 0.5 or search.nodes == 1
+
+
+@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("pruning", [Pruning(0.01, 16, False), Pruning(1e-9, 200, False)])
+def test_strands_are_drawn_from_the_guess_whatever_is_dropped(name, pruning):
+    strands, reads, draws = [*product(range(2), repeat=6)], [(0, 1, 1, 0), (0, 1, 0, 0)], 3000
+    trellis, random = decoder(CASES[name][0], MARKOV, 6, SearchEffort(), reads)[1], generator(b"")
+    q = np.exp2([log_guess(trellis, pruning, np.array(x), GO)[0] for x in strands])
+    assert log_guess(trellis, pruning, np.full(6, ANY), GO)[0] == pytest.approx(0, abs=1e-8)
+    assert np.exp2([ON_TAPE(trellis.tape, np.array(x)) for x in strands]) == pytest.approx(q)
+    for row in (drawn := np.empty((draws, 6), np.int64)):
+        DRAW(trellis.tape, random, row)
+    seen, common = np.bincount(drawn @ 2 ** np.arange(6)[::-1], minlength=64), q * draws > 8
+    assert not seen[q == 0].any() and common.sum() > 1
+    counts, means = ([*x[common], x[~common].sum() + 1e-9] for x in (seen, draws * q / q.sum()))
+    assert chisquare(counts, means).pvalue > 1e-4
+
+
+def random_code_cases():
+    for name in EXACT:
+        strands = [*product(range(2), repeat=6)]
+        w = truth.several(truth.matrix(CASES[name][1], strands)[0], 1 + (name == "deletions"))
+        yield Experiment(CASES[name][0], MARKOV, 6, 1 + (name == "deletions")), WIDE, strands, w
+    for channel, length in finite_truth.SMALL_CHANNELS.values():
+        if not channel.max_insertions:  # the decoder assumes no limit on them
+            strands, _, w = finite_truth.matrix(channel, length)
+            yield Experiment(channel, uniform_code_source(channel), length, 1), Band(9), strands, w
+
+
+def test_the_errors_of_random_codes_agree_with_listing_and_are_never_too_few():
+    for experiment, search, strands, w in random_code_cases():
+        p, count = prior(experiment.source, strands), 10_000
+        found = count_errors(experiment, search, b"test", count, 2, Reach(6, 16))
+        narrow = SearchEffort(0.05, 3, -2.0) if search is WIDE else Band(1)
+        rough = count_errors(experiment, narrow, b"test", count, 2, Reach(1, 1))
+        for bits in (0, 2):
+            exact, repeating, others = truth.random_codes(p, w, 2**bits)
+            seen, doubt = found.counts[:, 256 * bits - (bits > 0)] / count, 2 / count**0.5
+            assert seen == pytest.approx([repeating, others], abs=doubt), experiment
+            assert min(found.errors(bits)[0], rough.errors(bits)[0]) / count > exact - doubt
+            assert found.evidence(bits, exact, 0.05) < EVIDENCE
+
+
+def test_a_random_code_on_the_symmetric_channel_beats_the_union_bound_and_not_the_converse():
+    channel, count = Channel(substitution=0.11), 40_000
+    experiment = Experiment(channel, uniform_code_source(channel), 60, 1)
+    seen = count_errors(experiment, Band(0), b"test", count, 2, Reach(21, 12))
+    exact = truth.symmetric_random_code(0.11, 60, 20)
+    assert seen.errors(20)[0] / count == pytest.approx(exact, abs=4 * (exact / count) ** 0.5)
+    assert exact < 0.7 * finite_truth.symmetric_union(0.11, 60, 20)
+    assert seen.evidence(20, 1.2 * exact, 0.15) > EVIDENCE > seen.evidence(20, exact, 0.15)
+    assert finite_truth.symmetric_converse(0.11, 60, exact) > 20
+
+
+@pytest.mark.parametrize("max_run", [None, 2])
+def test_distinct_codewords_come_near_all_the_inputs_and_never_past_them(max_run):
+    channel = Channel(4, max_run=max_run)
+    experiment, most = (
+        Experiment(channel, uniform_code_source(channel), 12, 2),
+        counted_bits(channel, 12, 0),
+    )
+    seen = count_errors(experiment, SearchEffort(), b"test", 6400, 2, Reach(most + 2, 8))
+    assert seen.evidence(most - 0.5, 0.05, 0.5) > EVIDENCE > seen.evidence(most, 0.05, 0.5)
+    assert seen.errors(most - 0.5)[0] > 0.2 * 6400  # if words may repeat
+
+
+def test_a_code_of_distinct_words_errs_no_more_often_than_is_counted():
+    """Such codes are drawn, and decoded by their likelihoods."""
+    channel, bits, random = Channel(deletion=0.03), 6, np.random.default_rng(0)
+    w, mean = finite_truth.matrix(channel, 9)[2], (2 ** (bits / 2) + 4) ** 2
+    codes = [w[random.random(512) < mean / 512] for _ in range(100)]
+    error = sum(len(code) * finite_truth.code_error(code) for code in codes) / sum(map(len, codes))
+    experiment = Experiment(channel, uniform_code_source(channel), 9, 1)
+    seen = count_errors(experiment, Band(9), b"test", 40_000, 2, Reach(9, 16)).errors(bits)[1]
+    assert min(map(len, codes)) >= 2**bits and error - 0.005 < seen / 40_000 < 1.15 * error
+
+
+def test_a_false_claim_passes_no_more_often_than_the_risk():
+    channel = Channel(substitution=0.11)
+    experiment = Experiment(channel, uniform_code_source(channel), 60, 1)
+    counts = (
+        count_errors(experiment, Band(0), b"%d" % i, 64, 1, Reach(25, 12)) for i in range(100)
+    )
+    exact = truth.symmetric_random_code(0.11, 60, 24)
+    assert 1 <= sum(x.evidence(24, exact, 0.3) > np.log(1 / 0.5) for x in counts) <= 50
+
+
+@pytest.mark.parametrize("name", finite_truth.SMALL_CHANNELS)
+def test_a_band_gives_the_information_of_one_read(name):
+    channel, length = finite_truth.SMALL_CHANNELS[name]
+    (strands, _, w), source = finite_truth.matrix(channel, length), uniform_code_source(channel)
+    samples = draw_strands(Experiment(channel, source, length, 1), Band(9), b"test", 16_000, 2)
+    (mean, error), exact = (
+        mean_and_error(samples.density),
+        truth.information(prior(source, strands), w),
+    )
+    assert exact - 0.007 - 0.1 * bool(channel.max_insertions) - 4 * error < mean < exact + 4 * error
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -259,6 +367,8 @@ def test_the_samples_do_not_depend_on_the_threads():
         draw_strands(experiment, SearchEffort(), b"test", 150, threads) for threads in (1, 7)
     )
     assert np.array_equal(one.density, two.density) and one.density.std() > 1
+    one, two = (count_errors(experiment, SearchEffort(), b"", 150, x, Reach(9, 5)) for x in (1, 7))
+    assert np.array_equal(one.counts, two.counts)
 
 
 def longest_run(strand):

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable
 from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 from bdc_capacity.channels.reading.channel import SWEPT, user_channels
@@ -83,8 +85,8 @@ def finite(
 ) -> "FiniteBounds | DataFrame | list[FiniteBounds] | str":
     """Bound the rate or the error probability of the best error-correcting code of a given length.
 
-    The converse is proved. The achievability bound comes from sampling random codes, and is false
-    with probability at most the result's `risk`.
+    The converse is proved. So is the achievability bound of a known code. That of a random code
+    comes from sampling, and is false with probability at most the result's `risk`.
 
     Args:
         channel: A `Channel`, in place of the `channel_arguments`.
@@ -92,7 +94,8 @@ def finite(
         reads: How often each codeword is read, from 1 to 8.
         source: What random codewords are drawn from: "uniform", which keeps `max_run`, the `source`
             of a result of `capacity`, or its file. The default is a source fitted to the channel
-            for one read with independent errors, and "uniform" otherwise.
+            for one read with independent errors, and "uniform" otherwise; the achievability bound
+            is then that of the best `construction` that we find.
         error: The average error probability of a block, at which the rate is bounded.
         bits: In place of `error`: bound the error probability of the best 2^bits codewords.
             With neither, only the information is found. The length, the reads, the error, the bits
@@ -126,12 +129,16 @@ def finite(
         _require_bits(*point)
     given = read_source(source)
     own = {} if given is None else {each: user_code_source(given, each) for each in channels}
-    from bdc_capacity.codes.jobs import default_source
+    from bdc_capacity.codes.searches.default_source import default_source
     from bdc_capacity.codes.sides import finite_of  # slow, so bad input goes first
 
-    fitted, found = cache(default_source), []
-    for each, goal in sweeps.announced(points):
-        drawn_from = own[each] if own else fitted(each, goal.reads, resources.threads)
-        found.append(finite_of(each, drawn_from, goal, resources, bool(own)))
+    fitted, done = cache(default_source), {}
+    # The hardest goal goes first, since its code serves the others too.
+    order = sorted(points, key=lambda x: (x[1].reads, x[1].error or 0, -(x[1].bits or 0)))
+    with TemporaryDirectory() as scratch:
+        for each, goal in sweeps.announced(order):
+            drawn = own[each] if own else fitted(each, goal.reads, resources.threads)
+            done[each, goal] = finite_of(each, drawn, goal, resources, bool(own), Path(scratch))
+    found = [done[point] for point in points]
     swept = length, reads, error, bits, *map(channel_arguments.get, SWEPT)
     return sweeps.answer(sweeps.rounded_outwards(found, digits), form, digits, swept)

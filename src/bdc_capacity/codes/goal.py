@@ -32,7 +32,7 @@ class Goal(NamedTuple):
     error: float | None
     bits: float | None = None
     reads: int = 1
-    estimate_share: float = 0.5  # of the time for the information; its lower bound has the rest
+    estimate_share: float = 0.35  # of the time for the information; its lower bound has the rest
 
     @property
     def is_on_codes(self) -> bool:
@@ -50,22 +50,21 @@ def require_goal(goal: Goal) -> None:
     )
 
 
-def has_converse(channel: Channel, reads: int) -> bool:
-    """Otherwise the only proved bound is that no code has more words than there are inputs."""
-    return reads == 1 and not channel.has_memory
-
-
 def budgets(
     channel: Channel, goal: Goal, minutes: float, threads: int = 2, memory_mb: float = math.inf
 ) -> dict[str, Budget]:
     """By side: "upper" for a converse, "lower" for achievability, and "information"."""
     seconds = 60 * minutes * (1 + THREAD_WORTH * (threads - 1))
+    # With many reads of many symbols, or several with memory, the converse is a quick one.
+    is_quick = goal.reads > (1 if channel.has_memory else 2 if channel.alphabet > 2 else MAX_READS)
     if not goal.is_on_codes:
         shares = {"information": 0.9}
-    elif has_converse(channel, goal.reads):
-        shares = {"upper": 0.45, "lower": 0.51, "information": 0.08}
+    elif is_quick:
+        shares = {"upper": 0.1, "lower": 0.6, "information": 0.3}
+    elif goal.reads > 1:
+        shares = {"upper": 0.42, "lower": 0.42, "information": 0.2}
     else:
-        shares = {"lower": 0.65, "information": 0.3}
+        shares = {"upper": 0.45, "lower": 0.5, "information": 0.1}
     memory_mb = min(memory_mb, MOST_MB, 500 + 20 * seconds)
     return {side: Budget(share * seconds, memory_mb) for side, share in shares.items()}
 

@@ -1,39 +1,25 @@
 """The bounds at one point of finite length: which there are, and how they share the time."""
 
-import logging
 import math
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from bdc_capacity.codes.goal import SPARE_SECONDS, Goal, budgets, has_converse
+from bdc_capacity.codes.goal import SPARE_SECONDS, Goal, budgets
 from bdc_capacity.codes.searches.converse_search import best_converse, least_converse_seconds
-from bdc_capacity.codes.searches.default_source import code_source
-from bdc_capacity.codes.searches.reads_claims import code_claim, information_claim
+from bdc_capacity.codes.searches.default_source import code_source, default_source, deletes_often
+from bdc_capacity.codes.searches.reads_claims import LEAST_ERRORS, code_claim, information_claim
 from bdc_capacity.codes.searches.reads_pilot import EstimatePlan, Pilot, bound_pilot, estimate_plan
-from bdc_capacity.codes.searches.sampling_plan import LEAST_SAMPLES, confirmed_claim, least_seconds
 from bdc_capacity.numerics.fingerprint import code_hash
 from bdc_capacity.numerics.rounding import round_up
-from bdc_capacity.proof.finite.certificate import FORMAT, sampled_fields
-from bdc_capacity.proof.finite.draws import CodeSource, uniform_code_source
+from bdc_capacity.proof.finite.certificate import sampled_fields
+from bdc_capacity.proof.finite.draws import CodeSource
 from bdc_capacity.proof.general.certificate import channel_fields
 from bdc_capacity.proof.general.channel import Channel
-from bdc_capacity.proof.reads.certificate import DECIMALS, GUIDED, GUIDED_FORMAT, estimate_fields
+from bdc_capacity.proof.reads import certificate as sampled
 from bdc_capacity.proof.reads.densities import Experiment
 from bdc_capacity.store.archive import write_record
 from bdc_capacity.store.files import require_writable
-
-log = logging.getLogger(__name__)
-# The sampler for one read visits every state of the source. Past so many, that for any number of
-# reads is faster.
-MOST_VISITED_STATES = 32
-
-
-def default_source(channel: Channel, reads: int, threads: int) -> CodeSource:
-    """One that is fitted for the capacity, where the bounds on the capacity apply."""
-    if has_converse(channel, reads):
-        return code_source(channel, threads)
-    return uniform_code_source(channel)
 
 
 class FinitePoint:
@@ -48,17 +34,22 @@ class FinitePoint:
         threads: int,
         planned_threads: int = 2,
         memory_mb: float = math.inf,
+        is_own_source: bool = False,
     ):
-        self.channel, self.source, self.goal, self.minutes = channel, source, goal, minutes
-        self.threads, self.planned_threads = threads, planned_threads
+        self.channel, self.goal, self.minutes = channel, goal, minutes
+        self.threads, self.is_own_source = threads, is_own_source
         self.experiment = Experiment(channel, source, goal.length, goal.reads)
         self.budgets = budgets(channel, goal, minutes, planned_threads, memory_mb)
-        is_small = len(source.weights) <= MOST_VISITED_STATES
-        self._has_union_bound = has_converse(channel, goal.reads) and is_small
 
     @cached_property
-    def _code_pilot(self) -> Pilot:
-        return bound_pilot(self.experiment, self.budgets["lower"].seconds, self.threads)
+    def _code(self) -> tuple[Experiment, Pilot]:
+        """Several reads with many deletions may do better from the source of one read."""
+        channel, threads, options = self.channel, self.threads, [self.experiment]
+        if self.goal.reads > 1 and not self.is_own_source and deletes_often(channel):
+            options.append(self.experiment._replace(source=code_source(channel, threads)))
+        seconds, error = self.budgets["lower"].seconds, self.goal.error or 1e-6
+        pilots = [(each, bound_pilot(each, seconds, threads, error)) for each in options]
+        return max(pilots, key=lambda pair: pair[1].samples.density.mean())
 
     @cached_property
     def _estimate(self) -> EstimatePlan:
@@ -71,10 +62,8 @@ class FinitePoint:
             seconds = least_converse_seconds(self.channel, self.goal) - SPARE_SECONDS
         elif side == "information":
             seconds = self._estimate.least_seconds / self.goal.estimate_share
-        elif self._has_union_bound:
-            seconds = least_seconds(self.channel, self.source, self.goal, self.planned_threads)
         else:
-            seconds = LEAST_SAMPLES / (self.goal.error or 1) * self._code_pilot.seconds
+            seconds = LEAST_ERRORS / (self.goal.error or 1) * self._code[1].seconds
         return self.minutes * seconds / self.budgets[side].seconds
 
     def _information(self) -> dict[str, Any]:
@@ -83,10 +72,11 @@ class FinitePoint:
         pilot = bound_pilot(experiment, seconds, threads)
         fields = information_claim(experiment, pilot, seconds, threads)
         (threshold, nodes, _), strands, least_error, _ = self._estimate
-        if strands and (found := estimate_fields(experiment, threshold, nodes, strands, threads)):
-            error = max(found["standard_error"], round_up(least_error, DECIMALS))
+        sizes = threshold, nodes, strands
+        if strands and (found := sampled.estimate_fields(experiment, *sizes, threads)):
+            error = max(found["standard_error"], round_up(least_error, sampled.DECIMALS))
             fields |= found | {"standard_error": error}
-        return fields | {"format": GUIDED_FORMAT, "reads": self.goal.reads}
+        return fields | sampled_fields(experiment.source)
 
     def find(self, side: str, certificate: Path) -> None:
         require_writable(certificate)
@@ -94,17 +84,14 @@ class FinitePoint:
         if side == "upper":
             kind, fields = "finite_converse", best_converse(channel, goal, budget, threads)
         elif side == "information":
-            kind, fields = GUIDED, self._information()
-        elif self._has_union_bound:
-            kind = "finite_achievability"
-            fields = confirmed_claim(channel, self.source, goal, budget.seconds, threads)
+            kind, fields = sampled.GUIDED, self._information()
         else:
-            kind = "reads_achievability"
-            fields = code_claim(self.experiment, goal, self._code_pilot, budget.seconds, threads)
-        head = {"format": FORMAT, "code": code_hash(__name__)}
-        stated = channel_fields(channel) | {"length": goal.length}
-        source = {} if side == "upper" else sampled_fields(self.source)
-        write_record(certificate, kind, **head | stated | fields | source)
+            kind, (experiment, pilot) = sampled.RANDOM_CODE, self._code
+            fields = code_claim(experiment, goal, pilot, budget.seconds, threads)
+            fields |= sampled_fields(experiment.source)
+        head = {"format": sampled.WRITTEN_FORMAT, "code": code_hash(__name__)}
+        stated = channel_fields(channel) | {"length": goal.length, "reads": goal.reads}
+        write_record(certificate, kind, **head | stated | fields)
 
 
 def find(

@@ -7,7 +7,7 @@ from bdc_capacity.channels.results import channel_lines
 from bdc_capacity.jobs.results import CLOSED_FORM, Certified
 
 FINITE_DIGITS = 6  # the decimals of a rate at finite length
-FINITE_FORMAT = 4  # of the files on such rates
+FINITE_FORMAT = 5  # of the files on such rates
 BIT_DIGITS = 3  # the decimals of a number of bits
 # The quantities that they bound.
 CODE_RATE, ERROR_PROBABILITY, INFORMATION = "code rate", "error probability", "information"
@@ -34,7 +34,8 @@ class FiniteBounds(Certified):
         burst: The probability of a deletion right after a deletion, or None.
         length: The number of input symbols in a codeword.
         reads: The number of reads of each codeword.
-        source: The distribution of the random codewords: "uniform", or "markov" and a hash.
+        source: The distribution of the strands whose information is given: "uniform", or "markov"
+            and a hash.
         error: The block error probability, averaged over the codewords.
         bits: The base-2 logarithm of the number of codewords whose error probability is bounded.
         lower: `lower_bits` divided by the length, in bits per input symbol.
@@ -43,6 +44,8 @@ class FiniteBounds(Certified):
         upper_bits: The upper bound on log2 M*.
         error_lower: The lower bound on the error probability of the best 2^`bits` codewords.
         error_upper: The upper bound on that error probability.
+        construction: The code that gives the achievability bound: the source of a random code, or
+            "all words", "Hamming", "Varshamov-Tenengolts" or "Levenshtein". Empty if it is trivial.
         information: An estimate, and not a bound, of the mutual information between a codeword and
             its reads, in bits per input symbol.
         standard_error: The standard error of that estimate.
@@ -83,6 +86,7 @@ class FiniteBounds(Certified):
     upper_bits: float | None = None
     error_lower: float | None = None
     error_upper: float | None = None
+    construction: str | None = field(default=None, kw_only=True)
     information: float | None = None
     standard_error: float | None = None
     information_lower: float | None = None
@@ -136,19 +140,17 @@ def _code_lines(found: FiniteBounds) -> list[str]:
         ]
         sampled, proved = "upper", "lower"
     if {"lower", "error_upper"} & {*found.sampled.split()}:
-        standard = _sampled(found)
+        standard, construction = _sampled(found), f"random, from the source {found.construction}"
+    elif construction := found.construction or "":
+        standard = "proved too"
     elif "lower" in found.certificates:
         standard = "trivial, since sampling found no better one"
     else:
         standard = "trivial, since --minutes is too short for sampling"
     lines.append(f"the {proved} bound is proved; the {sampled} bound is {standard}")
+    lines += [f"construction: {construction}"] * bool(construction)
     if found.certificates["upper"] == CLOSED_FORM:
-        has_memory = found.burst is not None or found.model.startswith("states")
-        case = "a channel with bursts or states" if has_memory else "several reads"
-        reason = f"we have proved no other for {case}"
-        if found.reads == 1 and not has_memory:
-            reason = "--minutes is too short for another"
-        lines.append(f"the {proved} bound only counts the inputs: {reason}")
+        lines.append(f"the {proved} bound only counts the inputs: --minutes is too short for more")
     return lines
 
 

@@ -17,44 +17,57 @@ from bdc_capacity.numerics.machine import memory_mb
 from bdc_capacity.numerics.rounding import significant
 from bdc_capacity.proof.finite.certificate import source_name
 from bdc_capacity.proof.finite.draws import CodeSource
+from bdc_capacity.proof.finite.known_codes import CORRECTS
 from bdc_capacity.proof.finite.rows import Setup
 from bdc_capacity.proof.general.channel import Channel
 
 log = logging.getLogger(__name__)
 FIGURES = {
     "upper": "converse beyond counting the inputs",
-    "lower": "achievability bound",
+    "lower": "sampled achievability bound",
     "information": "unbiased estimate of the information",
 }
 
 
 def finite_of(
-    channel: Channel, source: CodeSource, goal: Goal, resources: Resources, is_own_source: bool
+    channel: Channel,
+    source: CodeSource,
+    goal: Goal,
+    resources: Resources,
+    is_own_source: bool,
+    scratch: Path | None = None,
 ) -> FiniteBounds:
-    """The bounds go to finite_{name}.csv, beside the certificates."""
+    """The bounds go to finite_{name}.csv, beside the certificates.
+
+    It uses any better bound that follows from another point of this channel and length.
+    """
     minutes, threads, _ = resources
-    point = FinitePoint(channel, source, goal, minutes, threads, threads, memory_mb() / 2)
-    setup = Setup(channel, goal.length, goal.reads, source_name(channel, source))
-    name = goal_name(channel, goal)
-    own = f"_{setup.source.replace(' ', '')}" if is_own_source else ""
+    point = FinitePoint(
+        channel, source, goal, minutes, threads, threads, memory_mb() / 2, is_own_source
+    )
+    name, named = goal_name(channel, goal), source_name(channel, source)
+    setup = Setup(channel, goal.length, goal.reads, named, named * is_own_source)
+    own = f"_{named.replace(' ', '')}" * is_own_source
+    others = goal_name(channel, Goal(goal.length, None)) + "_*min"
 
     def search(side: str) -> SideSearch:
         if (needed := point.least_minutes(side)) > minutes:
             time = f"at least {significant(needed, ROUND_CEILING, 2):g} minutes"
             lack = time if needed < math.inf else "a wider search than our widest"
             log.warning("this gives no %s, which needs %s", FIGURES[side], lack)
-        ending = {"upper": "", "lower": own, "information": f"{own}_guided"}[side]
-        stem, suffix = f"finite/{side}_{name}{ending}", ".npz" if side == "upper" else ".json"
+        stem = name + {"upper": "", "lower": own, "information": f"{own}_guided"}[side]
         has_time = needed <= minutes or side == "information"  # whose bound may still have time
         find = (lambda path, _: point.find(side, path)) if has_time else None
-        rivals = f"{stem}_[0-9]*min{suffix}"
-        return SideSearch(side, Path(f"{stem}_{minutes:g}min{suffix}"), rivals, find)
+        form = f"finite/{side}_{{}}.{'npz' if side == 'upper' else 'json'}".format
+        rivals = form(f"{stem}_[0-9]*min" if side == "information" else others)
+        return SideSearch(side, Path(form(f"{stem}_{minutes:g}min")), rivals, find)
 
     def conclude(done: dict[str, Path]) -> tuple[FiniteBounds, dict[str, Any]]:
         found = finite_bounds(setup, goal, read_claims([*done.values()]))
         closed = {"upper": CLOSED_FORM} if goal.is_on_codes else {}
-        return found.proved_by(**closed | done), found.row()
+        known = {"lower": CLOSED_FORM} if found.construction in CORRECTS else {}
+        return found.proved_by(**closed | done | known), found.row()
 
-    return prove_sides(
-        [*map(search, point.budgets)], conclude, f"finite_{name}{own}.csv", resources
-    )
+    fewer_reads = SideSearch("information_lower", Path(), f"finite/information_{others}.json", None)
+    sides = [*map(search, point.budgets), fewer_reads]
+    return prove_sides(sides, conclude, f"finite_{name}{own}.csv", resources, scratch)

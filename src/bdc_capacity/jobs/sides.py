@@ -1,9 +1,10 @@
 """The one driver of the commands that prove a lower and an upper bound in a given time."""
 
+import hashlib
 import logging
 import math
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple, TypeVar
@@ -15,6 +16,7 @@ from bdc_capacity.store.tables import Row, write_csv
 
 log = logging.getLogger(__name__)
 Result = TypeVar("Result", bound=Certified)
+_held = set[bytes]()  # the hashes of the certificates that this process has made or checked
 
 
 class Resources(NamedTuple):
@@ -41,16 +43,21 @@ def user_resources(minutes: Any, threads: Any, output: Any) -> Resources:
     return Resources(minutes, arguments.threads(threads), arguments.optional_path("output", output))
 
 
+def _digest(path: Path) -> bytes:
+    return hashlib.sha256(path.read_bytes()).digest()
+
+
 def _holds(path: Path, threads: int) -> bool:
     """Whether an earlier call left this certificate, and it holds."""
-    if not path.exists():
-        return False
+    if not path.is_file() or _digest(path) in _held:
+        return path.is_file()
     from bdc_capacity.audit.verification import Audit
 
     log.info("checking %s, which an earlier call left", path)
     audit = Audit()
     audit.read(path)
     audit.prove(audit.certificates(), threads)
+    _held.update([_digest(path)] * bool(audit.held))
     return bool(audit.held)
 
 
@@ -65,18 +72,20 @@ def prove_sides(
     conclude: Callable[[dict[str, Path]], tuple[Result, Row]],
     table: str,
     resources: Resources,
+    scratch: Path | None = None,
 ) -> Result:
     """Find each certificate that an earlier call did not leave, and return what they prove.
 
     `conclude` gives the result of the certificates so far, by their sides, and its row for the file
     `table`. A call that is stopped leaves the finished sides and their row. A better certificate
     that an earlier call left is checked and used, so a shorter call never weakens the table.
+    Without an output, the points of a sweep may share a `scratch` folder for that.
     """
     from bdc_capacity.audit.reading import require_own_table
 
     output, threads = resources.output, resources.threads
-    with nullcontext(output) if output else TemporaryDirectory() as name:
-        folder, done = Path(name), dict[str, Path]()
+    with TemporaryDirectory() as name:
+        folder, done = output or scratch or Path(name), dict[str, Path]()
         require_own_table(folder / table)
         for side in sides:
             if side.find is None:
@@ -85,8 +94,9 @@ def prove_sides(
             if not _holds(path, threads):
                 log.debug("searching for the %s bound", side.name)
                 side.find(path, folder / "checkpoints" / side.certificate.parent)
+                _held.add(_digest(path))
             done[side.name] = path
-            if output and side is not sides[-1]:
+            if output and len(done) < sum(bool(x.find) for x in sides):
                 if not (folder / table).exists():
                     write_csv(folder / table, [conclude(done)[1]])
                 log.info("the %s bound is done, and stays in %s if you stop now", side.name, folder)

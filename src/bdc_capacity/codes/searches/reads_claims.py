@@ -1,30 +1,36 @@
-"""The strongest claims that samples of several reads confirm, as fields of certificates."""
+"""The strongest claims that samples confirm, as fields of certificates."""
 
 import math
 from collections.abc import Callable
 from decimal import ROUND_CEILING
+from functools import partial
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
 from bdc_capacity.codes.goal import Goal
 from bdc_capacity.codes.results import BIT_DIGITS, FINITE_DIGITS
-from bdc_capacity.codes.searches.reads_pilot import ENOUGH_STRANDS, Pilot
-from bdc_capacity.codes.searches.sampling_plan import ENOUGH_SAMPLES
+from bdc_capacity.codes.searches.reads_pilot import ENOUGH_STRANDS, Pilot, sample_seconds
 from bdc_capacity.numerics.rounding import round_down, significant
 from bdc_capacity.proof.finite.betting import EVIDENCE
-from bdc_capacity.proof.reads.certificate import ReadsTest, seeded_samples
-from bdc_capacity.proof.reads.densities import (
-    BATCH,
-    Experiment,
-    code_evidence,
-    information_evidence,
-)
+from bdc_capacity.proof.reads import densities
+from bdc_capacity.proof.reads.certificate import ReadsTest, seeded_errors, seeded_samples
+from bdc_capacity.proof.reads.densities import BATCH, Experiment
 from bdc_capacity.proof.reads.guess import LOG_PRIOR_SHARE
+from bdc_capacity.proof.reads.rivals import STEPS_PER_BIT, Reach
 
 SPARE_EVIDENCE = 1.0  # for a CPU that rounds in another way
 CAP_DEVIATIONS = 3  # above the pilot's largest information density
 MOST_STAKE = 0.9
+# The errors that the samples may have. Fewer show nothing, and more gain under 0.05 bits.
+LEAST_ERRORS, ENOUGH_ERRORS = 3 * EVIDENCE, 1e5
+HORIZON_STEP, HORIZON_SHARE = 2.0, 0.025  # in bits; and of the time, for the pilot of each step
+HORIZON_MARGIN = 0.2  # in bits, past the size at which a pilot has enough errors
+CANDIDATE_COST, LIKELY_CANDIDATES = 0.2, 32  # in samples; and until one beats the sent word
+LIKELY_GAIN = 8.0  # in bits, by rivals
+DEPTH = 7.0  # in bits, past the logarithm of the standard deviation of i
+LEAST_SPREAD = 2.0  # the bits that a factor e in the error probability is worth
 
 
 def _test(pilot: Pilot, batches: int, mean_square: float) -> ReadsTest:
@@ -55,27 +61,79 @@ def information_claim(
     how = _test(pilot, pilot.batches(seconds, ENOUGH_STRANDS), mean_square)
     if how.batches:
         samples = seeded_samples(experiment, how, {"cap": cap}, threads)
-        bits = _strongest(lambda x: information_evidence(samples, x, cap, how.stake), 0.0, cap)
+        evidence = partial(densities.information_evidence, samples, cap=cap, stake=how.stake)
+        bits = _strongest(evidence, 0.0, cap)
     lower = round_down(bits / experiment.length, FINITE_DIGITS)
     return {"information_lower": lower, "cap": cap, **how.fields()}
+
+
+def _with_rivals(
+    experiment: Experiment, goal: Goal, pilot: Pilot, seconds: float, threads: int
+) -> tuple[Reach, float, float]:
+    """How far rivals pay; the seconds of a sample; and its likely error probability.
+
+    A further horizon gains its bits, but leaves time for fewer samples, which allow fewer errors.
+    """
+    density, search = pilot.samples.density, pilot.search
+    error = goal.error or float(np.exp2(((goal.bits or 0) - density).clip(-30, -1e-3)).mean())
+    spread = max(LEAST_SPREAD, density.std() / max(1, -NormalDist().inv_cdf(error)))
+    start = np.quantile(density, error) - 3 if goal.bits is None else goal.bits - LIKELY_GAIN
+
+    def allowed(each: float) -> float:
+        return max(1 - math.sqrt(2 * EVIDENCE * (1 - error) * each / (error * seconds)), 1e-3)
+
+    def worth(option: tuple[float, float, float]) -> float:
+        return max(option[0], start) + spread * math.log(allowed(option[1]))
+
+    last = experiment.length * math.log2(experiment.channel.alphabet) + 2 * HORIZON_STEP
+    steps = np.arange(start + LIKELY_GAIN / 2, last, HORIZON_STEP).clip(0).tolist()
+    depth = round(DEPTH + math.log2(max(LEAST_SPREAD, min(density.std(), 1e3))), 1)
+    options = [(0.0, pilot.seconds, error)]
+    for horizon in steps if goal.bits is None else [goal.bits + 1]:
+        candidates = np.exp2((horizon - density).clip(max=depth))
+        least, most = (
+            pilot.seconds * (1 + CANDIDATE_COST * candidates.clip(max=x).mean())
+            for x in (LIKELY_CANDIDATES, 16 * LIKELY_CANDIDATES)
+        )
+        if (count := int(min(HORIZON_SHARE * seconds / most, 1e3 / error))) < BATCH / 4:
+            break
+        reach = Reach(horizon, depth)
+        found = densities.count_errors(experiment, search, b"rivals", count, threads, reach)
+        each = max(least, sample_seconds(experiment, search, found.work / count))
+        seen = max(found.errors(goal.bits or 0).min() / count, error / 2**depth)
+        wanted = count * error * allowed(each)
+        size = np.searchsorted(found.counts[1], wanted + math.sqrt(wanted), "right") / STEPS_PER_BIT
+        if is_enough := goal.bits is None and size < horizon - HORIZON_MARGIN:
+            cut = min(horizon - HORIZON_MARGIN - size, HORIZON_STEP)
+            horizon, each = horizon - cut, each * (options[-1][1] / each) ** (cut / HORIZON_STEP)
+        options.append((round(float(horizon), 1), each, goal.error or seen))
+        is_blind = wanted < 2 and horizon > start + LIKELY_GAIN - HORIZON_MARGIN
+        if is_enough or is_blind or worth(options[-1]) < worth(options[-2]) - HORIZON_STEP:
+            break
+    horizon, each, likely = max(options, key=worth)
+    return Reach(horizon, depth), each, likely
 
 
 def code_claim(
     experiment: Experiment, goal: Goal, pilot: Pilot, seconds: float, threads: int
 ) -> dict[str, Any]:
-    """The dependence-testing bound: the bits at the goal's error probability, or the reverse."""
+    """The bits at the goal's error probability, or the reverse."""
     bits, error = goal.bits or 0.0, goal.error or 1.0
-    expected = goal.error or np.exp2((bits - 1 - pilot.samples.density).clip(max=0)).mean()
-    # A sample's error probability is often near 0 or 1, so its mean square is near half its mean.
-    how = _test(pilot, pilot.batches(seconds, ENOUGH_SAMPLES / (expected + 1e-9)), expected / 2)
-    if how.batches and goal.error:
-        samples = seeded_samples(experiment, how, {"error": error}, threads)
-        false = max(samples.density.max() + 2, 0)
-        most = _strongest(lambda x: code_evidence(samples, x, error, how.stake), 0.0, false)
-        bits = round_down(most, BIT_DIGITS)
-    elif how.batches:
-        samples = seeded_samples(experiment, how, {"lower_bits": bits}, threads)
-        least = _strongest(lambda x: code_evidence(samples, bits, x, how.stake), 1.0, 0.0)
-        error = significant(least, ROUND_CEILING)
-    fixed = "error" if goal.error else "lower_bits"
-    return {"reads": goal.reads, "fixed": fixed, "error": error, "lower_bits": bits} | how.fields()
+    reach, each, likely = _with_rivals(experiment, goal, pilot, seconds, threads)
+    enough = min(ENOUGH_ERRORS / likely, densities.MAX_BATCHES * BATCH)
+    how = _test(
+        pilot, pilot._replace(seconds=each).batches(0.9 * seconds, enough), likely * (1 - likely)
+    )
+    fixed = {"error": error} if goal.error else {"lower_bits": bits}
+    if how.batches:
+        found = seeded_errors(experiment, how, fixed, reach, threads)
+        if goal.error:
+            most = _strongest(
+                lambda x: found.evidence(x, error, how.stake), 0, 4 * goal.length + 20
+            )
+            bits = round_down(most, BIT_DIGITS)
+        else:
+            least = _strongest(lambda x: found.evidence(bits, x, how.stake), 1.0, 0.0)
+            error = significant(least, ROUND_CEILING)
+    claim = {"fixed": next(iter(fixed)), "error": error, "lower_bits": bits}
+    return claim | reach._asdict() | how.fields()

@@ -1,87 +1,113 @@
-"""Choosing the width of the search, the number of samples and the stake, from pilot runs.
-
-Their cost is counted in the edges that they take, and never by the clock.
-"""
+"""Choosing the decoder and its width from pilot runs, whose cost is counted and never timed."""
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bdc_capacity.codes.goal import SPARE_SECONDS
 from bdc_capacity.numerics.arrays import Floats
-from bdc_capacity.proof.reads.densities import BATCH, MAX_BATCHES, Experiment, Samples, draw_strands
-from bdc_capacity.proof.reads.guess import LOG_SHARES, NO_DOUBT, SearchEffort
+from bdc_capacity.proof.finite.betting import EVIDENCE
+from bdc_capacity.proof.finite.likelihood import MAX_BAND
+from bdc_capacity.proof.reads.densities import BATCH, Experiment, Samples, Search, draw_strands
+from bdc_capacity.proof.reads.guess import LOG_SHARES, NO_DOUBT, Band, SearchEffort
+from bdc_capacity.proof.reads.machine import machine_of
+from bdc_capacity.proof.reads.search.model import read_lengths
 
 # Each threshold and number of nodes. A step costs about GROWTH times as much as the one before.
-LADDER, GROWTH = ((1e-4, 100), (1e-6, 600), (1e-8, 3000), (1e-10, 15_000)), 4
+_SIZES, GROWTH = ((1e-4, 100), (1e-6, 600), (1e-8, 3000), (1e-10, 15_000)), 4
+LADDER = [SearchEffort(*sizes, NO_DOUBT) for sizes in _SIZES]
 USUAL_STEP = 1  # a pilot may miss what this step gains, so it is taken whenever it is affordable
-EDGE_SECONDS, LAYER_SECONDS, SAMPLE_SECONDS = 3.5e-8, 1.5e-7, 3e-6  # on one core
+# On one core: for each edge and each layer of the trellis, and for each row and place of the band.
+EDGE_SECONDS, LAYER_SECONDS, ROW_SECONDS, PLACE_SECONDS = 3.5e-8, 1.5e-7, 8e-9, 0.4e-9
+SYMBOL_SECONDS, SAMPLE_SECONDS = 4e-8, 1e-6
+MOST_BANDED_STATES = (
+    32  # a band visits every state of the source; past so many, a trellis is faster
+)
 PILOT_SHARE, LEAST_PILOT_SECONDS, PILOT_STRANDS = 0.03, 0.02, (4, 2048)  # for each step
 PROBE_LENGTH = 100  # strands of this length show whether any pilot is affordable
 DOUBTED = 0.02  # the share of the strands, those with the least q, that get a wider search
 FEWEST_FOR_BOUND, FEWEST_FOR_ESTIMATE = 2 * BATCH, 16  # strands
-ENOUGH_STRANDS = 300_000  # for the information; its standard error is then near the fifth decimal
+ENOUGH_STRANDS = 500_000  # for the information; its standard error is then near the fifth decimal
 # In bits per input symbol: a change that no decimal shows, and the most that pruning may add to the
 # standard error of an estimate.
 UNSEEN_CHANGE, MOST_PRUNING_ERROR = 2e-7, 0.005
 
 
 class Pilot(NamedTuple):
-    search: SearchEffort
+    search: Search
     seconds: float  # of one sample
     samples: Samples
     spent: float  # the seconds of the pilots so far
 
     def batches(self, seconds: float, enough: float) -> int:
         """As many as the time pays for, up to enough samples. 0 if they could show nothing."""
-        strands = min(seconds / self.seconds, enough, MAX_BATCHES * BATCH)
+        strands = min(seconds / self.seconds, enough)
         return int(strands // BATCH) if strands >= FEWEST_FOR_BOUND else 0
 
 
-def _ladder(
-    experiment: Experiment, seconds: float, threads: int, is_guided: bool
-) -> Iterator[Pilot]:
-    """A probe, and then ever wider searches of the same strands, for as long as the time lasts."""
+def sample_seconds(experiment: Experiment, search: Search, work: float) -> float:
+    if isinstance(search, Band):
+        row = ROW_SECONDS + PLACE_SECONDS * (2 * search.band + 1)
+        return SAMPLE_SECONDS + SYMBOL_SECONDS * experiment.length + row * work
+    layers = experiment.length * (experiment.reads + 1)
+    return SAMPLE_SECONDS + LAYER_SECONDS * layers + EDGE_SECONDS * work
 
-    def run(step: int, length: int, strands: int, spent: float) -> Pilot:
-        search, shorter = SearchEffort(*LADDER[step], NO_DOUBT), experiment._replace(length=length)
+
+def _ladder(
+    experiment: Experiment, searches: list[Search], seconds: float, threads: int, is_guided: bool
+) -> Iterator[Pilot]:
+    """A probe, and then each search of the same strands, for as long as the time lasts."""
+
+    def run(search: Search, length: int, strands: int, spent: float) -> Pilot:
+        shorter = experiment._replace(length=length)
         samples = draw_strands(shorter, search, b"pilot", strands, threads, is_guided)
-        layers = length * (experiment.reads + 1)
-        each = EDGE_SECONDS * samples.edges.mean() + LAYER_SECONDS * layers + SAMPLE_SECONDS
+        each = sample_seconds(shorter, search, samples.work.mean())
         return Pilot(search, each * experiment.length / length, samples, spent + strands * each)
 
-    yield (pilot := run(0, min(experiment.length, PROBE_LENGTH), 2, 0.0))
-    for step in range(len(LADDER)):
+    yield (pilot := run(searches[0], min(experiment.length, PROBE_LENGTH), 2, 0.0))
+    for step, search in enumerate(searches):
         each = pilot.seconds * (GROWTH if step else 1)
         strands = int(
             np.clip(max(PILOT_SHARE * seconds, LEAST_PILOT_SECONDS) / each, *PILOT_STRANDS)
         )
         if pilot.spent + strands * each > seconds + SPARE_SECONDS:
             return
-        yield (pilot := run(step, experiment.length, strands, pilot.spent))
+        yield (pilot := run(search, experiment.length, strands, pilot.spent))
+
+
+def _searches(experiment: Experiment, error: float) -> list[Search]:
+    """A band is so wide that the true alignment leaves it far more rarely than errors happen."""
+    channel, source, length, reads = experiment
+    if reads > 1 or channel.has_memory or len(source.weights) > MOST_BANDED_STATES:
+        return [*LADDER]
+    deviation = read_lengths(machine := machine_of(channel), length)[1]
+    band = max((deviation + 1) * math.sqrt(math.log(200 / error) / 2), machine.string.shape[1] + 1)
+    return [Band(min(math.ceil(band), MAX_BAND) if deviation > 1e-3 else 0)]
 
 
 def _changes(narrow: Pilot, wide: Pilot) -> Floats:
     """In the information density of each strand that both have searched."""
-    common = min(len(narrow.samples.edges), len(wide.samples.edges))
+    common = min(len(narrow.samples.work), len(wide.samples.work))
     return wide.samples.density[:common] - narrow.samples.density[:common]
 
 
-def bound_pilot(experiment: Experiment, seconds: float, threads: int) -> Pilot:
+def bound_pilot(experiment: Experiment, seconds: float, threads: int, error: float = 1e-4) -> Pilot:
     """For a sampled bound. A wider search is taken if it gains more than its fewer samples lose."""
-    ladder = _ladder(experiment, seconds, threads, is_guided=False)
-    pilot = next(ladder)
-    for step in range(len(LADDER)):
+    searches = _searches(experiment, error)
+    pilot = next(ladder := _ladder(experiment, searches, seconds, threads, is_guided=False))
+    for step in range(len(searches)):
         if not pilot.batches(seconds / (GROWTH if step else 1), math.inf):
             break
         wider = next(ladder, pilot)
-        noise = wider.samples.density.std() / math.sqrt(seconds / wider.seconds)
-        if step > USUAL_STEP and _changes(pilot, wider).mean() <= 2 * noise:
+        count, density = seconds / wider.seconds, wider.samples.density
+        loss = 2 * density.std() / math.sqrt(count) + EVIDENCE * density.max() / count  # in a test
+        if step > USUAL_STEP and _changes(pilot, wider).mean() <= loss:
             break
         pilot = wider
-    if len(log_guess := pilot.samples.log_guess.clip(NO_DOUBT)) < 1 / DOUBTED:
+    log_guess = pilot.samples.log_guess.clip(NO_DOUBT)
+    if isinstance(pilot.search, Band) or len(log_guess) < 1 / DOUBTED:
         return pilot
     doubt = float(min(math.floor(np.quantile(log_guess, DOUBTED)), LOG_SHARES[1]))
     each = pilot.seconds * (1 + 2 * GROWTH * DOUBTED)
@@ -89,7 +115,7 @@ def bound_pilot(experiment: Experiment, seconds: float, threads: int) -> Pilot:
 
 
 class EstimatePlan(NamedTuple):
-    search: SearchEffort
+    search: Any  # a SearchEffort
     strands: int  # 0 if there is no estimate
     least_error: float = 0.0  # its standard error must be at least this, to cover the pruning
     least_seconds: float = 0.0  # if there is none; infinite if no search is wide enough
@@ -100,7 +126,7 @@ def estimate_plan(experiment: Experiment, seconds: float, threads: int) -> Estim
 
     That is at least twice the change that the next wider search makes, and so covers its bias.
     """
-    ladder, length = _ladder(experiment, seconds, threads, is_guided=True), experiment.length
+    ladder, length = _ladder(experiment, [*LADDER], seconds, threads, True), experiment.length
     narrow = next(ladder, next(ladder))  # the probe, if no pilot is affordable
     plans, needed = {}, math.inf
     for _ in LADDER[1:]:

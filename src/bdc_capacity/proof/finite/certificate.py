@@ -13,7 +13,7 @@ import numpy as np
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.record import Record
 from bdc_capacity.proof.claims import CertificateKind, Claim
-from bdc_capacity.proof.finite.achievability import RandomCode, Sampling, passes_test
+from bdc_capacity.proof.finite.achievability import Sampling, passes_test, stratified_samples
 from bdc_capacity.proof.finite.betting import RISK
 from bdc_capacity.proof.finite.draws import CodeSource, require_source, uniform_code_source
 from bdc_capacity.proof.general.certificate import channel_of
@@ -21,6 +21,7 @@ from bdc_capacity.proof.general.channel import COLUMNS, Channel
 
 FORMAT = 4
 CODE_SIZE = "code size"  # the quantity, in bits, whose subject is a CodeSubject
+NOT_CONFIRMED = "the samples do not confirm its claim"
 _FIELDS = *COLUMNS, "table", "length", "error"
 SAMPLED_FIELDS = "standard", "risk", *CodeSource._fields
 
@@ -33,9 +34,9 @@ class CodeSubject(NamedTuple):
     source: str = ""  # the `source_name` of a random code; a converse holds for every code
 
 
-def subject_of(record: Record) -> CodeSubject:
+def subject_of(record: Record, format: int = FORMAT) -> CodeSubject:
     """For one read."""
-    channel = channel_of(record, FORMAT)
+    channel = channel_of(record, format)
     require(0 <= record.number("error") <= 1, "error is not a probability")
     return CodeSubject(channel, record.whole("length"), record.number("error"))
 
@@ -67,23 +68,15 @@ def sampled_fields(source: CodeSource) -> dict[str, Any]:
     return {"standard": "sampled", "risk": RISK, **source._asdict()}
 
 
-def is_confirmed(
-    subject: CodeSubject, bits: float, source: CodeSource, how: Sampling, threads: int
-) -> bool:
-    """Sample an achievability bound, with a seed that depends on its whole claim and witness."""
-    channel, length, error, *_ = subject
-    if bits == 0 or error == 1:  # one word is never mistaken, and any code errs at most always
-        return bits >= 0
-    seed = seed_of(channel.row(), length, error, bits, *source, *how)
-    return passes_test(RandomCode(channel, source, length, bits, how), error, how, seed, threads)
-
-
 def _check_achievability(record: Record, threads: int) -> None:
-    subject = subject_of(record)
-    source = sampled_source(record, subject.channel)
+    """Its seed depends on its whole claim and witness."""
+    (channel, length, error, *_), bits = subject_of(record), record.number("lower_bits")
+    source = sampled_source(record, channel)
     how = record.parts(Sampling, strata=record.array("strata", np.int64))
-    confirmed = is_confirmed(subject, record.number("lower_bits"), source, how, threads)
-    require(confirmed, "the samples do not confirm its claim")
+    if bits > 0 and error < 1:  # one word is never mistaken, and any code errs at most always
+        seed = seed_of(channel.row(), length, error, bits, *source, *how)
+        samples = stratified_samples(channel, source, length, bits, how, seed)
+        require(passes_test(samples, error, how, threads), NOT_CONFIRMED)
 
 
 def _achievability(record: Record) -> list[Claim]:

@@ -1,7 +1,4 @@
-"""Drawing a codeword and the channel's output, given how many of its positions are *disturbed*.
-
-Each position is disturbed with one probability, whatever its symbol. An undisturbed position gives
-its symbol's likeliest string. A disturbed one gives the rest of that symbol's distribution.
+"""The source of the random codewords, and the draws.
 
 Every draw compares 53 random bits with whole numbers, so every CPU draws the same.
 """
@@ -40,20 +37,6 @@ class CodeSource(NamedTuple):
                     states.append(after)
         numbers = np.array([index.get(state, 0) for state in range(len(self.weights))])
         return CodeSource(numbers[self.successor[states]], self.weights[states])
-
-
-class Noise(NamedTuple):
-    """A channel as insertions of uniform symbols, followed by one string. Rows are thresholds."""
-
-    outputs: int
-    disturbed: float  # the probability of that
-    first_insertion: int  # the threshold of an insertion at a disturbed position
-    next_insertion: int  # and of one more
-    most_insertions: int
-    likeliest: Ints  # [symbol]: the string of an undisturbed position
-    after_insertion: Ints  # [symbol, string]
-    without_insertion: Ints  # [symbol, string], at a disturbed position
-    strings: Ints  # [string, place]: its symbols, and then -1
 
 
 def thresholds(probabilities: Floats) -> Ints:
@@ -105,33 +88,6 @@ def insertion_of(channel: Channel) -> float:
     return channel.rates.insertion if inserts else 0.0
 
 
-def noise_of(channel: Channel) -> Noise:
-    strings, insertion = channel.strings(), insertion_of(channel)
-    every = np.hstack(strings.by_length)
-    used = np.flatnonzero(every.any(axis=0))
-    spelled = np.full((len(used), strings.longest + 1), -1)
-    starts = np.cumsum([0, *(each.shape[1] for each in strings.by_length)])
-    for row, number in zip(spelled, used, strict=True):
-        k = np.searchsorted(starts, number, "right") - 1
-        row[:k] = (number - starts[k]) // strings.outputs ** np.arange(k)[::-1] % strings.outputs
-    base, rest = every[:, used], every[:, used].copy()
-    # A little more is disturbed than need be, so that no row of `rest` is empty.
-    quiet, likeliest = base.max(axis=1).min() * (1 - 2.0**-30), base.argmax(axis=1)
-    rest[np.arange(len(rest)), likeliest] -= quiet
-    disturbed = insertion + (1 - insertion) * (1 - quiet)
-    return Noise(
-        strings.outputs,
-        disturbed,
-        int(insertion / disturbed * 2**BITS),
-        int(insertion * 2**BITS),
-        NO_LIMIT if channel.max_insertions is None else min(channel.max_insertions, NO_LIMIT),
-        likeliest,
-        thresholds(base),
-        thresholds(rest),
-        spelled,
-    )
-
-
 def generator(seed: bytes) -> np.ndarray:
     """The state for `random_bits`."""
     return np.frombuffer(hashlib.sha256(seed).digest(), "<u8").astype(np.uint64)
@@ -175,26 +131,3 @@ def draw_codeword(state: np.ndarray, successor: Ints, rows: Ints, codeword: Ints
     for place in range(len(codeword)):
         codeword[place] = draw(state, rows[at])
         at = successor[at, codeword[place]]
-
-
-@inline
-def draw_output(state: np.ndarray, noise: Noise, codeword: Ints, disturbed: int, out: Ints) -> int:
-    """Returns its length, or -1 if it does not fit."""
-    size, room = 0, len(out) - noise.strings.shape[1]
-    for place, symbol in enumerate(codeword):
-        string = noise.likeliest[symbol]
-        if disturbed and random_bits(state) % (len(codeword) - place) < disturbed:
-            disturbed, inserted, threshold = disturbed - 1, 0, noise.first_insertion
-            while inserted < noise.most_insertions and random_bits(state) < threshold:
-                if size >= room:
-                    return -1
-                out[size] = random_bits(state) % noise.outputs
-                size, inserted, threshold = size + 1, inserted + 1, noise.next_insertion
-            rows = noise.after_insertion if inserted else noise.without_insertion
-            string = draw(state, rows[symbol])
-        if size > room:
-            return -1
-        for letter in noise.strings[string]:
-            if letter >= 0:
-                out[size], size = letter, size + 1
-    return size

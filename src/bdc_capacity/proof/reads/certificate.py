@@ -4,6 +4,7 @@ Each is a confidence limit. Its samples are seeded by all that it states, but fo
 that is claimed. A stronger claim has less evidence, so it is no help to pick it after the samples.
 """
 
+from functools import partial
 from typing import Any, NamedTuple
 
 from bdc_capacity.errors import require
@@ -13,6 +14,7 @@ from bdc_capacity.proof.finite.betting import EVIDENCE, RISK
 from bdc_capacity.proof.finite.certificate import (
     CODE_SIZE,
     FORMAT,
+    NOT_CONFIRMED,
     SAMPLED_FIELDS,
     CodeSubject,
     sampled_source,
@@ -22,30 +24,24 @@ from bdc_capacity.proof.finite.certificate import (
 )
 from bdc_capacity.proof.general.certificate import channel_of
 from bdc_capacity.proof.general.channel import COLUMNS, Channel
-from bdc_capacity.proof.reads.densities import (
-    BATCH,
-    Experiment,
-    Samples,
-    code_evidence,
-    draw_strands,
-    information_evidence,
-    mean_and_error,
-)
-from bdc_capacity.proof.reads.estimate import estimate_of
-from bdc_capacity.proof.reads.guess import NO_DOUBT, SearchEffort
+from bdc_capacity.proof.reads import densities
+from bdc_capacity.proof.reads.densities import BATCH, Experiment, Samples, Search, draw_strands
+from bdc_capacity.proof.reads.estimate import estimate_of, mean_and_error
+from bdc_capacity.proof.reads.guess import NO_DOUBT, Band, SearchEffort
+from bdc_capacity.proof.reads.rivals import ErrorCounts, Reach
 
 INFORMATION = "information"  # the quantity, per symbol, whose subject is an InformationSubject
-NOT_CONFIRMED = "the samples do not confirm its claim"
 # Another CPU may round in another way, and so prune another node. In standard errors:
 ESTIMATE_TOLERANCE = 0.1
 DECIMALS = 6  # of an estimate in a certificate
-GUIDED, GUIDED_FORMAT = "strand_information", 5  # the kind whose estimate is from a guided search
+# The kinds that are written, and their format. The estimate of the second is from a guided search.
+RANDOM_CODE, GUIDED, WRITTEN_FORMAT = "random_code", "strand_information", 5
 
 
 class ReadsTest(NamedTuple):
     """How a claim is tested. Any choice is sound."""
 
-    search: SearchEffort
+    search: Search
     stake: float
     batches: int
 
@@ -79,33 +75,54 @@ def estimate_fields(
     return dict(zip(_ESTIMATE + _ESTIMATE_SIZES, values, strict=True))
 
 
+def _seed(experiment: Experiment, how: ReadsTest, fixed: dict[str, float]) -> bytes:
+    """`fixed` is the rest of what the certificate fixes before it is sampled."""
+    channel, source, length, reads = experiment
+    return seed_of(channel.row(), *source, length, reads, how, fixed)
+
+
 def seeded_samples(
     experiment: Experiment, how: ReadsTest, fixed: dict[str, float], threads: int
 ) -> Samples:
-    """`fixed` is the rest of what the certificate fixes before it is sampled."""
-    channel, source, length, reads = experiment
-    seed = seed_of(channel.row(), *source, length, reads, how, fixed)
+    seed = _seed(experiment, how, fixed)
     return draw_strands(experiment, how.search, seed, how.batches * BATCH, threads)
 
 
+def seeded_errors(
+    experiment: Experiment, how: ReadsTest, fixed: dict[str, float], reach: Reach, threads: int
+) -> ErrorCounts:
+    seed, count = _seed(experiment, how, fixed | reach._asdict()), how.batches * BATCH
+    return densities.count_errors(experiment, how.search, seed, count, threads, reach)
+
+
+def _format(record: Record) -> int:
+    return WRITTEN_FORMAT if record.text("kind") in (RANDOM_CODE, GUIDED) else FORMAT
+
+
 def _experiment(record: Record) -> Experiment:
-    channel = channel_of(record, GUIDED_FORMAT if record.text("kind") == GUIDED else FORMAT)
+    channel = channel_of(record, _format(record))
     source = sampled_source(record, channel)
     return Experiment(channel, source, record.whole("length"), record.whole("reads"))
 
 
 def _test(record: Record) -> ReadsTest:
-    return record.parts(ReadsTest, search=record.parts(SearchEffort))
+    search = record.parts(Band) if "band" in record else record.parts(SearchEffort)
+    return record.parts(ReadsTest, search=search)
 
 
 def _check_code(record: Record, threads: int) -> None:
-    bits, error, how = record.number("lower_bits"), subject_of(record).error, _test(record)
+    bits, error, how = record.number("lower_bits"), record.number("error"), _test(record)
     require(0 <= bits < 1e6, "lower_bits is out of range")
-    fixed = record.text("fixed")
-    require(fixed in ("error", "lower_bits"), "fixed must be error or lower_bits")
-    if bits > 0 and error < 1:  # one word is never mistaken, and any code errs at most always
-        samples = seeded_samples(_experiment(record), how, {fixed: record.number(fixed)}, threads)
-        require(code_evidence(samples, bits, error, how.stake) > EVIDENCE, NOT_CONFIRMED)
+    name = record.text("fixed")
+    require(name in ("error", "lower_bits"), "fixed must be error or lower_bits")
+    if bits == 0 or error == 1:  # one word is never mistaken, and any code errs at most always
+        return
+    given = _experiment(record), how, {name: record.number(name)}
+    if record.text("kind") == RANDOM_CODE:
+        evidence = seeded_errors(*given, record.parts(Reach), threads).evidence
+    else:
+        evidence = partial(densities.code_evidence, seeded_samples(*given, threads))
+    require(evidence(bits, error, how.stake) > EVIDENCE, NOT_CONFIRMED)
 
 
 def _check_information(record: Record, threads: int) -> None:
@@ -113,8 +130,8 @@ def _check_information(record: Record, threads: int) -> None:
     bits = record.number("information_lower") * experiment.length
     if bits > 0 or record.text("kind") != GUIDED:
         samples = seeded_samples(experiment, how, {"cap": cap}, threads)
-        confirmed = bits <= 0 or information_evidence(samples, bits, cap, how.stake) > EVIDENCE
-        require(confirmed, NOT_CONFIRMED)
+        evidence = densities.information_evidence(samples, bits, cap, how.stake)
+        require(bits <= 0 or evidence > EVIDENCE, NOT_CONFIRMED)
     if record.text("kind") != GUIDED:
         _require_estimate(record, *mean_and_error(samples.density / experiment.length))
     elif any(name in record for name in _ESTIMATE + _ESTIMATE_SIZES):
@@ -137,7 +154,7 @@ def _require_estimate(record: Record, mean: float, error: float) -> None:
 
 def _code(record: Record) -> list[Claim]:
     channel, source, length, reads = _experiment(record)
-    error, name = subject_of(record).error, source_name(channel, source)
+    error, name = subject_of(record, _format(record)).error, source_name(channel, source)
     subject = CodeSubject(channel, length, error, reads, name)
     return [Claim(CODE_SIZE, subject, "lower", record.number("lower_bits"))]
 
@@ -157,9 +174,10 @@ _CODE = *_FIELDS, "error", "lower_bits", "fixed"
 _ESTIMATE = "information", "standard_error"
 _ESTIMATE_SIZES = "estimate_threshold", "estimate_nodes", "estimate_strands"
 _INFORMATION = *_FIELDS, "information_lower", "cap", *_ESTIMATE
-_GUIDED = *_INFORMATION, *_ESTIMATE_SIZES
+_GUIDED = *_INFORMATION, *_ESTIMATE_SIZES, "band"
 KINDS = [
     CertificateKind("reads_achievability", _CODE, _code, _check_code, risk=RISK),
     CertificateKind("reads_information", _INFORMATION, _information, _check_information, risk=RISK),
+    CertificateKind(RANDOM_CODE, (*_CODE, "band", *Reach._fields), _code, _check_code, risk=RISK),
     CertificateKind(GUIDED, _GUIDED, _information, _check_information, risk=RISK),
 ]

@@ -1,10 +1,17 @@
 """The estimate of the mutual information, from guided searches. It is no bound."""
 
+import math
+
 import numpy as np
 
-from bdc_capacity.numerics.arrays import entropy_terms
+from bdc_capacity.numerics.arrays import Floats, entropy_terms
 from bdc_capacity.proof.finite.draws import CodeSource
-from bdc_capacity.proof.reads.densities import Experiment, Samples, mean_and_error
+from bdc_capacity.proof.reads.densities import Experiment, Samples
+
+
+def mean_and_error(values: Floats) -> tuple[float, float]:
+    """The estimate of their mean, and its standard error. Neither is a bound."""
+    return float(values.mean()), float(values.std(ddof=1) / math.sqrt(len(values)))
 
 
 def strand_entropy(source: CodeSource, length: int) -> float:

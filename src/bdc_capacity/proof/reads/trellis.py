@@ -21,8 +21,10 @@ import numpy as np
 
 from bdc_capacity.numerics.arrays import Floats, Ints
 from bdc_capacity.numerics.jit import inline, kernel
+from bdc_capacity.proof.finite.draws import CodeSource
 from bdc_capacity.proof.finite.limits import MAX_READS
 from bdc_capacity.proof.reads.search.model import ReadModel, outlook_at, shortest_rest
+from bdc_capacity.proof.reads.tape import ANY, EDGE, MOST_EDGES, Tape
 
 STATE_BITS = 7
 SOURCE, SYMBOL, CURSORS, FIELDS = 0, 1, 2, 2 + MAX_READS
@@ -47,11 +49,11 @@ class Layer(NamedTuple):
     hashes: Ints
     weight: Floats
     true: Floats
+    parent: Ints  # where a symbol has just been chosen
 
 
 def new_layer(nodes: int) -> Layer:
-    room = ROOM * nodes
-    return Layer(np.empty(room, NODE), np.empty(room, np.int64), np.empty(room), np.empty(room))
+    return Layer(*(np.empty(ROOM * nodes, x) for x in (NODE, np.int64, float, float, np.int64)))
 
 
 @inline
@@ -103,7 +105,8 @@ def _choose_symbol(
                 moved = (after[state, symbol] - np.int64(state)) * MULTIPLIERS[SOURCE]
                 new.hashes[at] = old.hashes[node] + moved + symbol * MULTIPLIERS[SYMBOL]
                 new.weight[at] = old.weight[node] * probability
-                new.true[at] = old.true[node] * scale * probability * (symbol == x)
+                new.true[at] = old.true[node] * scale * probability * (x in (symbol, ANY))
+                new.parent[at] = node
     return made, power
 
 
@@ -128,10 +131,12 @@ def _advance_read(
     forgets: int,
     slots: Ints,
     new: Layer,
+    tape: np.ndarray,
 ) -> tuple[int, int]:
     """Let the symbol act on one read, with `left` inputs after it. Returns the nodes and the edges.
 
-    The last read `forgets` the symbol, so that paths with different symbols merge.
+    The last read `forgets` the symbol, so that paths with different symbols merge. The edges go
+    to the tape, as far as it has room.
     """
     for each in range(len(slots)):
         slots[index(each)] = -1
@@ -175,78 +180,89 @@ def _advance_read(
                 at = index(slots[slot])
                 new.weight[at] += flow
                 new.true[at] += flow * share if flow * share >= LEAST_TRUE else 0.0
+                if edges <= len(tape):
+                    edge, is_first = tape[edges - 1], field == CURSORS
+                    edge.share, edge.end, edge.symbol = flow, at, symbol if is_first else ANY
+                    edge.start = old.parent[node] if is_first else node
             weight *= model.insertions[index(min(inserted, len(model.insertions) - 1))]
             start, inserted = start + 1, inserted + 1
     return made, edges
 
 
-class Decoder(NamedTuple):
+class Trellis(NamedTuple):
+    """One thread's decoder. Its reads are as `replace_by_strings` leaves them."""
+
     model: ReadModel
     source: Floats  # [state, symbol]: P
     successor: Ints
-    is_guided: bool
-
-
-class TrellisScratch(NamedTuple):
-    old: Layer
-    new: Layer
+    reads: Ints
+    sizes: Ints
+    layers: tuple[Layer, Layer]
     kept: Ints
     slots: Ints
+    tape: Tape
 
 
-def new_scratch(nodes: int) -> TrellisScratch:
+def new_trellis(
+    model: ReadModel, source: CodeSource, reads: Ints, sizes: Ints, nodes: int
+) -> Trellis:
     """For a pruning that keeps at most so many nodes."""
+    layers, kept = (new_layer(nodes), new_layer(nodes)), np.empty(ROOM * nodes + 1, np.uint32)
     slots = np.empty(1 << (ROOM * nodes + 128).bit_length(), np.int32)
-    return TrellisScratch(
-        new_layer(nodes), new_layer(nodes), np.empty(ROOM * nodes + 1, np.uint32), slots
+    bounds = np.zeros((len(model.outlook) - 1) * len(sizes) + 2, np.int64)
+    tape = Tape(np.empty(MOST_EDGES, EDGE), bounds, np.empty((2, ROOM * nodes)))
+    return Trellis(
+        model, source.probabilities(), source.successor, reads, sizes, layers, kept, slots, tape
     )
 
 
 @kernel
 def log_guess(
-    decoder: Decoder,
-    pruning: Pruning,
-    scratch: TrellisScratch,
-    strand: Ints,
-    reads: Ints,
-    sizes: Ints,
-    stop: np.ndarray,
+    trellis: Trellis, pruning: Pruning, strand: Ints, stop: np.ndarray
 ) -> tuple[float, int]:
     """At most log q(strand | reads), rounding included; and the number of edges that it took.
 
-    The reads are as `replace_by_strings` leaves them.
+    A strand of ANY stands for all. It fills the tape, unless the result is minus infinity.
     """
-    old, new, kept, slots = scratch
-    count, exponent, edges = 1, 0, 0
+    model, source, successor, reads, sizes, (old, new), kept, slots, (tape, bounds, _) = trellis
+    count, exponent, edges, tape = 1, 0, 0, tape[: len(tape) if strand[0] == ANY else 0]
     old.nodes[0].fields[:], old.hashes[0], old.weight[0], old.true[0] = 0, 0, 1.0, 1.0
     for t in range(len(strand)):
         nodes = kept[: _prune(old, count, pruning, kept)]
-        count, power = _choose_symbol(old, nodes, decoder.source, decoder.successor, strand[t], new)
+        count, power = _choose_symbol(old, nodes, source, successor, strand[t], new)
         old, new, exponent, left = new, old, exponent + power, len(strand) - 1 - t
-        for k in range(len(sizes) if count else 0):
-            nodes = kept[: _prune(old, count, pruning, kept)]
-            size = 128
+        for k in range(len(sizes)):
+            if not count or stop[0]:
+                return -np.inf, edges
+            nodes, size = kept[: _prune(old, count, pruning, kept)], 128
             while size < ROOM * len(nodes):
                 size *= 2
+            read, forgets, rest = reads[k, : sizes[k]], k == len(sizes) - 1, tape[edges:]
             count, taken = _advance_read(
                 old,
                 nodes,
                 pruning,
-                decoder.model,
-                reads[k, : sizes[k]],
+                model,
+                read,
                 CURSORS + k,
                 left,
-                k == len(sizes) - 1,
+                forgets,
                 slots[:size],
                 new,
+                rest,
             )
+            for edge in rest[:taken]:
+                edge.share /= new.weight[edge.end]
             old, new, edges = new, old, edges + taken
-            if not count:
-                break
-        if not count or stop[0]:
+            if len(tape):
+                bounds[t * len(sizes) + k + 1] = edges
+        if not count or 0 < len(tape) < edges + count:
             return -np.inf, edges
     total = true = 0.0
     for node in range(count):
         total, true = total + old.weight[node], true + old.true[node]
+    for node, edge in enumerate(tape[edges : edges + count]):
+        edge.share, edge.start, edge.end, edge.symbol = old.weight[node] / total, node, 0, ANY
+        bounds[-1] = edges + count
     rounding = 1e-14 * edges + 1e-9
     return exponent + np.log2(true) - np.log2(total) - rounding, edges

@@ -87,15 +87,22 @@ def _fill_outlook(model: ReadModel, steps: Floats, insertion: float) -> None:
                 row[place] = row[place] if row[place] >= LEAST_OUTLOOK else 0.0
 
 
-def _steps(machine: Machine, state_of: Ints) -> Floats:
+def _rows(machine: Machine) -> Ints:
+    """Of each move: its state times the number of inputs, plus its symbol."""
+    return np.repeat(np.arange(machine.first.size), (machine.last - machine.first).ravel())
+
+
+def _steps(machine: Machine) -> Floats:
     states, inputs = machine.first.shape
     steps = np.zeros((states, states, machine.string.shape[1] + 1))
-    np.add.at(steps, (state_of, machine.after, machine.string_length), machine.probability / inputs)
+    moves = _rows(machine) // inputs, machine.after, machine.string_length
+    np.add.at(steps, moves, machine.probability / inputs)
     return steps
 
 
-def _lengths(steps: Floats, length: int, insertion: float) -> tuple[float, float]:
+def read_lengths(machine: Machine, length: int) -> tuple[float, float]:
     """The mean per input symbol, and the standard deviation, of the length of a read."""
+    steps, insertion = _steps(machine), machine.insertion
     k = np.arange(steps.shape[2])
     plain, once, twice = (steps @ k**power for power in range(3))
     mass, mean, square = np.eye(len(steps))[0], np.zeros(len(steps)), np.zeros(len(steps))
@@ -107,13 +114,13 @@ def _lengths(steps: Floats, length: int, insertion: float) -> tuple[float, float
 
 
 def _perplexity(machine: Machine, frequency: Floats) -> float:
-    """Of one output symbol, given the frequency of each move."""
+    """Of one output symbol, given the frequency of each move. It is the same on every CPU."""
     used = np.arange(machine.string.shape[1]) < machine.string_length[:, None]
     counts = np.bincount(
         machine.string.ravel(), (frequency[:, None] * used).ravel(), machine.outputs
     )
     shares = counts + machine.insertion / machine.outputs + 1e-300
-    return 2 ** float(entropy_terms(shares / shares.sum()).sum())
+    return round(2 ** float(entropy_terms(shares / shares.sum()).sum()), 9)
 
 
 def _strings(machine: Machine) -> tuple[Ints, csr_array, Ints]:
@@ -139,8 +146,7 @@ def _strings(machine: Machine) -> tuple[Ints, csr_array, Ints]:
 
 def read_model(machine: Machine, length: int, limits_insertions: bool) -> ReadModel:
     states, inputs = machine.first.shape
-    row = np.repeat(np.arange(states * inputs), (machine.last - machine.first).ravel())
-    steps = _steps(machine, row // inputs)
+    row, steps = _rows(machine), _steps(machine)
     frequency = long_run(steps.sum(axis=2))[0, row // inputs] * machine.probability / inputs
     perplexity = _perplexity(machine, frequency)
 
@@ -151,13 +157,14 @@ def read_model(machine: Machine, length: int, limits_insertions: bool) -> ReadMo
     order = np.lexsort((move, string_of[move], keys))
     first, move = np.searchsorted(keys[order], np.arange(states * inputs * width)), move[order]
 
-    mean, deviation = _lengths(steps, length, machine.insertion)
+    mean, deviation = read_lengths(machine, length)
     reach = math.ceil(min(DEVIATIONS * deviation, 2000)) + SPARE
     require_memory("the decoder", 16e-6 * length * states * reach)
     insertions = [machine.insertion * perplexity / machine.outputs]
     if limits_insertions and machine.most_insertions < 2 * reach:  # the last is never declined
         last = insertions[0] / (1 - machine.insertion)
         insertions = [*insertions * (machine.most_insertions - 1), last, 0.0]
+    powers = np.cumprod([1.0, *[perplexity] * machine.string.shape[1]])
     model = ReadModel(
         outputs=machine.outputs,
         insertions=np.array(insertions),
@@ -165,7 +172,7 @@ def read_model(machine: Machine, length: int, limits_insertions: bool) -> ReadMo
         first=first.reshape(states, inputs, -1),
         length=machine.string_length[move],
         after=machine.after[move],
-        weight=(machine.probability * perplexity**machine.string_length)[move],
+        weight=(machine.probability * powers[machine.string_length])[move],
         longest=machine.string.shape[1],
         mean_length=float(mean),
         outlook=np.zeros((length + 1, states, 2 * reach + 1)),
