@@ -20,7 +20,7 @@ MAX_QUICK_BYTES, MAX_PUBLISHED_BYTES = 100_000, 600_000
 SIGNS = dict.fromkeys(("lower", "lower_bits", "information_lower", "direct", "prc", "rate"), 1)
 SIGNS |= dict.fromkeys(("upper", "upper_bits", "bound", "constant", "largest_width"), -1)
 # These say how a bound was reached, and not what it bounds.
-INCIDENTAL = {"source", "information", "standard_error"}
+INCIDENTAL = {"source", "information", "standard_error", "cap", "is_guided"}
 
 
 def _omitted_row(path: Path) -> dict[str, float] | None:

@@ -12,7 +12,7 @@ from bdc_capacity.version import __version__
 
 FORMAT = 1
 # The tables whose columns are younger than that.
-FORMATS = {"finite": 4, "frontier": 5, "frontier_constants": 5}
+FORMATS = {"finite": 5, "frontier": 5, "frontier_constants": 5}
 Row = dict[str, Any]
 
 _CHANNEL = "alphabet model deletion insertion substitution max_insertions max_run"
@@ -30,18 +30,22 @@ _HEADINGS = {
     "frontier_constants": "side d constant method certificate format",
     "channels": f"{_CHANNEL} lower upper",
     "finite": f"quantity {_CHANNEL} length reads source error lower upper lower_bits upper_bits"
-    " information standard_error information_lower sampled risk format",
+    " construction information standard_error information_lower sampled risk format",
 }
 COLUMNS = {name: headings.split() for name, headings in _HEADINGS.items()}
 # A column has one type in every table. Those that are not listed hold floats.
 _TEXT = {"quantity", "model", "channel", "side", "source", "sampled", "solver", "version", "code"}
+_TEXT |= {"construction"}
 _TEXT |= {f"{side}{x}" for side in ("", "lower_", "upper_") for x in ("method", "certificate")}
 _LIMITS = {"max_insertions", "max_run"}
 _WHOLE = {"n", "k", "iterations", "alphabet", "length", "reads", "format", *_LIMITS}
 _MAY_BE_BLANK = {"deletion", "insertion", "substitution", "penalty", "information_loss", *_LIMITS}
 _MAY_BE_BLANK |= {"information", "standard_error", "information_lower"}
-# What is read for the columns that the frontier's tables of format 1 do not have.
-_ABSENT = {"lower_certificate": "", "upper_certificate": "", "certificate": "", "format": "1"}
+# What is read for the columns that the tables of earlier formats do not have.
+_ABSENT = dict.fromkeys(
+    ("lower_certificate", "upper_certificate", "certificate", "construction"), ""
+)
+_ABSENT |= {"format": "1"}
 
 
 def write_csv(path: Path, rows: list[Row]) -> None:
