@@ -164,7 +164,7 @@ def test_a_stopped_run_keeps_its_finished_side(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("words", "flags"),
     [
-        ("required: --length", "--error 0.1"),
+        ("give the length", "--error 0.1"),
         ("either error or bits", "--length 9 --error 0.1 --bits 3"),
         ("length must be a whole number", "--length 9.5 --error 0.1"),
         ("length must be from 1 to 10000", "--length 9 10001 --error 0.1"),

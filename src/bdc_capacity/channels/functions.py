@@ -80,6 +80,7 @@ def capacity(
     digits: int | None = None,
     format: str | None = None,
     save_source: File | None = None,
+    figure: File | None = None,
 ) -> "ChannelBounds | DataFrame | list[ChannelBounds] | str":
     """Find and prove lower and upper bounds on the capacity of a channel.
 
@@ -101,6 +102,7 @@ def capacity(
         digits: Round the bounds outwards to this many decimals.
         format: "csv", "markdown" or "latex" for a table as text, or "list" for a list of results.
         save_source: A file for the result's `source`.
+        figure: A PNG, PDF or SVG file, in which the bounds are drawn.
 
     Returns:
         `ChannelBounds`, or a DataFrame if a rate is a list, unless a `format` is given.
@@ -119,12 +121,13 @@ def capacity(
         channel, alphabet=alphabet, model=model, table=table, **rates, **limits
     )
     require(not any(each.has_memory for each in channels), NO_MEMORY)
+    file = sweeps.user_figure(figure, table)
     if source := arguments.optional_path("save_source", save_source):
         require(len(channels) == 1, "a sweep has a source for each point; save them one at a time")
-        require_outputs([source], [table])
+        require_outputs([source, file], [table])
     from bdc_capacity.channels.sides import capacity_of  # slow, so bad input goes first
 
     found = [capacity_of(each, resources) for each in sweeps.announced(channels)]
     if source:
         found[0].source.save(source)
-    return sweeps.answer(sweeps.rounded_outwards(found, digits), form, digits, rates.values())
+    return sweeps.answer(sweeps.rounded_outwards(found, digits), form, digits, rates.values(), file)

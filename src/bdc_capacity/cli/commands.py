@@ -44,7 +44,8 @@ def make_parser() -> Parser:
             add_flags(sub)
         return sub.add_argument
 
-    sweep = flags.channel_flags, flags.resource_flags, flags.format_flags, flags.json_flag
+    results = flags.format_flags, flags.figure_flag, flags.json_flag
+    sweep = flags.channel_flags, flags.resource_flags, *results
 
     add = command("bounds", texts.BOUNDS, flags.format_flags, flags.json_flag, run=answer_bounds)
     add("ds", nargs="*", metavar="D", help="deletion probabilities")
@@ -63,11 +64,12 @@ def make_parser() -> Parser:
     add("--save-source", metavar="JSON", help="write the lower bound's input distribution here")
 
     add = command("finite", texts.FINITE, *sweep)
-    add("--length", required=True, metavar="N", help="input symbols of a codeword", nargs="+")
+    add("--length", metavar="N", help="input symbols of a codeword", nargs="+")
     add("--reads", metavar="K", help="reads of each codeword: 1 to 8 (default 1)", nargs="+")
     add("--source", metavar="SOURCE", help="`uniform`, or a file from `bdc capacity --save-source`")
     add("--error", metavar="EPS", help="bound the rate at this block error probability", nargs="+")
     add("--bits", metavar="B", help="or bound the error probability of 2^B codewords", nargs="+")
+    add("--codes", metavar="CSV", help="your codes: name, length, bits, error and perhaps reads")
 
     add = command("pool", texts.POOL, *sweep)
     needed: dict[str, Any] = {"required": True, "nargs": "+"}

@@ -27,6 +27,10 @@ def format_flags(parser: ArgumentParser) -> None:
     add("--digits", type=int, metavar="N", help="round outwards to N decimals (at most 9)")
 
 
+def figure_flag(parser: ArgumentParser) -> None:
+    parser.add_argument("--figure", metavar="FILE", help="draw the bounds, as PNG, PDF or SVG")
+
+
 def repeat_flags(parser: ArgumentParser) -> None:
     add = parser.add_mutually_exclusive_group(required=True).add_argument
     add("--d", help="the deletion channel with this probability")

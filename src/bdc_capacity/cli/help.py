@@ -78,10 +78,10 @@ Bound the best error-correcting code of a given length, with one read or several
 receiver knows where each read begins and ends, and which reads belong together. The
 mutual information per symbol is always estimated and bounded from below.
 
-The converse, that no code does better, is proved. With several reads, --burst or a table
-with states, it only counts the possible inputs. The achievability bound, that some code
-does as well, and the bound on the information are sampled: each is false with probability
-at most 1e-9. If the minutes are too few to sample at EPS, you are told how many it needs.
+The converse, that no code does better, is proved. So is the achievability bound, that some
+code does as well, if a known code gives it. That of a random code, and the bound on the
+information, are sampled: each is false with probability at most 1e-9. If the minutes are
+too few to sample at EPS, you are told how many it needs.
 
 The default --source is fitted to the channel for one read with independent errors, and is
 `uniform` otherwise. A saved source begins in its most probable state, and must obey

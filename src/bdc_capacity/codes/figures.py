@@ -2,95 +2,61 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from matplotlib.axes import Axes
 
 from bdc_capacity.audit.claims import read_claims
-from bdc_capacity.jobs.style import BLUE, GREEN, GREY, PALE_BLUE, RED, run_figure
+from bdc_capacity.jobs.bands import add_legend, draw_bands
+from bdc_capacity.jobs.style import GREEN, GREY, run_figure
 from bdc_capacity.proof.general.channel import COLUMNS, RATES, Channel
 from bdc_capacity.store import literature
 from bdc_capacity.store.tables import Row, read_table
 
 PANELS_IN_A_ROW = 2
-CURVES = {
-    "upper": ("o-", RED, "Converse (proved)"),
-    "information": ("d-", GREY, "Mutual information (estimate)"),
-    "lower": ("s--", BLUE, "Achievability (sampled)"),
-}
 
 
-def _groups(finite: Path, along: str, fixed: str) -> dict[tuple[Channel, float, int], list[Row]]:
-    """The rows by channel, error probability and the column `fixed`, in the order of `along`."""
-    groups = defaultdict(list)
+def _panels(
+    finite: Path, along: str, png: Path, miniature: bool
+) -> Iterator[tuple[Axes, Channel, list[Row]]]:
+    """A band for each channel and error probability: with one read, or at a length with several."""
+    groups, fixed = defaultdict(list), "reads" if along == "length" else "length"
     for row in sorted(read_table(finite, "finite"), key=lambda row: row[along]):
-        channel = Channel(**{name: row[name] for name in COLUMNS})
-        groups[channel, row["error"], row[fixed]].append(row)
-    return groups
-
-
-def _title(channel: Channel, error: float) -> str:
-    rates = [f"{name} {rate:g}" for name in RATES if (rate := getattr(channel, name))]
-    limit = f", runs up to {channel.max_run}" if channel.max_run else ""
-    return f"{channel.alphabet} symbols{limit}, error probability {error:g}\n{', '.join(rates)}"
-
-
-@contextmanager
-def _panels(count: int, png: Path, miniature: bool) -> Iterator[list[Axes]]:
-    """So many panels of rates, over one legend. With none, the figure says so."""
-    columns = min(max(count, 1), PANELS_IN_A_ROW)
-    lines = max(1, -(-count // columns))
+        groups[Channel(**{x: row[x] for x in COLUMNS}), row["error"], row[fixed]].append(row)
+    shown = [x for x in groups.items() if (x[1][-1]["reads"] > 1) == (along == "reads")]
+    lines = max(1, -(-len(shown) // PANELS_IN_A_ROW))
     with run_figure(0.6 + 2.6 * lines, png, miniature) as figure:
-        yield (panels := [figure.add_subplot(lines, columns, i + 1) for i in range(count)])
-        for axes in panels[::columns]:
-            axes.set_ylabel("Bits per input symbol")
-        pairs = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in panels)
-        if handles := {label: handle for pair in pairs for handle, label in pair}:
-            figure.legend(handles.values(), handles, loc="outside lower center", ncols=2)
-        else:
+        for number, ((channel, error, size), rows) in enumerate(shown, 1):
+            axes = figure.add_subplot(lines, min(len(shown), PANELS_IN_A_ROW), number)
+            draw_bands(axes, {"": rows}, along)
+            rates = [f"{name} {rate:g}" for name in RATES if (rate := getattr(channel, name))]
+            limit = f", runs up to {channel.max_run}" if channel.max_run else ""
+            title = f"Length {size}, " * (along == "reads") + f"{channel.alphabet} symbols{limit}"
+            axes.set_title(f"{title}, error probability {error:g}\n{', '.join(rates)}", size=8.5)
+            yield axes, channel, rows
+        if not shown:
             figure.text(0.5, 0.5, "The setting `finite` has no point for this figure.", ha="center")
-
-
-def _plot(axes: Axes, rows: list[Row], along: str, columns: list[str]) -> None:
-    places = [row[along] for row in rows]
-    for column in columns:
-        line, colour, label = CURVES[column]
-        axes.plot(places, [row[column] for row in rows], line, color=colour, label=label)
-    axes.set_xticks(places, [*map(str, places)])
-    axes.minorticks_off()
-    axes.grid(True)
+        add_legend(figure)
 
 
 def draw(finite: Path, capacities: list[Path], png: Path, miniature: bool = False) -> None:
-    """One panel for each channel and error probability, with one read, beside the capacity."""
-    shown = {key: rows for key, rows in _groups(finite, "length", "reads").items() if key[2] == 1}
+    """With one read, beside the capacity."""
     bounds, (deletion, their_error) = read_claims(capacities).channels, literature.MOROZOV_DUMAN_AT
-    with _panels(len(shown), png, miniature) as panels:
-        for axes, ((channel, error, _), rows) in zip(panels, shown.items(), strict=True):
-            axes.set(xscale="log", xlabel="Block length, input symbols")
-            capacity = bounds[channel]
-            axes.axhspan(capacity["lower"], capacity["upper"], color=GREY, label="Capacity")
-            lengths, low, high = ([row[x] for row in rows] for x in ("length", "lower", "upper"))
-            axes.fill_between(lengths, low, high, color=PALE_BLUE, linewidth=0, zorder=0)
-            _plot(axes, rows, "length", ["upper", "lower"])
-            if (channel, error) == (Channel(deletion=deletion), their_error):
-                points = zip(*literature.MOROZOV_DUMAN_UPPER.items(), strict=True)
-                axes.plot(*points, "^:", color=GREEN, label="Converse of Morozov and Duman")
-            axes.set_title(_title(channel, error), fontsize=8.5)
+    for axes, channel, rows in _panels(finite, "length", png, miniature):
+        capacity = bounds[channel]
+        axes.axhspan(capacity["lower"], capacity["upper"], color=GREY, label="Capacity")
+        if (channel, rows[0]["error"]) == (Channel(deletion=deletion), their_error):
+            points = zip(*literature.MOROZOV_DUMAN_UPPER.items(), strict=True)
+            axes.plot(*points, "^:", color=GREEN, label="Converse of Morozov and Duman")
 
 
 def draw_reads(finite: Path, png: Path, miniature: bool = False) -> None:
-    """One panel for each channel, error probability and length that has several reads."""
-    groups = _groups(finite, "reads", "length")
-    shown = {key: rows for key, rows in groups.items() if rows[-1]["reads"] > 1}
+    """Beside the information."""
     deletion, insertion, substitution, their_length = literature.TRELLIS_BMA_AT
     theirs = Channel(4, deletion=deletion, insertion=insertion, substitution=substitution)
-    with _panels(len(shown), png, miniature) as panels:
-        for axes, ((channel, error, length), rows) in zip(panels, shown.items(), strict=True):
-            axes.set_xlabel("Reads of each strand")
-            _plot(axes, rows, "reads", [*CURVES])
-            if (channel, length) == (theirs, their_length):
-                points = zip(*literature.TRELLIS_BMA_INFORMATION.items(), strict=True)
-                axes.plot(*points, "x", color=GREEN, markersize=8, label="Trellis BMA (estimate)")
-            axes.set_title(f"Length {length}, {_title(channel, error)}", fontsize=8.5)
+    for axes, channel, rows in _panels(finite, "reads", png, miniature):
+        reads, information = ([row[x] for row in rows] for x in ("reads", "information"))
+        axes.plot(reads, information, "d-", color=GREY, label="Mutual information (estimate)")
+        if (channel, rows[0]["length"]) == (theirs, their_length):
+            points = zip(*literature.TRELLIS_BMA_INFORMATION.items(), strict=True)
+            axes.plot(*points, "x", color=GREEN, markersize=8, label="Trellis BMA (estimate)")

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Iterable
 from functools import cache
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 from bdc_capacity.channels.reading.channel import SWEPT, user_channels
 from bdc_capacity.channels.source import FiniteStateSource
+from bdc_capacity.codes.codes_file import OwnCode, read_codes
 from bdc_capacity.codes.goal import Goal, require_goal
 from bdc_capacity.codes.results import FiniteBounds
 from bdc_capacity.codes.source import read_source, user_code_source
@@ -26,7 +28,7 @@ if TYPE_CHECKING:
 
 def _goals(length: Any, reads: Any, error: Any, bits: Any) -> list[Goal]:
     """Every combination of the lengths, the reads, and any error probabilities or bits."""
-    require(length is not None, "give the length of the error-correcting code")
+    require(length is not None, "give the length of the error-correcting code, or a file of codes")
     require(error is None or bits is None, "give either error or bits, and not both")
     swept = {"length": length, "reads": reads, "error": error, "bits": bits}
     goals = []
@@ -35,6 +37,15 @@ def _goals(length: Any, reads: Any, error: Any, bits: Any) -> list[Goal]:
         require_goal(goal := Goal(length, point.get("error"), point.get("bits"), reads))
         goals.append(goal)
     return goals
+
+
+def _own_codes(codes: Any, length: Any, reads: Any, error: Any, bits: Any) -> list[OwnCode]:
+    if not (path := arguments.optional_path("codes", codes)):
+        return []
+    fits = bits is None and (length is None) == (error is None)
+    require(fits, "beside codes, give both length and error or neither, and no bits")
+    every_reads = (goal.reads for goal in _goals(1, reads, None, None))
+    return [*dict.fromkeys(code for each in every_reads for code in read_codes(path, each))]
 
 
 def _require_bits(channel: Channel, goal: Goal) -> None:
@@ -76,6 +87,8 @@ def finite(
     source: FiniteStateSource | File | None = None,
     error: Number | Iterable[Number] | None = None,
     bits: Number | Iterable[Number] | None = None,
+    codes: File | None = None,
+    figure: File | None = None,
     minutes: Number = 2.0,
     output: File | None = None,
     threads: int | None = None,
@@ -100,6 +113,9 @@ def finite(
         bits: In place of `error`: bound the error probability of the best 2^bits codewords.
             With neither, only the information is found. The length, the reads, the error, the bits
             and each rate may be a list or an array, and then every combination is bounded.
+        codes: A CSV file of your own codes, with the columns `name`, `length`, `bits`, `error` and
+            perhaps `reads`. Each gets a result, after those of any `length` and `error`.
+        figure: A PNG, PDF or SVG file, in which the bounds and the codes are drawn.
         minutes: About how long each result takes. More time gives a smaller gap.
         output: A folder that keeps the certificates and the bounds, and from which a call resumes.
         threads: The number of threads, by default all cores.
@@ -110,7 +126,8 @@ def finite(
             probability of a deletion right after a deletion. The table may have states.
 
     Returns:
-        `FiniteBounds`, or a DataFrame if an argument is a list, unless a `format` is given.
+        `FiniteBounds`, or a DataFrame if an argument is a list or there are `codes`, unless a
+        `format` is given.
 
     Example:
         >>> import bdc_capacity
@@ -122,11 +139,14 @@ def finite(
         raise TypeError(f"finite() got an unexpected keyword argument {name!r}")
     form, digits = sweeps.user_format(format, digits)
     resources = user_resources(minutes, threads, output)
-    goals = _goals(length, reads, error, bits)
+    file = sweeps.user_figure(figure, codes, source, channel_arguments.get("table"))
+    own_codes = _own_codes(codes, length, reads, error, bits)
+    goals = [] if own_codes and length is None else _goals(length, reads, error, bits)
     channels = user_channels(channel, **channel_arguments)
     points = [(each, goal) for each in channels for goal in goals]
     for point in points:
         _require_bits(*point)
+    wanted = dict.fromkeys([*points, *((each, x.goal) for each in channels for x in own_codes)])
     given = read_source(source)
     own = {} if given is None else {each: user_code_source(given, each) for each in channels}
     from bdc_capacity.codes.searches.default_source import default_source
@@ -134,11 +154,13 @@ def finite(
 
     fitted, done = cache(default_source), {}
     # The hardest goal goes first, since its code serves the others too.
-    order = sorted(points, key=lambda x: (x[1].reads, x[1].error or 0, -(x[1].bits or 0)))
+    order = sorted(wanted, key=lambda x: (x[1].reads, x[1].error or 0, -(x[1].bits or 0)))
     with TemporaryDirectory() as scratch:
         for each, goal in sweeps.announced(order):
             drawn = own[each] if own else fitted(each, goal.reads, resources.threads)
             done[each, goal] = finite_of(each, drawn, goal, resources, bool(own), Path(scratch))
     found = [done[point] for point in points]
-    swept = length, reads, error, bits, *map(channel_arguments.get, SWEPT)
-    return sweeps.answer(sweeps.rounded_outwards(found, digits), form, digits, swept)
+    for each, (name, code_bits, goal) in product(channels, own_codes):
+        found.append(done[each, goal].replaced(name=name, code_bits=code_bits))
+    swept = length, reads, error, bits, own_codes or None, *map(channel_arguments.get, SWEPT)
+    return sweeps.answer(sweeps.rounded_outwards(found, digits), form, digits, swept, file)

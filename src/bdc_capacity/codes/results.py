@@ -5,6 +5,7 @@ from typing import Any
 
 from bdc_capacity.channels.results import channel_lines
 from bdc_capacity.jobs.results import CLOSED_FORM, Certified
+from bdc_capacity.numerics.rounding import exact, round_down, round_up
 
 FINITE_DIGITS = 6  # the decimals of a rate at finite length
 FINITE_FORMAT = 5  # of the files on such rates
@@ -38,6 +39,8 @@ class FiniteBounds(Certified):
             and a hash.
         error: The block error probability, averaged over the codewords.
         bits: The base-2 logarithm of the number of codewords whose error probability is bounded.
+        name: The name of one of your `codes`.
+        code_bits: The bits of that code, as you stated them.
         lower: `lower_bits` divided by the length, in bits per input symbol.
         upper: `upper_bits` divided by the length.
         lower_bits: The lower bound on log2 M*.
@@ -80,6 +83,8 @@ class FiniteBounds(Certified):
     source: str = ""
     error: float | None = None
     bits: float | None = None
+    name: str | None = field(default=None, kw_only=True)
+    code_bits: float | None = field(default=None, kw_only=True)
     lower: float | None = None
     upper: float | None = None
     lower_bits: float | None = None
@@ -108,6 +113,7 @@ class FiniteBounds(Certified):
 
     def text(self, digits: int | None = None) -> str:
         lines = [] if self.quantity == INFORMATION else _code_lines(self)
+        lines[:0] = [_own_code(self)] if self.name else []
         estimate = "information: no estimate, since --minutes is too short for an unbiased one"
         if self.information is not None:
             error = f"an estimate, with the standard error {self.standard_error:.6f}"
@@ -122,6 +128,18 @@ class FiniteBounds(Certified):
         roles = {"upper": "converse", "lower": "achievability"}
         named = self.proved_by(**{roles.get(x, x): proof for x, proof in self.certificates.items()})
         return "\n".join(lines + channel_lines(self) + named.certificate_lines())
+
+
+def _own_code(found: FiniteBounds) -> str:
+    """Its distances from the bounds are rounded outwards."""
+    bits = exact(found.code_bits or 0)
+    near = round_down(exact(found.lower_bits or 0) - bits, BIT_DIGITS)
+    far = round_up(exact(found.upper_bits or 0) - bits, BIT_DIGITS)
+    lower = f"{abs(near)} {'above' if near < 0 else 'below'} the lower"
+    verdict = f"{far} below the upper bound, and {lower}"
+    if bits > exact(found.upper_bits or 0):
+        verdict = "more than the converse allows, so its bits or its error must be wrong"
+    return f"{found.name} carries {found.code_bits:g} bits: {verdict}"
 
 
 def _code_lines(found: FiniteBounds) -> list[str]:

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from itertools import product
+from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 from bdc_capacity.errors import require
@@ -11,6 +12,7 @@ from bdc_capacity.jobs import arguments
 from bdc_capacity.jobs.results import Certified
 from bdc_capacity.numerics.rounding import DIGITS, round_down, round_up, significant
 from bdc_capacity.store.printing import FORMATS
+from bdc_capacity.store.replacing import require_outputs
 
 log = logging.getLogger(__name__)
 MAX_POINTS = 10**4
@@ -73,10 +75,27 @@ def rounded_outwards(results: Iterable[Result], digits: int | None) -> list[Resu
     ]
 
 
+def user_figure(figure: Any, *inputs: Any) -> Path | None:
+    """It is refused before any work, if it could not be written or is one of the inputs."""
+    if file := arguments.optional_path("figure", figure):
+        is_known = file.suffix.lower() in (".png", ".pdf", ".svg")
+        require(is_known, "the name of the figure must end in .png, .pdf or .svg")
+        require_outputs([file], inputs)
+    return file
+
+
 def answer(
-    results: list[Result], form: str | None, digits: int | None, swept: Iterable[Any] = ()
+    results: list[Result],
+    form: str | None,
+    digits: int | None,
+    swept: Iterable[Any] = (),
+    figure: Path | None = None,
 ) -> Any:
     """In the form asked for; else a DataFrame if a swept argument is a list, or the one result."""
+    if figure:
+        from bdc_capacity.jobs.bands import draw_sweep
+
+        draw_sweep([each.row() for each in results], figure)
     if form:
         return results if form == "list" else results[0].table(results, form, digits)
     if not any(map(arguments.is_many, swept)):

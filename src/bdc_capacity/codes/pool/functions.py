@@ -49,6 +49,7 @@ def pool(
     threads: int | None = None,
     digits: int | None = None,
     format: str | None = None,
+    figure: File | None = None,
     **channel_arguments: Any,
 ) -> "PoolBounds | DataFrame | list[PoolBounds] | str":
     """Bound the bits per base that a pool of strands can hold, when their reads come in no order.
@@ -72,6 +73,7 @@ def pool(
         threads: The number of threads, by default all cores.
         digits: Round the bounds outwards to this many decimals.
         format: "csv", "markdown" or "latex" for a table as text, or "list" for a list of results.
+        figure: A PNG, PDF or SVG file, in which the bounds are drawn.
         **channel_arguments: As for `finite`.
 
     Returns:
@@ -85,6 +87,7 @@ def pool(
         [0.99, 1.51]
     """
     form, digits = sweeps.user_format(format, digits)
+    file = sweeps.user_figure(figure, source, channel_arguments.get("table"))
     resources, pools = user_resources(minutes, threads, output), []
     given = {"strands": strands, "dispersion": dispersion, "error": error, "depth": depth}
     for point in sweeps.combinations(given):
@@ -103,4 +106,4 @@ def pool(
     for each, size in sweeps.announced([(x, y) for x in sources for y in lengths]):
         found += pools_of(each, sources[each], size, shared, pools, resources)
     swept = length, *given.values(), *map(channel_arguments.get, SWEPT)
-    return sweeps.answer(sweeps.rounded_outwards(found, digits), form, digits, swept)
+    return sweeps.answer(sweeps.rounded_outwards(found, digits), form, digits, swept, file)
