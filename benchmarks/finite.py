@@ -26,7 +26,8 @@ POINTS = (
     (2, 0, 0, 0, None, 20, 1, 0.01),
 )
 THREADS = 2
-WARM_UP = "finite --deletion 0.1 --length 50 --reads 1 2 --error 0.1 --minutes 0.02"  # compiles the kernels
+# It compiles the kernels.
+WARM_UP = "finite --deletion 0.1 --length 50 --reads 1 2 --error 0.1 --minutes 0.02"
 
 
 def main():

@@ -225,6 +225,33 @@ def test_a_random_code_on_the_symmetric_channel_beats_the_union_bound_and_not_th
     assert finite_truth.symmetric_converse(0.11, 60, exact) > 20
 
 
+def test_a_trellis_and_a_band_agree_on_long_random_codes():
+    channel, count = Channel(4, deletion=0.02, insertion=0.017, substitution=0.022845), 3200
+    experiment = Experiment(channel, uniform_code_source(channel), 110, 1)
+    trellis, band = (
+        count_errors(experiment, search, b"%d" % seed, count, 2, Reach(156, 12)).errors(155)[0]
+        for seed, search in enumerate([SearchEffort(), Band(9)])
+    )
+    assert trellis == pytest.approx(band, abs=4 * (2 * band) ** 0.5) and 100 < band < 400
+
+
+def test_a_random_code_on_three_noisy_reads_has_the_error_of_its_log_likelihood_ratios():
+    """A rival differs at each place with probability 1/2, and so gains or loses that ratio."""
+    channel, length, bits, count = Channel(substitution=0.15), 100, 62, 8000
+    random, exact = np.random.default_rng(0), []
+    for ratios in 2 * random.binomial(3, 0.15, (2000, length)) - 3:
+        gains = np.ones(1)
+        for size in abs(ratios):
+            gains = np.convolve(gains, np.r_[0.5, np.zeros(size - 1), 0.5])
+        tie = -ratios[ratios < 0].sum()
+        rival = gains[tie + 1 :].sum() + truth.TIES * gains[tie]
+        exact.append(-np.expm1(-(2.0**bits) * rival).mean())
+    experiment = Experiment(channel, uniform_code_source(channel), length, 3)
+    seen = count_errors(experiment, SearchEffort(), b"test", count, 2, Reach(bits + 1, 12))
+    assert seen.errors(bits)[0] / count == pytest.approx(np.mean(exact), abs=0.015)
+    assert 0.03 < np.mean(exact) < 0.2
+
+
 @pytest.mark.parametrize("max_run", [None, 2])
 def test_distinct_codewords_come_near_all_the_inputs_and_never_past_them(max_run):
     channel = Channel(4, max_run=max_run)

@@ -137,7 +137,8 @@ def _parts(
         return *buffers, new_trellis(model(), source, *buffers, widest), None
 
     def part(number: int, stop: np.ndarray) -> Samples:
-        own.decoder = outputs, sizes, trellis, banded = getattr(own, "decoder", 0) or new_decoder()
+        own.decoder = own.decoder if vars(own) else new_decoder()
+        outputs, sizes, trellis, banded = own.decoder
         first, skipped = divmod(number * size, BATCH)
         seeds = (b"%b %d" % (seed, first + i) for i in range(math.ceil(size / BATCH)))
         randoms, words = np.array([*map(draws.generator, seeds)]), np.empty((2, length), np.int64)
