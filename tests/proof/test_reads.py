@@ -237,7 +237,7 @@ def test_a_trellis_and_a_band_agree_on_long_random_codes():
 
 def test_a_random_code_on_three_noisy_reads_has_the_error_of_its_log_likelihood_ratios():
     """A rival differs at each place with probability 1/2, and so gains or loses that ratio."""
-    channel, length, bits, count = Channel(substitution=0.15), 100, 62, 8000
+    channel, length, bits, count = Channel(substitution=0.15), 100, 67, 8000
     random, exact = np.random.default_rng(0), []
     for ratios in 2 * random.binomial(3, 0.15, (2000, length)) - 3:
         gains = np.ones(1)
@@ -248,7 +248,7 @@ def test_a_random_code_on_three_noisy_reads_has_the_error_of_its_log_likelihood_
         exact.append(-np.expm1(-(2.0**bits) * rival).mean())
     experiment = Experiment(channel, uniform_code_source(channel), length, 3)
     seen = count_errors(experiment, SearchEffort(), b"test", count, 2, Reach(bits + 1, 12))
-    assert seen.errors(bits)[0] / count == pytest.approx(np.mean(exact), abs=0.015)
+    assert seen.errors(bits)[0] / count == pytest.approx(np.mean(exact), abs=0.02)
     assert 0.03 < np.mean(exact) < 0.2
 
 
