@@ -150,7 +150,15 @@ def test_a_folder_that_release_1_3_finished_reruns_no_solver(checkout, tmp_path)
         *("figure1", "table1", "table2", "heat_map", "law_plot", "frontier_plot", "provenance"),
         *("channel_table", "channel_plot", "finite_table", "finite_plot", "reads_plot"),
         *words[:4],
+        "verify_paper",
     }
+
+
+def test_the_cells_of_release_1_3_are_not_called_proved_until_they_are_checked(checkout, tmp_path):
+    finished("4", tmp_path)
+    output = checkout.reproduce("upper", "--configfile", "settings.yaml", cwd=tmp_path)
+    assert "NOT YET PROVED" in output and "Proved" not in output
+    assert ": bdc reproduce verify --configfile settings.yaml\n" in output
 
 
 @pytest.mark.parametrize("release", "123")

@@ -1,5 +1,6 @@
 import os
 import re
+import shlex
 import shutil
 import signal
 import subprocess
@@ -22,15 +23,16 @@ def planned(checkout, *arguments, **options):
 
 def test_quick_preset_writes_every_output_and_nothing_elsewhere(checkout, quick):
     columns = {
-        "capacity_table": ["n", "k", "lower", "upper", "source"],
-        "upper_bound": ["d", "bound", "n"],
+        "capacity_table": ["n", "k", "lower", "upper", "source", "parents", "split"],
+        "upper_bound": ["d", "bound", "n", "extended_from"],
         "lower_bound": ["d", "direct", "prc"],
         "frontier": ["d", "lower", "upper", "lower_method", "upper_method"],
     }
+    columns["frontier"] += ["lower_certificate", "upper_certificate", "format"]
     for name, expected in columns.items():
-        frame = pd.read_csv(quick / f"{name}.csv")
+        frame = pd.read_parquet(quick / f"{name}.parquet")
         assert list(frame) == expected
-        pd.testing.assert_frame_equal(frame, pd.read_parquet(quick / f"{name}.parquet"))
+        assert frame.to_csv(index=False) == (quick / f"{name}.csv").read_text()
     made = {path.name for path in (quick / "figures").iterdir()}
     assert made == {
         *(
@@ -59,12 +61,20 @@ def test_the_quick_run_prints_a_short_summary(checkout, quick):
 def test_every_file_is_named_by_a_rule(checkout, quick):
     untracked = checkout.run(*QUICK, "--list-untracked").splitlines()
     ours = [line for line in untracked if line.startswith("results/quick/")]
-    assert ours and [x for x in ours if "/checkpoints/" not in x and ".tsv" not in x] == []
+    assert ours and not [x for x in ours if not re.search(r"/checkpoints/|\.tsv|reasons", x)]
     assert (quick / "logs/cells/n8_k4.tsv").exists()
 
 
 def test_a_second_run_has_nothing_to_do(checkout, quick):
-    assert "Nothing to be done" in checkout.run(*QUICK)
+    output = checkout.run(*QUICK)
+    assert "Nothing to be done" in output and "Every result is up to date" in output
+    assert "Proved, by the paper's methods:\n  C(0.5) >= 0.104" in output
+
+
+def test_a_report_gives_the_settings_of_the_tables_that_it_shows(checkout, quick):
+    checkout.run(*QUICK, "--report", "other.html", "--config", "tolerance=0.0123")
+    report = (checkout.path / "other.html").read_text()
+    assert "tolerance = 0.002." in report and "gap of at most 0.0123" not in report
 
 
 def test_results_copied_without_snakemakes_records(checkout, quick, tmp_path):
@@ -87,18 +97,18 @@ def test_results_copied_without_snakemakes_records(checkout, quick, tmp_path):
     ("edits", "reruns", "spared"),
     [
         (
-            {"errors.py": '# A comment.\n"""Words."""', "jobs/style.py": "EDITED = 1"},
+            {"errors.py": '# A comment.\n"""Words."""', "jobs/style.py": 'BLUE = "blue"'},
             {"figure1"},
             {"small_cell", "search_law", "stationary_upper", "finite_state_lower", "upper_curve"},
         ),
         (
-            {"paper/cell_job.py": "EDITED = 1"},
+            {"paper/searches/blocks/solve.py": "solve_cell = solve_cell"},
             {"small_cell"},
             {"search_law", "stationary_upper"},
         ),
         (
-            {"numerics/simd.py": "EDITED = 1"},
-            {"small_cell", "search_law", "stationary_upper", "finite_state_lower"},
+            {"numerics/rounding.py": "UNIT_ROUNDOFF = 1e-15"},
+            {"small_cell", "evaluate_law", "stationary_upper", "finite_state_lower"},
             set(),
         ),
     ],
@@ -193,6 +203,11 @@ def test_each_printed_command_remakes_its_files_when_pasted_after_the_run(checko
     words = "upper", law, "-s", checkout.path / "Snakefile", "-C", "results_dir=my results"
     words += "n_max=4", "sum_max=2", "extra_cells=[[4, 2]]", "search_span=20"
     lines = checkout.run(*words, "--printshellcmds", cwd=tmp_path).splitlines()
+    assert "Proved, by the paper's methods:" in lines and "Results: my results/" in lines
+    (advice,) = (line for line in lines if line.startswith("To check these bounds"))
+    program, *suggested = shlex.split(advice.partition(": ")[2])
+    rules = counts(checkout.run(*suggested, *DRY, program=[program], cwd=tmp_path))
+    assert "verify_paper" in rules and not {"small_cell", "capacity_cell"} & set(rules)
     commands = [x.removeprefix("Shell command: ") for x in lines if " -m bdc_capacity stage " in x]
     made = [*tmp_path.glob("my results/*_bound.csv"), *tmp_path.glob("*/certificates/*/*")]
     before = {path: path.read_bytes() for path in made}
@@ -266,7 +281,7 @@ def test_reproduce_shows_the_log_of_a_failed_job(checkout, tmp_path):
     (tmp_path / "home").touch()
     closed = {"XDG_CACHE_HOME": str(tmp_path / "home")}
     output = checkout.reproduce(*arguments, cwd=tmp_path, env=closed)
-    assert "home cannot be written to" in output and "was not verified" in output
+    assert "home cannot be written to" in output and "Proved" not in output
     (tmp_path / "results/cells/n2_k1.csv").write_text("n,k,lower,upper\n2,1,1.")
     lines = checkout.reproduce(*arguments, "--quiet", cwd=tmp_path, status=1).splitlines()
     assert "bdc: FAILED capacity_table" in lines and len(lines) < 15

@@ -11,18 +11,25 @@
 import json
 import shlex
 import sys
+from pathlib import Path
 
-from bdc_capacity.runner.plan import PARTS
 from bdc_capacity.channels.plan import PART as CHANNELS
+from bdc_capacity.paper.plan import has_older_cells
 from bdc_capacity.runner.controller import Controller
 from bdc_capacity.runner.directives import Planned
+from bdc_capacity.runner.plan import PARTS
+from bdc_capacity.runner.summary import print_summary
 
-RUN = Controller(workflow, config)
+RUN = Controller(workflow, config, if_up_to_date=print_summary)
 config = RUN.config  # checked, and completed from config.yaml
 RESULTS = RUN.results_dir  # the setting results_dir, by default results
 FIGURES = RUN.figures_dir  # the setting figures_dir, by default paper_figures
 # Not an output, because Snakemake deletes a job's outputs before it runs the job again.
 CHECKPOINTS = str(RUN.results / "checkpoints")
+
+
+onsuccess:
+    print_summary(RUN)
 
 
 wildcard_constraints:
@@ -55,7 +62,7 @@ def code_version(stage):
 
 
 def planned(pattern):
-    """The jobs with such names, as src/bdc_capacity/plan/ derives them from the settings.
+    """The jobs with such names, as each subject's plan.py derives them from the settings.
 
     A job's name is the path of its log and of its stamp. For each job, `.argument(name)` gives a
     value that is computed from the settings, and `.inputs` its input files. The cost models give

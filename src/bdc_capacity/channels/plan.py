@@ -52,7 +52,6 @@ PART = Part(
     title="The table of channels",
     jobs=_jobs,
     summary=_summary,
-    built_by=("channel_table",),
     rules=("channels", "channel_table", "channel_plot", "verify_channels"),
     tables=("channels.csv",),
 )

@@ -88,7 +88,6 @@ PART = Part(
     title="The table of finite lengths",
     jobs=_jobs,
     summary=_summary,
-    built_by=("finite_table",),
     rules=("finite", "finite_table", "finite_plot", "reads_plot", "verify_finite"),
     tables=("finite.csv",),
 )

@@ -130,7 +130,6 @@ PART = Part(
     jobs=_jobs,
     unlisted=_unlisted,
     summary=_summary,
-    built_by=("frontier_table",),
     rules=("frontier", "frontier_table", "frontier_plot", "verify_frontier"),
     tables=("frontier.csv", "frontier_constants.csv", "frontier_width.csv"),
 )

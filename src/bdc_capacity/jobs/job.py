@@ -79,8 +79,6 @@ class Part(NamedTuple):
     jobs: Callable[[Config, float], list[Job]]
     # What a run says at its end, from the results folder and the names of the run's jobs.
     summary: Callable[[Path, set[str]], Iterable[str]]
-    # A run has built the part if one of its jobs has a name that begins so.
-    built_by: tuple[str, ...]
     # `verify` covers the part if one of these rules is asked for, or if its first table exists.
     rules: tuple[str, ...]
     # `publish` copies these files of the results folder, and the part's certificates.

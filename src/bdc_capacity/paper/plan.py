@@ -14,7 +14,9 @@ from bdc_capacity.paper.searches.theorem4.objective import longest_run
 from bdc_capacity.proof.blocks.lemmas import Cell
 from bdc_capacity.proof.blocks.limits import check_memory_mb, closed_form
 from bdc_capacity.proof.theorem4.channel import RepeatChannel
+from bdc_capacity.store import captions
 from bdc_capacity.store.tables import read_table, row_nearest
+from bdc_capacity.version import __version__
 
 
 def grid_cells(config: Config) -> list[Cell]:
@@ -112,8 +114,10 @@ def _jobs(config: Config, have_mb: float) -> list[Job]:
         *(search_job(config, law) for law in laws),
         *map(rate_job, laws),
         Job("lower_table"),
-        Job("figures/table1"),
-        Job("figures/table2"),
+        *(
+            Job(f"figures/{table}", {"settings": {key: config[key] for key in keys.split()}})
+            for table, keys in captions.SETTINGS.items()
+        ),
         *(job.figure_job(config, name) for name in ("figure1", "heat_map", "law_plot")),
     ]
 
@@ -130,9 +134,17 @@ def _unlisted(config: Config, name: str, have_mb: float) -> Job | None:
     return None
 
 
+def has_older_cells(results: Path) -> bool:
+    """Whether this release did not write them all. The solvers of 1.3.0 proved nothing."""
+    own = f",{__version__},".encode()
+    return any(own not in path.read_bytes() for path in results.glob("cells/n*_k*.csv"))
+
+
 def _summary(results: Path, jobs: set[str]) -> Iterator[str]:
-    if jobs & {"lower_table", "upper_curve"}:
-        yield "By the paper's methods:"
+    if "upper_curve" in jobs and "verify_paper" not in jobs and has_older_cells(results):
+        yield "By the paper's methods, NOT YET PROVED, since an earlier release left some cells:"
+    elif jobs & {"lower_table", "upper_curve"}:
+        yield "Proved, by the paper's methods:"
     if "lower_table" in jobs:
         row = row_nearest(results / "lower_bound.csv", 0.5)
         yield f"  C({row['d']}) >= {show_lower(max(row['direct'], row['prc']), DIGITS)}"
@@ -154,7 +166,6 @@ PART = Part(
     jobs=_jobs,
     unlisted=_unlisted,
     summary=_summary,
-    built_by=("cells/", "lower_table"),
     rules=("paper",),
     tables=(
         *("capacity_table.csv", "cell_summary.csv", "upper_bound.csv", "upper_constant.csv"),

@@ -3,7 +3,8 @@
 import os
 import signal
 import sys
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, cached_property
 from pathlib import Path
@@ -37,7 +38,9 @@ class Controller:
     started: ClassVar["Controller | None"] = None  # the one whose jobs this process runs
 
     @one_line_errors()
-    def __init__(self, workflow: Any, config: dict[str, Any]):
+    def __init__(self, workflow: Any, config: dict[str, Any], if_up_to_date: Callable[..., None]):
+        """That function is given a run that has no job to do, for `onsuccess` is then silent."""
+        self.began, self._if_up_to_date = time.monotonic(), if_up_to_date
         self.snakemake = host = Snakemake(workflow)
         # The flags and files are read again, since in `config` the text 1.10 has become 1.1.
         layers = [config] if host.is_module else overrides(host.configfiles, host.config_flags)
@@ -117,6 +120,8 @@ class Controller:
         if not self.snakemake.runs_jobs:
             return
         Controller.started = self
+        if not self.snakemake.is_module and not any(due for _, due in self.snakemake.jobs()):
+            self._if_up_to_date(self)
         self._stamps.note_reasons(self.due.values())
         workers.start(short, self.snakemake.local_cores())
         stop.stop_at([])  # Snakemake has just taken SIGTERM for itself

@@ -6,7 +6,6 @@ import logging
 import os
 import signal
 import sys
-import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import chdir, redirect_stderr
@@ -73,6 +72,14 @@ def _command(args: Namespace) -> list[str]:
     return [*words, f"--snakefile={root / 'Snakefile'}", "--", *args.targets]
 
 
+def _verify_command(args: Namespace) -> list[str]:
+    """With the settings as they were typed."""
+    words = ["bdc", "reproduce", "verify", *(["--preset", args.preset] if args.preset else [])]
+    for flag, values in (("--configfile", args.configfile), ("--config", args.config)):
+        words += [flag, *map(str, values)] if values else []
+    return [*words, *(f"--profile={name}" for name in args.profile)]
+
+
 def _parsed(command: list[str]) -> tuple[ArgumentParser, Namespace]:
     """With our logger, and with all cores unless a flag or a profile has the say."""
     LoggerPluginRegistry().register_plugin("snakemake_logger_plugin_bdc", logger_plugin)
@@ -88,7 +95,7 @@ def _parsed(command: list[str]) -> tuple[ArgumentParser, Namespace]:
 
 def reproduce(args: Namespace) -> tuple[str, int]:
     """The summary of the run, and its exit status."""
-    command, began = _command(args), time.monotonic()
+    command = _command(args)
     try:
         require_writable(cache_home() / "snakemake" / "source-cache" / "file")
     except (BdcError, OSError):  # Snakemake cannot do without a cache
@@ -104,7 +111,7 @@ def reproduce(args: Namespace) -> tuple[str, int]:
     heard, run = logger_plugin.LogHandler.latest, Controller.started
     if run:
         with chdir(flags.directory or "."):
-            lines = summary(run, time.monotonic() - began) if succeeded else failure(run, heard)
+            lines = summary(run, _verify_command(args)) if succeeded else failure(run, heard)
             return "\n".join([*lines, f"Log: {run.snakemake.log_file()}"]), int(not succeeded)
     for name in args.targets:
         require(name not in heard.no_rule, f"there is no target {name!r}; see `bdc reproduce -h`")

@@ -52,6 +52,18 @@ class Snakemake:
         given = self._workflow.resource_settings
         return (given.cores if self._workflow.local_exec else given.local_cores) or 1
 
+    def command(self, target: str) -> list[str]:
+        """For another target, in this run's folder and with its settings."""
+        words = ["snakemake", target, f"--cores={self.local_cores()}"]
+        snakefile = os.path.relpath(self._workflow.main_snakefile)
+        words += [f"--snakefile={snakefile}"] * (snakefile != "Snakefile")
+        for flag, values in (
+            ("--configfile", map(os.path.relpath, self.configfiles)),
+            ("--config", self.config_flags),
+        ):
+            words += [flag, *given] if (given := [*values]) else []
+        return words
+
     def log_file(self) -> str:
         return ", ".join(map(os.path.relpath, self._workflow.logger_manager.get_logfile()))
 

@@ -1,6 +1,8 @@
-"""What `bdc reproduce` says at the end. It quotes only tables that are current."""
+"""What a run says at its end. It quotes only tables that are current."""
 
 import os
+import shlex
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -14,7 +16,9 @@ MINIATURE = (
 )
 
 
-def summary(run: Controller, seconds: float) -> Iterator[str]:
+def summary(run: Controller, verify: list[str]) -> Iterator[str]:
+    """`verify` is the command that checks a run with these settings."""
+    seconds = time.monotonic() - run.began
     taken = f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.0f} min"
     yield f"Ran {len(run.due)} jobs in {taken}." if run.due else "Every result is up to date."
     if run.config["miniature"]:
@@ -25,13 +29,19 @@ def summary(run: Controller, seconds: float) -> Iterator[str]:
         if f"verify_{part.name}" in run.names:
             verdict = (run.results / "verified" / f"{part.name}.txt").read_text().splitlines()[0]
             yield f"{part.title} is verified; {verdict}"
-        elif any(name.startswith(part.built_by) for name in run.names):
-            yield f"{part.title} was not verified by this run; the target `verify` does that"
+    if "upper_curve" in run.names and "verify_paper" not in run.names:
+        yield f"To check these bounds from their files: {shlex.join(verify)}"
     yield f"Results: {run.results}/"
     if any(name.startswith("figures/") for name in run.names):
         yield f"Figures: {run.figures_dir}/"
     if any(job.name.startswith("publish") for job, _ in run.snakemake.jobs()):
         yield f"Published: {os.path.normpath(run.published)}/"
+
+
+def print_summary(run: Controller) -> None:
+    """For plain `snakemake`. `bdc reproduce` prints its own, below its progress bar."""
+    if Controller.started and not hasattr(LogHandler, "latest"):
+        print(*summary(run, run.snakemake.command("verify")), sep="\n", flush=True)
 
 
 def failure(run: Controller, heard: LogHandler) -> Iterator[str]:
