@@ -9,6 +9,7 @@ import bdc_capacity
 from bdc_capacity.audit import verification
 from bdc_capacity.audit.by_products import is_by_product
 from bdc_capacity.frontier import tables as frontier
+from bdc_capacity.jobs.settings_file import defaults
 from bdc_capacity.paper import cell_job as cell
 from bdc_capacity.paper import law_rate as evaluate
 from bdc_capacity.paper import tables as paper_tables
@@ -69,9 +70,9 @@ def sound(tmp_path_factory):
     write_table(
         folder / "law_summary.csv", [("geometric", "deletion", 0.5, 0.08, 0.16, None, 1.0, 6.0)]
     )
-    paper_tables.table1(folder / "upper_bound.csv", folder / "table1.csv")
+    paper_tables.table1(folder / "upper_bound.csv", folder / "table1.csv", defaults())
     paper_tables.table2(
-        folder / "lower_bound.csv", folder / "law_summary.csv", folder / "table2.csv"
+        folder / "lower_bound.csv", folder / "law_summary.csv", folder / "table2.csv", defaults()
     )
     result = bdc_capacity.verify(folder)
     assert (result.failures, result.skipped, result.solved) == ((), (str(law),), ((6, 4),))

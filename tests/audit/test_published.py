@@ -15,6 +15,7 @@ from bdc_capacity.audit.reading import read_statement
 from bdc_capacity.audit.rows import fault
 from bdc_capacity.audit.verification import Audit
 from bdc_capacity.frontier.plan import frontier_points
+from bdc_capacity.jobs.settings_file import defaults
 from bdc_capacity.paper import tables as paper_tables
 from bdc_capacity.paper.plan import grid_cells
 from bdc_capacity.proof.claims import CELL, SIDES, Claim, Claims
@@ -114,9 +115,12 @@ def test_a_bound_that_rests_on_cells_asks_for_the_fewest():
 
 
 def test_the_committed_tables_are_those_of_the_published_run(tmp_path):
-    paper_tables.table1(PUBLISHED / "upper_bound.csv", tmp_path / "table1.csv")
+    paper_tables.table1(PUBLISHED / "upper_bound.csv", tmp_path / "table1.csv", defaults())
     paper_tables.table2(
-        PUBLISHED / "lower_bound.csv", PUBLISHED / "law_summary.csv", tmp_path / "table2.csv"
+        PUBLISHED / "lower_bound.csv",
+        PUBLISHED / "law_summary.csv",
+        tmp_path / "table2.csv",
+        defaults(),
     )
     for path in tmp_path.iterdir():
         assert path.read_text() == (ROOT / "paper_figures" / path.name).read_text()

@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 from scipy.optimize import minimize
 
+from bdc_capacity.jobs.settings_file import defaults
 from bdc_capacity.paper import figures as paper_figures
 from bdc_capacity.paper import tables as paper_tables
 from bdc_capacity.paper.plan import grid_cells
@@ -318,21 +319,24 @@ def test_figure_1_draws_our_bounds_and_the_papers(tmp_path, monkeypatch):
 
     capacities, ratios = (axes.lines for axes in figures[0].axes)
     lines = {line.get_label(): dict(line.get_xydata()) for line in capacities}
+    for label in lines.keys() - {"Geometric runs, recomputed"}:
+        assert 0 < lines[label].pop(paper_figures.NEARLY_ONE) < 1e-9
     assert lines["Upper bound, recomputed"] == {d: row["bound"] for d, row in by_d(UPPER).items()}
     lower = {d: max(row["direct"], row["prc"]) for d, row in by_d(LOWER).items()}
     assert lines["Lower bound, recomputed"] == lower
     for d, (printed, _, earlier) in TABLE_1.items():
-        assert lines["Upper bound, as published"][d] == printed
+        assert lines["The paper's upper bound"][d] == printed
         assert lines["Earlier upper bound"][d] == earlier
-    for d, (_, direct, _) in TABLE_2.items():
-        assert lines["Lower bound, as published"][d] == direct
+    for d, (earlier, direct, _) in TABLE_2.items():
+        assert lines["The paper's lower bound"][d] == direct
+        assert lines["Earlier lower bound"][d] == earlier
     for left, right in zip(capacities, ratios, strict=True):
         np.testing.assert_allclose(right.get_ydata() * (1 - right.get_xdata()), left.get_ydata())
 
 
 @checks(paper_tables.table1)
 def test_table_1_rounds_our_bounds_up_beside_the_papers(tmp_path):
-    paper_tables.table1(UPPER, tmp_path / "table1.csv")
+    paper_tables.table1(UPPER, tmp_path / "table1.csv", defaults())
     for d, printed in TABLE_1.items():
         row, ours = by_d(tmp_path / "table1.csv")[d], by_d(UPPER)[d]
         assert (row["paper"], row["paper_n"], row["previous"]) == printed
@@ -342,7 +346,7 @@ def test_table_1_rounds_our_bounds_up_beside_the_papers(tmp_path):
 
 @checks(paper_tables.table2)
 def test_table_2_rounds_our_bounds_down_beside_the_papers(tmp_path):
-    paper_tables.table2(LOWER, LAWS, tmp_path / "table2.csv")
+    paper_tables.table2(LOWER, LAWS, tmp_path / "table2.csv", defaults())
     for d, printed in TABLE_2.items():
         row, ours = by_d(tmp_path / "table2.csv")[d], by_d(LOWER)[d]
         assert (row["previous"], row["paper_direct"], row["paper_prc"]) == printed

@@ -4,6 +4,15 @@
 # settings.smk explains the helpers that the rules use.
 
 
+def caption_settings(table):
+    return lambda wildcards: json.dumps(RUN.plan.job(f"figures/{table}").settings["settings"])
+
+
+def written_caption(wildcards, output):
+    """For the report, which shows the file as it is, whatever today's settings are."""
+    return Path(output.md).read_text().partition("\n")[0] if Path(output.md).exists() else ""
+
+
 rule figure1:
     """Figure 1: the paper's methods beside the published bounds."""
     input:
@@ -49,11 +58,13 @@ rule table1:
     resources:
         mem_mb=750,
     params:
+        settings=caption_settings("table1"),
+        caption=written_caption,
         code=code_version("paper.tables.table1"),
         bdc=BDC,
     shell:
         "{params.bdc} stage paper.tables.table1"
-        " --upper {input.upper:q}"
+        " --upper {input.upper:q} --settings {params.settings:q}"
         " --csv {output.csv:q} --stamp {output.stamp:q} 2> {log:q}"
 
 
@@ -75,11 +86,13 @@ rule table2:
     resources:
         mem_mb=750,
     params:
+        settings=caption_settings("table2"),
+        caption=written_caption,
         code=code_version("paper.tables.table2"),
         bdc=BDC,
     shell:
         "{params.bdc} stage paper.tables.table2"
-        " --lower {input.lower:q} --laws {input.laws:q}"
+        " --lower {input.lower:q} --laws {input.laws:q} --settings {params.settings:q}"
         " --csv {output.csv:q} --stamp {output.stamp:q} 2> {log:q}"
 
 
@@ -184,7 +197,11 @@ rule figures:
 
 
 rule paper:
-    """Target: all of the paper. It is the default."""
+    """Target: all of the paper. It is the default.
+
+    A cell's job proves its own bounds. If an earlier release left some cells, they are checked.
+    """
     input:
         rules.figures.input,
         rules.provenance.output,
+        [rules.verify_paper.output.verdict] if has_older_cells(RUN.results) else [],

@@ -17,6 +17,7 @@ from bdc_capacity.proof import kinds
 from bdc_capacity.proof.deletion_rows import AT_D
 from bdc_capacity.proof.rows import Row
 from bdc_capacity.store.archive import ZIP, parse_json, zip_fields
+from bdc_capacity.store.captions import without_captions
 from bdc_capacity.store.files import own_stream, read_text, require_writable
 from bdc_capacity.store.tables import COLUMNS
 
@@ -123,7 +124,7 @@ def _add_text(statement: Statement, text: str, suffix: str) -> None:
     may_be_json = suffix == ".json" or re.match(r'[\s\[]*\{\s*"', text)
     values = _json_values(text) if may_be_json else []
     statement.is_claimless |= all(map(is_input, values or [text]))
-    sheets, rest = ([], "") if values else text_sheets(text)
+    sheets, rest = ([], "") if values else text_sheets(without_captions(text))
     _add_json(statement, values)
     for sheet in sheets:
         _add_sheet(statement, sheet)

@@ -25,6 +25,7 @@ SOURCES = {
     "lemma3": ("Third lemma", ORANGE),
 }
 MOST_LAWS = 6
+NEARLY_ONE = 1 - 1e-9  # where a curve ends, since C(d)/(1-d) has no value at 1
 
 
 def label_capacities(panels: Sequence[Axes]) -> None:
@@ -47,22 +48,33 @@ def plot_both(panels: Sequence[Axes], bounds: Mapping[float, float], **style: An
     panels[1].plot(ds, [bounds[d] / (1 - d) for d in ds], **style)
 
 
+def _to_the_end(bounds: Mapping[float, float]) -> dict[float, float]:
+    """With a straight line to C(1) = 0, as in the paper's Figure 1."""
+    last = max(bounds)
+    return {**bounds, NEARLY_ONE: bounds[last] * (1 - NEARLY_ONE) / (1 - last)}
+
+
 def figure1(upper: Path, lower: Path, laws: Path, png: Path, miniature: bool = False) -> None:
-    """Our bounds by the paper's methods, beside those that it prints."""
-    ours_upper = {row["d"]: row["bound"] for row in read_table(upper)}
-    ours_lower = {row["d"]: max(row["direct"], row["prc"]) for row in read_table(lower)}
+    """The four curves of the paper's Figure 1, and our bounds by its methods."""
+    ours_upper = _to_the_end({row["d"]: row["bound"] for row in read_table(upper)})
+    direct = {row["d"]: row["direct"] for row in read_table(lower)}
+    poisson = _to_the_end({row["d"]: row["prc"] for row in read_table(lower)})
+    ours_lower = {d: max(bound, direct.get(d, 0)) for d, bound in poisson.items()}
+    paper_upper = _to_the_end(literature.PAPER_UPPER)
     paper_lower = {d: max(v, literature.PAPER_PRC[d]) for d, v in literature.PAPER_DIRECT.items()}
-    rings = {"linestyle": "none", "fillstyle": "none", "color": "black", "markeredgewidth": 0.6}
-    earlier = {"color": GREY, "linewidth": 0.9}
+    ours, earlier = {"linewidth": 2.4, "alpha": 0.6}, {"color": GREY, "linewidth": 0.8}
+    rings = {"color": "black", "linewidth": 0.5, "fillstyle": "none", "markeredgewidth": 0.6}
+    rings |= {"markevery": slice(-1)}
     with run_figure(3.6, png, miniature) as figure:
         panels = figure.subplots(1, 2)
         for bounds, label, style in (
-            (literature.EARLIER_UPPER, "Earlier upper bound", earlier | {"linestyle": "--"}),
-            (ours_upper, "Upper bound, recomputed", {"color": RED}),
-            (literature.PAPER_UPPER, "Upper bound, as published", rings | {"marker": "o"}),
-            (ours_lower, "Lower bound, recomputed", {"color": BLUE}),
-            (paper_lower, "Lower bound, as published", rings | {"marker": "s"}),
-            (geometric_rates(laws), "Geometric run lengths, recomputed", earlier | {"ls": ":"}),
+            (_to_the_end(literature.EARLIER_UPPER), "Earlier upper bound", earlier | {"ls": "--"}),
+            (ours_upper, "Upper bound, recomputed", ours | {"color": RED}),
+            (paper_upper, "The paper's upper bound", rings | {"marker": "o"}),
+            (ours_lower, "Lower bound, recomputed", ours | {"color": BLUE}),
+            (_to_the_end(paper_lower), "The paper's lower bound", rings | {"marker": "s"}),
+            (_to_the_end(literature.EARLIER_LOWER), "Earlier lower bound", earlier | {"ls": "-."}),
+            (geometric_rates(laws), "Geometric runs, recomputed", {"color": GREEN, "ls": ":"}),
         ):
             plot_both(panels, bounds, label=label, **style)
         label_capacities(panels)

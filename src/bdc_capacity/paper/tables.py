@@ -2,18 +2,21 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.errors import require
-from bdc_capacity.numerics.rounding import round_down, round_up, show_lower, show_upper
-from bdc_capacity.proof.blocks.lemmas import complete_table
+from bdc_capacity.numerics.rounding import exact, round_down, round_up, show_lower, show_upper
+from bdc_capacity.proof.blocks.lemmas import Uppers, complete_table, lemma3_upper
 from bdc_capacity.proof.blocks.mixture import upper_curve
 from bdc_capacity.proof.theorem4.certificate import law_anchor
 from bdc_capacity.store import literature
+from bdc_capacity.store.captions import caption
 from bdc_capacity.store.files import write_text
 from bdc_capacity.store.printing import as_csv, as_latex, as_markdown
-from bdc_capacity.store.tables import Row, read_table, write_table
+from bdc_capacity.store.tables import read_table, write_table
 
 HEADINGS_1 = {
     "d": "$d$",
@@ -23,18 +26,32 @@ HEADINGS_1 = {
     "paper_n": "Paper's $n$",
     "difference": "Difference",
     "previous": "Earlier",
+    "extended_from": "Extended from",
 }
 HEADINGS_2 = {
     "d": "$d$",
     "previous": "Earlier",
     "geometric": "Geometric",
     "direct": "Direct",
-    "paper_direct": "Paper",
-    "direct_difference": "Difference",
+    "paper_direct": "Paper direct",
+    "direct_difference": "Direct difference",
     "prc": "PRC-based",
-    "paper_prc": "Paper",
-    "prc_difference": "Difference",
+    "paper_prc": "Paper PRC",
+    "prc_difference": "PRC difference",
 }
+
+
+def _parents(upper: Uppers, n: int, k: int, source: str) -> tuple[str, int | None]:
+    """The cells from which a lemma bounds this one, and its split s. n8_k2..5 is four cells."""
+    if source == "lemma1":
+        return f"n{n - 1}_k{k}", None
+    if source == "lemma2":
+        return f"n{n - 1}_k{k - 1}..{k}", 1
+    if source != "lemma3":
+        return "", None
+    s = min(range(2, n // 2 + 1), key=partial(lemma3_upper, upper, n, k))
+    least, most = max(0, k - (n - s)), min(s, k)
+    return f"n{s}_k{least}..{most} n{n - s}_k{k - most}..{k - least}", s
 
 
 def cell_table(cells: list[Path], n_max: int, cell_summary: Path, capacity_table: Path) -> None:
@@ -50,8 +67,10 @@ def cell_table(cells: list[Path], n_max: int, cell_summary: Path, capacity_table
     entries = complete_table({(r["n"], r["k"]): (r["lower"], r["upper"]) for r in rows}, n_max)
     for (n, k), entry in entries.items():
         require(entry.lower <= entry.upper, f"the cells contradict each other at ({n},{k})")
+    upper = {cell: exact(entry.upper) for cell, entry in entries.items()}
+    traced = ((*cell, *x, *_parents(upper, *cell, x.source)) for cell, x in entries.items())
     write_table(cell_summary, (row.values() for row in rows))
-    write_table(capacity_table, ((*cell, *entry) for cell, entry in entries.items()))
+    write_table(capacity_table, traced)
 
 
 def upper_table(
@@ -60,11 +79,13 @@ def upper_table(
     """The bound at d = 1/points, 2/points, .., and the constant of Theorem 1.1."""
     upper = {(row["n"], row["k"]): row["upper"] for row in read_table(table)}
     grid = {round(i / points, 6) for i in range(1, points)} | {constant_d}
-    bounds = upper_curve(upper, grid)
-    rows = ((d, round_up(best.bound_at(d)), n) for d, (best, n) in bounds.items())
+    rows = []
+    for d, (best, n) in upper_curve(upper, grid).items():
+        start = None if best.d == exact(d) else float(best.d)
+        rows.append((d, round_up(best.bound_at(d)), n, start))
+        if d == constant_d:
+            write_table(upper_constant, [(d, round_up(best.ratio), n, start)])
     write_table(upper_bound, rows)
-    best, n = bounds[constant_d]
-    write_table(upper_constant, [(constant_d, round_up(best.ratio), n)])
 
 
 def lower_table(
@@ -93,6 +114,10 @@ def geometric_rates(laws: Path) -> dict[float, float]:
     return {row["parameter"]: row["rate"] for row in chosen}
 
 
+def _shown(d: float | None) -> str:
+    return "" if d is None else f"{d:.2f}" if round(d, 2) == d else str(d)
+
+
 def _quoted(values: Mapping[float, float], d: float, digits: int) -> str:
     return f"{values[d]:.{digits}f}" if d in values else ""
 
@@ -101,38 +126,34 @@ def _difference(ours: str, theirs: str) -> str:
     return f"{Decimal(ours) - Decimal(theirs):+f}" if theirs else ""
 
 
-def _paper_rows(path: Path, printed: dict[float, float]) -> list[tuple[float, str, Row]]:
-    """The rows whose d the paper prints, or all of them if the run has none of those."""
-    rows = read_table(path)
-    rows = [row for row in rows if row["d"] in printed] or rows
-    return [
-        (r["d"], f"{r['d']:.2f}" if round(r["d"], 2) == r["d"] else str(r["d"]), r) for r in rows
-    ]
-
-
-def _write(csv: Path, headings: dict[str, str], rows: list[list[str]]) -> None:
-    """As CSV, and as Markdown and LaTeX beside it."""
+def _write(csv: Path, title: str, headings: dict[str, str], rows: list[list[str]]) -> None:
+    """As CSV, and beside it as Markdown and LaTeX under their caption."""
+    shown, escaped = [*headings.values()], title.replace("_", r"\_")
     write_text(csv, as_csv([*headings], rows))
-    write_text(csv.with_suffix(".md"), as_markdown([*headings.values()], rows))
-    write_text(csv.with_suffix(".tex"), as_latex([*headings.values()], rows))
+    write_text(csv.with_suffix(".md"), f"{title}\n\n{as_markdown(shown, rows)}")
+    write_text(csv.with_suffix(".tex"), f"{escaped}\n\n{as_latex(shown, rows)}")
 
 
-def table1(upper: Path, csv: Path) -> None:
-    rows = []
-    for d, label, row in _paper_rows(upper, literature.PAPER_UPPER):
-        ours, paper = show_upper(row["bound"], 4), _quoted(literature.PAPER_UPPER, d, 4)
-        paper_n = _quoted(literature.PAPER_UPPER_N, d, 0)
-        earlier = _quoted(literature.EARLIER_UPPER, d, 3)
-        rows.append([label, ours, str(row["n"]), paper, paper_n, _difference(ours, paper), earlier])
-    _write(csv, HEADINGS_1, rows)
+def table1(upper: Path, csv: Path, settings: dict[str, Any]) -> None:
+    """The rows whose d the paper prints, or all of them if the run has none of those."""
+    rows, bounds = [], read_table(upper)
+    for row in [row for row in bounds if row["d"] in literature.PAPER_UPPER] or bounds:
+        d, ours = row["d"], show_upper(row["bound"], 4)
+        paper = _quoted(literature.PAPER_UPPER, d, 4)
+        theirs = paper, _quoted(literature.PAPER_UPPER_N, d, 0), _difference(ours, paper)
+        earlier, start = _quoted(literature.EARLIER_UPPER, d, 3), _shown(row["extended_from"])
+        rows.append([_shown(d), ours, str(row["n"]), *theirs, earlier, start])
+    _write(csv, caption("table1", settings), HEADINGS_1, rows)
 
 
-def table2(lower: Path, laws: Path, csv: Path) -> None:
+def table2(lower: Path, laws: Path, csv: Path, settings: dict[str, Any]) -> None:
+    """A row for each d of the run."""
     rows, geometric = [], geometric_rates(laws)
-    for d, label, row in _paper_rows(lower, literature.PAPER_DIRECT):
-        cells = [label, _quoted(literature.EARLIER_LOWER, d, 6), show_lower(geometric[d], 6)]
+    for row in read_table(lower):
+        d = row["d"]
+        cells = [_shown(d), _quoted(literature.EARLIER_LOWER, d, 6), show_lower(geometric[d], 6)]
         for column, printed in (("direct", literature.PAPER_DIRECT), ("prc", literature.PAPER_PRC)):
             ours, paper = show_lower(row[column], 6), _quoted(printed, d, 6)
             cells += [ours, paper, _difference(ours, paper)]
         rows.append(cells)
-    _write(csv, HEADINGS_2, rows)
+    _write(csv, caption("table2", settings), HEADINGS_2, rows)

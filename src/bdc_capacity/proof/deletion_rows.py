@@ -100,7 +100,8 @@ AT_D = RowKind(
     _at_d,
     bounds=LOWER | EITHER | {"upper"},
     subjects={"d", "n", "side"},
-    labels=dict.fromkeys(("lower_certificate", "upper_certificate", "certificate"), _FILE),
+    labels=dict.fromkeys(("lower_certificate", "upper_certificate", "certificate"), _FILE)
+    | {"extended_from": NUMBER},
     format=5,
     published=("frontier.csv", "frontier_constants.csv"),
 )
@@ -111,7 +112,8 @@ ROWS = [
         bounds={*SIDES},
         subjects={"n", "k"},
         labels={"source": "computed|closed form|lemma[123]", "solver": SOLVERS}
-        | {"iterations": r"\d+", "tolerance": NUMBER, "seconds": NUMBER},
+        | {"iterations": r"\d+", "tolerance": NUMBER, "seconds": NUMBER}
+        | {"parents": r"(n\d+_k\d+(\.\.\d+)? ?){1,2}", "split": r"\d+"},
         marker="k",
     ),
     RowKind(

@@ -18,9 +18,9 @@ Row = dict[str, Any]
 _CHANNEL = "alphabet model deletion insertion substitution max_insertions max_run"
 _HEADINGS = {
     "cell_summary": "n k lower upper solver iterations tolerance seconds version code format",
-    "capacity_table": "n k lower upper source",
-    "upper_bound": "d bound n",
-    "upper_constant": "d constant n",
+    "capacity_table": "n k lower upper source parents split",
+    "upper_bound": "d bound n extended_from",
+    "upper_constant": "d constant n extended_from",
     "lower_bound": "d direct prc",
     "search": "method channel parameter penalty information_loss mean_length",
     "law_summary": "method channel parameter rate ratio penalty information_loss mean_length",
@@ -35,16 +35,15 @@ _HEADINGS = {
 COLUMNS = {name: headings.split() for name, headings in _HEADINGS.items()}
 # A column has one type in every table. Those that are not listed hold floats.
 _TEXT = {"quantity", "model", "channel", "side", "source", "sampled", "solver", "version", "code"}
-_TEXT |= {"construction"}
 _TEXT |= {f"{side}{x}" for side in ("", "lower_", "upper_") for x in ("method", "certificate")}
-_LIMITS = {"max_insertions", "max_run"}
-_WHOLE = {"n", "k", "iterations", "alphabet", "length", "reads", "format", *_LIMITS}
-_MAY_BE_BLANK = {"deletion", "insertion", "substitution", "penalty", "information_loss", *_LIMITS}
-_MAY_BE_BLANK |= {"information", "standard_error", "information_lower"}
-# What is read for the columns that the tables of earlier formats do not have.
-_ABSENT = dict.fromkeys(
-    ("lower_certificate", "upper_certificate", "certificate", "construction"), ""
-)
+_TEXT |= {"construction", "parents"}
+_WHOLE_OR_BLANK = {"max_insertions", "max_run", "split"}
+_WHOLE = {"n", "k", "iterations", "alphabet", "length", "reads", "format", *_WHOLE_OR_BLANK}
+_MAY_BE_BLANK = {"deletion", "insertion", "substitution", "penalty", "information_loss"}
+_MAY_BE_BLANK |= {"information", "standard_error", "information_lower", "extended_from"}
+# What is read for the columns that the tables of earlier releases do not have.
+_ABSENT = dict.fromkeys(("lower_certificate", "upper_certificate", "certificate"), "")
+_ABSENT |= dict.fromkeys(("construction", "parents", "split", "extended_from"), "")
 _ABSENT |= {"format": "1"}
 
 
@@ -60,7 +59,9 @@ def write_table(path: Path, rows: Iterable[Iterable[Any]]) -> None:
     columns = COLUMNS[path.stem]
     records = [dict(zip(columns, row, strict=True)) for row in rows]
     write_csv(path, records)
-    frame = pd.DataFrame(records).astype(dict.fromkeys(_LIMITS.intersection(columns), "Int64"))
+    frame = pd.DataFrame(records).astype(
+        dict.fromkeys(_WHOLE_OR_BLANK.intersection(columns), "Int64")
+    )
     frame.attrs = {"format": FORMATS.get(path.stem, FORMAT), "version": __version__}
     with atomic(path.with_suffix(".parquet")) as file:
         frame.to_parquet(file, index=False)
@@ -70,7 +71,7 @@ def _value(column: str, fields: dict[str, str]) -> Any:
     require(column in fields, f"it has no column {column!r}")
     if column in _TEXT:
         return fields[column]
-    if column in _MAY_BE_BLANK and not fields[column]:
+    if column in _MAY_BE_BLANK | _WHOLE_OR_BLANK and not fields[column]:
         return None
     require(math.isfinite(float(fields[column])), "a number is not finite")
     return (int if column in _WHOLE else float)(fields[column])
