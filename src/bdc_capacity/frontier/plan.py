@@ -63,8 +63,8 @@ def _nearby(method: Method, d: float, hubs: dict[float, Job]) -> Job:
     hub = dict(taken[0].settings)
     hub |= {x: max(each.settings[x] for each in taken) for x in hub.keys() & {"m", "r"}}
     (sizes, cost), name = method.nearby(hub), f"nearby/{method.label}_{d}"
-    inputs, is_short = tuple(str(x.certificate) for x in taken), cost[0] < SHORT_NEARBY_SECONDS
-    return job.certificate_job(name, sizes | {"d": d}, cost, inputs=inputs, is_short=is_short)
+    inputs, short = tuple(str(x.certificate) for x in taken), SHORT_NEARBY_SECONDS
+    return job.certificate_job(name, sizes | {"d": d}, cost, inputs=inputs, short_seconds=short)
 
 
 def _method_jobs(config: Config, method: Method, have_mb: float) -> Iterator[Job]:

@@ -12,7 +12,6 @@ from bdc_capacity.numerics.machine import require_memory
 Config = dict[str, Any]
 START_SECONDS = 1.3  # of Python, for a job that imports scipy, pandas or matplotlib
 SECONDS_PER_THREAD = 60
-SHORT_SECONDS = 5  # a job for a cell or run lengths that takes less is run by a worker
 # What a job asks a scheduler for, beside what the cost models expect.
 SPARE_MEMORY, SPARE_MINUTES, SLOWER_NODE = 1.2, 5, 4
 LEAST_MB = 400  # for any job, since a host's first one compiles its kernels
@@ -36,7 +35,7 @@ class Job:
     certificate: str | None = None
     inputs: tuple[str, ...] = ()
     resumes: bool = False  # from a checkpoint
-    is_short: bool = False  # so that a worker process runs it, which has started Python already
+    short_seconds: float = 5  # if it takes less, a worker runs it, which has started Python already
 
     def minutes(self, threads: int) -> float:
         """The time to ask for, if the scheduler has no limit."""

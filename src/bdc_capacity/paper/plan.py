@@ -51,7 +51,6 @@ def _cell_job(config: Config, n: int, k: int, have_mb: float) -> Job:
         result=f"cells/n{n}_k{k}.csv",
         certificate=f"certificates/cells/n{n}_k{k}.npz",
         resumes=True,
-        is_short=cost.seconds < job.SHORT_SECONDS,
     )
 
 
@@ -86,19 +85,12 @@ def search_job(config: Config, law: str) -> Job:
     elif settings["method"] == "ascent":
         settings["iterations"] = config["ascent_iterations"]
         seconds += settings["iterations"] * (4e-4 + 7e-6 * runs)
-    return Job(
-        f"search/{law}",
-        settings,
-        seconds=seconds,
-        memory_mb=800,
-        result=f"laws/{law}.csv",
-        is_short=seconds < job.SHORT_SECONDS,
-    )
+    return Job(f"search/{law}", settings, seconds, memory_mb=800, result=f"laws/{law}.csv")
 
 
 def rate_job(law: str) -> Job:
     name, file = f"evaluate/{law}", f"certificates/laws/{law}.json"
-    return Job(name, _law_settings(law), memory_mb=600, certificate=file, is_short=True)
+    return Job(name, _law_settings(law), memory_mb=600, certificate=file)
 
 
 def _jobs(config: Config, have_mb: float) -> list[Job]:

@@ -116,7 +116,7 @@ class Controller:
                 self.names.add(name)
                 if is_due:
                     self.due[each.jobid] = job = self.plan.job(name)
-                    short += [stamp] if job.is_short and each.is_local else []
+                    short += [stamp] if job.seconds < job.short_seconds and each.is_local else []
         if not self.snakemake.runs_jobs:
             return
         Controller.started = self
