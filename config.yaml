@@ -100,19 +100,23 @@ channels:
   - {alphabet: 2, insertion: 0.01, model: gallager, minutes: 0.2}
 
 # The finite target. Each point takes about its minutes on two cores.
-finite_minutes: 0.4
+finite_minutes: 0.6
 finite:
   - {alphabet: 2, deletion: 0.05, error: 0.001, lengths: [32, 64, 128, 256]}
   # The points of Morozov and Duman.
   - {alphabet: 2, deletion: 0.2, error: 0.2, lengths: [23, 92, 184]}
-  - {alphabet: 2, deletion: 0.2, error: 0.2, lengths: [1472], minutes: 1}
+  - {alphabet: 2, deletion: 0.2, error: 0.2, lengths: [1472], minutes: 1.5}
   # DNA, at round rates that stand for Illumina reads.
   - {alphabet: 4, deletion: 0.002, insertion: 0.001, substitution: 0.005, error: 0.001,
      lengths: [50, 100, 150, 200]}
   - {alphabet: 4, deletion: 0.002, insertion: 0.001, substitution: 0.005, error: 0.001,
-     lengths: [150], reads: [2, 3], minutes: 0.8}
+     lengths: [150], reads: [2], minutes: 3}
+  - {alphabet: 4, deletion: 0.002, insertion: 0.001, substitution: 0.005, error: 0.001,
+     lengths: [150], reads: [3], minutes: 2}
   # DNA, at the nanopore rates of Trellis BMA.
   - {alphabet: 4, deletion: 0.02, insertion: 0.017, substitution: 0.022845, error: 0.01,
      lengths: [50, 110, 200]}
   - {alphabet: 4, deletion: 0.02, insertion: 0.017, substitution: 0.022845, error: 0.01,
-     lengths: [110], reads: [2, 3, 5], minutes: 0.8}
+     lengths: [110], reads: [2], minutes: 3}
+  - {alphabet: 4, deletion: 0.02, insertion: 0.017, substitution: 0.022845, error: 0.01,
+     lengths: [110], reads: [3, 5], minutes: 2}

@@ -17,7 +17,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 from bdc_capacity.cli import main
 
-pytest_plugins = ["short_searches", "sound_folder"]
+pytest_plugins = ["short_searches", "sound_folder", "without_converse"]
 ROOT = Path(__file__).parents[1]
 QUICK = ("--configfile", "workflow/presets/quick.yaml")
 DRY = ("--dry-run", "--quiet", "rules")

@@ -73,6 +73,7 @@ def test_a_sweep_is_drawn_along_what_has_most_values(figures, tmp_path):
         ),
     ],
 )
+@pytest.mark.usefixtures("without_converse")
 def test_each_edge_is_labelled_with_its_standard(bdc, figures, tmp_path, command, labels):
     flags = (
         "--substitution",

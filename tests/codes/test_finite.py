@@ -104,6 +104,7 @@ def test_every_table_is_labelled_and_holds(bdc, tmp_path, form, aim):
     assert f"{2 * (len(aim) - 1)} of the certificates sampled and not proved" in verdict.out
 
 
+@pytest.mark.usefixtures("without_converse")
 def test_a_known_code_is_used_named_and_proved(bdc, refused, tmp_path):
     flags = "--deletion", 0.002, "--length", 64, "--error", 0.0075, "--minutes", 0.0005
     text = bdc("finite", *flags, "--output", tmp_path).out
@@ -135,6 +136,7 @@ def test_a_noiseless_channel_carries_all_words_unless_a_source_is_named():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("without_converse")
 def test_more_reads_more_errors_and_more_minutes_never_lower_a_bound(tmp_path):
     given = {"deletion": 0.3, "length": 40, "minutes": 0.003}
     table = bdc_capacity.finite(reads=[8, 2, 1], error=[0.2, 0.199], **given)

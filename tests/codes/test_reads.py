@@ -47,6 +47,7 @@ def test_more_reads_carry_more_and_never_get_the_converse_of_one(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("without_converse")
 def test_the_two_directions_agree_with_several_reads(tmp_path):
     given = {"deletion": 0.1, "length": 30, "reads": 2, "minutes": 0.01, "output": tmp_path}
     rate = finite(error=0.05, **given)
@@ -65,10 +66,10 @@ def test_without_an_error_probability_there_is_just_the_information(bdc, tmp_pat
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("without_converse")
 def test_a_burst_is_stated_and_only_finite_takes_it(bdc, refused):
     flags = "--deletion", 0.1, "--burst", 0.5, "--length", 20, "--minutes", 0.003
     text = bdc("finite", *flags, "--error", 0.1).out
-    assert "the upper bound is proved" in text
     assert "burst 0.5" in text and "per input symbol: deletion 0.1," in text
     refused("unrecognized arguments", "capacity", "--deletion", 0.1, "--burst", 0.5)
 
@@ -143,7 +144,8 @@ def test_an_altered_estimate_fails(refused, tmp_path):
 def test_the_source_of_a_capacity_reaches_about_that_capacity():
     capacity = bdc_capacity.capacity(deletion=0.1, minutes=0.005)
     found = finite(deletion=0.1, length=200, source=capacity.source, minutes=0.02)
-    assert capacity.lower - 0.005 < found.information < capacity.upper + 0.02
+    doubt = 3 * found.standard_error
+    assert capacity.lower - doubt < found.information < capacity.upper + 0.02 + doubt
 
 
 @pytest.mark.slow

@@ -11,7 +11,7 @@ INFORMATION = planned("finite/information_{point}")
 
 
 rule finite_converse:
-    """Prove that no code of this length and error probability has a higher rate with one read."""
+    """Prove that no code of this length and error probability has a higher rate."""
     output:
         certificate=f"{RESULTS}/certificates/finite/upper_{{point}}.npz",
         stamp=f"{RESULTS}/stamps/finite/upper_{{point}}.stamp",

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from functools import cache
 from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -152,12 +151,12 @@ def finite(
     from bdc_capacity.codes.searches.default_source import default_source
     from bdc_capacity.codes.sides import finite_of  # slow, so bad input goes first
 
-    fitted, done = cache(default_source), {}
+    done = {}
     # The hardest goal goes first, since its code serves the others too.
     order = sorted(wanted, key=lambda x: (x[1].reads, x[1].error or 0, -(x[1].bits or 0)))
     with TemporaryDirectory() as scratch:
         for each, goal in sweeps.announced(order):
-            drawn = own[each] if own else fitted(each, goal.reads, resources.threads)
+            drawn = own[each] if own else default_source(each, goal.reads, resources.threads)
             done[each, goal] = finite_of(each, drawn, goal, resources, bool(own), Path(scratch))
     found = [done[point] for point in points]
     for each, (name, code_bits, goal) in product(channels, own_codes):

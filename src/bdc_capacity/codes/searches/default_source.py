@@ -1,5 +1,7 @@
 """The source of the random codewords: a small Markov source, fitted for the capacity."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from bdc_capacity.channels.searches.cost import cut_strings
@@ -26,6 +28,7 @@ def default_source(channel: Channel, reads: int, threads: int) -> CodeSource:
     return code_source(channel, threads) if is_fitted else uniform_code_source(channel)
 
 
+@lru_cache
 def code_source(channel: Channel, threads: int) -> CodeSource:
     strings = cut_strings(channel)[1]
     most = MOST_STATES if deletes_often(channel) else MOST_STATES_IF_RARE

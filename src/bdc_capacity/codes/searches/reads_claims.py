@@ -100,7 +100,7 @@ def _with_rivals(
         reach = Reach(horizon, depth)
         found = densities.count_errors(experiment, search, b"rivals", count, threads, reach)
         each = max(least, sample_seconds(experiment, search, found.work / count))
-        seen = max(found.errors(goal.bits or 0).min() / count, error / 2**depth)
+        seen = max(found.errors(goal.bits or 0).min(), min(1, count * error / 2)) / count
         wanted = count * error * allowed(each)
         size = np.searchsorted(found.counts[1], wanted + math.sqrt(wanted), "right") / STEPS_PER_BIT
         if is_enough := goal.bits is None and size < horizon - HORIZON_MARGIN:
@@ -124,6 +124,7 @@ def code_claim(
     how = _test(
         pilot, pilot._replace(seconds=each).batches(0.9 * seconds, enough), likely * (1 - likely)
     )
+    how = how._replace(stake=round(how.stake / (1 + how.stake / 2), 4))  # as Z is only ever 0 or 1
     fixed = {"error": error} if goal.error else {"lower_bits": bits}
     if how.batches:
         found = seeded_errors(experiment, how, fixed, reach, threads)
