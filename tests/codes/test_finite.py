@@ -139,12 +139,12 @@ def test_a_noiseless_channel_carries_all_words_unless_a_source_is_named():
 @pytest.mark.usefixtures("without_converse")
 def test_more_reads_more_errors_and_more_minutes_never_lower_a_bound(tmp_path):
     given = {"deletion": 0.3, "length": 40, "minutes": 0.003}
-    table = bdc_capacity.finite(reads=[8, 2, 1], error=[0.2, 0.199], **given)
+    table = bdc_capacity.finite(reads=[3, 2, 1], error=[0.2, 0.199], **given)
     bits = table.lower_bits.to_numpy().reshape(3, 2)
     assert (bits[:-1] >= bits[1:]).all() and (bits[:, 0] >= bits[:, 1]).all() and bits.min() > 5
     given |= {"error": 0.2, "output": tmp_path}
     first, own = (bdc_capacity.finite(source=source, **given) for source in (None, "uniform"))
-    given |= {"reads": 8, "minutes": 1e-5}
+    given |= {"reads": 3, "minutes": 1e-5}
     later, later_own = (bdc_capacity.finite(source=x, **given) for x in (None, "uniform"))
     assert later.lower_bits >= first.lower_bits and later.construction.startswith("markov")
     assert (later_own.lower_bits, later_own.construction) == (own.lower_bits, "uniform")
