@@ -1,7 +1,7 @@
-"""What a claim on codes of a finite length speaks of, and the certificate of achievability.
+"""What a claim on codes of a finite length speaks of, and the kind `finite_achievability`.
 
 It says that some code with at most the error probability has at least 2^lower_bits words. That is
-sampled, and not proved. proof/reads/certificate.py has those on several reads.
+sampled, and not proved. proof/reads/certificate.py has the sampled kinds that are written.
 """
 
 import hashlib
