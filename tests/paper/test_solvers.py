@@ -132,7 +132,7 @@ RELEASE_1_3 = intervals(ROOT / "tests" / "cells_1.3.csv")
 @pytest.mark.slow
 @pytest.mark.parametrize("n", range(3, 23))
 def test_new_intervals_overlap_those_of_release_1_3(n):
-    for k in range(2, n) if n <= 16 else range(2 + n % 3, min(n, 31 - n), 3):
+    for k in range(2, n) if n <= 16 else [2, *range(3 + n % 3, min(n, 31 - n), 3)]:
         cell, (lower, upper) = bdc_capacity.cell(n, k, threads=1), RELEASE_1_3[n, k]
         assert cell.lower <= upper and lower <= cell.upper <= cell.lower + 0.002
 

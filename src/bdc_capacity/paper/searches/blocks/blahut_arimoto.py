@@ -80,8 +80,8 @@ def step(channel: CellChannel, state: State, noise: float) -> None:
     cost = -np.log2(np.maximum(output, 1e-300) / channel.output_sizes)
     rate = float((output * cost).sum() - mean_entropy)
     point[1:] -= log_total
-    if rate > state.rate:
-        state.rate, state.best_point = rate, point
+    if rate > state.rate - DOUBLE_NOISE:  # of two equal points, the later has the larger beta
+        state.rate, state.best_point = max(rate, state.rate), point
     state.search.advance(np.concatenate(([1.0], cost - rate)), rate, slack=noise)
     if count in PRICE_LATEST or count % 50 == 49:
         _price(channel, state, cost)
