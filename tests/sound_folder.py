@@ -10,8 +10,7 @@ from bdc_capacity.audit import verification
 from bdc_capacity.audit.by_products import is_by_product
 from bdc_capacity.frontier import tables as frontier
 from bdc_capacity.jobs.settings_file import defaults
-from bdc_capacity.paper import cell_job as cell
-from bdc_capacity.paper import law_rate as evaluate
+from bdc_capacity.paper import jobs
 from bdc_capacity.paper import tables as paper_tables
 from bdc_capacity.store.tables import write_table
 
@@ -53,7 +52,7 @@ def sound(tmp_path_factory):
     cells = []
     for n, k in [(4, 2), (5, 3), (6, 3)]:
         cells.append(folder / f"n{n}_k{k}.csv")
-        cell.run_cell(n, k, 0.002, "lno", 1, cells[-1], cells[-1].with_suffix(".npz"), None, 0)
+        jobs.run_cell(n, k, 0.002, "lno", 1, cells[-1], cells[-1].with_suffix(".npz"), None, 0)
     (folder / "omitted.csv").write_text("n,k,lower,upper\n6,4,2.3,2.7\n")
     paper_tables.cell_table(
         cells, 6, folder / "cell_summary.csv", table := folder / "capacity_table.csv"
@@ -62,7 +61,7 @@ def sound(tmp_path_factory):
         table, 5, 0.68, folder / "upper_bound.csv", folder / "upper_constant.csv"
     )
     (law := folder / "law.csv").write_text("length,probability\n5,0.5\n15,0.3\n28,0.2\n")
-    evaluate.certify_law("heuristic", "poisson", 0.5, law, folder / "poisson.json")
+    jobs.certify_law("heuristic", "poisson", 0.5, law, folder / "poisson.json")
     frontier_tables(folder, [0.4, 0.5])
     write_table(folder / "lower_bound.csv", [(0.5, 0.08, 0.05)])
     shutil.copy(folder / "law.json", geometric := folder / "geometric.json")

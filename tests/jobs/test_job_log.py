@@ -17,7 +17,7 @@ def run(bdc, tmp_path, monkeypatch):
     flags = [f"--{name}={value}" for name, value in SETTINGS.items()]
     flags += ["--threads=1", "--checkpoints=None", "--checkpoint-seconds=9", "--cell=c.csv"]
     flags += ["--certificate=c.npz", "--stamp=stamps/c.stamp"]
-    return lambda: bdc("stage", "paper.cell_job.run_cell", *flags).err
+    return lambda: bdc("stage", "paper.jobs.run_cell", *flags).err
 
 
 def test_a_job_logs_its_sizes_its_convergence_and_its_result(run, tmp_path):
@@ -51,6 +51,6 @@ def test_a_job_logs_why_it_runs_again(run, tmp_path, settings, stamp, deleted, r
     assert "run again, because of" in (line := run().splitlines()[1]) and reason in line
 
 
-@pytest.mark.parametrize("name", ["paper.cell_job.absent", "absent.run", "paper.cell_job", "a=0.5"])
+@pytest.mark.parametrize("name", ["paper.jobs.absent", "absent.run", "paper.jobs", "a=0.5"])
 def test_only_a_function_is_a_stage(refused, name):
     refused("there is no stage", "stage", name)

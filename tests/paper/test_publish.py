@@ -7,8 +7,7 @@ import pytest
 from conftest import ROOT
 
 import bdc_capacity
-from bdc_capacity.paper import cell_job as cell
-from bdc_capacity.paper import publication
+from bdc_capacity.paper import jobs, publication
 from bdc_capacity.paper import tables as paper_tables
 from bdc_capacity.runner.plan import PARTS
 from bdc_capacity.store.bundle import PUBLISHED
@@ -186,7 +185,7 @@ def test_a_large_witness_is_listed_and_solved_anew_and_its_row_is_kept(tmp_path,
     published, summary = tmp_path / "published", tmp_path / "cell_summary.csv"
 
     def publish(tolerance):
-        cell.run_cell(6, 3, tolerance, "lno", 1, row, certificate, None, 0)
+        jobs.run_cell(6, 3, tolerance, "lno", 1, row, certificate, None, 0)
         paper_tables.cell_table([row], 6, summary, table := tmp_path / "capacity_table.csv")
         publication.publish(tmp_path, published, [certificate] + [table] * (tolerance < 0.1))
 

@@ -31,7 +31,7 @@ def owner():
 
 def short_job(address, folder, k=2, stamp="stamps/c.stamp"):
     """Its exit status, what it said, and whether its own process loaded numpy."""
-    words = f"stage paper.cell_job.run_cell --n 5 --k {k} --tolerance 0.01 --solver lno"
+    words = f"stage paper.jobs.run_cell --n 5 --k {k} --tolerance 0.01 --solver lno"
     words += f" --threads 1 --cell c.csv --certificate c.npz --checkpoints . --stamp {stamp}"
     command = [sys.executable, "-X", "importtime", "-m", "bdc_capacity", *words.split()]
     env = os.environ | {workers.VARIABLE: address}

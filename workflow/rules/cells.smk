@@ -35,10 +35,10 @@ rule capacity_cell:
         solver=config["solver"],
         checkpoints=CHECKPOINTS,
         checkpoint_seconds=incidental(config["checkpoint_seconds"]),
-        code=code_version("paper.cell_job.run_cell"),
+        code=code_version("paper.jobs.run_cell"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage paper.cell_job.run_cell"
+        "{params.bdc} stage paper.jobs.run_cell"
         " --n {params.n} --k {params.k} --tolerance {params.tolerance} --solver {params.solver}"
         " --threads {threads}"
         " --checkpoints {params.checkpoints:q} --checkpoint-seconds {params.checkpoint_seconds}"
@@ -70,10 +70,10 @@ rule small_cell:
         solver=config["solver"],
         checkpoints=CHECKPOINTS,
         checkpoint_seconds=incidental(config["checkpoint_seconds"]),
-        code=code_version("paper.cell_job.run_cell"),
+        code=code_version("paper.jobs.run_cell"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage paper.cell_job.run_cell"
+        "{params.bdc} stage paper.jobs.run_cell"
         " --n {params.n} --k {params.k} --tolerance {params.tolerance} --solver {params.solver}"
         " --threads {threads}"
         " --checkpoints {params.checkpoints:q} --checkpoint-seconds {params.checkpoint_seconds}"

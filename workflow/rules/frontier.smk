@@ -36,10 +36,10 @@ rule ascend_law:
         method="ascent",
         span=config["search_span"],
         iterations=config["ascent_iterations"],
-        code=code_version("paper.law_search.find_law"),
+        code=code_version("paper.jobs.find_law"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage paper.law_search.find_law"
+        "{params.bdc} stage paper.jobs.find_law"
         " --start {input.start:q}"
         " --channel {wildcards.channel} --parameter {wildcards.parameter} --method {params.method}"
         " --span {params.span} --iterations {params.iterations}"

@@ -34,10 +34,10 @@ rule search_law:
         seed=config["seed"],
         hops=config["search_hops"],
         iterations=config["search_iterations"],
-        code=code_version("paper.law_search.find_law"),
+        code=code_version("paper.jobs.find_law"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage paper.law_search.find_law"
+        "{params.bdc} stage paper.jobs.find_law"
         " --method {wildcards.method} --channel {wildcards.channel}"
         " --parameter {wildcards.parameter} --span {params.span} --seed {params.seed}"
         " --hops {params.hops} --iterations {params.iterations}"
@@ -62,10 +62,10 @@ rule evaluate_law:
     resources:
         mem_mb=EVALUATION.mem_mb,
     params:
-        code=code_version("paper.law_rate.certify_law"),
+        code=code_version("paper.jobs.certify_law"),
         bdc=BDC,
     shell:
-        "{params.bdc} stage paper.law_rate.certify_law"
+        "{params.bdc} stage paper.jobs.certify_law"
         " --law {input.law:q}"
         " --method {wildcards.method} --channel {wildcards.channel}"
         " --parameter {wildcards.parameter}"

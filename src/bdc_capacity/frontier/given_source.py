@@ -14,8 +14,8 @@ from bdc_capacity.frontier.jobs import certify_finite_state, certify_runs
 from bdc_capacity.frontier.searches.runs.cuts import user_witness
 from bdc_capacity.jobs import arguments
 from bdc_capacity.numerics.arrays import Floats
+from bdc_capacity.paper.jobs import law_rate, with_ratio
 from bdc_capacity.paper.law_file import COLUMNS, parse_law
-from bdc_capacity.paper.law_rate import law_rate, with_ratio
 from bdc_capacity.paper.results import RateBound
 from bdc_capacity.proof.finite_state.witness import BitSource
 from bdc_capacity.proof.theorem4.channel import RepeatChannel

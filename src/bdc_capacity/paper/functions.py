@@ -55,7 +55,7 @@ def cell(
         >>> found.upper - found.lower <= 1e-4
         True
     """
-    from bdc_capacity.paper.cell_job import run_cell
+    from bdc_capacity.paper.jobs import run_cell
     from bdc_capacity.paper.searches.blocks.cost import SOLVERS
 
     def setting(name: str, value: Number | None) -> float:
@@ -106,8 +106,8 @@ def search(
         >>> max(found.law, key=found.law.get)  # the likeliest run length
         1
     """
+    from bdc_capacity.paper.jobs import law_rate
     from bdc_capacity.paper.law_file import write_law
-    from bdc_capacity.paper.law_rate import law_rate
     from bdc_capacity.paper.searches.theorem4.objective import RateModel, longest_run
     from bdc_capacity.paper.searches.theorem4.searches import information_loss, search_law
     from bdc_capacity.proof.theorem4.channel import choose_channel
