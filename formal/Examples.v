@@ -100,3 +100,50 @@ Proof.
   specialize (bound 0 (S N) _ ltac:(lra) ltac:(lia) (uniform_is_a_law _)).
   rewrite information_without_deletions, S_INR in bound. pose proof (pos_INR N). nra.
 Qed.
+
+(** A lower bound, too, bounds the limit of the largest I/N. *)
+Example lower_claim_bounds_the_rate d c : capacity_at_least d c ->
+  forall e, 0 < e -> exists N0, forall N, (N0 <= N)%nat ->
+    exists p, is_law N p /\ (c - e) * INR N <= information d N p.
+Proof.
+  intros [K bound] e e_pos. destruct (log_is_small K e e_pos) as [N0 small].
+  exists N0. intros N late%small. destruct (bound N) as (p & law & large). exists p.
+  pose proof (pos_INR N). pose proof (log_nonneg (INR N + 1)). split; [assumption | lra].
+Qed.
+
+(** The two kinds of claim are consistent: a lower constant cannot exceed an upper one. *)
+Example lower_is_below_upper d0 d lower upper :
+  d0 <= d <= 1 -> capacity_at_least d lower -> capacity_bound d0 upper -> lower <= upper * (1 - d).
+Proof.
+  intros range at_least at_most. apply Rnot_lt_le. intros crossed.
+  set (e := (lower - upper * (1 - d)) / 3). assert (e_pos : 0 < e) by (unfold e; lra).
+  destruct (lower_claim_bounds_the_rate _ _ at_least e e_pos) as [N0 reached].
+  destruct (claim_bounds_the_rate _ _ at_most e e_pos) as [N1 limited].
+  destruct (reached (S (N0 + N1))) as (p & law & large); [lia|].
+  specialize (limited d (S (N0 + N1)) p range ltac:(lia) law).
+  pose proof (lt_0_INR (S (N0 + N1)) ltac:(lia)). unfold e in *. nra.
+Qed.
+
+(** C(0) >= 1. *)
+Example lower_claim_without_deletions : capacity_at_least 0 1.
+Proof.
+  exists 0. intros N. exists (uniform N). rewrite information_without_deletions.
+  split; [apply uniform_is_a_law | lra].
+Qed.
+
+(** C(d) <= 1 - d, by the code that spends one bit on each bit of the output. *)
+Example erasure_bound : capacity_bound 0 1.
+Proof.
+  assert (code : is_code (fun _ _ => / 2) (/ 2)) by (repeat split; intros; lra).
+  exists 0. intros d N p range law. rewrite Rplus_0_r.
+  apply (code_bounds_capacity code range law). intros x <-.
+  eapply Rle_trans; [apply (Phi_crude code range)|].
+  rewrite log_inv by lra. replace 2 with (2 ^ 1) by ring. rewrite log_pow2. simpl. lra.
+Qed.
+
+(** So a lower bound can be false, at every d. *)
+Example lower_claim_can_fail d c : 0 <= d <= 1 -> 1 - d < c -> ~ capacity_at_least d c.
+Proof.
+  intros range large claim.
+  pose proof (lower_is_below_upper 0 d c 1 range claim erasure_bound). lra.
+Qed.

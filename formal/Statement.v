@@ -37,3 +37,7 @@ Definition information d N p : R :=
 Definition capacity_bound (d0 c : R) : Prop :=
   exists K, forall d N p, d0 <= d <= 1 -> is_law N p ->
     information d N p <= c * (1 - d) * INR N + log (INR N + 1) + K.
+
+(** C(d) >= c: at every length, some law on the inputs has I >= c N, up to a constant. *)
+Definition capacity_at_least (d c : R) : Prop :=
+  exists K, forall N, exists p, is_law N p /\ information d N p >= c * INR N - K.

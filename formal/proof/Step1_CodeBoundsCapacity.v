@@ -29,7 +29,26 @@ Section Code.
     rewrite sum_const, seq_length, S_INR. ring.
   Qed.
 
-  Context {d : R} (d_range : 0 <= d <= 1) {N : nat} {p : list bool -> R} (p_law : is_law N p).
+  Context {d : R} (d_range : 0 <= d <= 1).
+
+  Lemma len_bound y : len Q y <= - log least * INR (length y).
+  Proof.
+    destruct Q_code as (positive & above & _).
+    induction y as [|u y IH]; [simpl; lra|]. cbn [len length]. rewrite S_INR.
+    pose proof (log_le _ _ positive (above u (pad y))). lra.
+  Qed.
+
+  (** A crude bound, which step 5 needs for the last L bits. *)
+  Lemma Phi_crude x : Phi d Q x <= - log least * (1 - d) * INR (length x).
+  Proof.
+    rewrite Rmult_assoc, <- mean_length, <- mean_scale. unfold Phi.
+    rewrite !(mean_as_sum d x (length x)) by lia. apply sum_le. intros y _.
+    destruct (channel_nonneg d_range x y) as [positive | <-]; [|lra].
+    pose proof (log_le _ _ positive (channel_le_1 d_range x y)) as negative.
+    rewrite log_1 in negative. pose proof (len_bound y). nra.
+  Qed.
+
+  Context {N : nat} {p : list bool -> R} (p_law : is_law N p).
   Let q := output_law d N p.
 
   Lemma joint_nonneg x y : In x (words N) -> 0 <= p x * channel d x y.

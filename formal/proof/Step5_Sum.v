@@ -7,23 +7,6 @@ Section Sum.
   Let d_chance : 0 <= d <= 1.
   Proof. lra. Qed.
 
-  Lemma len_bound y : len Q y <= - log least * INR (length y).
-  Proof.
-    destruct Q_code as (positive & above & _).
-    induction y as [|u y IH]; [simpl; lra|]. cbn [len length]. rewrite S_INR.
-    pose proof (log_le _ _ positive (above u (pad y))). lra.
-  Qed.
-
-  (** A crude bound, for the last L bits. *)
-  Lemma Phi_crude x : Phi d Q x <= - log least * (1 - d) * INR (length x).
-  Proof.
-    rewrite Rmult_assoc, <- mean_length, <- mean_scale. unfold Phi.
-    rewrite !(mean_as_sum d x (length x)) by lia. apply sum_le. intros y _.
-    destruct (channel_nonneg d_chance x y) as [positive | <-]; [|lra].
-    pose proof (log_le _ _ positive (channel_le_1 d_chance x y)) as negative.
-    rewrite log_1 in negative. pose proof (len_bound y). nra.
-  Qed.
-
   Context {f : potential} {M : R} (f_bounded : forall w t, - M <= f w t <= M).
   Context {L : nat} {U : R} (edges : forall u w, length w = L -> edge_holds d Q f U u w).
 
@@ -39,7 +22,8 @@ Section Sum.
     Phi d Q (w ++ rest) + F d f w rest <= U * INR (length rest) + rate * INR L + M.
   Proof.
     induction rest as [|b rest IH]; intros w' size.
-    - rewrite app_nil_r, <- size. pose proof (Phi_crude w'). pose proof (F_bounded w' []).
+    - rewrite app_nil_r, <- size. pose proof (Phi_crude Q_code d_chance w').
+      pose proof (F_bounded w' []).
       unfold rate. simpl INR. lra.
     - destruct (w' ++ [b]) as [|u w] eqn:edge; [now destruct w'|].
       assert (size' : length w = L)
@@ -57,6 +41,7 @@ Section Sum.
     - pose proof (telescope (skipn L x) _ (firstn_length_le x long)) as total.
       rewrite firstn_skipn, skipn_length, minus_INR in total by assumption.
       pose proof (pos_INR L). nra.
-    - pose proof (Phi_crude x) as crude. fold rate in crude. pose proof (pos_INR (length x)). nra.
+    - pose proof (Phi_crude Q_code d_chance x) as crude. fold rate in crude.
+      pose proof (pos_INR (length x)). nra.
   Qed.
 End Sum.

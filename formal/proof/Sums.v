@@ -80,6 +80,27 @@ Proof.
   apply sum_ext. intros. apply sum_words.
 Qed.
 
+Lemma sum_outputs_longest n f : sum (outputs (S n)) f = sum (outputs n) f + sum (words (S n)) f.
+Proof.
+  unfold outputs. rewrite (seq_S (S n)), flat_map_app, sum_app.
+  cbn [flat_map]. now rewrite app_nil_r.
+Qed.
+
+(** The same sums, split by the last bit. *)
+Lemma sum_words_last n : forall f,
+  sum (words (S n)) f = sum (words n) (fun y => f (y ++ [false]) + f (y ++ [true])).
+Proof.
+  induction n as [|n IH]; intros f; [simpl; ring|].
+  rewrite sum_words, IH, sum_words. apply sum_ext. intros. simpl. ring.
+Qed.
+
+Lemma sum_outputs_last n f :
+  sum (outputs (S n)) f = f [] + sum (outputs n) (fun y => f (y ++ [false]) + f (y ++ [true])).
+Proof.
+  induction n as [|n IH]; [simpl; ring|].
+  rewrite sum_outputs_longest, IH, sum_words_last, sum_outputs_longest. ring.
+Qed.
+
 (** * Logarithms *)
 
 Lemma ln_2_pos : 0 < ln 2.
