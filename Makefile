@@ -36,7 +36,7 @@ replay: venv
 	.venv/bin/python replay/any_channel.py $(STATIONARY)/general_0.1.json
 	.venv/bin/python replay/finite.py $(FINITE)/upper_q2_davey-mackay_0.2_0.0_0.0_length92_error0.2.npz
 
-# The upper bound, checked by Coq's kernel, and by the extracted checker on published certificates.
+# Upper and lower bounds, checked by Coq's kernel, and tighter ones by the extracted checkers.
 formal: coq venv
 	$(FORMAL) kernel
 

@@ -51,6 +51,19 @@ kernel() {
     fails "the kernel, with an altered code at d = $2" "$FALSE" make "kernel/Kernel$1.vo"
 }
 
+# A source that never leaves its first state sends one endless run, and so no information.
+SILENCE='s/("flip": \[)[0-9.]+/\10.0/'
+
+# lower CHECKER TARGET REASON FILE D CLAIM HIGHER
+lower() {
+    fresh_copy
+    edit "$4" "s/ $6([ .])/ $7\1/"
+    fails "$1, with $7 for $6 at d = $5" "$3" make "$2"
+    fresh_copy
+    edit "published/lower_$5.json" "$SILENCE"
+    fails "$1, with an altered source at d = $5" "$3" make "$2"
+}
+
 # assumption CASE PROOF NAME
 assumption() {
     fresh_copy
@@ -93,13 +106,13 @@ COQ
     fails "a second capacity_bound" 'expected to have type "claims"' make kernel
 }
 
-# Both proofs are replaced, so that the library's own PArray.set is no longer among the assumptions.
+# All the proofs are replaced, so that the library's own PArray.set is no longer among the assumptions.
 borrowed_name() {
     fresh_copy
     echo 'Axiom set : forall P : Prop, P.' >kernel/PArray.v
-    for file in kernel/Kernel*.v; do
+    for file in kernel/Kernel*.v kernel/Lower50.v; do
         edit "$file" 's/^Theorem/Require Bdc.kernel.PArray. &/
-                      s/^Proof.*checker_sound.*/Proof. apply PArray.set. Qed./'
+                      s/^Proof.*_sound.*/Proof. apply PArray.set. Qed./'
     done
     fails "an axiom under a library's short name" Bdc.kernel.PArray.set make kernel/PArray.vo kernel
 }
@@ -120,6 +133,9 @@ kernel)
     assumption "an admitted theorem" "Admitted." "Kernel50.bound"
     assumption "an added axiom" "Axiom magic : False. Proof. case magic. Qed." "Kernel50.magic"
     extracted Small65 certificates 0.65 0.235 0.2332
+    # These witnesses give a little less than the higher claims.
+    lower "the kernel" kernel/Lower50.vo "$FALSE" kernel/Lower50.v 0.5 0.1146 0.1147
+    lower "the extracted checker" lower70 "NOT PROVED" claims/Extracted.v 0.7 0.051 0.052
     hidden_statement
     borrowed_name
     replaced_checker
@@ -128,6 +144,7 @@ published)
     # The certificates' own U / (1-d) are 0.21260 and 0.24845.
     extracted Published72 published 0.72 0.2130 0.2125
     extracted Published50 published 0.5 0.2488 0.2484
+    lower "the extracted checker" lower50 "NOT PROVED" claims/Extracted.v 0.5 0.1150 0.1151
     ;;
 *)
     echo "usage: $0 [published]" >&2

@@ -65,6 +65,9 @@ Proof. apply Q2R_Z. Qed.
 
 #[export] Hint Rewrite Q2R_plus Q2R_minus Q2R_mult Q2R_Z Q2R_whole : Q2R.
 
+Lemma Q2R_inverse x : 0 < Q2R x -> Q2R (/ x) = / Q2R x.
+Proof. intros. apply Q2R_inv. intros zero%Qeq_eqR. rewrite Q2R_whole in zero. lra. Qed.
+
 Lemma Qle_bool_sound x y : Qle_bool x y = true -> Q2R x <= Q2R y.
 Proof. intros. now apply Qle_Rle, Qle_bool_iff. Qed.
 
@@ -125,4 +128,12 @@ Proof.
   rewrite value, log_mult, log_power_of_2 in floor by (lia || lra).
   autorewrite with Q2R. unfold Q2R at 1. cbn [Qnum Qden].
   change (Z.pos (2 ^ 24)) with 16777216%Z. lra.
+Qed.
+
+Lemma entropy_term_sound p :
+  0 <= Q2R p <= 1 -> Q2R p * Q2R (log_below (/ p)) <= - Q2R p * log (Q2R p).
+Proof.
+  intros [[positive | <-] small]; [|lra]. pose proof (log_below_sound (/ p)) as below.
+  rewrite Q2R_inverse, log_inv in below by lra.
+  assert (1 <= / Q2R p) by (rewrite <- Rinv_1; apply Rinv_le_contravar; lra). nra.
 Qed.

@@ -4,17 +4,6 @@ From Bdc Require Export Checker.
 Lemma Q2R_power x k : Q2R (power x k) = Q2R x ^ k.
 Proof. induction k; cbn [power pow]; autorewrite with Q2R; congruence. Qed.
 
-Lemma Q2R_inverse x : 0 < Q2R x -> Q2R (/ x) = / Q2R x.
-Proof. intros. apply Q2R_inv. intros zero%Qeq_eqR. rewrite Q2R_whole in zero. lra. Qed.
-
-Lemma entropy_term_sound p :
-  0 < Q2R p < 1 -> Q2R p * Q2R (log_below (/ p)) <= - Q2R p * log (Q2R p).
-Proof.
-  intros range. pose proof (log_below_sound (/ p)) as below.
-  rewrite Q2R_inverse, log_inv in below by lra.
-  assert (1 <= / Q2R p) by (rewrite <- Rinv_1; apply Rinv_le_contravar; lra). nra.
-Qed.
-
 Section Soundness.
   Variables (d c : Q) (W : witness d).
   Hypothesis accepted : in_range d c W = true.
@@ -42,7 +31,7 @@ Section Soundness.
   Lemma needed_sound : (ceiling D - h D - U) * IZR (2 ^ 21) <= val (needed d W T).
   Proof.
     eapply Rle_trans; [|apply ranges].
-    pose proof (entropy_term_sound d d_range) as lose.
+    pose proof (entropy_term_sound d) as lose.
     pose proof (entropy_term_sound (1 - d)) as keep.
     unfold deficit, ceiling, h, U. autorewrite with Q2R in keep |- *. lra.
   Qed.

@@ -14,16 +14,21 @@ Definition claim50 : Prop := Bdc.Statement.capacity_bound 0.5 0.258.
 Definition claim_at_half : Prop := exists K, forall N p, Bdc.Statement.is_law N p ->
   Bdc.Statement.information (1 / 2) N p <= 0.129 * INR N + Bdc.Statement.log (INR N + 1) + K.
 
-Definition claims : Prop := claim65 /\ claim50 /\ claim_at_half.
+(** C(1/2) >= 0.1146. *)
+Definition lower_at_half : Prop := Bdc.Statement.capacity_at_least 0.5 0.1146.
 
-Require Bdc.kernel.Kernel65 Bdc.kernel.Kernel50 Bdc.Examples.
+Definition claims : Prop := claim65 /\ claim50 /\ claim_at_half /\ lower_at_half.
+
+Require Bdc.kernel.Kernel65 Bdc.kernel.Kernel50 Bdc.kernel.Lower50 Bdc.Examples.
 
 Theorem proved : Bdc.claims.Kernel.claims.
-Proof. exact (conj Kernel65.bound (conj Kernel50.bound Kernel50.at_half)). Qed.
+Proof. exact (conj Kernel65.bound (conj Kernel50.bound (conj Kernel50.at_half Lower50.bound))). Qed.
 
 (** assumptions.sh compares what these assume with axioms.txt. *)
 Definition everything :=
   (proved, Examples.logarithms_are_base_2, Examples.words_are_all_strings, Examples.words_count,
    Examples.channel_is_a_law, Examples.channel_by_hand, Examples.uniform_is_a_law,
    Examples.information_of_one_bit, Examples.information_without_deletions,
-   Examples.claim_bounds_the_rate, Examples.claim_can_fail).
+   Examples.claim_bounds_the_rate, Examples.claim_can_fail, Examples.lower_claim_bounds_the_rate,
+   Examples.lower_is_below_upper, Examples.lower_claim_without_deletions, Examples.erasure_bound,
+   Examples.lower_claim_can_fail).

@@ -1,8 +1,14 @@
-(* driver CLAIM POTENTIAL PROCESSES runs every part of a claim of claims/Extracted.v.
-   The exit status is 0 if all pass, 1 if one does not, and 2 on bad input.
+(* driver CLAIM POTENTIAL PROCESSES runs every part of an upper bound of claims/Extracted.v, and
+   driver CLAIM checks a lower bound.
+   The exit status is 0 if the claim is proved, 1 if it is not, and 2 on bad input.
    Checker is not opened: it holds untrusted names, which could hide those of OCaml's library. *)
 let claims : (string * Checker.claim) list =
   Checker.[ ("published72", published72); ("published50", published50); ("small65", small65) ]
+
+let lower_claims : (string * Checker.lower_claim) list =
+  Checker.
+    [ ("lower40", lower40); ("lower45", lower45); ("lower50", lower50); ("lower55", lower55);
+      ("lower60", lower60); ("lower65", lower65); ("lower70", lower70) ]
 
 let rec positive : Checker.positive -> int = function
   | XH -> 1
@@ -35,15 +41,22 @@ let rec all_succeed = function
         List.iter (fun other -> Unix.kill other Sys.sigterm) others;
         false)
 
+let conclude proved statement =
+  Printf.printf "%s %s\n" (if proved then "PROVED" else "NOT PROVED") statement;
+  exit (if proved then 0 else 1)
+
+let check_lower (claim : Checker.lower_claim) =
+  conclude (claim.check ())
+    (Printf.sprintf "C(%s) >= %s" (fraction claim.deletion) (fraction claim.rate))
+
 let check (claim : Checker.claim) path processes =
   let passes = claim.passes (read_potential path) in
   let share k = List.filteri (fun i _ -> i mod processes = k) claim.parts in
   let start k = spawn (fun () -> List.for_all passes (share k)) in
-  let proved = all_succeed (List.init processes start) in
-  Printf.printf "%s C(d) <= %s (1-d) for every d >= %s\n"
-    (if proved then "PROVED" else "NOT PROVED")
-    (fraction claim.constant) (fraction claim.from);
-  exit (if proved then 0 else 1)
+  conclude
+    (all_succeed (List.init processes start))
+    (Printf.sprintf "C(d) <= %s (1-d) for every d >= %s" (fraction claim.constant)
+       (fraction claim.from))
 
 let () =
   Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 21; space_overhead = 400 };
@@ -51,6 +64,9 @@ let () =
   | [| _; name; path; count |]
     when List.mem_assoc name claims && int_of_string_opt count > Some 0 ->
       check (List.assoc name claims) path (int_of_string count)
+  | [| _; name |] when List.mem_assoc name lower_claims ->
+      check_lower (List.assoc name lower_claims)
   | _ ->
       prerr_endline "usage: driver published72|published50|small65 POTENTIAL PROCESSES";
+      prerr_endline ("       driver " ^ String.concat "|" (List.map fst lower_claims));
       exit 2

@@ -2,17 +2,34 @@
 
 import argparse
 import json
+import math
 from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 # The layout that `unpack` of Guess.v reads.
 BITS, PER_INTEGER, PER_ROW = 15, 4, 2**12
+# The chance 1, in the units of Machine.v.
+CERTAIN = 2**26
+# The chance of a longer run of deletions than Birch.v is asked to sum.
+NEGLIGIBLE = 1e-6
 
 
-def certificate(path: Path, window: int) -> str:
-    fields = json.loads(path.read_text(), parse_float=Decimal)
+def source(fields: dict[str, Any]) -> str:
+    rows = ";\n  ".join(
+        f"({stay}, {flipped}, {round(chance * CERTAIN)})"
+        for (stay, flipped), chance in zip(fields["successor"], fields["flip"], strict=True)
+    )
+    terms = math.ceil(math.log(NEGLIGIBLE, fields["d"]))
+    return (
+        "From Bdc Require Import LikelyBlocks.\n"
+        f"Definition witness := source_witness_of {terms} [\n  {rows}]%uint63."
+    )
+
+
+def output_code(fields: dict[str, Any], window: int) -> str:
     repeat = ";\n  ".join(f"{chance:f}" for chance in fields["repeat"])
     sizes = f"{fields['m']} {window} {fields.get('r', 0)}"
     return (
@@ -21,6 +38,11 @@ def certificate(path: Path, window: int) -> str:
         f"Definition witness := witness_of {fields['d']:f} {sizes}"
         f" {fields['nominal_flip']:f} repeat."
     )
+
+
+def certificate(path: Path, window: int) -> str:
+    fields = json.loads(path.read_text(), parse_float=Decimal)
+    return source(fields) if fields["kind"] == "source" else output_code(fields, window)
 
 
 def potential(path: Path) -> str:
@@ -44,7 +66,7 @@ def potential(path: Path) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", type=Path, help="a certificate (.json) or a potential")
-    parser.add_argument("--window", type=int, help="needed for a certificate")
+    parser.add_argument("--window", type=int, help="needed for an output code")
     given = parser.parse_args()
     is_certificate = given.file.suffix == ".json"
     print(f"(* Generated from {given.file.name}. *)")

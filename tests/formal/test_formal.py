@@ -1,5 +1,6 @@
 """What can be tested of formal/ without Coq."""
 
+import csv
 import json
 import os
 import re
@@ -15,6 +16,8 @@ from conftest import ROOT
 
 FORMAL = ROOT / "formal"
 SOURCES = [path for path in FORMAL.rglob("*.v") if path.parent.name != "generated"]
+STATIONARY = ROOT / "results/published/certificates/stationary"
+LOWER_D = [0.4, 0.45, 0.5, 0.55, 0.6, 0.65, 0.7]
 # What Coq answers to the three questions of assumptions.sh, when all is well.
 ANSWERS = {
     "Modules": "Loaded ML Modules:\n  ltac_plugin.cmxs\n",
@@ -82,7 +85,7 @@ def test_nothing_is_admitted_and_no_check_is_turned_off() -> None:
 
 def test_the_statement_fits_on_a_screen_and_needs_no_other_file() -> None:
     text = (FORMAL / "Statement.v").read_text()
-    assert text.count("\n") <= 40
+    assert text.count("\n") < 55
     assert re.findall(r".*Require.*", text) == ["From Coq Require Import List Reals."]
 
 
@@ -111,6 +114,30 @@ def test_a_packed_potential_is_within_half_a_unit(tmp_path: Path) -> None:
     packed = [int(word, 16) for word in re.findall(r"0x\w+", text)]
     values = [unit * (word >> 15 * k & 32767) for word in packed for k in range(4)]
     assert np.abs(values - heights).max() <= unit / 2
+
+
+@pytest.mark.parametrize("d", LOWER_D)
+def test_a_translated_source_is_the_published_one(d):
+    path = STATIONARY / f"lower_{d}.json"
+    text = runpy.run_path(str(FORMAL / "search/to_coq.py"))["certificate"](path, None)
+    rows = np.array(re.findall(r"\((\d+), (\d+), (\d+)\)", text), int)
+    fields = json.loads(path.read_text())
+    assert rows[:, :2].tolist() == fields["successor"]
+    assert np.abs(rows[:, 2] / 2**26 - fields["flip"]).max() <= 2**-27
+
+
+def test_each_lower_claim_is_between_the_papers_and_our_published_bound():
+    text = (FORMAL / "claims/Extracted.v").read_text()
+    claims = dict(re.findall(r"lower_of ([\d.]+) ([\d.]+) Source", text))
+    assert [float(d) for d in claims] == LOWER_D
+    with (ROOT / "paper_figures/table2.csv").open() as file:
+        paper = {row["d"]: row["paper_direct"] for row in csv.DictReader(file)}
+    for d, claim in claims.items():
+        published = json.loads((STATIONARY / f"lower_{float(d)}.json").read_text())["lower"]
+        assert float(paper[d]) < float(claim) <= published
+    page = (ROOT / "docs/formal.md").read_text()
+    for row in (claims, claims.values(), [paper[d] for d in claims]):
+        assert f"| {' | '.join(row)} |" in page
 
 
 @pytest.mark.parametrize("target", ["formal", "formal-published"])
