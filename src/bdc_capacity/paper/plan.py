@@ -77,11 +77,11 @@ def search_job(config: Config, law: str) -> Job:
     """For a distribution's name, such as heuristic_deletion_0.5."""
     settings = _law_settings(law) | {"span": config["search_span"]}
     runs = longest_run(RepeatChannel(settings["channel"], settings["parameter"]), settings["span"])
-    seconds = job.START_SECONDS + 1e-6 * runs**2
+    seconds = job.START_SECONDS + 2e-4 * runs
     if settings["method"] == "heuristic":
         hops, iterations = config["search_hops"], config["search_iterations"]
         settings |= {"seed": config["seed"], "hops": hops, "iterations": iterations}
-        seconds += (hops + 1) * iterations * (2e-3 + 2e-5 * runs)
+        seconds += (hops + 1) * iterations * 2.4e-6 * runs
     elif settings["method"] == "ascent":
         settings["iterations"] = config["ascent_iterations"]
         seconds += settings["iterations"] * (4e-4 + 7e-6 * runs)
