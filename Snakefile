@@ -14,6 +14,7 @@ include: "workflow/rules/lower.smk"
 include: "workflow/rules/paper.smk"
 include: "workflow/rules/frontier.smk"
 include: "workflow/rules/channels.smk"
+include: "workflow/rules/pools.smk"
 include: "workflow/rules/finite.smk"
 include: "workflow/rules/verify.smk"
 

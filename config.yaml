@@ -120,3 +120,10 @@ finite:
      lengths: [110], reads: [2], minutes: 3}
   - {alphabet: 4, deletion: 0.02, insertion: 0.017, substitution: 0.022845, error: 0.01,
      lengths: [110], reads: [3, 5], minutes: 2}
+
+# Whole pools, at the same Illumina and nanopore rates.
+pools:
+  - {alphabet: 4, deletion: 0.002, insertion: 0.001, substitution: 0.005, length: 150,
+     strands: 10000, depths: [0.5, 1, 1.5, 2, 3, 4, 6, 10], error: 0.001, max_reads: 3, minutes: 0.6}
+  - {alphabet: 4, deletion: 0.02, insertion: 0.017, substitution: 0.022845, length: 110,
+     strands: 10000, depths: [0.5, 1, 1.5, 2, 3, 4, 6, 10], error: 0.001, max_reads: 5, minutes: 1.25}

@@ -6,6 +6,7 @@ import math
 import shutil
 
 import pytest
+from conftest import ROOT
 
 import bdc_capacity
 from bdc_capacity import verify
@@ -142,3 +143,9 @@ def test_the_text_gives_each_standard_and_the_assumption(bdc):
 )
 def test_bad_input_is_refused_at_once(refused, words, flags):
     refused(words, *f"pool --length 20 --strands 9 --depth 1 --error 0.1 {flags}".split())
+
+
+@pytest.mark.slow
+def test_the_sample_of_format_5_verifies():
+    verdict = verify(ROOT / "tests" / "formats" / "5" / "pool", strict=True)
+    assert verdict and (verdict.sampled, verdict.tables) == (2, 1)

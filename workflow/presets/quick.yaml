@@ -42,3 +42,6 @@ finite_minutes: 0.02
 finite:
   - {alphabet: 4, deletion: 0.1, error: 0.05, lengths: [20, 40]}
   - {alphabet: 4, deletion: 0.1, error: 0.05, lengths: [20], reads: [3]}
+pools:
+  - {alphabet: 4, deletion: 0.1, length: 20, strands: 1000, depths: [1, 4], error: 0.05,
+     max_reads: 2, minutes: 0.004}

@@ -235,9 +235,9 @@ rule verify_finite:
 
 
 rule finite:
-    """Target: the bounds on codes of a given length, and their figures."""
+    """Target: the bounds on codes of a given length and on whole pools, and their figures."""
     input:
         rules.finite_table.output,
         rules.finite_plot.output,
         rules.reads_plot.output,
-        rules.provenance.output,
+        rules.pools.input,

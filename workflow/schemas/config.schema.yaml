@@ -9,7 +9,7 @@ required: [results_dir, figures_dir, published_dir, default_targets, miniature, 
   local_seconds, upper_points, constant_d, lower_d, poisson_lambda, geometric_lambda, seed,
   search_span, search_hops, search_iterations, frontier_d, frontier_lambdas, ascent_iterations,
   frontier_step, frontier_upper, frontier_general, frontier_lower, frontier_runs,
-  channel_minutes, channels, finite_minutes, finite]
+  channel_minutes, channels, finite_minutes, finite, pools]
 properties:
   results_dir:
     description: The folder for the tables, certificates, logs and checkpoints. Write it without
@@ -32,7 +32,8 @@ properties:
     minItems: 1
     items:
       type: string
-      enum: [cells, table, upper, laws, lower, figures, paper, frontier, channels, finite, verify]
+      enum: [cells, table, upper, laws, lower, figures, paper, frontier, channels, finite, pools,
+        verify]
   miniature:
     description: Labels the summary and the figures as a trial with weak bounds.
     type: boolean
@@ -339,5 +340,46 @@ properties:
           items: {type: integer}
         minutes:
           description: Replaces `finite_minutes`.
+          type: number
+          exclusiveMinimum: 0
+  pools:
+    description: The pools of the targets `finite` and `pools`, in the terms of `bdc pool`.
+    type: array
+    minItems: 1
+    items:
+      type: object
+      additionalProperties: false
+      required: [alphabet, length, strands, depths, error, max_reads, minutes]
+      properties:
+        alphabet: *alphabet
+        model: *model
+        deletion: *deletion
+        insertion: *insertion
+        substitution: *substitution
+        max_insertions: *max_insertions
+        max_run: *max_run
+        length:
+          description: The symbols of a strand.
+          type: integer
+        strands:
+          description: The number of strands.
+          type: integer
+        depths:
+          description: The mean numbers of reads of a strand.
+          type: array
+          minItems: 1
+          items: {type: number}
+        dispersion:
+          description: That of the coverage; by default 0.
+          type: number
+        error:
+          description: The error probability of the whole pool.
+          type: number
+        max_reads:
+          description: The most reads of a strand that are decoded together.
+          type: integer
+          minimum: 1
+        minutes:
+          description: The approximate time on two cores.
           type: number
           exclusiveMinimum: 0

@@ -8,7 +8,8 @@ from bdc_capacity.jobs.job import SECONDS_PER_THREAD, Config, Job, Part, threads
 
 AUDIT_MB, AUDIT_SECONDS = 1500, 3
 # A subject joins the workflow by having a plan.py with a `PART`. No list names it.
-_SUBJECTS = sorted(path.parent.name for path in Path(__file__).parents[1].glob("*/plan.py"))
+_PACKAGE = Path(__file__).parents[1]
+_SUBJECTS = (".".join(x.parent.relative_to(_PACKAGE).parts) for x in _PACKAGE.rglob("plan.py"))
 _MODULES = (import_module(f"bdc_capacity.{name}.plan") for name in _SUBJECTS if name != "runner")
 PARTS: list[Part] = sorted((module.PART for module in _MODULES), key=lambda part: part.place)
 

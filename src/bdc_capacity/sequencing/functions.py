@@ -11,6 +11,7 @@ from bdc_capacity.channels.reading.states import write_state_channel
 from bdc_capacity.errors import require
 from bdc_capacity.jobs import arguments
 from bdc_capacity.jobs.arguments import File
+from bdc_capacity.jobs.sweeps import user_figure
 from bdc_capacity.progress import progress_on_stderr
 from bdc_capacity.sequencing.bases import BASES
 from bdc_capacity.sequencing.results import ChannelFit
@@ -20,15 +21,10 @@ from bdc_capacity.store.replacing import require_companion, require_outputs
 log = logging.getLogger(__name__)
 
 DEFAULT_MAX_READS, MOST_READS = 5, 8
-FIGURE_SUFFIXES = ".png", ".pdf", ".svg"
 
 
 def _figure_file(inputs: list[Path], output: Path | None, named: Path | None) -> Path | None:
     """The one that is named, or else one beside an output that is a file. Checks all the paths."""
-    require(
-        not named or named.suffix.lower() in FIGURE_SUFFIXES,
-        f"the name of the figure must end in one of {', '.join(FIGURE_SUFFIXES)}",
-    )
     for path, other in combinations(inputs, 2):
         require(os.path.realpath(path) != os.path.realpath(other), f"{path} is given twice")
     require_outputs([output, named], inputs)
@@ -93,7 +89,7 @@ def fit(
     require(seed >= 0, "seed must not be negative")
     primers, threads = _primer_lengths(primers), arguments.threads(threads)
     channel_file = arguments.optional_path("output", output)
-    figure_file = _figure_file(inputs, channel_file, arguments.optional_path("figure", figure))
+    figure_file = _figure_file(inputs, channel_file, user_figure(figure))
 
     from bdc_capacity.sequencing.estimates import estimates  # slow, so bad arguments go first
     from bdc_capacity.sequencing.pool import read_pool

@@ -12,7 +12,7 @@ from bdc_capacity.version import __version__
 
 FORMAT = 1
 # The tables whose columns are younger than that.
-FORMATS = {"finite": 5, "frontier": 5, "frontier_constants": 5}
+FORMATS = {"finite": 5, "pool": 5, "frontier": 5, "frontier_constants": 5}
 Row = dict[str, Any]
 
 _CHANNEL = "alphabet model deletion insertion substitution max_insertions max_run"
@@ -31,14 +31,17 @@ _HEADINGS = {
     "channels": f"{_CHANNEL} lower upper",
     "finite": f"quantity {_CHANNEL} length reads source error lower upper lower_bits upper_bits"
     " construction information standard_error information_lower sampled risk format",
+    "pool": f"quantity {_CHANNEL} length shared_bases source strands depth dispersion error lower"
+    " upper lower_bits upper_bits information standard_error max_reads sampled risk format",
 }
 COLUMNS = {name: headings.split() for name, headings in _HEADINGS.items()}
 # A column has one type in every table. Those that are not listed hold floats.
 _TEXT = {"quantity", "model", "channel", "side", "source", "sampled", "solver", "version", "code"}
 _TEXT |= {f"{side}{x}" for side in ("", "lower_", "upper_") for x in ("method", "certificate")}
 _TEXT |= {"construction", "parents"}
-_WHOLE_OR_BLANK = {"max_insertions", "max_run", "split"}
+_WHOLE_OR_BLANK = {"max_insertions", "max_run", "split", "max_reads"}
 _WHOLE = {"n", "k", "iterations", "alphabet", "length", "reads", "format", *_WHOLE_OR_BLANK}
+_WHOLE |= {"strands", "shared_bases"}
 _MAY_BE_BLANK = {"deletion", "insertion", "substitution", "penalty", "information_loss"}
 _MAY_BE_BLANK |= {"information", "standard_error", "information_lower", "extended_from"}
 # What is read for the columns that the tables of earlier releases do not have.

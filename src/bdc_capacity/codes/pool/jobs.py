@@ -4,10 +4,13 @@ import logging
 from contextlib import nullcontext
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from bdc_capacity.audit.claims import read_claims
 from bdc_capacity.audit.reading import require_own_table
 from bdc_capacity.codes.goal import Goal
+from bdc_capacity.codes.jobs import FinitePoint
+from bdc_capacity.codes.pool.plan import entry_of
 from bdc_capacity.codes.pool.results import PoolBounds
 from bdc_capacity.codes.results import BIT_DIGITS, FINITE_DIGITS
 from bdc_capacity.codes.sides import finite_of
@@ -17,14 +20,14 @@ from bdc_capacity.jobs.sides import Resources
 from bdc_capacity.numerics.rounding import exact, round_down, round_up
 from bdc_capacity.proof.claims import Claims
 from bdc_capacity.proof.finite.certificate import source_name
-from bdc_capacity.proof.finite.draws import CodeSource
+from bdc_capacity.proof.finite.draws import CodeSource, uniform_code_source
 from bdc_capacity.proof.finite.limits import MAX_READS
 from bdc_capacity.proof.general.channel import Channel
 from bdc_capacity.proof.general.summary import channel_summary
 from bdc_capacity.proof.pool import rows
 from bdc_capacity.proof.pool.bounds import Pool, read_probabilities
 from bdc_capacity.proof.reads.estimate import strand_entropy
-from bdc_capacity.store.tables import write_csv
+from bdc_capacity.store.tables import COLUMNS, write_csv, write_table
 
 log = logging.getLogger(__name__)
 ESTIMATE_SHARE = 0.25  # of the time; the lower bound needs far more samples than the estimate
@@ -81,3 +84,30 @@ def pools_of(
             write_csv(table, [result.row()])
     lower = paths[0].parent if output else NOT_KEPT
     return [each.proved_by(lower=lower, upper=CLOSED_FORM) for each in results]
+
+
+def find(
+    channel: dict[str, Any],
+    length: int,
+    reads: int,
+    minutes: float,
+    threads: int,
+    certificate: Path,
+) -> None:
+    """One job of the setting `pools`."""
+    stated, goal = (
+        Channel(**channel),
+        Goal(length, None, reads=reads, estimate_share=ESTIMATE_SHARE),
+    )
+    point = FinitePoint(stated, uniform_code_source(stated), goal, minutes, threads)
+    point.find("information", certificate)
+
+
+def table(certificates: list[Path], settings: dict[str, Any], pool: Path) -> None:
+    """One row for each depth of each entry of the setting `pools`."""
+    claims, found = read_claims(certificates), []
+    for entry in settings["pools"]:
+        channel, pools = entry_of(entry)
+        strand = rows.Strand(channel, entry["length"], 0, "uniform")
+        found += [pool_bounds(strand, each, claims).row() for each in pools]
+    write_table(pool, ([row[name] for name in COLUMNS["pool"]] for row in found))
