@@ -28,7 +28,7 @@ DOCS = ROOT / "docs"
 AFTER_QUICK = [DOCS / "reproduce.md", DOCS / "exploring.md", DOCS / "reference/workflow.md"]
 HOW_TO = [
     DOCS / f"{name}.md"
-    for name in ("quote", "channels", "finite", "sequencing", "cluster", "contributing")
+    for name in ("quote", "channels", "finite", "sequencing", "pool", "cluster", "contributing")
 ]
 OTHERS = [
     ROOT / "README.md",

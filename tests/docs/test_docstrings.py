@@ -13,6 +13,7 @@ import bdc_capacity
 
 MEMBERS = [
     "Bounds.certificates",
+    "Channel.transmit",
     "ChannelFit.channel",
     "FiniteStateSource.load",
     "FiniteStateSource.sample",

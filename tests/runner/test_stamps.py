@@ -142,6 +142,7 @@ def test_a_stale_result_is_caught_when_forcing_its_job_fails(tmp_path):
 
 
 def test_a_folder_that_release_1_3_finished_reruns_no_solver(checkout, tmp_path):
+    """That release had no pools, so theirs are new."""
     finished("4", tmp_path)
     words = "paper", "frontier", "channels", "finite", "--configfile", "settings.yaml"
     rules = counts(checkout.run("-s", checkout.path / "Snakefile", *words, *DRY, cwd=tmp_path))
@@ -149,7 +150,7 @@ def test_a_folder_that_release_1_3_finished_reruns_no_solver(checkout, tmp_path)
         *("capacity_table", "upper_curve", "evaluate_law", "lower_table", "frontier_table"),
         *("figure1", "table1", "table2", "heat_map", "law_plot", "frontier_plot", "provenance"),
         *("channel_table", "channel_plot", "finite_table", "finite_plot", "reads_plot"),
-        *("pool_information", "pool_table", "pool_plot"),  # which that release did not have
+        *("pool_information", "pool_table", "pool_plot"),
         *words[:4],
         "verify_paper",
     }

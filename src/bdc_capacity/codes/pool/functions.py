@@ -96,8 +96,8 @@ def pool(
     lengths = [
         arguments.whole("length", x["length"]) for x in sweeps.combinations({"length": length})
     ]
-    for each in lengths:
-        require_goal(Goal(each, None))
+    for size in lengths:
+        require_goal(Goal(size, None))
     shared = arguments.whole("shared_bases", shared_bases)
     require(0 <= shared <= MAX_LENGTH, f"shared_bases must be from 0 to {MAX_LENGTH}")
     stated = read_source(source) or "uniform"

@@ -36,7 +36,7 @@ NEGLIGIBLE = 5e-4  # bits per base, for which no further read is sampled
 
 def pool_bounds(strand: rows.Strand, pool: Pool, claims: Claims) -> PoolBounds:
     """All that the claims imply for this pool, rounded outwards."""
-    (least, most), row = rows.pool_bits(strand, pool, claims), {}
+    (least, most), row = rows.pool_bits(strand, pool, claims), dict[str, Any]()
     require(least.value <= most.value, "two bounds cross; run `bdc verify` on the certificates")
     for (side, value, _), rounded in (least, round_down), (most, round_up):
         row[f"{side}_bits"] = bits = rounded(value, BIT_DIGITS)

@@ -43,7 +43,7 @@ class Density(NamedTuple):
 def require_range(name: str, value: Number) -> None:
     (least, most), zero = RANGES[name], "0, or " * (name == "dispersion")
     fits = (zero and value == 0) or (
-        abs(value) < math.inf and exact(least) <= exact(value) <= exact(most)
+        -math.inf < value < math.inf and exact(least) <= exact(value) <= exact(most)
     )
     require(fits, f"{name} must be {zero}from {least:g} to {most:g}")
 
