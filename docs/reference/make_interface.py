@@ -10,6 +10,7 @@ from collections import Counter
 from pathlib import Path
 
 import bdc_capacity
+from bdc_capacity.channels.results import OnChannel
 from bdc_capacity.cli.commands import make_parser
 
 FOLDER = Path(__file__).parent
@@ -110,6 +111,8 @@ def functions_page():
             parts += [f"## Function {name}", f"`{call(name, thing)}`", *described(thing, seen)]
             continue
         parts += [f"## {name}", *described(thing, seen)]
+        if thing.__base__ is OnChannel:
+            parts += described(thing.__base__, seen)[1:]
         for own, member in members(thing).items():
             text = "As above." if own in seen else "\n\n".join(described(member, seen))
             parts.append(f"`{call(f'.{own}', member)}`: {text}")

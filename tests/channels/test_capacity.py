@@ -271,4 +271,4 @@ def test_a_channel_stands_in_for_its_arguments():
 
 def test_the_row_of_a_channel_has_the_columns_of_its_table_and_of_its_result():
     columns = [*bdc_capacity.Channel().row(), "lower", "upper"]
-    assert columns == [*COLUMNS["channels"]] == [*vars(ChannelBounds(*range(9)))][:9]
+    assert columns == [*COLUMNS["channels"]] == [*ChannelBounds(*range(9)).row()][:9]

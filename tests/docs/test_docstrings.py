@@ -10,6 +10,7 @@ import pytest
 from conftest import ROOT
 
 import bdc_capacity
+from bdc_capacity.channels.results import OnChannel
 
 MEMBERS = [
     "Bounds.certificates",
@@ -36,7 +37,9 @@ def docstring(name):
 def parameters(name):
     if name == "BdcError":
         return []
-    return [x for x in inspect.signature(public(name)).parameters if x != "self"]
+    is_on_channel = getattr(public(name), "__base__", None) is OnChannel  # which describes its own
+    inherited = OnChannel.__dataclass_fields__ if is_on_channel else ()
+    return [x for x in inspect.signature(public(name)).parameters if x not in ("self", *inherited)]
 
 
 @pytest.mark.parametrize("name", NAMES)

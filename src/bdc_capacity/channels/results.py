@@ -1,6 +1,6 @@
 """What `capacity` returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, fields
 from typing import Any
 
 from bdc_capacity.jobs.results import Certified
@@ -13,25 +13,9 @@ def _symbols(symbols: str) -> str:
     return "{" + ", ".join(x if x.isalnum() else repr(x) for x in symbols) + "}"
 
 
-def channel_lines(found: Any) -> list[str]:
-    """Which channel a result of `capacity` or `finite` is about."""
-    stated = [found.model.split()[0]]
-    for name in ("deletion", "insertion", "substitution", "burst", "max_insertions", "max_run"):
-        if (value := getattr(found, name, None)) is not None:
-            stated.append(f"{name.replace('_', ' ')} {value}")
-    alphabets = f"inputs {_symbols(found.input_symbols)}, outputs {_symbols(found.output_symbols)}"
-    means = "none, since the two alphabets are unrelated"
-    if found.mean_deletion is not None:
-        means = (
-            f"deletion {found.mean_deletion:.6g}, insertion {found.mean_insertion:.6g},"
-            f" substitution {found.mean_substitution:.6g} (if not deleted)"
-        )
-    return [f"channel: {', '.join(stated)}; {alphabets}", f"mean rates per input symbol: {means}"]
-
-
 @dataclass(frozen=True)
-class ChannelBounds(Certified):
-    """Proved bounds on the capacity of a channel, as `capacity` returns them.
+class OnChannel(Certified):
+    """What every result on a channel says of it.
 
     Attributes:
         alphabet: The number of input symbols.
@@ -42,21 +26,12 @@ class ChannelBounds(Certified):
         substitution: The probability of a substitution, given that the symbol is sent.
         max_insertions: The most insertions before one symbol, or None for no limit.
         max_run: The longest run of one symbol in the input, or None for no limit.
-        lower: The lower bound on the capacity, in bits per input symbol.
-        upper: The upper bound, in bits per input symbol.
         input_symbols: The input alphabet, with one character for each symbol.
         output_symbols: The output alphabet, in the same form.
         mean_deletion: The mean number of deletions per input symbol, for uniform input. The three
             means are None if no input symbol is also an output symbol.
         mean_insertion: The mean number of insertions per input symbol.
         mean_substitution: The mean number of substitutions per symbol that is sent.
-        source: The input distribution that proves `lower`, as a `FiniteStateSource`.
-
-    Example:
-        >>> import bdc_capacity
-        >>> found = bdc_capacity.capacity(substitution=0.11, minutes=0.005)
-        >>> round(found.lower, 3), round(found.mean_substitution, 3), found.source.symbols
-        (0.5, 0.11, '01')
     """
 
     alphabet: int
@@ -66,13 +41,56 @@ class ChannelBounds(Certified):
     substitution: float | None
     max_insertions: int | None
     max_run: int | None
-    lower: float
-    upper: float
+    _: KW_ONLY
     input_symbols: str = ""
     output_symbols: str = ""
     mean_deletion: float | None = None
     mean_insertion: float | None = None
     mean_substitution: float | None = None
+
+    def row(self) -> dict[str, Any]:
+        """Any `quantity` is first, and what follows from the channel is last."""
+        row, last = super().row(), [x.name for x in fields(OnChannel) if x.kw_only]
+        return {x: row[x] for x in sorted(row, key=lambda x: (x in last) - (x == "quantity"))}
+
+    def channel_lines(self) -> list[str]:
+        stated = [self.model.split()[0]]
+        for name in ("deletion", "insertion", "substitution", "burst", "max_insertions", "max_run"):
+            if (value := getattr(self, name, None)) is not None:
+                stated.append(f"{name.replace('_', ' ')} {value}")
+        alphabets = (
+            f"inputs {_symbols(self.input_symbols)}, outputs {_symbols(self.output_symbols)}"
+        )
+        means = "none, since the two alphabets are unrelated"
+        if self.mean_deletion is not None:
+            means = (
+                f"deletion {self.mean_deletion:.6g}, insertion {self.mean_insertion:.6g},"
+                f" substitution {self.mean_substitution:.6g} (if not deleted)"
+            )
+        return [
+            f"channel: {', '.join(stated)}; {alphabets}",
+            f"mean rates per input symbol: {means}",
+        ]
+
+
+@dataclass(frozen=True)
+class ChannelBounds(OnChannel):
+    """Proved bounds on the capacity of a channel, as `capacity` returns them.
+
+    Attributes:
+        lower: The lower bound on the capacity, in bits per input symbol.
+        upper: The upper bound, in bits per input symbol.
+        source: The input distribution that proves `lower`, as a `FiniteStateSource`.
+
+    Example:
+        >>> import bdc_capacity
+        >>> found = bdc_capacity.capacity(substitution=0.11, minutes=0.005)
+        >>> round(found.lower, 3), round(found.mean_substitution, 3), found.source.symbols
+        (0.5, 0.11, '01')
+    """
+
+    lower: float
+    upper: float
     source: Any = field(default=None, compare=False)
 
     def printed_row(self, digits: int | None) -> dict[str, Any]:
@@ -83,4 +101,4 @@ class ChannelBounds(Certified):
     def text(self, digits: int | None = None) -> str:
         shown = self.printed_row(digits)
         line = f"{shown['lower']} <= capacity <= {shown['upper']} bits per input symbol"
-        return "\n".join([line, *channel_lines(self), *self.certificate_lines()])
+        return "\n".join([line, *self.channel_lines(), *self.certificate_lines()])

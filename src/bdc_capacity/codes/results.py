@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from bdc_capacity.channels.results import channel_lines
-from bdc_capacity.jobs.results import CLOSED_FORM, Certified
+from bdc_capacity.channels.results import OnChannel
+from bdc_capacity.jobs.results import CLOSED_FORM
 from bdc_capacity.numerics.rounding import exact, round_down, round_up
 
 FINITE_DIGITS = 6  # the decimals of a rate at finite length
@@ -15,7 +15,7 @@ CODE_RATE, ERROR_PROBABILITY, INFORMATION = "code rate", "error probability", "i
 
 
 @dataclass(frozen=True)
-class FiniteBounds(Certified):
+class FiniteBounds(OnChannel):
     """Bounds on the best error-correcting code of a given length, as `finite` returns them.
 
     M* is the largest number of codewords at the block error probability `error`. A field that does
@@ -24,14 +24,6 @@ class FiniteBounds(Certified):
     Attributes:
         quantity: What is bounded: "code rate" if `error` was given, "error probability" if `bits`
             was given, and otherwise "information".
-        alphabet: The number of input symbols.
-        model: "davey-mackay" or "gallager". For a channel given by a table it is "table" followed
-            by a hash of the table, and the three probabilities that follow are None.
-        deletion: The probability of a deletion, as it was stated.
-        insertion: The probability of an insertion, as it was stated.
-        substitution: The probability of a substitution, given that the symbol is sent.
-        max_insertions: The most insertions before one symbol, or None for no limit.
-        max_run: The longest run of one symbol in the input, or None for no limit.
         burst: The probability of a deletion right after a deletion, or None.
         length: The number of input symbols in a codeword.
         reads: The number of reads of each codeword.
@@ -55,12 +47,6 @@ class FiniteBounds(Certified):
         information_lower: A sampled lower bound on that mutual information.
         sampled: The names of the bounds that are sampled and not proved, separated by spaces.
         risk: The largest probability that any one of the sampled bounds is false.
-        input_symbols: The input alphabet, with one character for each symbol.
-        output_symbols: The output alphabet, in the same form.
-        mean_deletion: The mean number of deletions per input symbol, for uniform input. The three
-            means are None if no input symbol is also an output symbol.
-        mean_insertion: The mean number of insertions per input symbol.
-        mean_substitution: The mean number of substitutions per symbol that is sent.
 
     Example:
         >>> import bdc_capacity
@@ -70,13 +56,6 @@ class FiniteBounds(Certified):
     """
 
     quantity: str
-    alphabet: int
-    model: str
-    deletion: float | None
-    insertion: float | None
-    substitution: float | None
-    max_insertions: int | None
-    max_run: int | None
     burst: float | None = field(default=None, kw_only=True)
     length: int
     reads: int = 1
@@ -97,11 +76,6 @@ class FiniteBounds(Certified):
     information_lower: float | None = None
     sampled: str = ""
     risk: float = 0.0
-    input_symbols: str = ""
-    output_symbols: str = ""
-    mean_deletion: float | None = None
-    mean_insertion: float | None = None
-    mean_substitution: float | None = None
 
     def row(self) -> dict[str, Any]:
         """Without the figures that it does not have."""
@@ -127,7 +101,7 @@ class FiniteBounds(Certified):
         ]
         roles = {"upper": "converse", "lower": "achievability"}
         named = self.proved_by(**{roles.get(x, x): proof for x, proof in self.certificates.items()})
-        return "\n".join(lines + channel_lines(self) + named.certificate_lines())
+        return "\n".join(lines + self.channel_lines() + named.certificate_lines())
 
 
 def _own_code(found: FiniteBounds) -> str:

@@ -3,24 +3,16 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from bdc_capacity.channels.results import channel_lines
-from bdc_capacity.jobs.results import Certified
+from bdc_capacity.channels.results import OnChannel
 from bdc_capacity.proof.pool.rows import FORMAT
 
 
 @dataclass(frozen=True)
-class PoolBounds(Certified):
+class PoolBounds(OnChannel):
     """Bounds on the bits that a pool of unordered strands can hold, as `pool` returns them.
 
     Attributes:
         quantity: Always "pool rate".
-        alphabet: The number of input symbols.
-        model: The channel's model, as in `FiniteBounds`.
-        deletion: The probability of a deletion.
-        insertion: The probability of an insertion.
-        substitution: The probability of a substitution, given that the symbol is sent.
-        max_insertions: The most insertions before one symbol, or None for no limit.
-        max_run: The longest run of one symbol in a strand, or None for no limit.
         burst: The probability of a deletion right after a deletion, or None.
         length: The number of symbols of a strand that carry information.
         shared_bases: The number of further symbols of a strand, which count in the rates.
@@ -39,11 +31,6 @@ class PoolBounds(Certified):
         max_reads: The most reads of one strand that the estimate uses.
         sampled: Always "lower", the bound that is sampled and not proved.
         risk: The largest probability that it is false.
-        input_symbols: The input alphabet, with one character for each symbol.
-        output_symbols: The output alphabet, in the same form.
-        mean_deletion: The mean number of deletions per input symbol, as in `FiniteBounds`.
-        mean_insertion: The mean number of insertions per input symbol.
-        mean_substitution: The mean number of substitutions per symbol that is sent.
 
     Example:
         >>> import bdc_capacity
@@ -53,13 +40,6 @@ class PoolBounds(Certified):
     """
 
     quantity: str
-    alphabet: int
-    model: str
-    deletion: float | None
-    insertion: float | None
-    substitution: float | None
-    max_insertions: int | None
-    max_run: int | None
     burst: float | None = field(default=None, kw_only=True)
     length: int
     shared_bases: int
@@ -77,11 +57,6 @@ class PoolBounds(Certified):
     max_reads: int | None = None
     sampled: str = "lower"
     risk: float = 0.0
-    input_symbols: str = ""
-    output_symbols: str = ""
-    mean_deletion: float | None = None
-    mean_insertion: float | None = None
-    mean_substitution: float | None = None
 
     def row(self) -> dict[str, Any]:
         """With the format of its table."""
@@ -108,4 +83,4 @@ class PoolBounds(Certified):
             estimate,
             f"source: {self.source}",
         ]
-        return "\n".join(lines + channel_lines(self) + self.certificate_lines())
+        return "\n".join(lines + self.channel_lines() + self.certificate_lines())
