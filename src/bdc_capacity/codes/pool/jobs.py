@@ -47,7 +47,7 @@ def pool_bounds(strand: rows.Strand, pool: Pool, claims: Claims) -> PoolBounds:
         row["max_reads"] = len(by_reads)
     stated = strand._asdict() | pool._asdict() | channel_summary(strand.channel)
     return PoolBounds(
-        rows.QUANTITY, **stated.pop("channel").row(), **stated, **row, risk=rows.POOL_RISK
+        quantity=rows.QUANTITY, **stated.pop("channel").row(), **stated, **row, risk=rows.POOL_RISK
     )
 
 
