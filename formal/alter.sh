@@ -133,9 +133,9 @@ kernel)
     assumption "an admitted theorem" "Admitted." "Kernel50.bound"
     assumption "an added axiom" "Axiom magic : False. Proof. case magic. Qed." "Kernel50.magic"
     extracted Small65 certificates 0.65 0.235 0.2332
-    # These witnesses give a little less than the higher claims.
+    # At these sizes the sources give 0.11464 and 0.05204.
     lower "the kernel" kernel/Lower50.vo "$FALSE" kernel/Lower50.v 0.5 0.1146 0.1147
-    lower "the extracted checker" lower70 "NOT PROVED" claims/Extracted.v 0.7 0.051 0.052
+    lower "the extracted checker" lower70 "NOT PROVED" claims/Extracted.v 0.7 0.052 0.0521
     hidden_statement
     borrowed_name
     replaced_checker
@@ -144,6 +144,7 @@ published)
     # The certificates' own U / (1-d) are 0.21260 and 0.24845.
     extracted Published72 published 0.72 0.2130 0.2125
     extracted Published50 published 0.5 0.2488 0.2484
+    # At these sizes the source gives 0.11504.
     lower "the extracted checker" lower50 "NOT PROVED" claims/Extracted.v 0.5 0.1150 0.1151
     ;;
 *)

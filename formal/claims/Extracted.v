@@ -32,7 +32,7 @@ Definition lower50 := lower_of 0.50 0.1150 Source50.witness 12 400_000_000.
 Definition lower55 := lower_of 0.55 0.095 Source55.witness 10 20_000_000.
 Definition lower60 := lower_of 0.60 0.079 Source60.witness 10 20_000_000.
 Definition lower65 := lower_of 0.65 0.064 Source65.witness 10 20_000_000.
-Definition lower70 := lower_of 0.70 0.051 Source70.witness 10 20_000_000.
+Definition lower70 := lower_of 0.70 0.052 Source70.witness 10 20_000_000.
 
 (** assumptions.sh compares what these assume with axioms.txt. *)
 Definition everything :=
