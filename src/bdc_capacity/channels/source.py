@@ -75,10 +75,7 @@ class FiniteStateSource:
     def _stationary(self) -> Floats:
         size = len(self.states)
         moves = np.zeros((size, size))
-        for row, after, probabilities in zip(
-            moves, self.next_state, self.probabilities, strict=True
-        ):
-            row += np.bincount(after, probabilities, size)
+        np.add.at(moves, (np.arange(size)[:, None], np.array(self.next_state)), self.probabilities)
         equations = np.vstack([moves.T - np.eye(size), np.ones(size)])
         solution, _, rank, _ = np.linalg.lstsq(equations, np.eye(size + 1)[-1], rcond=1e-14)
         require(rank == size, "this source has more than one stationary distribution")
@@ -170,6 +167,5 @@ def certified_source(certificate: Path, symbols: str) -> FiniteStateSource:
     names = tuple("".join(symbols[u] for u in last_symbols(chain, state)) for state in kept)
     index = np.zeros(len(chain.chances), np.int64)
     index[kept] = np.arange(len(kept))
-    return FiniteStateSource(
-        symbols, names, chain.chances[kept].tolist(), index[chain.after[kept]].tolist()
-    )
+    rows, after = chain.chances[kept].tolist(), index[chain.after[kept]].tolist()
+    return FiniteStateSource(symbols, names, rows, after)

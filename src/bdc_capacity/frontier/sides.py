@@ -57,15 +57,12 @@ def _side(method: Method, d: float, seconds: float, threads: int) -> SideSearch:
 
 def _sides(d: float, resources: Resources) -> Iterator[SideSearch]:
     """The best method for each bound, if any is better than the closed forms."""
-    share = UPPER_SHARE
-    for side, last_general_d in LAST_GENERAL_D.items():
-        seconds = 60 * resources.minutes * (share if side == "upper" else 1 - share)
-        if FIRST_GENERAL_D <= d <= last_general_d:
-            share = cost.UPPER_SHARE
-            yield channel_side(side, Channel(deletion=d), resources)
-        elif d < 1:
-            served = ((x, at) for x in FINDS if x.side == side for at in x.served([d]))
-            yield from (_side(*each, seconds, resources.threads) for each in served)
+    general = [side for side, last in LAST_GENERAL_D.items() if FIRST_GENERAL_D <= d <= last]
+    yield from (channel_side(side, Channel(deletion=d), resources) for side in general)
+    upper = cost.UPPER_SHARE if general else UPPER_SHARE
+    for method in (each for each in FINDS if each.side not in general and d < 1):
+        seconds = 60 * resources.minutes * (upper if method.side == "upper" else 1 - upper)
+        yield from (_side(method, at, seconds, resources.threads) for at in method.served([d]))
 
 
 def certify_at(d: float, resources: Resources) -> Bounds:

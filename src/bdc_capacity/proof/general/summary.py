@@ -32,11 +32,8 @@ def _table_means(channel: Channel) -> Iterable[Number]:
             substituted.append(weight * (symbol not in string))
         else:
             deleted.append(weight)
-    return (
-        fsum(deleted),
-        fsum(inserted),
-        fsum(substituted) and fsum(substituted) / (1 - fsum(deleted)),
-    )
+    lost, changed = fsum(deleted), fsum(substituted)
+    return lost, fsum(inserted), changed and changed / (1 - lost)
 
 
 def _model_means(channel: Channel) -> Iterable[Number]:

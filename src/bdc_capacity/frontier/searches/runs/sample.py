@@ -31,20 +31,6 @@ class Sample(NamedTuple):
     information: Floats
 
 
-class OutputRuns(NamedTuple):
-    """The start of each output run, and its length; 0 for a step past the tables."""
-
-    starts: Ints
-    outputs: Ints
-
-
-class Copies(NamedTuple):
-    """ln(rho(a,k) / d^a) is `logs[row[a], k-1]`, for each sum a of a few lengths."""
-
-    row: Ints
-    logs: Floats
-
-
 @kernel
 def _draw_runs(cumulative: Floats, uniform: Floats, runs: Ints) -> None:
     for j in range(2, len(runs)):
@@ -54,14 +40,16 @@ def _draw_runs(cumulative: Floats, uniform: Floats, runs: Ints) -> None:
 
 @kernel
 def _add_alignments(
-    steps: OutputRuns, bits: Ints, copies: Copies, work: Floats, out: Floats
+    starts: Ints, outputs: Ints, bits: Ints, row: Ints, logs: Floats, work: Floats, out: Floats
 ) -> None:
-    """Add ln of the kept alignments' weight, without the factor d^bits that all share."""
-    row, logs = copies
+    """Add ln of the kept alignments' weight, without the factor d^bits that all share.
+
+    ln(rho(a,k) / d^a) is `logs[row[a], k-1]`, for each sum a of a few lengths.
+    """
     alpha, new, omega = work[0], work[1], work[2]
     alpha[0], alpha[1], alpha[2] = 0.0, 1.0, 0.0
-    for t, k in enumerate(steps.outputs):
-        j, merges = steps.starts[t], (steps.starts[t + 1] - steps.starts[t]) // 2
+    for t, k in enumerate(outputs):
+        j, merges = starts[t], (starts[t + 1] - starts[t]) // 2
         if k == 0:
             alpha[0] = alpha[2] = 0.0
             continue
@@ -96,13 +84,6 @@ def _add_surprises(outputs: Ints, matrices: Floats, work: Floats, out: Floats) -
                 law[s] = new[s] / total + 1e-100 if total > 1e-100 else 1 / len(law)
 
 
-def _steps(copies: Ints, longest: int) -> OutputRuns:
-    alive = np.flatnonzero(copies[2:-2]) + 2
-    first = np.flatnonzero(np.diff(alive) & 1) + 1
-    starts, outputs = alive[first], np.add.reduceat(copies[alive], first)[:-1]
-    return OutputRuns(starts, outputs * ((outputs <= longest) & (np.diff(starts) <= 2 * DEPTH + 1)))
-
-
 def draw(chain: Chain, size: int, random: np.random.Generator) -> Sample:
     """`size` input runs, sent through the channel."""
     channel, runs = chain.channel, np.zeros(size, np.int64)
@@ -115,15 +96,18 @@ def draw(chain: Chain, size: int, random: np.random.Generator) -> Sample:
 
     mean = channel.copies * chain.lengths.max()
     longest = int(mean + 4 * math.sqrt(mean) + 20)
-    steps = _steps(copies, longest)
-    spent = np.diff(np.concatenate(([0], bits.cumsum()))[steps.starts])
-    by_step = channel.log_loss * spent * (steps.outputs > 0)
+    alive = np.flatnonzero(copies[2:-2]) + 2
+    first = np.flatnonzero(np.diff(alive) & 1) + 1
+    starts, outputs = alive[first], np.add.reduceat(copies[alive], first)[:-1]  # of the output runs
+    outputs *= (outputs <= longest) & (np.diff(starts) <= 2 * DEPTH + 1)  # 0 if past the tables
+    spent = np.diff(np.concatenate(([0], bits.cumsum()))[starts])
+    by_step = channel.log_loss * spent * (outputs > 0)
     sums = merged_bits(chain.lengths, DEPTH + 3, MAX_TABLE)
-    table = Copies(np.zeros(sums[-1] + 1, np.int32), log_copies(channel, sums, longest))
-    table.row[sums] = np.arange(len(sums))
-    _add_alignments(steps, bits, table, np.zeros((3, 3)), by_step)
+    row, logs = np.zeros(sums[-1] + 1, np.int32), log_copies(channel, sums, longest)
+    row[sums] = np.arange(len(sums))
+    _add_alignments(starts, outputs, bits, row, logs, np.zeros((3, 3)), by_step)
     matrices = output_matrices(chain, merges_of(chain, DEPTH), longest)
-    _add_surprises(steps.outputs, matrices, np.zeros((2, len(chain.live))), by_step)
+    _add_surprises(outputs, matrices, np.zeros((2, len(chain.live))), by_step)
     information = np.zeros(size)
-    information[steps.starts[1:]] = by_step
+    information[starts[1:]] = by_step
     return Sample(runs, copies, information)
