@@ -47,8 +47,7 @@ def judge_text(kind, text, tmp_path):
 
 def test_replay_imports_nothing_of_the_package_and_no_logarithm_of_the_system():
     scripts = sorted((ROOT / "replay").glob("*.py"))
-    allowed = {"numpy", "numba", "arithmetic", "certificate", *sys.stdlib_module_names}
-    allowed |= {"any_channel_lower", "any_channel_model", "any_channel_upper"}
+    allowed = {"numpy", "numba", *(script.stem for script in scripts), *sys.stdlib_module_names}
     inexact = {"log", "log2", "log10", "log1p", "exp", "exp2", "expm1", "pow", "power", "lgamma"}
     borrowed = []
     for script in scripts:
