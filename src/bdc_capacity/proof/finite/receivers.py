@@ -97,12 +97,12 @@ def _summed(probability: Floats, labels: Ints, keys: np.ndarray) -> Outcomes:
     rows = np.ascontiguousarray(keys, ">f8").view(f"V{8 * keys.shape[1]}").ravel()
     _, firsts, kind = np.unique(rows, return_index=True, return_inverse=True)
     sums = np.column_stack([np.bincount(kind, each) for each in probability.T])
-    return Outcomes(sums * LOWERED, labels[firsts])
+    return Outcomes(np.multiply(sums, LOWERED), labels[firsts])
 
 
 def _merged(probability: Floats, labels: Ints) -> Outcomes:
     """Outcomes with equal labels and proportional probabilities become one."""
-    labels, probability = (x[probability.any(axis=1)] for x in (labels, probability))
+    labels, probability = labels[occurs := probability.any(axis=1)], probability[occurs]
     shapes = _rounded(probability / probability.max(axis=1, keepdims=True))
     return _summed(probability, labels, np.hstack((labels, shapes)))
 
@@ -143,7 +143,7 @@ def _aligned_reads(channel: Channel, reads: int, longest: int, most: int) -> Joi
     columns = _rounded(_merged(columns, np.zeros((len(columns), 0), np.int64)).probability)
     columns = np.pad(columns, ((0, max(0, 2 - len(columns))), (0, 0)))
     moves = {(0, (y,), 0): column[:-1] for y, column in enumerate(columns)}
-    moves[0, (), 0] = math.prod([deleted] * reads)
+    moves[0, (), 0] = np.prod([deleted] * reads, axis=0)
     return _with_insertions(channel, reads, (moves, np.ones(1)), columns[:, -1], longest)
 
 

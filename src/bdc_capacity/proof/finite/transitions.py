@@ -61,8 +61,8 @@ class Layout(NamedTuple):
 
 def used_terms(channel: Joined) -> tuple[Ints, ...]:
     """The strings and next states that can occur. The empty string and state 0 come first."""
-    used = channel.probability.any(axis=(0, 2))
-    used[0, 0] = True
+    used = channel.probability.max(axis=(0, 2))
+    used[0, 0] = 1
     return np.nonzero(used)
 
 

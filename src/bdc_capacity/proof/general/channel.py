@@ -23,7 +23,7 @@ MAX_INPUTS, MAX_OUTPUTS, MAX_STRINGS = 8, 16, 1 << 16
 LEAST_CHANCE, SUM_TOLERANCE = 1e-15, 1e-6
 TableEntry = tuple[str, str, float]  # an input symbol, an output string, and its probability
 NO_MEMORY = (
-    "we have no proved bound for a channel with bursts or states; `bdc finite` gives sampled ones"
+    "we have no proved bound on the capacity of a channel with bursts or states; try `bdc finite`"
 )
 
 
