@@ -27,6 +27,7 @@ tests=(
     tests/proof/test_rounding_error.py::test_vector_logarithm_is_within_its_stated_error
     tests/proof/test_runs.py::test_a_sweep_agrees_with_its_plain_twin
     tests/paper/test_operators.py::test_the_fused_pass_matches_the_plain_one_on_a_stored_matrix
+    tests/paper/test_theorem4_searches.py::test_constrained_step_matches_a_general_optimiser
     tests/channels/test_opponent.py
 )
 

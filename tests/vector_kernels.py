@@ -28,7 +28,7 @@ def vector_kernels():
     from numba.extending import is_jitted
 
     found = {}
-    for layer in ("numerics", "proof", "solvers"):
+    for layer in ("numerics", "proof", "paper", "channels", "codes", "frontier"):
         package = import_module(f"bdc_capacity.{layer}")
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
             for value in vars(import_module(module.name)).values():
