@@ -28,9 +28,7 @@ def parquet_sheet(path: Path) -> tuple[Sheet, dict[Any, Any], list[str]]:
         size = reader.metadata.num_rows * (reader.metadata.num_columns + 1)
         require_memory("reading it", size * BYTES_PER_VALUE / 1e6)
         table = reader.read()
-        stored = once_each(
-            zip(table.column_names, (x.to_pylist() for x in table.columns), strict=True)
-        )
+        stored = once_each((x, table[i].to_pylist()) for i, x in enumerate(table.column_names))
         frame = pd.read_parquet(file, engine="pyarrow")
         require(len(frame) == table.num_rows, "pandas shows another number of rows than it has")
         shown = (table := pa.Table.from_pandas(frame, preserve_index=True)).to_pydict()

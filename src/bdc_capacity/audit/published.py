@@ -14,7 +14,6 @@ from bdc_capacity.numerics.rounding import (
     show_lower,
     show_upper,
 )
-from bdc_capacity.proof.blocks.lemmas import Cell
 from bdc_capacity.proof.blocks.mixture import mixture_upper
 from bdc_capacity.proof.envelope import Anchor, Bound, Envelope, anchor, best_length
 from bdc_capacity.store.bundle import PUBLISHED
@@ -45,21 +44,17 @@ def published_table(name: str) -> list[Row]:
     return read_table(PUBLISHED / f"{name}.csv")
 
 
-@cache
-def _cells() -> dict[Cell, float]:
-    return {(row["n"], row["k"]): row["upper"] for row in published_table("capacity_table")}
-
-
 class Published(Envelope):
     """The published bounds, the block bounds among them, and any further anchors."""
 
     def __init__(self, lower: Sequence[Anchor] = (), upper: Sequence[Anchor] = ()):
         ours = table_anchors(published_table("frontier"), published_table("frontier_constants"))
         super().__init__([*ours[0], *lower], [*ours[1], *upper])
+        self.cells = {(x["n"], x["k"]): x["upper"] for x in published_table("capacity_table")}
 
     def upper(self, d: Number) -> Bound:
-        best, n = super().upper(d), best_length(_cells(), d)
-        if d < 1 and (value := mixture_upper(_cells(), n, d)) < best.value:
+        best, n = super().upper(d), best_length(self.cells, d)
+        if d < 1 and (value := mixture_upper(self.cells, n, d)) < best.value:
             blocks = anchor(d, value, f"blocks of {n} bits")._replace(certificate=NOT_SHIPPED)
             return Bound(value, blocks.method, blocks)
         return best
@@ -75,11 +70,8 @@ def published_ends(d: float) -> tuple[float, float]:
 
 
 def name_better_published(d: float, lower: float, upper: float) -> None:
-    our_lower, our_upper = published_ends(d)
-    better = [f"lower bound {show_lower(our_lower)}"] * (our_lower > lower)
-    better += [f"upper bound {show_upper(our_upper)}"] * (our_upper < upper)
-    if better:
-        verb = "is" if len(better) == 1 else "are"
-        log.warning(
-            "the published %s %s better: see `bdc bounds %s`", " and ".join(better), verb, d
-        )
+    ours, message = published_ends(d), "the published %s bound %s is better: see `bdc bounds %s`"
+    if ours[0] > lower:
+        log.warning(message, "lower", show_lower(ours[0]), d)
+    if ours[1] < upper:
+        log.warning(message, "upper", show_upper(ours[1]), d)

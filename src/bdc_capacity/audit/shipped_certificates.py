@@ -3,7 +3,6 @@
 This only chooses files. The audit then proves them, and follows each row from them alone.
 """
 
-from collections.abc import Iterator
 from pathlib import Path
 
 from bdc_capacity.audit.claims import read_claims
@@ -42,14 +41,6 @@ def add_bounds(audit: Audit, ds: list[float]) -> None:
         audit.add(Path(f"bdc bounds {d}"), Statement(rows=[row]))
 
 
-def _open_rows(audit: Audit, claims: Claims) -> Iterator[tuple[str, Row]]:
-    """Those that do not follow from the claims, and where they are."""
-    known = Consequences(claims, audit.rows())
-    for path, statement in [*audit.statements.items()]:
-        rows = enumerate(statement.rows, 1)
-        yield from ((f"{path}: row {index}", row) for index, row in rows if fault(row, known))
-
-
 def _cells_behind(row: Row, known: Consequences) -> list[set[Cell]]:
     """Ever larger sets. At small d, which alone needs them, the cells near k = n are enough."""
     if "k" in row:
@@ -60,34 +51,31 @@ def _cells_behind(row: Row, known: Consequences) -> list[set[Cell]]:
     return [{(n, n - i) for i in range(1, depth + 1)} for depth in (1, 2, 3)]
 
 
-def _add_cells(audit: Audit) -> None:
-    """The fewest for each row that needs any. They are added as cells whose witness is left out."""
+def add_needed(audit: Audit) -> None:
+    """The certificates behind the best published bound, for each row that needs them.
+
+    If they are not enough, the fewest cells are added, as cells whose witness is left out.
+    """
+    if audit.failures:
+        return
+    own, files = audit.claims()[0], {str(path): path for path in _certificates()}
+    claims = [*own, *read_claims(files.values())]
     table = {(row["n"], row["k"]): row for row in published_table("cell_summary")}
-    claims, needed = audit.claims()[0], set[Cell]()
 
     def given(cells: set[Cell]) -> Consequences:
         more = (Claim(CELL, x, side, table[x][side]) for x in cells & {*table} for side in SIDES)
         return Consequences(Claims([*claims, *more]), audit.rows())
 
-    known = given({*table})
-    for _, row in _open_rows(audit, claims):
-        if not fault(row, known):
-            enough = (x for x in _cells_behind(row, known) if not fault(row, given(x)))
-            needed |= next(enough, {*table}) & {*table}
+    alone, shipped, with_cells = Consequences(own, audit.rows()), given(set()), given({*table})
+    needed = set[Cell]()
+    for path, statement in [*audit.statements.items()]:
+        for index, row in (x for x in enumerate(statement.rows, 1) if fault(x[1], alone)):
+            with audit.blaming(f"{path}: row {index}"):
+                names = {x for y in implied_for(row, shipped).values() for x in y.certificates}
+                for name in sorted(names & files.keys()):
+                    audit.read(files[name])
+            if fault(row, shipped) and not fault(row, with_cells):
+                enough = (x for x in _cells_behind(row, with_cells) if not fault(row, given(x)))
+                needed |= next(enough, {*table}) & {*table}
     if rows := [{x: str(table[cell][x]) for x in ("n", "k", *SIDES)} for cell in sorted(needed)]:
         audit.add(PUBLISHED / "cell_summary.csv", Statement(rows=rows))
-
-
-def add_needed(audit: Audit) -> None:
-    """The certificates behind the best published bound, for each row that needs them."""
-    if audit.failures:
-        return
-    claims, files = audit.claims()[0], {str(path): path for path in _certificates()}
-    known = Consequences(Claims([*claims, *read_claims(files.values())]), audit.rows())
-    for where, row in _open_rows(audit, claims):
-        with audit.blaming(where):
-            names = {x for each in implied_for(row, known).values() for x in each.certificates}
-            for name in sorted(names & files.keys()):
-                audit.read(files[name])
-    if not audit.failures:
-        _add_cells(audit)

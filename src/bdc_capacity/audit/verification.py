@@ -126,9 +126,8 @@ class Audit:
         for path, statement in self.statements.items():
             faults = enumerate((fault(row, known) for row in statement.rows), 1)
             if wrong := [f"{path}: row {index}: {text}" for index, text in faults if text]:
-                self.failures.append(
-                    wrong[0] + f" (and {len(wrong) - 1} more rows)" * (len(wrong) > 1)
-                )
+                more = f" (and {len(wrong) - 1} more rows)" if wrong[1:] else ""
+                self.failures.append(wrong[0] + more)
             twin = self.statements.get(path.with_suffix(".parquet"), statement)
             if path.suffix == ".csv" and len(twin.rows) > len(statement.rows):
                 self.failures.append(f"{path}: cut off: its Parquet file has more rows")
