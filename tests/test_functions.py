@@ -116,9 +116,11 @@ def test_each_format_goes_out_and_comes_back(bdc, tmp_path, monkeypatch):
     for form in ("csv", "markdown", "latex"):
         text = bdc("bounds", 0, "1/1000", 0.00101, 1, "--format", form, "--digits", 5).out
         assert text == bounds([0, 0.001, 0.00101, 1], format=form, digits=5)
-        (tmp_path / form).write_text(text.replace("0.98889", "0.98888"))  # rounded to nearest
-        assert "upper is below the proved" in bdc("verify", tmp_path / form, "--published").err
         (tmp_path / form).write_text(text)
+        (tmp_path / f"{form}.false").write_text(text.replace("0.98889", "0.98888"))  # to nearest
+    assert bdc("verify", tmp_path, "--published").err.count("upper is below the proved") == 3
+    for path in tmp_path.glob("*.false"):
+        path.unlink()
     result = bdc("verify", "--strict", "--published", tmp_path)
     assert result.out == "all hold: 2 certificates, 3 tables\n", result
     assert "no certificate was given" in bdc("verify", tmp_path).err

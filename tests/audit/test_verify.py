@@ -62,7 +62,7 @@ def alter(path, field, change):
         (LAW, "lower", lambda x: "0.1", "wrong type"),
         (CODE, "upper", lambda x: x - 2e-6, "claims upper"),
         (CODE, "repeat", lambda x: x[::-1], "claims upper"),
-        (CODE, "repeat", lambda x: [1.5, *x[1:]], "not strictly between 0 and 1"),
+        (CODE, "repeat", lambda x: [1.5, *x[1:]], "or past them"),
         (CODE, "window", lambda x: 34, "needs about"),
         (SOURCE, "lower", lambda x: x + 2e-6, "claims lower"),
         (SOURCE, "flip", lambda x: [0.5 * p for p in x], "claims lower"),

@@ -76,7 +76,7 @@ def _split(text: str, delimiter: str) -> tuple[list[Sheet], str]:
     has_comments = delimiter == "&" and bool(re.search(r"(?<!\\)%", text))
     sheets, outside, is_inside = list[Sheet](), [], False
     runs = [(fields, [*run]) for fields, run in groupby(_lines(text, delimiter), lambda x: x[0])]
-    for (fields, run), (below, _) in pairwise([*runs, ([], [])]):
+    for (fields, run), (below, _) in pairwise([*runs, (Fields(), [])]):
         if is_inside and (delimiter in DELIMITED or len(fields) > 1):
             sheets[-1].rows.extend([fields] * len(run) if fields != sheets[-1].headings else [])
         elif is_inside := _is_header(fields, below, delimiter):
@@ -94,7 +94,7 @@ def text_sheets(text: str) -> tuple[list[Sheet], str]:
     """Every table, and the rest. A table's delimiter is the one that makes a line its headings."""
     # numpy.savetxt separates its rows by its own delimiter, whatever its header has.
     header = rf"(?m)^# *(\w+(?:[,; \t]+\w+)+)(?=\n{_SAVETXT}([,; \t]))"
-    text, sheets = re.sub(header, lambda x: re.sub(r"[,; \t]+", x[2], x[1]), text), []
+    text, sheets = re.sub(header, lambda x: re.sub(r"[,; \t]+", x[2], x[1]), text), list[Sheet]()
     cut = "its last line does not end in a newline, so it may be cut off; if it is whole, add one"
     for delimiter in PRINTED + DELIMITED:
         found, rest = _split(text, delimiter) if delimiter in text else ([], text)
