@@ -152,8 +152,9 @@ def test_a_folder_that_release_1_3_finished_reruns_no_solver(checkout, tmp_path)
         *("channel_table", "channel_plot", "finite_table", "finite_plot", "reads_plot"),
         *("pool_information", "pool_table", "pool_plot"),
         *words[:4],
-        "verify_paper",
+        *("verify_paper", "finite_converse"),
     }
+    assert rules["finite_converse"] == 1  # for two reads, which had none
 
 
 def test_the_cells_of_release_1_3_are_not_called_proved_until_they_are_checked(checkout, tmp_path):

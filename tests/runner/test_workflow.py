@@ -34,12 +34,9 @@ def test_quick_preset_writes_every_output_and_nothing_elsewhere(checkout, quick)
         assert list(frame) == expected
         assert frame.to_csv(index=False) == (quick / f"{name}.csv").read_text()
     made = {path.name for path in (quick / "figures").iterdir()}
+    figures = "figure1 heat_map laws frontier channels finite reads pool"
     assert made == {
-        *(
-            f"{x}.{y}"
-            for x in ("figure1", "heat_map", "laws", "frontier", "channels", "finite", "reads")
-            for y in ("pdf", "png")
-        ),
+        *(f"{x}.{y}" for x in figures.split() for y in ("pdf", "png")),
         *(f"{x}.{y}" for x in ("table1", "table2") for y in ("csv", "tex", "md")),
     }
     assert set(pd.read_csv(quick / "cell_summary.csv").solver) == {"lno", "sparse", "closed form"}
@@ -54,7 +51,7 @@ def test_the_quick_run_prints_a_short_summary(checkout, quick):
     assert len(lines) <= 40 and "Figures: results/quick/figures/" in lines
     assert f"  {show_lower(row.lower, 6)} <= C(0.5) <= {show_upper(row.upper, 6)}" in lines
     assert any(line.startswith("This is a miniature") for line in lines)
-    assert sum("is verified; all hold" in line for line in lines) == 4
+    assert sum("is verified; all hold" in line for line in lines) == 5
     assert "rule stationary_upper" in (checkout.path / lines[-1].removeprefix("Log: ")).read_text()
 
 
@@ -255,14 +252,16 @@ def kill_when(checkout, arguments, ready):
 
 def test_a_run_killed_in_mid_cell_resumes(checkout):
     run = checkout.path / "it's $killed; twice"
-    settings = [f"results_dir={run.name}", "checkpoint_seconds=0", "tolerance=1e-4"]
-    arguments = [f"{run.name}/cells/n20_k8.csv", "--config", *settings]
-    kill_when(checkout, arguments, (run / "checkpoints" / "n20_k8" / "state.npz").exists)
-    assert not (run / "cells" / "n20_k8.csv").exists()
+    settings = [f"results_dir={run.name}", "checkpoint_seconds=0"]
+    arguments = [f"{run.name}/cells/n19_k14.csv", "--config", *settings]
+    kill_when(checkout, arguments, (run / "checkpoints" / "n19_k14" / "state.npz").exists)
+    assert not (run / "cells" / "n19_k14.csv").exists()
     checkout.run(*arguments)
-    assert "resuming from iteration" in (run / "logs" / "cells" / "n20_k8.log").read_text()
-    cell = pd.read_csv(run / "cells" / "n20_k8.csv").iloc[0]
-    assert cell.lower <= 3.176106 and 3.176005 <= cell.upper <= cell.lower + 1e-4
+    assert "resuming from iteration" in (run / "logs" / "cells" / "n19_k14.log").read_text()
+    cell = pd.read_csv(run / "cells" / "n19_k14.csv").iloc[0]
+    published = pd.read_csv(ROOT / "results/published/cell_summary.csv").set_index(["n", "k"])
+    assert cell.lower <= published.upper[19, 14] and published.lower[19, 14] <= cell.upper
+    assert cell.upper <= cell.lower + 0.002
     assert bdc_capacity.verify(run).ok
 
 

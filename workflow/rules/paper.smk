@@ -4,15 +4,6 @@
 # settings.smk explains the helpers that the rules use.
 
 
-def caption_settings(table):
-    return lambda wildcards: json.dumps(RUN.plan.job(f"figures/{table}").settings["settings"])
-
-
-def written_caption(wildcards, output):
-    """For the report, which shows the file as it is, whatever today's settings are."""
-    return Path(output.md).read_text().partition("\n")[0] if Path(output.md).exists() else ""
-
-
 rule figure1:
     """Figure 1: the paper's methods beside the published bounds."""
     input:

@@ -96,10 +96,20 @@ def but_stamps(*steps):
     return [file for step in steps for name, file in step.output.items() if name != "stamp"]
 
 
+def caption_settings(table):
+    """Those that bear on Table 1 or Table 2, as JSON."""
+    return lambda wildcards: json.dumps(RUN.plan.job(f"figures/{table}").settings["settings"])
+
+
+def written_caption(wildcards, output):
+    """For the report, which shows the file as it is, whatever today's settings are."""
+    return Path(output.md).read_text().partition("\n")[0] if Path(output.md).exists() else ""
+
+
 def is_built(part):
     """Whether this run builds the part, or an earlier one has. The paper's always counts."""
     return (
-        part.name in ("paper", *config["default_targets"])
+        {"paper", *config["default_targets"]} & {*part.rules}
         or any(RUN.snakemake.is_asked_for(getattr(rules, name)) for name in part.rules)
         or (RUN.results / part.tables[0]).exists()
     )
