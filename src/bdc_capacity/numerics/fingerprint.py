@@ -46,7 +46,7 @@ def _state(path: Path) -> tuple[int, ...]:
 
 def _files() -> dict[str, Path]:
     """By the names of their modules."""
-    found = {}
+    found: dict[str, Path] = {}
     for folder, inner, names in os.walk(PACKAGE):
         inner[:] = [name for name in inner if not name.startswith("_")]
         package = ".".join(Path(folder).relative_to(PACKAGE.parent).parts)
@@ -150,7 +150,8 @@ def _read(module: str) -> _Module:
 
 def _hash(root: str) -> str:
     """Definitions are numbered in the order in which they are reached, and referred to by that."""
-    read, queue, numbers, lines = cache(_read), [], dict[tuple[str, str], int](), []
+    read, lines = cache(_read), []
+    queue, numbers = list[tuple[str, str]](), dict[tuple[str, str], int]()
 
     def refer_to(use: str) -> object:
         module, name = use, "*"
