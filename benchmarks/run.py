@@ -52,6 +52,7 @@ class Tree(NamedTuple):
         """None if the command fails, as it does on a certificate of a later format."""
         command = [sys.executable, "-P", "-m", "bdc_capacity", *map(str, words)]
         env = os.environ | dict(self.variables) | {"PYTHONPATH": str(self.code / "src")}
+        env["NUMBA_CACHE_DIR"] = str(self.folder / "kernels")
         with tempfile.TemporaryFile("w+") as output:
             started, peak = time.perf_counter(), 0
             process = psutil.Popen(command, cwd=self.folder, env=env, stdout=output, stderr=output)
@@ -131,6 +132,12 @@ def frontier(trees):
     table("The frontier's kernels: `bdc verify` on one thread", trees, rows)
 
 
+def cold(trees):
+    """It goes first, while no kernel is compiled."""
+    words = "reproduce", "paper", "--config", "results_dir=cold"
+    table("The paper, from nothing and with no compiled kernel", trees, [("`make paper`", words)])
+
+
 def paper(trees):
     table("The paper, from nothing", trees, [plain("reproduce paper")])
 
@@ -159,7 +166,8 @@ def kernels(trees):
 
 
 SUITES = {
-    each.__name__: each for each in (cells, checker, frontier, kernels, paper, verify, record, long)
+    each.__name__: each
+    for each in (cells, checker, frontier, kernels, cold, paper, verify, record, long)
 }
 USUAL = ["cells", "checker", "frontier", "kernels"]
 
@@ -197,14 +205,18 @@ def main():
             with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
                 files.extractall(base / "code")
             trees.append(Tree(args.against, base / "code", base / "against"))
+        print(f"{processor()}, {os.cpu_count()} cores")
         for tree in trees:
             tree.folder.mkdir(parents=True)
+        if "cold" in args.suites:
+            cold(trees)
+        for tree in trees:
             for n, k in WARM_UP:
                 tree.run("cell", n, k, "--solver", "lno", "--certificate", "warm.npz")
                 tree.run("verify", "warm.npz")
-        print(f"{processor()}, {os.cpu_count()} cores")
         for name in args.suites or USUAL:
-            SUITES[name](trees)
+            if name != "cold":
+                SUITES[name](trees)
 
 
 if __name__ == "__main__":
