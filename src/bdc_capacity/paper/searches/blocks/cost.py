@@ -74,8 +74,8 @@ def check_seconds(n: int, k: int) -> float:
     """What `proof.blocks` takes on one thread."""
     if not is_sieved(n, k):
         return _entropy_seconds(n, k) + 6 * _pass_seconds(n, k)
-    kept = 15 * 2 ** (k + (n - 2 * k) / 4)
-    return _floor_seconds(n, k) + 2 * _pass_seconds(n, k) + kept * (1e-6 + 2.5e-8 * 1.5**k)
+    kept = 27 * 2**k
+    return _floor_seconds(n, k) + 2 * _pass_seconds(n, k) + kept * (1e-6 + 3.3e-8 * 1.5**k)
 
 
 def _search(n: int, k: int, tolerance: float, solver: str) -> tuple[float, float]:
