@@ -94,7 +94,7 @@ queue_is_empty() { [ -z "$(squeue -h)" ]; }
 start_and_freeze() {
     "${cell[@]}" >"$work/$part.log" 2>&1 &
     controller=$!
-    until_true test -e results/checkpoints/n27_k12/prefix.npz
+    until_true test -e results/checkpoints/n27_k12/entropies.npz
     job=$(squeue -h -o %i)
     scancel --signal STOP "$job"
 }
@@ -104,7 +104,7 @@ has_the_bounds_of_an_unbroken_run() {
         fail "the bounds of the cell are not those of an unbroken run"
 }
 
-# The quick preset, against a local run.
+# The quick preset, against a local run with the other solver.
 check_quick() {
     # Notes how much of its memory each job uses at most, with every process of its allocation.
     "$root/.venv/bin/python" - "$work/memory.txt" <<'EOF' &
@@ -129,9 +129,10 @@ EOF
     # The preset's cells are all tiny, so lower the threshold until its largest are submitted.
     # The cache of kernels is empty, as on a new node.
     (cd "$work/cluster" && NUMBA_CACHE_DIR=$work/kernels "${quick[@]}" "${site[@]}" \
-        --config local_seconds=0.33 --retries 0) >"$work/cluster.log" 2>&1
+        --config local_seconds=0.53 --retries 0) >"$work/cluster.log" 2>&1
     kill "$sampler"
-    (cd "$work/local" && "${quick[@]}" --cores "$(nproc)" table) >"$work/local.log" 2>&1
+    (cd "$work/local" && "${quick[@]}" --cores "$(nproc)" table --config solver=sparse) \
+        >"$work/local.log" 2>&1
 
     squeue -h -t all -o '%T %k %Z' | grep "$work/cluster" >"$work/jobs.txt"
     "$root/.venv/bin/python" - "$work" <<'EOF'
@@ -145,14 +146,13 @@ work = Path(sys.argv[1])
 jobs = (work / "jobs.txt").read_text().splitlines()
 assert all(job.startswith("COMPLETED") for job in jobs), jobs
 cells = [name for job in jobs for name in re.findall(r"n\d+_k\d+", job)]
-solvers = {pd.read_csv(work / f"cluster/results/quick/cells/{name}.csv").solver[0] for name in cells}
-assert solvers == {"lno", "sparse"}, solvers
+assert cells
 tables = [pd.read_csv(work / run / "results/quick/capacity_table.csv") for run in ("cluster", "local")]
 difference = (tables[0][["lower", "upper"]] - tables[1][["lower", "upper"]]).abs().max().max()
 assert difference <= 0.002
 used = float((work / "memory.txt").read_text())
 assert 0.4 < used < 1, used
-print(f"{len(jobs)} sbatch jobs completed, {len(cells)} of them cells on both solvers;")
+print(f"{len(jobs)} sbatch jobs completed, {len(cells)} of them cells;")
 print(f"the table differs from the local one by {difference:g};")
 print(f"no job used over {used:.0%} of the memory that it asked for")
 EOF
@@ -167,10 +167,10 @@ check_allocation() {
     echo "inside an allocation, a cell is held to its memory"
 }
 
-# In 12 GB this cell has room for one thread. srun would refuse a step that asked for more.
+# In 4,120 MB this cell has room for one thread. srun would refuse a step that asked for more.
 check_threads() {
-    "$bdc" reproduce results/cells/n35_k13.csv "${site[@]}" --retries 0 --config n_max=3 \
-        >"$work/threads.log" 2>&1 &
+    "$bdc" reproduce results/cells/n35_k13.csv "${site[@]}" --retries 0 --resources mem_mb=4120 \
+        --config n_max=3 >"$work/threads.log" 2>&1 &
     controller=$!
     until_true eval '[ -e results/stamps/cells/n35_k13.stamp ] || ! kill -0 "$controller"'
     read -r job threads < <(squeue -h -o '%i %C') || fail "the job did not reach its stage"

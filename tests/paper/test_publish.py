@@ -115,6 +115,7 @@ BETTER = {
     "frontier_width.csv": {"largest_width": -1},
     "channels.csv": {"lower": 1, "upper": -1},
     "finite.csv": {"lower_bits": 1, "upper_bits": -1, "information_lower": 1},
+    "pool.csv": {"lower": 1, "upper": -1},
 }
 
 

@@ -10,6 +10,7 @@ import pytest
 from conftest import REPRODUCE, ROOT, SNAKEMAKE, wait_for
 
 from bdc_capacity.errors import BdcError
+from bdc_capacity.paper.searches.blocks.cost import job_cost
 from bdc_capacity.runner import slurm, workers
 
 # The cluster that a command names has a queue of its own, in a subfolder. As in Slurm, the option
@@ -149,7 +150,8 @@ def test_a_controller_in_a_small_allocation_asks_for_what_its_jobs_need(checkout
 
 
 def test_a_submitted_job_uses_the_threads_that_its_memory_allowed(checkout, queue, tmp_path):
-    words = f"results/cells/n35_k13.csv --cores 64 --resources mem_mb=12000 {SITE} -C n_max=3"
+    for_one = int(job_cost(35, 13, 0.002, "auto", 1).memory_mb) + 1
+    words = f"results/cells/n35_k13.csv --cores 64 --resources mem_mb={for_one} {SITE} -C n_max=3"
     process = checkout.start(
         *words.split(), *PROFILE, program=REPRODUCE, cwd=tmp_path, env=mocked()
     )

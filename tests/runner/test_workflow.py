@@ -39,7 +39,7 @@ def test_quick_preset_writes_every_output_and_nothing_elsewhere(checkout, quick)
         *(f"{x}.{y}" for x in figures.split() for y in ("pdf", "png")),
         *(f"{x}.{y}" for x in ("table1", "table2") for y in ("csv", "tex", "md")),
     }
-    assert set(pd.read_csv(quick / "cell_summary.csv").solver) == {"lno", "sparse", "closed form"}
+    assert set(pd.read_csv(quick / "cell_summary.csv").solver) == {"lno", "closed form"}
     assert "all hold" in (quick / "verified" / "frontier.txt").read_text()
     assert {path.name for path in quick.parent.iterdir()} == {"quick"}
     assert not (checkout.path / "paper_figures").exists()
@@ -198,8 +198,9 @@ def test_every_rule_is_plain():
 def test_each_printed_command_remakes_its_files_when_pasted_after_the_run(checkout, tmp_path):
     law = "my results/certificates/laws/geometric_deletion_0.5.json"
     words = "upper", law, "-s", checkout.path / "Snakefile", "-C", "results_dir=my results"
-    words += "n_max=4", "sum_max=2", "extra_cells=[[4, 2]]", "search_span=20"
+    words += "n_max=4", "sum_max=2", "extra_cells=[[4, 2]]", "search_span=20", "solver=sparse"
     lines = checkout.run(*words, "--printshellcmds", cwd=tmp_path).splitlines()
+    assert ",sparse," in (tmp_path / "my results/cells/n4_k2.csv").read_text()
     assert "Proved, by the paper's methods:" in lines and "Results: my results/" in lines
     (advice,) = (line for line in lines if line.startswith("To check these bounds"))
     program, *suggested = shlex.split(advice.partition(": ")[2])

@@ -1,4 +1,4 @@
-# Every stage and both solvers, in miniature. It writes only under results/quick/.
+# Every stage, in miniature. It writes only under results/quick/.
 results_dir: results/quick
 default_targets: [paper, frontier, channels, finite, verify]
 miniature: true
