@@ -24,7 +24,7 @@ from bdc_capacity.store.tables import read_table
 SAMPLER_MB = 700.0
 
 
-def _channel(entry: Config) -> Channel:
+def entry_channel(entry: Config) -> Channel:
     return Channel(**{name: entry[name] for name in COLUMNS if name in entry})
 
 
@@ -46,15 +46,15 @@ def _point_jobs(config: Config, channel: Channel, goal: Goal, minutes: float) ->
 
 
 def _bounds(config: Config, entry: Config) -> Iterator[Job]:
-    channel, minutes = _channel(entry), entry.get("minutes") or config["finite_minutes"]
+    channel, minutes = entry_channel(entry), entry.get("minutes") or config["finite_minutes"]
     for length, reads in product(entry["lengths"], entry.get("reads", [1])):
         yield from _point_jobs(config, channel, Goal(length, entry["error"], reads=reads), minutes)
 
 
 def _capacities(config: Config) -> list[Job]:
     """They are only drawn, so they are neither checked nor published with this part."""
-    listed = {_channel(entry): entry for entry in config["channels"]}
-    channels = dict.fromkeys(map(_channel, config["finite"]))
+    listed = {entry_channel(entry): entry for entry in config["channels"]}
+    channels = dict.fromkeys(map(entry_channel, config["finite"]))
     entries = [listed.get(channel, channel.row()) for channel in channels]
     return [replace(job, certificate=None) for job in channel_jobs(config | {"channels": entries})]
 

@@ -44,6 +44,7 @@ _WHOLE = {"n", "k", "iterations", "alphabet", "length", "reads", "format", *_WHO
 _WHOLE |= {"strands", "shared_bases"}
 _MAY_BE_BLANK = {"deletion", "insertion", "substitution", "penalty", "information_loss"}
 _MAY_BE_BLANK |= {"information", "standard_error", "information_lower", "extended_from"}
+_MAY_BE_BLANK |= _WHOLE_OR_BLANK
 # What is read for the columns that the tables of earlier releases do not have.
 _ABSENT = dict.fromkeys(("lower_certificate", "upper_certificate", "certificate"), "")
 _ABSENT |= dict.fromkeys(("construction", "parents", "split", "extended_from"), "")
@@ -74,7 +75,7 @@ def _value(column: str, fields: dict[str, str]) -> Any:
     require(column in fields, f"it has no column {column!r}")
     if column in _TEXT:
         return fields[column]
-    if column in _MAY_BE_BLANK | _WHOLE_OR_BLANK and not fields[column]:
+    if column in _MAY_BE_BLANK and not fields[column]:
         return None
     require(math.isfinite(float(fields[column])), "a number is not finite")
     return (int if column in _WHOLE else float)(fields[column])

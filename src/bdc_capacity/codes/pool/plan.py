@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from bdc_capacity.codes.goal import Goal, budgets, goal_name, require_goal
-from bdc_capacity.codes.plan import SAMPLER_MB
+from bdc_capacity.codes.plan import SAMPLER_MB, entry_channel
 from bdc_capacity.errors import naming
 from bdc_capacity.jobs.job import (
     START_SECONDS,
@@ -15,15 +15,15 @@ from bdc_capacity.jobs.job import (
     figure_job,
     witness_check,
 )
-from bdc_capacity.numerics.rounding import show_upper
-from bdc_capacity.proof.general.channel import COLUMNS, Channel
+from bdc_capacity.numerics.rounding import exact, show_upper
+from bdc_capacity.proof.general.channel import Channel
 from bdc_capacity.proof.pool.bounds import Pool, require_pool
 from bdc_capacity.store.tables import read_table
 
 
 def entry_of(entry: Config) -> tuple[Channel, list[Pool]]:
     """What an entry of the setting `pools` states."""
-    channel = Channel(**{name: entry[name] for name in COLUMNS if name in entry})
+    channel = entry_channel(entry)
     others = entry.get("dispersion", 0.0), entry["error"]
     return channel, [Pool(entry["strands"], float(depth), *others) for depth in entry["depths"]]
 
@@ -58,7 +58,8 @@ def _jobs(config: Config, have_mb: float) -> list[Job]:
 
 def _summary(results: Path, jobs: set[str]) -> Iterator[str]:
     if "pool_table" in jobs:
-        gaps = [row["upper"] - row["lower"] for row in read_table(results / "pool.csv")]
+        rows = read_table(results / "pool.csv")
+        gaps = [exact(row["upper"]) - exact(row["lower"]) for row in rows]
         yield f"The bounds on {len(gaps)} pools are within {show_upper(max(gaps), 2)} bits per base"
 
 
