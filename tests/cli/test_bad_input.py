@@ -4,6 +4,7 @@ import pytest
 
 import bdc_capacity
 from bdc_capacity.paper.law_file import read_law
+from bdc_capacity.proof.theorem4.law import law_mapping
 
 LAW = "length,probability\n3,0.5\n8,0.499\n15,0.001\n"
 
@@ -106,4 +107,5 @@ def test_a_law_that_is_all_but_deleted_is_refused():
 )
 def test_laws_as_people_save_them(tmp_path, data):
     (tmp_path / "law.csv").write_bytes(data)
-    assert read_law(tmp_path / "law.csv", dict) == pytest.approx({3: 0.5, 8: 0.499, 15: 0.001})
+    law = law_mapping(read_law(tmp_path / "law.csv"))
+    assert law == pytest.approx({3: 0.5, 8: 0.499, 15: 0.001})

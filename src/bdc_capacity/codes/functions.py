@@ -19,19 +19,18 @@ from bdc_capacity.jobs.arguments import File, Number
 from bdc_capacity.jobs.sides import user_resources
 from bdc_capacity.jobs.sweeps import TextFormat
 from bdc_capacity.progress import progress_on_stderr
-from bdc_capacity.proof.general.channel import COLUMNS, Channel
+from bdc_capacity.proof.general.channel import Channel
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-def _goals(length: Any, reads: Any, error: Any, bits: Any) -> list[Goal]:
+def user_goals(length: Any, reads: Any = 1, error: Any = None, bits: Any = None) -> list[Goal]:
     """Every combination of the lengths, the reads, and any error probabilities or bits."""
-    require(length is not None, "give the length of the error-correcting code, or a file of codes")
     require(error is None or bits is None, "give either error or bits, and not both")
-    swept = {"length": length, "reads": reads, "error": error, "bits": bits}
-    goals = []
-    for point in sweeps.combinations({name: x for name, x in swept.items() if x is not None}):
+    others, goals = {"reads": reads, "error": error, "bits": bits}, []
+    swept = {"length": length} | {name: x for name, x in others.items() if x is not None}
+    for point in sweeps.combinations(swept):
         length, reads = (arguments.whole(name, point.get(name, 1)) for name in ("length", "reads"))
         require_goal(goal := Goal(length, point.get("error"), point.get("bits"), reads))
         goals.append(goal)
@@ -43,7 +42,7 @@ def _own_codes(codes: Any, length: Any, reads: Any, error: Any, bits: Any) -> li
         return []
     fits = bits is None and (length is None) == (error is None)
     require(fits, "beside codes, give both length and error or neither, and no bits")
-    every_reads = (goal.reads for goal in _goals(1, reads, None, None))
+    every_reads = (goal.reads for goal in user_goals(1, reads))
     return [*dict.fromkeys(code for each in every_reads for code in read_codes(path, each))]
 
 
@@ -69,6 +68,7 @@ def finite(
     reads: int = ...,
     error: Number | None = ...,
     bits: Number | None = ...,
+    codes: None = ...,
     deletion: Number | None = ...,
     insertion: Number | None = ...,
     substitution: Number | None = ...,
@@ -134,13 +134,13 @@ def finite(
         >>> round(found.upper_bits), found.sampled
         (75, 'lower information_lower')
     """
-    for name in channel_arguments.keys() - {*COLUMNS, "table", "burst"}:
-        raise TypeError(f"finite() got an unexpected keyword argument {name!r}")
     form, digits = sweeps.user_format(format, digits)
     resources = user_resources(minutes, threads, output)
     file = sweeps.user_figure(figure, codes, source, channel_arguments.get("table"))
     own_codes = _own_codes(codes, length, reads, error, bits)
-    goals = [] if own_codes and length is None else _goals(length, reads, error, bits)
+    needed = "give the length of the error-correcting code, or a file of codes"
+    require(own_codes or length is not None, needed)
+    goals = [] if length is None else user_goals(length, reads, error, bits)
     channels = user_channels(channel, **channel_arguments)
     points = [(each, goal) for each in channels for goal in goals]
     for point in points:

@@ -32,9 +32,8 @@ def _array(fields: dict[str, Any], name: str, dimensions: int) -> Floats:
     require(name in fields, f"the source has no {name!r}")
     items = arguments.listed(fields[name]) if arguments.is_many(fields[name]) else []
     is_nested = dimensions == 2 and all(map(arguments.is_many, items))
-    rows = [
-        arguments.numbers(f"each entry of {name!r}", x) for x in (items if is_nested else [items])
-    ]
+    given = items if is_nested else [items]
+    rows = [arguments.numbers(f"each entry of {name!r}", row) for row in given]
     shape = f"{name!r} must be a list of {'equally long lists of ' * (dimensions - 1)}numbers"
     require(len({*map(len, rows)}) == 1 and rows[0], shape)
     return np.array(rows if dimensions == 2 else rows[0])

@@ -19,7 +19,7 @@ from bdc_capacity.paper.searches.theorem4.objective import RateModel, longest_ru
 from bdc_capacity.proof.blocks import table
 from bdc_capacity.proof.theorem4.bound import rate_lower, ratio_lower
 from bdc_capacity.proof.theorem4.channel import RepeatChannel
-from bdc_capacity.proof.theorem4.law import law_array, law_mapping
+from bdc_capacity.proof.theorem4.law import law_mapping
 from bdc_capacity.store import tables
 from bdc_capacity.store.archive import write_record
 from bdc_capacity.store.replacing import require_outputs
@@ -78,7 +78,7 @@ def find_law(
     repeat = RepeatChannel(channel, parameter)
     model, penalty = RateModel(repeat, longest_run(repeat, span)), None
     if start:
-        found = searches.ascend(model, read_law(start, law_array), iterations)
+        found = searches.ascend(model, read_law(start), iterations)
     elif method == "geometric":
         found = searches.best_geometric_law(model)
     else:
@@ -115,6 +115,4 @@ def law_rate(
 def certify_law(
     method: str, channel: str, parameter: float, law: Path, certificate: Path
 ) -> RateBound:
-    return law_rate(
-        read_law(law, law_array), RepeatChannel(channel, parameter), method, certificate
-    )
+    return law_rate(read_law(law), RepeatChannel(channel, parameter), method, certificate)

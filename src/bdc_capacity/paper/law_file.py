@@ -1,17 +1,17 @@
 """Run-length distributions as tables with the columns `length` and `probability`."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TypeVar
 
 from bdc_capacity.errors import BdcError, naming, require
+from bdc_capacity.numerics.arrays import Floats
+from bdc_capacity.proof.theorem4.law import law_array
 from bdc_capacity.store.delimited import as_csv, delimited_lines
 from bdc_capacity.store.files import read_text, write_text
 from bdc_capacity.store.numbers import typed_number
 
 COLUMNS = ("length", "probability")
-Law = TypeVar("Law")
 
 
 def _headings(fields: list[str]) -> list[str]:
@@ -54,11 +54,10 @@ def parse_law(text: str) -> dict[int, float]:
     return law
 
 
-def read_law(path: Path, check: Callable[[dict[int, float]], Law]) -> Law:
-    """What `check` makes of the distribution in a file. Its errors, too, get the file's name."""
+def read_law(path: Path) -> Floats:
     text = read_text(path)
     with naming(path):
-        return check(parse_law(text))
+        return law_array(parse_law(text))
 
 
 def write_law(path: Path, law: Mapping[int, float]) -> None:

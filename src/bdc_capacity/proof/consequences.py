@@ -37,9 +37,8 @@ class Consequences:
         return {cell: entry.upper for cell, entry in self.cells.items()}
 
     def _block_anchor(self, n: int, d: Fraction) -> Anchor:
-        return anchor(d, mixture_upper(self.uppers, n, d), "blocks")._replace(
-            certificate=self.cell_proofs
-        )
+        found = anchor(d, mixture_upper(self.uppers, n, d), "blocks")
+        return found._replace(certificate=self.cell_proofs)
 
     def extended_blocks(self, n: int, d: Fraction) -> Anchor:
         """The best bound by blocks of n bits at any point of the grid up to d."""

@@ -37,11 +37,8 @@ def _rate(row: Row, known: Consequences) -> dict[str, Implied]:
     parameter, claims = number(row, "parameter"), []
     for claim in known.claims.on(RATE, "lower"):
         method, channel, given = claim.subject
-        if (method, channel, exact(given)) == (
-            row.get("method", method),
-            row["channel"],
-            parameter,
-        ):
+        stated = row.get("method", method), row["channel"], parameter
+        if (method, channel, exact(given)) == stated:
             claims.append(claim)
     require(claims, NO_CERTIFICATE)
     best = max(claims, key=lambda claim: claim.value)

@@ -112,11 +112,10 @@ def _count_events(
                 profile[t, base] = base == strand[t]
         lt.look_back(model, profile[:length], reads, r, space, 0)
         for t in range(length + 1):
-            lt.advance(
-                model, reads, r, space, 0, t, strand[t - 1], tracks[1 - t % 2], tracks[t % 2]
-            )
+            old, track = tracks[1 - t % 2], tracks[t % 2]
+            lt.advance(model, reads, r, space, 0, t, strand[t - 1], old, track)
             events[:] = 0.0
-            _count_row(model, reads, r, space, strand, t, tracks[t % 2], events, counts.ends)
+            _count_row(model, reads, r, space, strand, t, track, events, counts.ends)
             column = t if t < length // 2 else t + len(profile) - length
             for event in range(EVENTS if t < length else 0):
                 counts.by_column[column, event] += events[event]
@@ -199,9 +198,8 @@ def _rates_by_column(events: np.ndarray) -> np.ndarray:
     steps = np.where(sent >= 1, sent + events[:, INSERTED], np.nan)
     deleted = events[:, KEPT_DELETED] + events[:, DELETED_DELETED]
     called = np.where(sent >= 1, events[:, CORRECT] + events[:, SUBSTITUTED] + 1e-9, np.nan)
-    return np.transpose(
-        [deleted / steps, events[:, INSERTED] / steps, events[:, SUBSTITUTED] / called]
-    )
+    inserted, substituted = events[:, INSERTED], events[:, SUBSTITUTED]
+    return np.transpose([deleted / steps, inserted / steps, substituted / called])
 
 
 def fit_model(matcher: ReadMatcher, sample: dict[int, list[Molecule]], threads: int) -> ModelFit:
@@ -235,9 +233,8 @@ def fit_model(matcher: ReadMatcher, sample: dict[int, list[Molecule]], threads: 
         model = lt.read_model(ErrorRates(*rates), end_weights(ends))
         found = [*in_order(lambda x: expected_counts(model, x[0], x[1], primers), batches, threads)]
         by_strand = np.add.reduceat(np.concatenate([x.by_read for x in found]), firsts)
-        ends = ReadEnds(
-            *(np.sum(each, axis=0) for each in zip(*(x.ends for x in found), strict=True))
-        )
+        by_batch = zip(*(x.ends for x in found), strict=True)
+        ends = ReadEnds(*(np.sum(each, axis=0) for each in by_batch))
         return Counts(by_strand, np.sum([x.by_column for x in found], axis=0), ends)
 
     rates, ends = np.array(FIRST_RATES), no_ends(pool.width)
@@ -246,9 +243,8 @@ def fit_model(matcher: ReadMatcher, sample: dict[int, list[Molecule]], threads: 
         by_strand, by_column, ends = expectation(rates, ends)
         previous, rates = rates, _best_rates(by_strand)
         rough_errors = _standard_errors(by_strand, np.zeros((len(rates), len(rates))))
-        if iteration >= FEWEST_ITERATIONS and all(
-            abs(rates - previous) <= TOLERANCE * rough_errors
-        ):
+        has_settled = all(abs(rates - previous) <= TOLERANCE * rough_errors)
+        if iteration >= FEWEST_ITERATIONS and has_settled:
             break
     slope = _jacobian(lambda x: _best_rates(expectation(x, ends).by_read), rates)
     return ModelFit(

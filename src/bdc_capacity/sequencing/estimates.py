@@ -111,9 +111,8 @@ def estimates(
     read = [x for x in scored if scored[x]]
     best_read = sorted(read, key=lambda x: len(scored[x]))[-FEWEST_SIMULATED:]
     like = {x: scored[x] for x in held_out[:2] + read[:MOST_SIMULATED] + best_read}
-    model = score_strands(
-        source, fitted.model, simulated(pool.strands, fitted, like, seed), threads
-    )
+    drawn = simulated(pool.strands, fitted, like, seed)
+    model = score_strands(source, fitted.model, drawn, threads)
     return ChannelFit(
         **_run_fields(pool, sample),
         **_channel_fields(pool, fitted),

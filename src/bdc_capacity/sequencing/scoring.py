@@ -54,10 +54,8 @@ class Scores(NamedTuple):
     def information(self, counts: np.ndarray) -> Estimate:
         """Per base, with so many molecules of each strand, over those with a count above 0."""
         (at,) = np.nonzero(counts)
-        entropies, left = (
-            self.costs[:, 0] / self.lengths,
-            self.costs[at, counts[at]] / self.lengths[at],
-        )
+        entropies = self.costs[:, 0] / self.lengths
+        left = self.costs[at, counts[at]] / self.lengths[at]
         influence = (entropies - entropies.mean()) / len(entropies)
         influence[at] -= (left - left.mean()) / max(len(at) - 1, 1)
         error = math.hypot(*influence, UNSEEN_BITS / self.lengths[at].sum())

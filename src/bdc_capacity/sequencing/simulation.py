@@ -129,10 +129,9 @@ def simulate(
         _symbols(channel, listed)
     require(depth * len(listed) <= MAX_READS, f"a file may have at most {MAX_READS:,} reads")
     rng = np.random.RandomState(generator(key).view(np.uint32))  # whose draws numpy never changes
-    means = (
-        rng.gamma(1 / dispersion, dispersion, len(listed)) if dispersion else np.ones(len(listed))
-    )
-    order = rng.permutation(np.repeat(np.arange(len(listed)), rng.poisson(depth * means)))
+    size = len(listed)
+    means = rng.gamma(1 / dispersion, dispersion, size) if dispersion else np.ones(size)
+    order = rng.permutation(np.repeat(np.arange(size), rng.poisson(depth * means)))
     with atomic(path) as file:
         for start in range(0, len(order), CHUNK):
             log.debug("drawing read %d of %d", start, len(order))

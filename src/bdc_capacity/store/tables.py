@@ -63,9 +63,8 @@ def write_table(path: Path, rows: Iterable[Iterable[Any]]) -> None:
     columns = COLUMNS[path.stem]
     records = [dict(zip(columns, row, strict=True)) for row in rows]
     write_csv(path, records)
-    frame = pd.DataFrame(records).astype(
-        dict.fromkeys(_WHOLE_OR_BLANK.intersection(columns), "Int64")
-    )
+    types = dict.fromkeys(_WHOLE_OR_BLANK.intersection(columns), "Int64")
+    frame = pd.DataFrame(records).astype(types)
     frame.attrs = {"format": FORMATS.get(path.stem, FORMAT), "version": __version__}
     with atomic(path.with_suffix(".parquet")) as file:
         frame.to_parquet(file, index=False)

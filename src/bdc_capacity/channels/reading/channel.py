@@ -11,7 +11,7 @@ from bdc_capacity.channels.reading.table import normalised, table_rows
 from bdc_capacity.errors import naming, require
 from bdc_capacity.jobs import arguments
 from bdc_capacity.jobs.sweeps import combinations
-from bdc_capacity.proof.general.channel import MODELS, RATES, Channel
+from bdc_capacity.proof.general.channel import COLUMNS, MODELS, RATES, Channel
 from bdc_capacity.store.files import read_text
 from bdc_capacity.store.typed_json import is_json, parse_typed_json
 
@@ -44,6 +44,8 @@ def _typed(name: str, value: Any) -> Any:
 
 def user_channel(channel: Any, **named: Any) -> Channel:
     """From a `Channel`, or else from arguments named as its fields. None stands for not given."""
+    for name in named.keys() - {*COLUMNS, "table", "burst"}:
+        raise TypeError(f"got an unexpected keyword argument {name!r}")
     given = {name: value for name, value in named.items() if value is not None}
     if channel is None and isinstance(given.get("table"), Channel):
         channel = given.pop("table")

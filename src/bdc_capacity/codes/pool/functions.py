@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 from bdc_capacity.channels.reading.channel import SWEPT, user_channels
 from bdc_capacity.channels.source import FiniteStateSource
-from bdc_capacity.codes.goal import Goal, require_goal
+from bdc_capacity.codes.functions import user_goals
 from bdc_capacity.codes.pool.jobs import pools_of
 from bdc_capacity.codes.pool.results import PoolBounds
 from bdc_capacity.codes.source import read_source, user_code_source
@@ -30,7 +30,20 @@ def pool(
     channel: Channel | None = ..., *, format: Literal["list"], **others: Any
 ) -> list[PoolBounds]: ...
 @overload
-def pool(channel: Channel | None = ..., *, depth: Number, **others: Any) -> PoolBounds: ...
+def pool(
+    channel: Channel | None = ...,
+    *,
+    length: int,
+    strands: float,
+    depth: Number,
+    error: Number,
+    dispersion: Number = ...,
+    deletion: Number | None = ...,
+    insertion: Number | None = ...,
+    substitution: Number | None = ...,
+    burst: Number | None = ...,
+    **others: Any,
+) -> PoolBounds: ...
 @overload
 def pool(channel: Channel | None = ..., **others: Any) -> "DataFrame": ...
 @progress_on_stderr(only_if_watched=True)
@@ -38,7 +51,7 @@ def pool(
     channel: Channel | None = None,
     *,
     length: int | Iterable[int] | None = None,
-    strands: int | Iterable[int] | None = None,
+    strands: float | Iterable[float] | None = None,
     depth: Number | Iterable[Number] | None = None,
     dispersion: Number | Iterable[Number] = 0.0,
     shared_bases: int = 0,
@@ -93,11 +106,7 @@ def pool(
     for point in sweeps.combinations(given):
         pools.append(Pool(arguments.whole("strands", point.pop("strands")), **point))
         require_pool(pools[-1])
-    lengths = [
-        arguments.whole("length", x["length"]) for x in sweeps.combinations({"length": length})
-    ]
-    for size in lengths:
-        require_goal(Goal(size, None))
+    lengths = [goal.length for goal in user_goals(length)]
     shared = arguments.whole("shared_bases", shared_bases)
     require(0 <= shared <= MAX_LENGTH, f"shared_bases must be from 0 to {MAX_LENGTH}")
     stated = read_source(source) or "uniform"

@@ -95,10 +95,8 @@ def find(
     certificate: Path,
 ) -> None:
     """One job of the setting `pools`."""
-    stated, goal = (
-        Channel(**channel),
-        Goal(length, None, reads=reads, estimate_share=ESTIMATE_SHARE),
-    )
+    stated = Channel(**channel)
+    goal = Goal(length, None, reads=reads, estimate_share=ESTIMATE_SHARE)
     point = FinitePoint(stated, uniform_code_source(stated), goal, minutes, threads)
     point.find("information", certificate)
 

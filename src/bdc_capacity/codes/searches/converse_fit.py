@@ -98,10 +98,8 @@ class _Tilt:
 
     def evaluate(self, log_ratio: Floats, temperature: float) -> tuple[float, Floats, Play]:
         """The information in nats a symbol, which falls as the flows' terms of rho rise."""
-        step, hardness = (
-            self.terms.step,
-            1 / (self.power * (BLIND if self.is_blind else temperature)),
-        )
+        step = self.terms.step
+        hardness = 1 / (self.power * (BLIND if self.is_blind else temperature))
         step = step._replace(too_long_a_run=step.too_long_a_run & (not self.is_blind))
         weights = step.probability * np.exp(self.power * log_ratio)
         game = play(weights, step, HORIZON, hardness, self.last_values)
@@ -116,9 +114,8 @@ class _Tilt:
         if self.is_blind:  # V must also serve the states that occur only at a block's beginning
             step = self.terms.step
             best = self.last_values.reshape(-1, len(step.first_shares)).max(axis=1)
-            self.last_values = (
-                self.last_values + best.repeat(len(step.first_shares)) * step.last_shares
-            )
+            at_beginning = best.repeat(len(step.first_shares)) * step.last_shares
+            self.last_values = self.last_values + at_beginning
         return flows
 
 
@@ -170,24 +167,21 @@ def fit_converse(
         output, guess = terms.distributions(start + scale * move)
         log_ratio = terms.log_ratio(output, guess)
         found = [*in_order(lambda tilt: tilt.evaluate(log_ratio, temperature), tilts, threads)]
-        seen, expected = terms.counts(
-            np.average([each[1] for each in found], 0, shares), output, guess
-        )
-        return float(np.average([each[0] for each in found], 0, shares)), scale * (expected - seen)
+        rate, flows = (np.average([each[i] for each in found], 0, shares) for i in (0, 1))
+        seen, expected = terms.counts(flows, output, guess)
+        return float(rate), scale * (expected - seen)
 
     for stage, temperature in enumerate(TEMPERATURES, 1):
         log.debug("stage %d of %d of the search for a converse", stage, len(TEMPERATURES))
         output, guess = terms.distributions(point)
         flows = [tilt.settle(terms.log_ratio(output, guess), temperature) for tilt in tilts]
         # The value depends on a coordinate about as sharply as the coordinate is used.
-        scale = 1 / np.sqrt(
-            terms.counts(np.mean([blind_flows, *flows], axis=0), output, guess)[0] + 1e-6
-        )
+        uses = terms.counts(np.mean([blind_flows, *flows], axis=0), output, guess)[0]
+        scale = 1 / np.sqrt(uses + 1e-6)
         most = max(1, iterations // len(TEMPERATURES))
         options = {"maxfun": most, "maxiter": most, "gtol": 1e-9, "ftol": 1e-12}
-        best = minimize(
-            loss, 0 * point, (point, scale, temperature), "L-BFGS-B", True, options=options
-        )
+        given = point, scale, temperature
+        best = minimize(loss, 0 * point, given, "L-BFGS-B", jac=True, options=options)
         point = point + scale * best.x
     output, guess = terms.distributions(point)
     whole = np.rint(SCALE * output.ravel()[np.unique(terms.orbit, return_index=True)[1]]).clip(1)

@@ -139,10 +139,8 @@ def planned_cost(
     seconds = FIT_CHOICE_SECONDS * choices + FIT_TERM_SECONDS * terms
     work = kept * states / count * np.count_nonzero(channel.probability) + choices
     seconds += POINT_SECONDS * work * points * length
-    guesses, memory = (
-        choices * (strings.longest + 1) * count,
-        3 * transitions.BYTES_PER_TERM * terms,
-    )
+    guesses = choices * (strings.longest + 1) * count
+    memory = 3 * transitions.BYTES_PER_TERM * terms
     too_large = windows > transitions.MAX_WINDOWS or guesses > MOST_GUESSES
     if too_large or grid.points * sizes.points_per_bit > converse.MAX_POINTS:
         return Budget(math.inf, math.inf)
@@ -248,18 +246,12 @@ def _joined(channel: Channel, goal: Goal) -> Joined | None:
 
 def best_converse(channel: Channel, goal: Goal, budget: Budget, threads: int) -> dict[str, Any]:
     """The claim and the witness, as fields of a certificate."""
-    seen, claim, seconds = (
-        _joined(channel, goal),
-        partial(_claim, channel, goal, threads),
-        budget[0],
-    )
-    witnesses, spent = separated_witnesses(
-        channel, goal, seconds * (SEPARATED_SHARE if seen else 1)
-    )
+    seen, claim = _joined(channel, goal), partial(_claim, channel, goal, threads)
+    seconds, share = budget.seconds, SEPARATED_SHARE if seen else 1
+    witnesses, spent = separated_witnesses(channel, goal, share * seconds)
     if seen:
-        more, tuning = runs_witnesses(
-            seen, goal, budget._replace(seconds=RUNS_SHARE * seconds), claim
-        )
+        for_runs = budget._replace(seconds=RUNS_SHARE * seconds)
+        more, tuning = runs_witnesses(seen, goal, for_runs, claim)
         rest = budget._replace(seconds=min(seconds, 1.1 * seconds - spent) - tuning)
         witnesses += more + windowed_witnesses(seen, goal, rest, threads)
     error, bits, witness = min(((*claim(x), x) for x in witnesses), key=lambda x: (-x[0], x[1]))

@@ -121,17 +121,15 @@ def code_claim(
     bits, error = goal.bits or 0.0, goal.error or 1.0
     reach, each, likely = _with_rivals(experiment, goal, pilot, seconds, threads)
     enough = min(ENOUGH_ERRORS / likely, densities.MAX_BATCHES * BATCH)
-    how = _test(
-        pilot, pilot._replace(seconds=each).batches(0.9 * seconds, enough), likely * (1 - likely)
-    )
+    batches = pilot._replace(seconds=each).batches(0.9 * seconds, enough)
+    how = _test(pilot, batches, likely * (1 - likely))
     how = how._replace(stake=round(how.stake / (1 + how.stake / 2), 4))  # as Z is only ever 0 or 1
     fixed = {"error": error} if goal.error else {"lower_bits": bits}
     if how.batches:
         found = seeded_errors(experiment, how, fixed, reach, threads)
         if goal.error:
-            most = _strongest(
-                lambda x: found.evidence(x, error, how.stake), 0, 4 * goal.length + 20
-            )
+            too_many = 4 * goal.length + 20
+            most = _strongest(lambda x: found.evidence(x, error, how.stake), 0, too_many)
             bits = round_down(most, BIT_DIGITS)
         else:
             least = _strongest(lambda x: found.evidence(bits, x, how.stake), 1.0, 0.0)

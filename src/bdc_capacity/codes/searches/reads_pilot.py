@@ -22,9 +22,8 @@ USUAL_STEP = 1  # a pilot may miss what this step gains, so it is taken whenever
 # On one core: for each edge and each layer of the trellis, and for each row and place of the band.
 EDGE_SECONDS, LAYER_SECONDS, ROW_SECONDS, PLACE_SECONDS = 3.5e-8, 1.5e-7, 8e-9, 0.4e-9
 SYMBOL_SECONDS, SAMPLE_SECONDS = 4e-8, 1e-6
-MOST_BANDED_STATES = (
-    32  # a band visits every state of the source; past so many, a trellis is faster
-)
+# A band visits every state of the source; past so many, a trellis is faster.
+MOST_BANDED_STATES = 32
 PILOT_SHARE, LEAST_PILOT_SECONDS, PILOT_STRANDS = 0.03, 0.02, (4, 2048)  # for each step
 PROBE_LENGTH = 100  # strands of this length show whether any pilot is affordable
 DOUBTED = 0.02  # the share of the strands, those with the least q, that get a wider search
@@ -69,9 +68,8 @@ def _ladder(
     yield (pilot := run(searches[0], min(experiment.length, PROBE_LENGTH), 2, 0.0))
     for step, search in enumerate(searches):
         each = pilot.seconds * (GROWTH if step else 1)
-        strands = int(
-            np.clip(max(PILOT_SHARE * seconds, LEAST_PILOT_SECONDS) / each, *PILOT_STRANDS)
-        )
+        wanted = max(PILOT_SHARE * seconds, LEAST_PILOT_SECONDS) / each
+        strands = int(np.clip(wanted, *PILOT_STRANDS))
         if pilot.spent + strands * each > seconds + SPARE_SECONDS:
             return
         yield (pilot := run(search, experiment.length, strands, pilot.spent))

@@ -48,9 +48,8 @@ def seed_of(*parts: Any) -> bytes:
 def source_name(channel: Channel, source: CodeSource) -> str:
     """For the column `source`: "uniform", or "markov" and a hash of the source."""
     uniform = uniform_code_source(channel)
-    if np.array_equal(source.successor, uniform.successor) and np.array_equal(
-        source.probabilities(), uniform.probabilities()
-    ):
+    same_moves = np.array_equal(source.successor, uniform.successor)
+    if same_moves and np.array_equal(source.probabilities(), uniform.probabilities()):
         return "uniform"
     return f"markov {seed_of(*source).hex()[:16]}"
 

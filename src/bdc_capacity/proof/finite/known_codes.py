@@ -16,6 +16,8 @@ from bdc_capacity.proof.general.channel import Channel
 from bdc_capacity.proof.reads.machine import Machine, machine_of
 
 CORRECT, DELETION, INSERTION, SUBSTITUTION, WORSE = range(5)  # what a symbol may become
+# By the length of its string, and whether it is in that string.
+EVENTS = {(0, False): DELETION, (1, True): CORRECT, (1, False): SUBSTITUTION, (2, True): INSERTION}
 ERROR_MARGIN = 1 + 1e-6  # more than the rounding of an error probability
 # The errors of which each code corrects one.
 CORRECTS = {
@@ -50,10 +52,7 @@ def _steps(channel: Channel, machine: Machine) -> Floats:
     for (state, symbol), first in np.ndenumerate(machine.first):
         for move in range(first, machine.last[state, symbol]):
             string = [outputs[x] for x in machine.string[move, : machine.string_length[move]]]
-            kinds = {(0, False): DELETION, (1, True): CORRECT, (1, False): SUBSTITUTION}
-            kind = (kinds | {(2, True): INSERTION}).get(
-                (len(string), inputs[symbol] in string), WORSE
-            )
+            kind = EVENTS.get((len(string), inputs[symbol] in string), WORSE)
             steps[kind, state, symbol, machine.after[move]] += machine.probability[move]
     return steps
 

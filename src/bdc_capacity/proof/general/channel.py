@@ -59,8 +59,8 @@ class Strings(NamedTuple):
 class Channel:
     """A channel that replaces each input symbol by a random string.
 
-    The strings are independent, unless the channel has a `burst` or `states`. Only `finite` takes
-    such a channel.
+    The strings are independent, unless the channel has a `burst` or `states`. `capacity` does not
+    take such a channel.
 
     Args:
         alphabet: The number of input symbols, from 2 to 8.

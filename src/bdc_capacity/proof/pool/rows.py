@@ -28,9 +28,8 @@ from bdc_capacity.proof.reads.certificate import INFORMATION
 from bdc_capacity.proof.rows import NO_CERTIFICATE, Implied, Row, RowKind, number, whole
 
 QUANTITY, FORMAT = "pool rate", 5
-POOL_RISK = float(
-    MAX_READS * exact(RISK)
-)  # the lower bound takes one claim for each number of reads
+# The lower bound takes one claim for each number of reads.
+POOL_RISK = float(MAX_READS * exact(RISK))
 ESTIMATES = "information", "standard_error"
 
 

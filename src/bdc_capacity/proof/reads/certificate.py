@@ -146,9 +146,8 @@ def _check_information(record: Record, threads: int) -> None:
 
 def _require_estimate(record: Record, mean: float, error: float) -> None:
     for name, found in zip(_ESTIMATE, (mean, error), strict=True):
-        agrees = (
-            abs(record.number(name) - found) <= ESTIMATE_TOLERANCE * error + 1.01 / 10**DECIMALS
-        )
+        slack = ESTIMATE_TOLERANCE * error + 1.01 / 10**DECIMALS
+        agrees = abs(record.number(name) - found) <= slack
         require(agrees, f"its {name} is not that of its samples, which is {found:.6f}")
 
 

@@ -25,9 +25,8 @@ def state_table(channel: Channel) -> StateTable:
         return channel.states
     rows = _memoryless_rows(channel)
     if channel.burst is None:
-        return StateTable(
-            (("any", 1.0),), tuple(StateMove("any", u, s, "any", p) for u, s, p in rows)
-        )
+        only = tuple(StateMove("any", u, s, "any", p) for u, s, p in rows)
+        return StateTable((("any", 1.0),), only)
     mean, burst, moves = channel.deleted, exact(channel.burst), []
     for state, deleted in (("deleted", burst), ("sent", mean * (1 - burst) / (1 - mean))):
         moves += [StateMove(state, u, "", "deleted", float(deleted)) for u in channel.symbols()[0]]

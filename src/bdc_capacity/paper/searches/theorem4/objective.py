@@ -111,15 +111,13 @@ class RateModel:
         by_step = np.fft.irfft(self._spectrum(by_w) * (at.renewal_hat**2).conj())[:count]
 
         # D enters the step, the mixture, the lost bits and the denominator.
-        by_deleted = (
-            law @ by_step - at.w @ by_mixture[:reach] + law @ at.lost_bits / (1 - at.deleted)
-        )
+        by_deleted = law @ by_step - at.w @ by_mixture[:reach]
+        by_deleted += law @ at.lost_bits / (1 - at.deleted)
         by_deleted -= at.rate * 2 * at.mean / (1 - at.deleted) ** 2
 
         # P enters the numerator itself, and through the step, D and the mean.
-        by_law = (
-            np.fft.irfft(by_mixture_hat * at.w_hat.conj())[:count] - at.type_entropy + at.lost_bits
-        )
+        by_law = np.fft.irfft(by_mixture_hat * at.w_hat.conj())[:count] - at.type_entropy
+        by_law += at.lost_bits
         through_mean = at.rate * at.bits / at.mean * self.lengths
         by_law += at.deleted * by_step + by_deleted * self.lost - through_mean
         return by_law / at.bits

@@ -70,10 +70,8 @@ def _fill_outlook(model: ReadModel, steps: Floats, insertion: float) -> None:
     """steps[state, next state, length] is the probability of such a move."""
     model.outlook[0, :, -shortest_rest(model, 0)] = 1.0
     for left in range(1, len(model.outlook)):
-        later, shift = (
-            model.outlook[left - 1],
-            shortest_rest(model, left) - shortest_rest(model, left - 1),
-        )
+        later = model.outlook[left - 1]
+        shift = shortest_rest(model, left) - shortest_rest(model, left - 1)
         for state in range(len(steps)):
             row = model.outlook[left, state]
             for after in range(len(steps)):
