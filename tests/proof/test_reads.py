@@ -178,8 +178,9 @@ def test_the_guess_sums_to_at_most_1_whatever_is_dropped_and_whatever_the_reads(
 def test_strands_are_drawn_from_the_guess_whatever_is_dropped(name, pruning):
     strands, reads, draws = [*product(range(2), repeat=6)], [(0, 1, 1, 0), (0, 1, 0, 0)], 3000
     trellis, random = decoder(CASES[name][0], MARKOV, 6, SearchEffort(), reads)[1], generator(b"")
-    q = np.exp2([log_guess(trellis, pruning, np.array(x), GO)[0] for x in strands])
-    assert log_guess(trellis, pruning, np.full(6, ANY), GO)[0] == pytest.approx(0, abs=1e-8)
+    q = np.exp2([log_guess(trellis, pruning, np.array(x), GO, None)[0] for x in strands])
+    whole = log_guess(trellis, pruning, np.full(6, ANY), GO, trellis.tape.edges)[0]
+    assert whole == pytest.approx(0, abs=1e-8)
     assert np.exp2([ON_TAPE(trellis.tape, np.array(x)) for x in strands]) == pytest.approx(q)
     for row in (drawn := np.empty((draws, 6), np.int64)):
         DRAW(trellis.tape, random, row)

@@ -102,7 +102,7 @@ def log_posterior(
     best, work, doubt = -np.inf, 0, it.search.doubt
     if trellis is not None:
         for search, share in enumerate(LOG_SHARES):
-            found, edges = log_guess(trellis, _pruning(it, search), strand, it.stop)
+            found, edges = log_guess(trellis, _pruning(it, search), strand, it.stop, None)
             best, work = max(best, found if it.is_guided else share + found), work + edges
             if best > doubt:
                 break
@@ -131,7 +131,8 @@ def draw_strand(
         search, found = int(share < second + third) + int(share < third), 0.0
         if search != taped:
             strand[:] = ANY
-            found, work = log_guess(trellis, _pruning(it, search), strand, it.stop)
+            tape = trellis.tape.edges
+            found, work = log_guess(trellis, _pruning(it, search), strand, it.stop, tape)
         if found == -np.inf:
             return np.nan, -1, work
         draw_from_tape(trellis.tape, random, strand)

@@ -131,17 +131,18 @@ def _advance_read(
     forgets: int,
     slots: Ints,
     new: Layer,
-    tape: np.ndarray,
+    tape: np.ndarray | None,
+    edges: int,
 ) -> tuple[int, int]:
     """Let the symbol act on one read, with `left` inputs after it. Returns the nodes and the edges.
 
     The last read `forgets` the symbol, so that paths with different symbols merge. The edges go
-    to the tape, as far as it has room.
+    to any tape, after the `edges` so far, as far as it has room.
     """
     for each in range(len(slots)):
         slots[index(each)] = -1
-    made, room, edges = 0, min(len(new.weight), len(slots) - 1), 0
-    cut, true_cut = LEAST_FLOW, LEAST_FLOW if pruning.is_guided else np.inf
+    made, room = 0, min(len(new.weight), len(slots) - 1)
+    cut = true_cut = LEAST_FLOW
     now, now_place = model.outlook[left + 1], len(read) - shortest_rest(model, left + 1)
     later, later_place = model.outlook[left], len(read) - shortest_rest(model, left)
     for node in kept:
@@ -153,23 +154,22 @@ def _advance_read(
         weight = old.weight[node] / (
             old.weight[kept[0]] * outlook_at(now, state, now_place - start)
         )
-        inserted = 0
+        inserted, least = 0, min(cut, true_cut / share) if pruning.is_guided else cut
         while start <= len(read):  # each further turn inserts one more symbol
-            flow = weight * outlook_at(now, state, now_place - start)
-            if not (flow >= cut or flow * share >= true_cut):
+            if not weight * outlook_at(now, state, now_place - start) >= least:
                 break
             string = read[index(start)] if start < len(read) else model.strings[0]
             for move in range(first[index(string)], first[index(string + 1)]):
                 end, after = start + model.length[index(move)], model.after[index(move)]
                 flow = weight * model.weight[index(move)]
                 flow *= outlook_at(later, after, later_place - end)
-                is_heavy = flow >= cut or flow * share >= true_cut
-                if not is_heavy or flow > MOST_FLOW or made == room:
+                if not least <= flow <= MOST_FLOW or made == room:
                     continue
-                cut, edges = max(cut, flow * pruning.threshold), edges + 1
+                least = cut = max(cut, flow * pruning.threshold)
                 if pruning.is_guided:
                     true_cut = max(true_cut, flow * share * pruning.threshold)
-                cursor = end << STATE_BITS | after
+                    least = min(cut, true_cut / share)
+                cursor, edges = end << STATE_BITS | after, edges + 1
                 hashed = rest + cursor * MULTIPLIERS[index(field)]
                 slot = index(_slot_of(hashed, slots, new.hashes))
                 if slots[slot] < 0:
@@ -180,7 +180,7 @@ def _advance_read(
                 at = index(slots[slot])
                 new.weight[at] += flow
                 new.true[at] += flow * share if flow * share >= LEAST_TRUE else 0.0
-                if edges <= len(tape):
+                if tape is not None and edges <= len(tape):
                     edge, is_first = tape[edges - 1], field == CURSORS
                     edge.share, edge.end, edge.symbol = flow, at, symbol if is_first else ANY
                     edge.start = old.parent[node] if is_first else node
@@ -218,14 +218,15 @@ def new_trellis(
 
 @kernel
 def log_guess(
-    trellis: Trellis, pruning: Pruning, strand: Ints, stop: np.ndarray
+    trellis: Trellis, pruning: Pruning, strand: Ints, stop: np.ndarray, tape: np.ndarray | None
 ) -> tuple[float, int]:
     """At most log q(strand | reads), rounding included; and the number of edges that it took.
 
-    A strand of ANY stands for all. It fills the tape, unless the result is minus infinity.
+    A strand of ANY stands for all. It fills a `tape`, the edges of the trellis's own, unless the
+    result is minus infinity. With None in its place, a faster kernel is compiled.
     """
-    model, source, successor, reads, sizes, (old, new), kept, slots, (tape, bounds, _) = trellis
-    count, exponent, edges, tape = 1, 0, 0, tape[: len(tape) if strand[0] == ANY else 0]
+    model, source, successor, reads, sizes, (old, new), kept, slots, (_, bounds, _) = trellis
+    count, exponent, edges = 1, 0, 0
     old.nodes[0].fields[:], old.hashes[0], old.weight[0], old.true[0] = 0, 0, 1.0, 1.0
     for t in range(len(strand)):
         nodes = kept[: _prune(old, count, pruning, kept)]
@@ -237,8 +238,8 @@ def log_guess(
             nodes, size = kept[: _prune(old, count, pruning, kept)], 128
             while size < ROOM * len(nodes):
                 size *= 2
-            read, forgets, rest = reads[k, : sizes[k]], k == len(sizes) - 1, tape[edges:]
-            count, taken = _advance_read(
+            read, forgets, before = reads[k, : sizes[k]], k == len(sizes) - 1, edges
+            count, edges = _advance_read(
                 old,
                 nodes,
                 pruning,
@@ -249,20 +250,22 @@ def log_guess(
                 forgets,
                 slots[:size],
                 new,
-                rest,
+                tape,
+                edges,
             )
-            for edge in rest[:taken]:
-                edge.share /= new.weight[edge.end]
-            old, new, edges = new, old, edges + taken
-            if len(tape):
+            old, new = new, old
+            if tape is not None:
+                for edge in tape[before:edges]:
+                    edge.share /= old.weight[edge.end]
                 bounds[t * len(sizes) + k + 1] = edges
-        if not count or 0 < len(tape) < edges + count:
+        if not count or (tape is not None and len(tape) < edges + count):
             return -np.inf, edges
     total = true = 0.0
     for node in range(count):
         total, true = total + old.weight[node], true + old.true[node]
-    for node, edge in enumerate(tape[edges : edges + count]):
-        edge.share, edge.start, edge.end, edge.symbol = old.weight[node] / total, node, 0, ANY
+    if tape is not None:
+        for node, edge in enumerate(tape[edges : edges + count]):
+            edge.share, edge.start, edge.end, edge.symbol = old.weight[node] / total, node, 0, ANY
         bounds[-1] = edges + count
     rounding = 1e-14 * edges + 1e-9
     return exponent + np.log2(true) - np.log2(total) - rounding, edges
