@@ -105,10 +105,12 @@ finite:
   - {alphabet: 2, deletion: 0.05, error: 0.001, lengths: [32, 64, 128, 256]}
   # The points of Morozov and Duman.
   - {alphabet: 2, deletion: 0.2, error: 0.2, lengths: [23, 92, 184]}
-  - {alphabet: 2, deletion: 0.2, error: 0.2, lengths: [1472], minutes: 1.5}
+  - {alphabet: 2, deletion: 0.2, error: 0.2, lengths: [1472], minutes: 2.5}
   # DNA, at round rates that stand for Illumina reads.
   - {alphabet: 4, deletion: 0.002, insertion: 0.001, substitution: 0.005, error: 0.001,
-     lengths: [50, 100, 150, 200]}
+     lengths: [50, 100, 200]}
+  - {alphabet: 4, deletion: 0.002, insertion: 0.001, substitution: 0.005, error: 0.001,
+     lengths: [150], minutes: 1}
   - {alphabet: 4, deletion: 0.002, insertion: 0.001, substitution: 0.005, error: 0.001,
      lengths: [150], reads: [2], minutes: 3}
   - {alphabet: 4, deletion: 0.002, insertion: 0.001, substitution: 0.005, error: 0.001,

@@ -75,7 +75,8 @@ class FinitePoint:
         sizes = threshold, nodes, strands
         if strands and (found := sampled.estimate_fields(experiment, *sizes, threads)):
             error = max(found["standard_error"], round_up(least_error, sampled.DECIMALS))
-            fields |= found | {"standard_error": error}
+            mean = max(found["information"], fields["information_lower"])
+            fields |= found | {"information": mean, "standard_error": error}
         return fields | sampled_fields(experiment.source)
 
     def find(self, side: str, certificate: Path) -> None:

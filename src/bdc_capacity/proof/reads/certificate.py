@@ -137,11 +137,11 @@ def _check_information(record: Record, threads: int) -> None:
     elif any(name in record for name in _ESTIMATE + _ESTIMATE_SIZES):
         threshold, nodes, strands = _ESTIMATE_SIZES
         sizes = record.number(threshold), record.whole(nodes), record.whole(strands)
-        require(
-            found := estimate_fields(experiment, *sizes, threads), "its samples give no estimate"
-        )
+        found = estimate_fields(experiment, *sizes, threads)
+        require(found, "its samples give no estimate")
+        mean = max(found["information"], record.number("information_lower"))
         error = max(found["standard_error"], record.number("standard_error"))  # for the pruning
-        _require_estimate(record, found["information"], error)
+        _require_estimate(record, mean, error)
 
 
 def _require_estimate(record: Record, mean: float, error: float) -> None:
