@@ -98,6 +98,12 @@ def test_a_useless_channel_has_no_information(channel):
     assert (str(found.information), found.information_lower) == ("0.0", 0)
 
 
+def test_an_unlucky_estimate_is_raised_to_the_lower_bound(tmp_path, monkeypatch):
+    monkeypatch.setattr("bdc_capacity.proof.reads.certificate.estimate_of", lambda *_: (0.1, 0.01))
+    found = finite(deletion=0.05, length=20, source="uniform", minutes=0.002, output=tmp_path)
+    assert found.information == found.information_lower > 0.5 and bdc_capacity.verify(tmp_path)
+
+
 @pytest.mark.slow
 def test_the_estimate_of_long_strands_agrees_with_an_independent_recursion():
     """That gives 0.36486 ± 0.00035, with the default source."""
