@@ -86,7 +86,6 @@ def test_each_function_takes_what_its_command_does(function):
     assert names <= inspect.signature(function).parameters.keys()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", ["finite", "pool"])
 def test_a_misspelt_argument_is_a_type_error(name):
     sizes = {"strands": 10, "depth": 2} if name == "pool" else {}
@@ -94,6 +93,7 @@ def test_a_misspelt_argument_is_a_type_error(name):
         getattr(bdc_capacity, name)(length=10, error=0.1, deletions=0.1, **sizes)
 
 
+@pytest.mark.slow
 def test_the_functions_write_their_files(tmp_path):
     cell(5, 2, "1e-3", output=tmp_path / "cell.csv", certificate=tmp_path / "cell.npz")
     source = {"successor": [[0, 0]], "flip": [0.3]}
