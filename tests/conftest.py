@@ -26,6 +26,11 @@ SNAKEMAKE, REPRODUCE = ("snakemake",), ("bdc_capacity", "reproduce")
 TINY = ("n_max=3", "sum_max=4")
 
 
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since a test often waits for the disk or for another process."""
+    return os.cpu_count() + 1
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """One process makes the quick run, and takes every test that needs it."""
