@@ -122,8 +122,7 @@ def checker(trees):
 
 def frontier(trees):
     for tree in trees:
-        for sample in (tree.code / "tests" / "formats").glob("[0-9]*"):
-            tree.run("verify", sample)
+        tree.run("verify", *(tree.code / "tests" / "formats").glob("[0-9]*"))  # loads the kernels
     folder = ROOT / "results" / "published" / "certificates"
     rows = [
         (f"`{name}`: {kernels}", ["verify", "--threads", 1, folder / f"{name}.json"])
