@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import re
@@ -17,6 +18,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 from bdc_capacity.cli import main
 
+gc.set_threshold(50_000)  # or numba's many objects are searched for cycles again and again
 pytest_plugins = ["short_searches", "sound_folder", "without_converse"]
 ROOT = Path(__file__).parents[1]
 QUICK = ("--configfile", "workflow/presets/quick.yaml")
@@ -33,12 +35,16 @@ def pytest_xdist_auto_num_workers():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """One process makes the quick run, and takes every test that needs it."""
+    """One process makes the quick run, and takes every test that needs it.
+
+    It first takes the other tests of the group "sampler", so that those kernels compile only once.
+    """
+    items.sort(key=lambda item: "quick" in item.fixturenames)
     for item in items:
         if "checkout" in item.fixturenames:
             item.add_marker(pytest.mark.slow)
         if "quick" in item.fixturenames:
-            item.add_marker(pytest.mark.xdist_group("quick"))
+            item.add_marker(pytest.mark.xdist_group("sampler"))
 
 
 @pytest.fixture(autouse=True)

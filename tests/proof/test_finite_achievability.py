@@ -71,7 +71,7 @@ def test_ties_count_as_errors():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("rivals", "largest", "band"), [(0.05, 40, 3), (8.0, 6, 3), (0.0, 40, 0), (1.0, 40, 1)]
+    ("rivals", "largest", "band"), [(0.05, 40.0, 3), (8.0, 6.0, 3), (0.0, 40.0, 0), (1.0, 40.0, 1)]
 )
 def test_few_rivals_a_small_range_or_a_narrow_band_only_raise_the_bound(rivals, largest, band):
     channel, length = truth.SMALL_CHANNELS["deletions"]

@@ -33,10 +33,11 @@ from bdc_capacity.proof.reads.search.model import read_model
 from bdc_capacity.proof.reads.tape import ANY, draw_from_tape, log_on_tape
 from bdc_capacity.proof.reads.trellis import Pruning, log_guess, new_trellis
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("reads")]
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("sampler")]
 WIDE, GO = SearchEffort(1e-14, 4000), np.zeros(1, bool)
 ON_TAPE = numba.njit(lambda *given: log_on_tape(*given))
 DRAW = numba.njit(lambda *given: draw_from_tape(*given))
+READ = numba.njit(lambda *given: draw_read(*given))
 MARKOV = CodeSource(np.array([[0, 1], [0, 1]]), np.array([[3, 1], [1, 2]]))
 
 
@@ -119,9 +120,8 @@ def estimate(experiment, strands, search=None):
 def test_reads_are_drawn_from_the_stated_channel(name):
     (channel, listed), strand, draws = CASES[name], (1, 1, 1, 0), 6000
     machine, random, buffer = machine_of(channel), generator(b"test"), np.empty(40, np.int64)
-    drawn = numba.njit(lambda *given: draw_read(*given))
     seen = Counter(
-        tuple(buffer[: drawn(random, machine, np.array(strand), buffer)]) for _ in range(draws)
+        tuple(buffer[: READ(random, machine, np.array(strand), buffer)]) for _ in range(draws)
     )
     expected = truth.output_distribution(listed, strand)
     assert seen.keys() <= expected.keys()
@@ -204,9 +204,9 @@ def random_code_cases():
 def test_the_errors_of_random_codes_agree_with_listing_and_are_never_too_few():
     for experiment, search, strands, w in random_code_cases():
         p, count = prior(experiment.source, strands), 10_000
-        found = count_errors(experiment, search, b"test", count, 2, Reach(6, 16))
+        found = count_errors(experiment, search, b"test", count, 2, Reach(6.0, 16.0))
         narrow = SearchEffort(0.05, 3, -2.0) if search is WIDE else Band(1)
-        rough = count_errors(experiment, narrow, b"test", count, 2, Reach(1, 1))
+        rough = count_errors(experiment, narrow, b"test", count, 2, Reach(1.0, 1.0))
         for bits in (0, 2):
             exact, repeating, others = truth.random_codes(p, w, 2**bits)
             seen, doubt = found.counts[:, 256 * bits - (bits > 0)] / count, 2 / count**0.5
@@ -218,7 +218,7 @@ def test_the_errors_of_random_codes_agree_with_listing_and_are_never_too_few():
 def test_a_random_code_on_the_symmetric_channel_beats_the_union_bound_and_not_the_converse():
     channel, count = Channel(substitution=0.11), 40_000
     experiment = Experiment(channel, uniform_code_source(channel), 60, 1)
-    seen = count_errors(experiment, Band(0), b"test", count, 2, Reach(21, 12))
+    seen = count_errors(experiment, Band(0), b"test", count, 2, Reach(21.0, 12.0))
     exact = truth.symmetric_random_code(0.11, 60, 20)
     assert seen.errors(20)[0] / count == pytest.approx(exact, abs=4 * (exact / count) ** 0.5)
     assert exact < 0.7 * finite_truth.symmetric_union(0.11, 60, 20)
@@ -230,7 +230,7 @@ def test_a_trellis_and_a_band_agree_on_long_random_codes():
     channel, count = Channel(4, deletion=0.02, insertion=0.017, substitution=0.022845), 3200
     experiment = Experiment(channel, uniform_code_source(channel), 110, 1)
     trellis, band = (
-        count_errors(experiment, search, b"%d" % seed, count, 2, Reach(156, 12)).errors(155)[0]
+        count_errors(experiment, search, b"%d" % seed, count, 2, Reach(156.0, 12.0)).errors(155)[0]
         for seed, search in enumerate([SearchEffort(), Band(9)])
     )
     assert trellis == pytest.approx(band, abs=4 * (2 * band) ** 0.5) and 100 < band < 400
@@ -248,7 +248,7 @@ def test_a_random_code_on_three_noisy_reads_has_the_error_of_its_log_likelihood_
         rival = gains[tie + 1 :].sum() + truth.TIES * gains[tie]
         exact.append(-np.expm1(-(2.0**bits) * rival).mean())
     experiment = Experiment(channel, uniform_code_source(channel), length, 3)
-    seen = count_errors(experiment, SearchEffort(), b"test", count, 2, Reach(bits + 1, 12))
+    seen = count_errors(experiment, SearchEffort(), b"test", count, 2, Reach(bits + 1.0, 12.0))
     assert seen.errors(bits)[0] / count == pytest.approx(np.mean(exact), abs=0.02)
     assert 0.03 < np.mean(exact) < 0.2
 
@@ -260,7 +260,7 @@ def test_distinct_codewords_come_near_all_the_inputs_and_never_past_them(max_run
         Experiment(channel, uniform_code_source(channel), 12, 2),
         counted_bits(channel, 12, 0),
     )
-    seen = count_errors(experiment, SearchEffort(), b"test", 6400, 2, Reach(most + 2, 8))
+    seen = count_errors(experiment, SearchEffort(), b"test", 6400, 2, Reach(most + 2, 8.0))
     assert seen.evidence(most - 0.5, 0.05, 0.5) > EVIDENCE > seen.evidence(most, 0.05, 0.5)
     assert seen.errors(most - 0.5)[0] > 0.2 * 6400  # if words may repeat
 
@@ -272,7 +272,7 @@ def test_a_code_of_distinct_words_errs_no_more_often_than_is_counted():
     codes = [w[random.random(512) < mean / 512] for _ in range(100)]
     error = sum(len(code) * finite_truth.code_error(code) for code in codes) / sum(map(len, codes))
     experiment = Experiment(channel, uniform_code_source(channel), 9, 1)
-    seen = count_errors(experiment, Band(9), b"test", 40_000, 2, Reach(9, 16)).errors(bits)[1]
+    seen = count_errors(experiment, Band(9), b"test", 40_000, 2, Reach(9.0, 16.0)).errors(bits)[1]
     assert min(map(len, codes)) >= 2**bits and error - 0.005 < seen / 40_000 < 1.15 * error
 
 
@@ -280,7 +280,7 @@ def test_a_false_claim_passes_no_more_often_than_the_risk():
     channel = Channel(substitution=0.11)
     experiment = Experiment(channel, uniform_code_source(channel), 60, 1)
     counts = (
-        count_errors(experiment, Band(0), b"%d" % i, 64, 1, Reach(25, 12)) for i in range(100)
+        count_errors(experiment, Band(0), b"%d" % i, 64, 1, Reach(25.0, 12.0)) for i in range(100)
     )
     exact = truth.symmetric_random_code(0.11, 60, 24)
     assert 1 <= sum(x.evidence(24, exact, 0.3) > np.log(1 / 0.5) for x in counts) <= 50
@@ -395,7 +395,9 @@ def test_the_samples_do_not_depend_on_the_threads():
         draw_strands(experiment, SearchEffort(), b"test", 150, threads) for threads in (1, 7)
     )
     assert np.array_equal(one.density, two.density) and one.density.std() > 1
-    one, two = (count_errors(experiment, SearchEffort(), b"", 150, x, Reach(9, 5)) for x in (1, 7))
+    one, two = (
+        count_errors(experiment, SearchEffort(), b"", 150, x, Reach(9.0, 5.0)) for x in (1, 7)
+    )
     assert np.array_equal(one.counts, two.counts)
 
 

@@ -25,6 +25,7 @@ sys.path.append(str(ROOT / "replay"))
 import certificate  # noqa: E402
 import finite  # noqa: E402
 
+pytestmark = pytest.mark.xdist_group("replay")
 FOLDER = ROOT / "tests/formats/4"
 NEWER = ROOT / "tests/formats/5"
 SAMPLES = [*sorted(FOLDER.glob("*.npz")), NEWER / "converse_burst.npz", NEWER / "converse_runs.npz"]
