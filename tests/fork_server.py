@@ -9,14 +9,18 @@ import os
 import runpy
 import sys
 
+import smart_open  # noqa: F401 (Snakemake loads it for each Snakefile)
 from snakemake.cli import get_argument_parser
 
 import bdc_capacity.cli
 import bdc_capacity.runner.reproduce
+from bdc_capacity.numerics import fingerprint
 from bdc_capacity.runner.settings import complete_config
 
 get_argument_parser()  # which loads Snakemake's plugins
 bdc_capacity.runner.plan.Plan(complete_config([]), 16000)
+for module in fingerprint._FILES:
+    fingerprint._read(module)  # or each run would parse it again for its hashes
 gc.freeze()
 
 for line in sys.stdin:
