@@ -71,8 +71,9 @@ def has_ended(process):
 
 
 @pytest.fixture
-def bdc(capsys):
-    """Run the command in this process."""
+def bdc(capsys, monkeypatch):
+    """Run the command in this process. However slow the machine, it prints no line of progress."""
+    monkeypatch.setattr("bdc_capacity.progress.LINE_SECONDS", 1e6)
 
     def run(*arguments):
         status = main([str(argument) for argument in arguments])

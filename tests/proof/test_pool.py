@@ -1,6 +1,7 @@
 """Each step of docs/proof-pool.md, against listing, exact sums and closed forms."""
 
 import math
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from fractions import Fraction
 from itertools import combinations_with_replacement, permutations, product
@@ -62,8 +63,8 @@ def test_the_converse_is_no_less_than_its_theorem_in_exact_arithmetic(
 @pytest.mark.parametrize("depth", [0.5, 4, 25])
 def test_the_converse_of_a_large_pool_counts_the_quantile_of_its_read_strands(strands, depth):
     lost = stats.binom(strands, math.exp(-depth))
-    read = strands - int(lost.isf(1e-3))
-    assert lost.sf(strands - read) <= 1e-3  # so the theorem allows no smaller n
+    # The least n that the theorem allows. The `isf` of older versions of scipy misses it by a few.
+    read = strands - bisect_left(range(strands), True, key=lambda x: lost.sf(x) <= 1e-3)
     with ctx.workprec(600):
         ways = arb(4**110 + read + 1).lgamma() - arb(4**110 + 1).lgamma() - arb(read + 1).lgamma()
         excess = most_bits(Pool(strands, depth, 0, 1e-3), 4**110) - Fraction(
