@@ -27,8 +27,9 @@ edit() {
 }
 
 # fails CASE REASON COMMAND... requires the command to fail, and for that reason.
+# Coq may break its message at any space.
 fails() {
-    if "${@:3}" >"$scratch/log" 2>&1 || ! grep -qF "$2" "$scratch/log"; then
+    if "${@:3}" >"$scratch/log" 2>&1 || [[ $(tr -s ' \n' ' ' <"$scratch/log") != *"$2"* ]]; then
         cat "$scratch/log" >&2
         echo "FAILED: $1 was not refused with '$2'" >&2
         exit 1
