@@ -65,7 +65,7 @@ frontier_lower:
 frontier_runs:
   - {d: 1, steps: 600, threshold: 1e-9, grid: 28}
 
-# The channels target. Each point takes about its minutes on two cores.
+# The channels target. Each point takes about its minutes on two fast cores.
 channel_minutes: 0.4
 channels:
   - {alphabet: 4, deletion: 0.001}

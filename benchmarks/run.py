@@ -26,7 +26,7 @@ AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi
 # Between them these load every kernel of a cell.
 WARM_UP = (13, 3), (19, 3), (19, 5), (22, 3), (22, 5), (22, 12)
 SHORT_SECONDS, TURNS = 30, 4
-HUBS = "upper_0.72", "lower_0.5", "runs_1.0", "general_0.3"
+HUBS = "upper_0.72", "lower_0.5", "runs_1.0", "general_0.2"
 CERTIFICATES = {
     "stationary/upper_0.05": "window rewards, and cycles (r = 0)",
     "stationary/upper_0.45": "window rewards, and value iteration (r = 4)",
@@ -133,13 +133,13 @@ def frontier(trees):
 
 
 def hubs(trees):
-    """Two commands, and for each method the job of `make frontier` that costs most."""
+    """Two commands, and for each method one of the largest jobs of `make frontier`."""
     for tree in trees:
         tree.run("reproduce", "frontier", "--preset", "quick")  # loads the kernels
     rows = [plain("bounds 0.06"), plain("certify 0.37")]
     for name in HUBS:
         rows.append((f"`{name}`", ["reproduce", f"results/certificates/stationary/{name}.json"]))
-    table("The frontier's commands and costliest jobs", trees, rows)
+    table("The frontier's commands and large jobs", trees, rows)
 
 
 def cold(trees):

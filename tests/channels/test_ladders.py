@@ -1,16 +1,18 @@
 """The searches on any channel: more time is never worse, and every table keeps to its budget."""
 
+import json
 import math
 from itertools import pairwise, product
 
 import numpy as np
 import pytest
 from any_channel_truth import random_channel
+from conftest import ROOT
 
 from bdc_capacity import capacity
 from bdc_capacity.channels.searches import code_ladder
 from bdc_capacity.channels.searches.code_ladder import planned_rungs, proved_codes
-from bdc_capacity.channels.searches.cost import Budget, budget
+from bdc_capacity.channels.searches.cost import Budget, budget, workflow_budget
 from bdc_capacity.channels.searches.linear import Linear
 from bdc_capacity.channels.searches.source_fit import fit_source, uniform_source
 from bdc_capacity.channels.searches.source_ladder import LEAST_SECONDS, proved_sources
@@ -19,6 +21,8 @@ from bdc_capacity.proof.general.channel import Channel, longest_string
 from bdc_capacity.proof.general.search.windows import list_windows
 from bdc_capacity.proof.general.upper import mean_lengths, nominal_tails
 from bdc_capacity.proof.general.words import of_input, pulled
+from bdc_capacity.runner.plan import Plan
+from bdc_capacity.runner.settings import complete_config
 
 DIGITS = "0123456789abcdef"
 
@@ -116,6 +120,16 @@ def test_the_planned_cost_keeps_to_the_budget(channel, monkeypatch):
     assert all(few == more[: len(few)] for few, more in pairwise(plans))
     *_, last = proved_sources(strings, symmetries, budget("lower", 0.001), 1)
     assert last.spent <= LEAST_SECONDS
+
+
+def test_our_settings_reach_the_sizes_of_the_published_frontier():
+    jobs = Plan(complete_config([]), 16000).jobs("frontier", "stationary/general_")
+    assert len(jobs) > 10
+    for job in jobs:
+        published = json.loads((ROOT / "results/published" / job.certificate).read_text())
+        given = workflow_budget("upper", job.settings["minutes"])
+        *_, (last, _) = planned_rungs(*searched(Channel(deletion=job.settings["d"])), given)
+        assert (last.code.m, last.code.window) == (published["m"], published["window"]), job.name
 
 
 @pytest.mark.slow

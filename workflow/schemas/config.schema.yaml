@@ -210,7 +210,7 @@ properties:
         d: *entry_d
         skip: *skip
         minutes:
-          description: The approximate time on two cores.
+          description: The approximate time on two fast cores.
           type: number
   frontier_lower:
     description: Entries for the lower bounds by the method `finite-state`.
@@ -266,7 +266,7 @@ properties:
           type: integer
 
   channel_minutes:
-    description: The approximate time for each channel on two cores.
+    description: The approximate time for each channel on two fast cores.
     type: number
     exclusiveMinimum: 0
   channels:

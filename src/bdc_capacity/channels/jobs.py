@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bdc_capacity.channels.searches.code_ladder import planned_rungs, proved_codes
-from bdc_capacity.channels.searches.cost import Budget, budget, cut_strings
+from bdc_capacity.channels.searches.cost import Budget, cut_strings, workflow_budget
 from bdc_capacity.channels.searches.source_ladder import least_source_seconds, proved_sources
 from bdc_capacity.channels.searches.symmetries import find_symmetries
 from bdc_capacity.numerics.fingerprint import code_hash
@@ -71,6 +71,6 @@ def find(
     threads: int,
     certificate: Path,
 ) -> None:
-    """Bound one point of the setting `channels`. Its sizes are those of two threads."""
+    """Bound one point of the setting `channels`."""
     channel = Channel(alphabet, model, deletion, insertion, substitution, max_insertions, max_run)
-    certify_side(side, channel, budget(side, minutes), threads, certificate)
+    certify_side(side, channel, workflow_budget(side, minutes), threads, certificate)

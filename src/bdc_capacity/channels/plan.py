@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from bdc_capacity.channels.searches.cost import budget
+from bdc_capacity.channels.searches.cost import workflow_budget
 from bdc_capacity.errors import naming, require
 from bdc_capacity.jobs import job
 from bdc_capacity.jobs.job import Config, Job, Part
@@ -22,7 +22,7 @@ def channel_jobs(config: Config) -> list[Job]:
             channel = Channel(**point)
         minutes = entry.get("minutes", config["channel_minutes"])
         for side in SIDES:
-            seconds, memory_mb = budget(side, minutes)
+            seconds, memory_mb = workflow_budget(side, minutes)
             name, cost = f"channels/{side}_{channel.name}", (job.START_SECONDS + seconds, memory_mb)
             settings = {"side": side, **channel.row(), "minutes": minutes}
             threads = job.threads_for(config, seconds / 3)

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from bdc_capacity.channels.jobs import certify_side, keep_best_code
 from bdc_capacity.channels.searches.code_ladder import nearby_codes
-from bdc_capacity.channels.searches.cost import budget
+from bdc_capacity.channels.searches.cost import workflow_budget
 from bdc_capacity.errors import naming, require
 from bdc_capacity.frontier.methods import FIT_OUTPUTS, OUTPUTS, channel_at
 from bdc_capacity.frontier.searches.finite_state import fit_source
@@ -181,14 +181,15 @@ def nearby_runs(
 
 
 def find_general(d: float, minutes: float, threads: int, certificate: Path) -> None:
-    """Its sizes are those of two threads, whatever it runs on."""
-    certify_side("upper", Channel(deletion=d), budget("upper", minutes), threads, certificate)
+    given = workflow_budget("upper", minutes)
+    certify_side("upper", Channel(deletion=d), given, threads, certificate)
 
 
 def nearby_general(d: float, minutes: float, hub: Path, threads: int, certificate: Path) -> None:
-    """With the hub's output distribution, shifted. Its sizes are those of two threads."""
+    """With the hub's output distribution, shifted."""
     fitted, channel = _read(hub, channel_of), Channel(deletion=d)
     same = fitted == Channel(deletion=fitted.deletion or 0)
     require(same, f"{hub} is not of the binary deletion channel")
-    codes = nearby_codes(*_read(hub, code_of), channel.strings(), budget("upper", minutes), threads)
+    given = workflow_budget("upper", minutes)
+    codes = nearby_codes(*_read(hub, code_of), channel.strings(), given, threads)
     keep_best_code(certificate, channel, 0, codes)

@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from math import sqrt
 
-from bdc_capacity.channels.searches.cost import Budget, budget
+from bdc_capacity.channels.searches.cost import Budget, workflow_budget
 from bdc_capacity.errors import require
 from bdc_capacity.frontier.searches.runs.cuts import SWEEPS
 from bdc_capacity.jobs.job import START_SECONDS, Config
@@ -207,7 +207,7 @@ class General(Method):
 
     def cost(self, entry: Config, threads: int) -> Budget:
         require(entry["minutes"] > 0, "minutes must be a positive number")
-        seconds, memory_mb = budget("upper", entry["minutes"])
+        seconds, memory_mb = workflow_budget("upper", entry["minutes"])
         return Budget(START_SECONDS + seconds, memory_mb)
 
     def nearby(self, hub: Config) -> tuple[Config, Budget]:

@@ -15,6 +15,8 @@ THREAD_WORTH = 0.85  # of the second thread
 SERIAL_SHARE = 2 / (1 + THREAD_WORTH) - 1  # which, by Amdahl's law, makes later ones worth less
 BASE_MB = 300  # Python, its libraries and the table of strings
 LOWER_MB = 1200
+# The workflow's minutes are those of a CPU that is this much faster than planned, such as Zen 4.
+WORKFLOW_SPEED = 1.6
 MOST_STRING_BITS = 12  # past this, a table of all strings costs too much
 
 
@@ -29,6 +31,11 @@ def budget(side: str, minutes: float, threads: int = 2, memory_mb: float = math.
     if side == "lower":
         return Budget(LOWER_SHARE * seconds, LOWER_MB)
     return Budget(UPPER_SHARE * seconds, min(memory_mb, 7000, 500 + 20 * seconds))
+
+
+def workflow_budget(side: str, minutes: float) -> Budget:
+    """For a job, whose sizes are those of two fast cores, whatever it runs on."""
+    return budget(side, WORKFLOW_SPEED * minutes)
 
 
 def cut_strings(channel: Channel) -> tuple[int, Strings]:
