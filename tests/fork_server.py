@@ -22,6 +22,7 @@ bdc_capacity.runner.plan.Plan(complete_config([]), 16000)
 for module in fingerprint._FILES:
     fingerprint._read(module)  # or each run would parse it again for its hashes
 gc.freeze()
+gc.set_threshold(20_000)  # as `bdc` does
 
 for line in sys.stdin:
     command, folder, environment, output = json.loads(line)

@@ -16,6 +16,7 @@ JOB = "slurm/job_7"
 def eight_cores(tmp_path, monkeypatch):
     monkeypatch.setattr(machine, "OWN_CGROUPS", tmp_path / "own")
     monkeypatch.setattr(machine, "CGROUP_ROOT", tmp_path)
+    monkeypatch.setattr(machine, "_cgroup_limit", machine._cgroup_limit.__wrapped__)
     monkeypatch.setattr(loky, "cpu_count", lambda: 8)
     for name in ("SLURM_CPUS_ON_NODE", "SLURM_MEM_PER_NODE", "SLURM_MEM_PER_CPU"):
         monkeypatch.delenv(name, raising=False)

@@ -58,7 +58,9 @@ def main(argv: list[str] | None = None) -> int:
     """Exit 0 on success, 1 if a check or a workflow fails, and 2 on bad input."""
     # Threads come from --threads alone, which also keeps the order of every sum fixed.
     os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
-    atexit.register(gc.freeze)  # spares the exit a search for cycles among all of numba's objects
+    # Searches for cycles among numba's and Snakemake's objects would slow the start and the exit.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     words = sys.argv[1:] if argv is None else argv
     if argv is None and words[:1] != ["reproduce"]:  # which must stay to end its jobs
         _end_soon_after_ctrl_c()

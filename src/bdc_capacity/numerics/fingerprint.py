@@ -13,7 +13,7 @@ import ast
 import hashlib
 import os
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
@@ -106,10 +106,17 @@ def _defined_by(statement: ast.stmt) -> list[str]:
     return [ALWAYS]
 
 
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """At any depth. No expression holds one."""
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, ast.expr):
+            yield from (child, *_statements(child))
+
+
 def _imports(tree: ast.Module, package: str) -> dict[str, list[str]]:
     """All that each imported name may stand for, in any function of the module."""
     found = defaultdict(list)
-    for node in ast.walk(tree):
+    for node in _statements(tree):
         if isinstance(node, ast.ImportFrom):
             origin = resolve_name("." * node.level + (node.module or ""), package)
             for alias in node.names:

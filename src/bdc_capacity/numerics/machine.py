@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import TypeVar
 
@@ -55,9 +56,10 @@ def thread_count(threads: int | None) -> int:
     return threads
 
 
-def _cgroup_limits() -> Iterator[int]:
+@cache
+def _cgroup_limit() -> int:
     """On the memory, by each cgroup around this process. psutil and the like see only the host."""
-    groups = [Path()]
+    groups, limit = [Path()], sys.maxsize
     with suppress(OSError):
         for line in OWN_CGROUPS.read_text().splitlines():
             _, controllers, path = line.split(":", 2)
@@ -68,7 +70,8 @@ def _cgroup_limits() -> Iterator[int]:
         version_1 = CGROUP_ROOT / "memory" / group / "memory.limit_in_bytes"
         for file in (version_1, *(CGROUP_ROOT / group / x for x in ("memory.max", "memory.high"))):
             with suppress(OSError, ValueError):  # it is missing, or says "max"
-                yield int(file.read_text())
+                limit = min(limit, int(file.read_text()))
+    return limit
 
 
 def memory_mb() -> int:
@@ -76,7 +79,7 @@ def memory_mb() -> int:
     whole = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     by_cores = _allocated("SLURM_MEM_PER_CPU") * _allocated("SLURM_CPUS_ON_NODE")
     allocation = min(_allocated("SLURM_MEM_PER_NODE"), by_cores) * 2**20
-    return min(whole, allocation, *_cgroup_limits()) // 10**6
+    return min(whole, allocation, _cgroup_limit()) // 10**6
 
 
 def cache_home() -> Path:
