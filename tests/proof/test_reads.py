@@ -26,10 +26,11 @@ from bdc_capacity.proof.reads.densities import (
     information_evidence,
 )
 from bdc_capacity.proof.reads.estimate import estimate_of, mean_and_error, strand_entropy
-from bdc_capacity.proof.reads.guess import LOG_PRIOR_SHARE, LOG_SHARES, Band, Guesser, SearchEffort
+from bdc_capacity.proof.reads.guess import Band, Guesser, SearchEffort
 from bdc_capacity.proof.reads.machine import draw_read, machine_of
 from bdc_capacity.proof.reads.rivals import Reach
 from bdc_capacity.proof.reads.search.model import read_model
+from bdc_capacity.proof.reads.shares import LOG_PRIOR_SHARE, LOG_SHARES
 from bdc_capacity.proof.reads.tape import ANY, draw_from_tape, log_on_tape
 from bdc_capacity.proof.reads.trellis import Pruning, log_guess, new_trellis
 

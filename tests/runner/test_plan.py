@@ -1,6 +1,8 @@
 """From settings to jobs."""
 
 import json
+import subprocess
+import sys
 
 import pytest
 from conftest import ROOT
@@ -138,3 +140,9 @@ def test_the_preset_long_adds_cells_to_the_papers_grid_and_fits_in_16_gb():
 def test_the_papers_verdict_does_not_leave_a_core_idle():
     jobs = Plan(complete_config([]), 16000).jobs("paper")
     assert {job.name: job.threads for job in jobs}["verify_paper"] >= 2
+
+
+def test_planning_loads_no_compiler():
+    """Every start of Snakemake plans, also beside each job on a cluster."""
+    script = "import sys, bdc_capacity.runner.plan; print('numba' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script]) == b"False\n"

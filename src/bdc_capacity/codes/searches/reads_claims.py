@@ -17,8 +17,8 @@ from bdc_capacity.proof.finite.betting import EVIDENCE
 from bdc_capacity.proof.reads import densities
 from bdc_capacity.proof.reads.certificate import ReadsTest, seeded_errors, seeded_samples
 from bdc_capacity.proof.reads.densities import BATCH, Experiment
-from bdc_capacity.proof.reads.guess import LOG_PRIOR_SHARE
 from bdc_capacity.proof.reads.rivals import STEPS_PER_BIT, Reach
+from bdc_capacity.proof.reads.shares import LOG_PRIOR_SHARE
 
 SPARE_EVIDENCE = 1.0  # for a CPU that rounds in another way
 CAP_DEVIATIONS = 3  # above the pilot's largest information density

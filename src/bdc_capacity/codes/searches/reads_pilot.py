@@ -11,9 +11,10 @@ from bdc_capacity.numerics.arrays import Floats
 from bdc_capacity.proof.finite.betting import EVIDENCE
 from bdc_capacity.proof.finite.likelihood import MAX_BAND
 from bdc_capacity.proof.reads.densities import BATCH, Experiment, Samples, Search, draw_strands
-from bdc_capacity.proof.reads.guess import LOG_SHARES, NO_DOUBT, Band, SearchEffort
+from bdc_capacity.proof.reads.guess import NO_DOUBT, Band, SearchEffort
 from bdc_capacity.proof.reads.machine import machine_of
 from bdc_capacity.proof.reads.search.model import read_lengths
+from bdc_capacity.proof.reads.shares import LOG_SHARES
 
 # Each threshold and number of nodes. A step costs about GROWTH times as much as the one before.
 _SIZES, GROWTH = ((1e-4, 100), (1e-6, 600), (1e-8, 3000), (1e-10, 15_000)), 4

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from bdc_capacity.errors import require
 from bdc_capacity.numerics.rounding import Number, exact
 from bdc_capacity.proof.finite.limits import MAX_READS
-from bdc_capacity.proof.reads.guess import LOG_PRIOR_SHARE
+from bdc_capacity.proof.reads.shares import LOG_PRIOR_SHARE
 
 MAX_STRANDS = 10**12
 ARITHMETIC = Context(prec=60)

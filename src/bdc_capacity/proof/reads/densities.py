@@ -23,7 +23,7 @@ from bdc_capacity.proof.finite.likelihood import LOG_MARGIN, Banded, new_banded
 from bdc_capacity.proof.finite.limits import MAX_LENGTH, MAX_READS
 from bdc_capacity.proof.general.channel import Channel
 from bdc_capacity.proof.reads import guess
-from bdc_capacity.proof.reads.guess import LOG_PRIOR_SHARE, Band, Guesser, SearchEffort
+from bdc_capacity.proof.reads.guess import Band, Guesser, SearchEffort
 from bdc_capacity.proof.reads.machine import Machine, draw_read, machine_of
 from bdc_capacity.proof.reads.rivals import (
     STEPS_PER_BIT,
@@ -33,6 +33,7 @@ from bdc_capacity.proof.reads.rivals import (
     log_likeliest,
 )
 from bdc_capacity.proof.reads.search.model import read_model
+from bdc_capacity.proof.reads.shares import LOG_PRIOR_SHARE, LOG_SHARES
 from bdc_capacity.proof.reads.trellis import Trellis, new_trellis
 
 log = logging.getLogger(__name__)
@@ -133,7 +134,7 @@ def _parts(
         buffers = np.empty((reads, room), np.int64), np.empty(reads, np.int64)
         if isinstance(search, Band):
             return *buffers, None, new_banded(channel, source, length, search.band, room)
-        widest = search.nodes * guess.WIDER ** (len(guess.LOG_SHARES) - 1)
+        widest = search.nodes * guess.WIDER ** (len(LOG_SHARES) - 1)
         return *buffers, new_trellis(model(), source, *buffers, widest), None
 
     def part(number: int, stop: np.ndarray) -> Samples:

@@ -15,11 +15,10 @@ from bdc_capacity.proof.finite import likelihood
 from bdc_capacity.proof.finite.draws import random_share
 from bdc_capacity.proof.finite.likelihood import LOG_MARGIN, Banded
 from bdc_capacity.proof.reads.search.model import replace_by_strings
+from bdc_capacity.proof.reads.shares import LOG_SHARES
 from bdc_capacity.proof.reads.tape import ANY, draw_from_tape, log_on_tape
 from bdc_capacity.proof.reads.trellis import Pruning, Trellis, log_guess
 
-# The logarithms of the shares: of each search, and of the source.
-LOG_SHARES, LOG_PRIOR_SHARE = (-0.007, -8.0, -11.0), -12.0
 # From one search to the next, the threshold is multiplied by the first and the nodes by the second.
 DEEPER, WIDER = 1e-3, 4
 TAPE_SPEED = 12  # so many edges of a tape count as one of a search
