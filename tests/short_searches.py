@@ -11,6 +11,7 @@ def short_searches(monkeypatch):
     monkeypatch.setattr(f"{SEARCHES}.source_ladder.LEAST_SECONDS", 0.1)
     monkeypatch.setattr(f"{SEARCHES}.code_ladder.FIRST_SECONDS", 0.13)
     monkeypatch.setattr("bdc_capacity.frontier.searches.runs.ascent.SAMPLE", 30_000)
+    monkeypatch.setattr("bdc_capacity.frontier.searches.runs.cuts.MOST_SHAPES", 5000)
 
 
 @pytest.fixture
