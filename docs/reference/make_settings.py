@@ -51,18 +51,24 @@ def row(*cells):
     return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"
 
 
-def entry_table(key, entry):
+def entry_table(key, entry, seen):
+    """A field that an earlier table describes in the same words is only named."""
     lines = ["", f"### An entry of `{key}`", "", row("Field", "Values", "Meaning"), "|---|---|---|"]
+    old = []
     for name, rule in entry["properties"].items():
         label = f"`{name}`" + " (required)" * (name in entry["required"])
-        lines.append(row(label, allowed(rule), rule["description"]))
-    return lines
+        if (line := row(label, allowed(rule), rule["description"])) in seen:
+            old.append(label)
+        else:
+            lines.append(line)
+    seen.update(lines)
+    return lines + ["", f"As above: {', '.join(old)}."] * bool(old)
 
 
 def page():
     schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text("utf-8"))
     defaults = yaml.safe_load((ROOT / "config.yaml").read_text("utf-8"))
-    lines, entries = INTRODUCTION.splitlines(), []
+    lines, entries, seen = INTRODUCTION.splitlines(), [], set()
     for key, rule in schema["properties"].items():
         if key in SECTIONS:
             lines += [*entries, "", f"## {SECTIONS[key]}", ""]
@@ -70,7 +76,7 @@ def page():
             entries = []
         lines.append(row(f"`{key}`", shown(defaults[key]), allowed(rule), rule["description"]))
         if "properties" in rule.get("items", {}):
-            entries += entry_table(key, rule["items"])
+            entries += entry_table(key, rule["items"], seen)
     return "\n".join([*lines, *entries, ""])
 
 
