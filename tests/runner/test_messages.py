@@ -49,11 +49,11 @@ def test_a_stream_on_a_full_disk_is_named_on_the_other(full, d):
 @pytest.mark.slow
 @pytest.mark.parametrize("size", ["8k", "40k"])
 def test_a_run_on_a_disk_that_fills_up_says_so(tmp_path, size):
-    """Its own log, Snakemake's and the jobs' are all on that disk."""
+    """All the logs are on that disk. The larger one fills up just after the first job's command."""
     if subprocess.run(["unshare", "-rm", "mount", "-t", "tmpfs", "none", tmp_path]).returncode:
         pytest.skip("this user may not mount a small disk")
     script = f'mount -t tmpfs -o size={size} none "$0" && cd "$0" && exec "$@"'
-    command = [sys.executable, "-m", "bdc_capacity", "reproduce", "table", "--config", *TINY]
+    command = [sys.executable, "-m", "bdc_capacity", "reproduce", "table", "-c1", "-C", *TINY]
     done = subprocess.run(
         ["unshare", "-rm", "sh", "-c", script, tmp_path, *command], capture_output=True, text=True
     )

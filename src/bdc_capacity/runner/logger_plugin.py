@@ -21,6 +21,7 @@ class LogHandler(LogHandlerBase):
         LogHandler.latest = self
         self.output: list[str] = []
         self.no_rule: list[str] = []  # the words of a complaint that no rule makes a target
+        self.cause = ""  # Snakemake's own error in the job that fails next, such as a full disk
         self.failed: dict[int, logging.LogRecord] = {}
         self.finished: set[int] = set()
 
@@ -40,7 +41,10 @@ class LogHandler(LogHandlerBase):
                 self.finished.add(fields["job_id"])
                 self._show_progress(run)
             case LogEvent.JOB_ERROR:
+                fields["cause"], self.cause = self.cause, ""
                 self.failed[fields["jobid"]] = record
+            case LogEvent.ERROR if fields["exception"] == "WorkflowError":
+                self.cause = record.getMessage().removeprefix("WorkflowError:\n")
             case LogEvent.ERROR if fields["exception"] == "MissingRuleException":
                 self.no_rule = record.getMessage().split()
         return super().handle(record)

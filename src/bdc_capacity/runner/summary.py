@@ -49,7 +49,7 @@ def failure(run: Controller, heard: LogHandler) -> Iterator[str]:
     for number, record in list(heard.failed.items())[:MOST_FAILURES]:
         job = vars(record)
         yield f"bdc: FAILED {run.due[number].name if number in run.due else job['rule_name']}"
-        yield from (f"  {line[:300]}" for line in (job["rule_msg"] or "").splitlines())
+        yield from (f"  {line[:300]}" for line in (job["rule_msg"] or job["cause"]).splitlines())
         for path in filter(Path.is_file, map(Path, filter(None, job["log"]))):
             tail = path.read_text(errors="replace").splitlines()[-LOG_LINES:]
             yield from (f"{path}:", *(f"  {line[:300]}" for line in tail))
