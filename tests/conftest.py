@@ -53,6 +53,12 @@ def _ctrl_c_reaches_children():
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.fixture
+def one_thread(monkeypatch):
+    """The default is all cores, with which the same minutes would buy more work on more cores."""
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+
+
 def wait_for(condition, process=None):
     """Until it holds, which it must within two minutes and before the process ends."""
     for _ in range(12000):

@@ -2,18 +2,23 @@
 
 import pytest
 
-SEARCHES = "bdc_capacity.channels.searches"
+LEAST_SECONDS = "bdc_capacity.channels.searches.source_ladder.LEAST_SECONDS"
+SHORT = {
+    LEAST_SECONDS: 0.1,
+    "bdc_capacity.channels.searches.code_ladder.FIRST_SECONDS": 0.13,
+    "bdc_capacity.codes.searches.converse_search.ITERATIONS": 12,
+    "bdc_capacity.frontier.searches.runs.ascent.SAMPLE": 30_000,
+    "bdc_capacity.frontier.searches.runs.cuts.MOST_SHAPES": 5000,
+}
 
 
 @pytest.fixture
 def short_searches(monkeypatch):
     """The least that a search does is otherwise about half a second. The source stays uniform."""
-    monkeypatch.setattr(f"{SEARCHES}.source_ladder.LEAST_SECONDS", 0.1)
-    monkeypatch.setattr(f"{SEARCHES}.code_ladder.FIRST_SECONDS", 0.13)
-    monkeypatch.setattr("bdc_capacity.frontier.searches.runs.ascent.SAMPLE", 30_000)
-    monkeypatch.setattr("bdc_capacity.frontier.searches.runs.cuts.MOST_SHAPES", 5000)
+    for name, value in SHORT.items():
+        monkeypatch.setattr(name, value)
 
 
 @pytest.fixture
 def fitted_source(short_searches, monkeypatch):
-    monkeypatch.setattr(f"{SEARCHES}.source_ladder.LEAST_SECONDS", 0.5)
+    monkeypatch.setattr(LEAST_SECONDS, 0.5)

@@ -11,6 +11,7 @@ from bdc_capacity.codes import figures as finite
 from bdc_capacity.store.bundle import PUBLISHED
 from bdc_capacity.store.tables import read_table
 
+pytestmark = pytest.mark.usefixtures("one_thread", "short_searches")
 TABLE = PUBLISHED / "finite.csv"
 
 
@@ -49,7 +50,6 @@ def drawn(figure, name):
 
 
 @pytest.mark.slow
-@pytest.mark.usefixtures("short_searches")
 def test_a_sweep_is_drawn_along_what_has_most_values(figures, tmp_path):
     rates = {"deletion": [0, 0.01], "substitution": [0.02, 0, 0.01]}
     table = bdc_capacity.capacity(**rates, minutes=0.0001, figure=tmp_path / "a.SVG")

@@ -13,6 +13,7 @@ from bdc_capacity import Channel
 from bdc_capacity.numerics.rounding import exact
 from bdc_capacity.store.archive import write_record, zip_fields
 
+pytestmark = pytest.mark.usefixtures("one_thread")
 SAMPLES = ROOT / "tests" / "formats" / "4"
 SMALL = "--substitution", 0.02, "--minutes", 0.005
 
@@ -27,7 +28,7 @@ def samples(tmp_path):
 
 @pytest.mark.slow
 def test_the_symmetric_channel_lies_between_its_exact_bounds_and_near_them():
-    found = bdc_capacity.finite(substitution=0.11, length=200, error=0.01, minutes=0.05)
+    found = bdc_capacity.finite(substitution=0.11, length=200, error=0.01, minutes=0.05, threads=2)
     assert 0 <= found.upper_bits - truth.symmetric_converse(0.11, 200, 0.01) <= 0.1
     assert 69 < found.lower_bits < found.upper_bits - 1
     assert exact(found.lower) * 200 <= exact(found.lower_bits)
@@ -36,6 +37,7 @@ def test_the_symmetric_channel_lies_between_its_exact_bounds_and_near_them():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("short_searches")
 def test_the_two_directions_agree():
     given = {"deletion": 0.1, "length": 40, "minutes": 0.02}
     rate = bdc_capacity.finite(error=0.05, **given)
@@ -56,6 +58,7 @@ def test_long_codes_come_near_the_capacity_and_do_not_cross_it():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [2, 3])
+@pytest.mark.usefixtures("short_searches")
 def test_a_random_table_gets_bounds_that_hold(seed, tmp_path):
     found = bdc_capacity.finite(
         truth.random_table(seed), length=30, error=0.1, minutes=0.005, output=tmp_path
@@ -75,12 +78,14 @@ def test_a_random_table_gets_bounds_that_hold(seed, tmp_path):
         (Channel(alphabet=8, insertion=0.6), 0, 30.2),
     ],
 )
+@pytest.mark.usefixtures("short_searches")
 def test_extreme_channels(channel, least, most):
     found = bdc_capacity.finite(channel, length=10, error=0.1, minutes=0.005)
     assert least - 3 <= found.lower_bits <= found.upper_bits <= most and found.upper_bits >= least
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("short_searches")
 def test_no_code_is_said_to_fail_always():
     found = bdc_capacity.finite(max_run=1, length=64, bits=60, minutes=0.001)
     assert found.error_lower == 0.9999
@@ -95,6 +100,7 @@ def test_a_time_too_short_for_sampling_gives_the_converse_and_the_minutes_needed
 @pytest.mark.slow
 @pytest.mark.parametrize("form", ["csv", "markdown", "latex", "json"])
 @pytest.mark.parametrize("aim", [("--error", 0.1, 0.2), ("--bits", 6)])
+@pytest.mark.usefixtures("short_searches")
 def test_every_table_is_labelled_and_holds(bdc, tmp_path, form, aim):
     how = ["--json"] if form == "json" else ["--format", form, "--digits", 2]
     printed = bdc("finite", *SMALL, "--length", 16, *aim, "--output", tmp_path, *how).out
@@ -190,8 +196,6 @@ def test_the_verdict_counts_sampled_bounds_apart(samples):
 @pytest.mark.parametrize(
     ("words", "changes"),
     [
-        ("do not confirm", {"lower_bits": 19.0}),
-        ("do not confirm", {"error": 0.02}),
         ("do not confirm", {"deletion": 0.13}),
         ("does not hold an error", {"length": 36}),
         ("do not confirm", {"batches": 1}),
@@ -206,6 +210,14 @@ def test_an_altered_sampled_certificate_fails(refused, samples, words, changes):
     path = samples / "lower.json"
     path.write_text(json.dumps(json.loads(path.read_text()) | changes))
     refused(words, "verify", path)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("changes", [{"lower_bits": 20.0}, {"error": 0.04}])
+def test_samples_do_not_confirm_a_stronger_claim(refused, tmp_path, changes):
+    (sample,) = SAMPLES.glob("lower_*_0.11_length50_*")
+    (path := tmp_path / "a.json").write_text(json.dumps(json.loads(sample.read_text()) | changes))
+    refused("do not confirm", "verify", path)
 
 
 @pytest.mark.slow

@@ -12,7 +12,7 @@ import bdc_capacity
 from bdc_capacity import verify
 from bdc_capacity.audit.verification import Audit
 
-pytestmark = pytest.mark.xdist_group("sampler")
+pytestmark = [pytest.mark.xdist_group("sampler"), pytest.mark.usefixtures("one_thread")]
 SIZES = {"length": 30, "strands": 5000, "error": 0.001, "minutes": 0.02, "threads": 1}
 SUBSTITUTION = 0.05
 

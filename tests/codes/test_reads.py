@@ -13,7 +13,7 @@ import bdc_capacity
 from bdc_capacity import BdcError, Channel, FiniteStateSource, finite, read_channel
 from bdc_capacity.channels.reading.states import write_state_channel
 
-pytestmark = pytest.mark.xdist_group("sampler")
+pytestmark = [pytest.mark.xdist_group("sampler"), pytest.mark.usefixtures("one_thread")]
 SAMPLES = ROOT / "tests" / "formats"
 STATES = {
     "format": 1,

@@ -143,7 +143,7 @@ class Reader:
 
 
 @pytest.fixture
-def reader(bdc, capsys, checkout, short_searches, tmp_path, monkeypatch):
+def reader(bdc, capsys, checkout, short_searches, one_thread, tmp_path, monkeypatch):
     prove = Audit.prove
 
     def prove_unpublished(audit, certificates, *others):

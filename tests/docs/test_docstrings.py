@@ -49,6 +49,7 @@ def test_a_docstring_describes_every_parameter(name):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("one_thread", "short_searches")
 @pytest.mark.parametrize("name", NAMES)
 def test_an_example_runs_by_itself_and_prints_what_it_shows(name, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

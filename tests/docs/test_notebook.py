@@ -6,6 +6,7 @@ import runpy
 import nbformat
 import pytest
 from conftest import ROOT
+from short_searches import SHORT
 
 import bdc_capacity
 
@@ -16,6 +17,11 @@ SHORTENED = {
     r"max_reads=\d": "max_reads=2",
     r"\[0\.01, 0\.02, 0\.05\]": "[0.02]",
 }
+SETUP = f"""
+import gc, unittest.mock
+gc.set_threshold(50_000)
+patches = [unittest.mock.patch(*each).start() for each in {[*SHORT.items()]}]
+"""
 # These cells only read the published results, so they print the same on every machine.
 EXACT = "table-1-entry", "best-bounds"
 LARGEST_FILE = 200_000  # bytes
@@ -41,11 +47,13 @@ def form(cell):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("one_thread")
 def test_it_runs_and_shows_what_it_stores(notebook):
     stored = code_cells(nbformat.read(RUNNER["NOTEBOOK"], as_version=4))
     for cell in code_cells(notebook).values():
         for pattern, shorter in SHORTENED.items():
             cell.source = re.sub(pattern, shorter, cell.source)
+    next(iter(code_cells(notebook).values())).source += SETUP
     RUNNER["execute"](notebook)
     messages = RUNNER["tidy"](notebook)
     assert [line for line in messages if "Warning" in line] == []

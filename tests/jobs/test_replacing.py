@@ -36,6 +36,7 @@ def test_a_file_beside_an_output_is_replaced_only_with_it(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("one_thread", "short_searches")
 def test_a_shorter_rerun_keeps_the_better_bounds(tmp_path):
     point = {"deletion": 0.05, "length": 32, "error": 0.01, "output": tmp_path}
     first = finite(**point, minutes=0.01)
