@@ -3,6 +3,7 @@
 This only chooses files. The audit then proves them, and follows each row from them alone.
 """
 
+from functools import cache
 from pathlib import Path
 
 from bdc_capacity.audit.claims import read_claims
@@ -26,6 +27,12 @@ def _certificates() -> list[Path]:
     files = sorted(x for x in PUBLISHED.glob("certificates/*/[!.]*") if x.parent.name != "cells")
     require(files, f"no published certificates are in {PUBLISHED}")
     return files
+
+
+@cache
+def _claims(*files: Path) -> Claims:
+    """Reading them takes a second, which a program that checks many tables need not repeat."""
+    return read_claims(files)
 
 
 def add_all(audit: Audit) -> None:
@@ -59,7 +66,7 @@ def add_needed(audit: Audit) -> None:
     if audit.failures:
         return
     own, files = audit.claims()[0], {str(path): path for path in _certificates()}
-    claims = [*own, *read_claims(files.values())]
+    claims = [*own, *_claims(*files.values())]
     table = {(row["n"], row["k"]): row for row in published_table("cell_summary")}
 
     def given(cells: set[Cell]) -> Consequences:
