@@ -15,7 +15,7 @@ THREAD_WORTH = 0.85  # of the second thread
 SERIAL_SHARE = 2 / (1 + THREAD_WORTH) - 1  # which, by Amdahl's law, makes later ones worth less
 BASE_MB = 300  # Python, its libraries and the table of strings
 LOWER_MB = 1200
-# The workflow's minutes are those of a CPU that is this much faster than planned, such as Zen 4.
+# The workflow assumes a CPU this much faster than planned, with which it gets the published sizes.
 WORKFLOW_SPEED = 1.6
 MOST_STRING_BITS = 12  # past this, a table of all strings costs too much
 
